@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.25)
+project(Shunt VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Picks the Slurm partition for each job, and replays job logs to show the effect")
+
+option(SHUNT_BUILD_COMMAND "Build the shunt command" ${PROJECT_IS_TOP_LEVEL})
+option(SHUNT_BUILD_PLUGIN "Build the plugin if Slurm's headers are found" ${PROJECT_IS_TOP_LEVEL})
+option(SHUNT_BUILD_TESTS "Build the unit tests" OFF)
+option(SHUNT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(SHUNT_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
+option(SHUNT_WERROR "Treat warnings as errors" ${PROJECT_IS_TOP_LEVEL})
+set(SHUNT_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/targets.cmake)
+
+add_subdirectory(policy_core)
+if(SHUNT_BUILD_COMMAND)
+  add_subdirectory(sim_harness)
+endif()
+if(SHUNT_BUILD_PLUGIN AND EXISTS ${PROJECT_SOURCE_DIR}/plugin/CMakeLists.txt)
+  add_subdirectory(plugin)
+endif()
+if(SHUNT_BUILD_TESTS OR SHUNT_BUILD_BENCHMARKS OR SHUNT_BUILD_FUZZERS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+include(cmake/install.cmake OPTIONAL)

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "policy_core/support/setting_reader.hpp"
+#include "shunt/config.hpp"
+
+namespace shunt {
+
+/// The top-level keys that read_cluster_section() reads.
+std::vector<std::string_view> cluster_section_keys();
+
+void read_cluster_section(const SettingReader& root, Config& config);
+
+}  // namespace shunt

@@ -1,0 +1,138 @@
+#include "policy_core/learning/saved_state.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+
+namespace shunt {
+namespace {
+
+using nlohmann::json;
+
+constexpr std::uint64_t kStateVersion = 1;
+constexpr int kDeepestState = 8;
+/// Far above any real sum, and low enough that products of saved values stay finite.
+constexpr double kLargestAmount = 1e60;
+constexpr double kLongestSavedRun = 1e30;
+
+[[noreturn]] void refuse_state(std::string_view cause) {
+  throw InputError("", 0, fmt::format("learned state: {}", cause));
+}
+
+double amount(const json& value, double lowest = 0, double highest = kLargestAmount) {
+  const auto number = value.get<double>();
+  if (!(number >= lowest && number <= highest)) refuse_state("a value is out of range");
+  return number;
+}
+
+Seconds instant(const json& value) { return Seconds{amount(value, -kLargestAmount)}; }
+
+std::uint64_t whole(const json& value) {
+  if (!value.is_number_unsigned()) refuse_state("expected a whole number");
+  return value.get<std::uint64_t>();
+}
+
+const json::array_t& rows(const json& document, const char* key) {
+  return document.at(key).get_ref<const json::array_t&>();
+}
+
+json encode_moments(const Moments::Summary& moments) {
+  return {moments.weight, moments.mean, moments.variance};
+}
+
+Moments::Summary decode_moments(const json& row) {
+  return {amount(row.at(0)), amount(row.at(1), -kLargestAmount), amount(row.at(2))};
+}
+
+SavedState decode_document(const json& document) {
+  if (const std::uint64_t version = whole(document.at("version")); version != kStateVersion) {
+    refuse_state(
+        fmt::format("version {} is unknown; this release reads {}", version, kStateVersion));
+  }
+  const json& arrivals = document.at("arrivals");
+  SavedState state{
+      .size_measure = document.at("size").get<std::string>(),
+      .learned = {whole(document.at("submitted")),
+                  whole(document.at("finished")),
+                  instant(document.at("origin")),
+                  {amount(arrivals.at(0)), instant(arrivals.at(1)), instant(arrivals.at(2))},
+                  decode_moments(document.at("limits")),
+                  decode_moments(document.at("runs"))},
+      .policy = document.at("policy").get<std::string>(),
+      .partitions = document.at("partitions").get<std::vector<std::string>>()};
+  for (const json& row : rows(document, "bins")) {
+    const double smallest = amount(row.at(0));
+    state.learned.bins.push_back({smallest, amount(row.at(1), smallest), amount(row.at(2)),
+                                  amount(row.at(3)), amount(row.at(4)), amount(row.at(5)),
+                                  amount(row.at(6))});
+  }
+  for (const json& row : rows(document, "history")) {
+    state.history.push_back({whole(row.at(0)),
+                             static_cast<float>(amount(row.at(1), 0, kLongestSavedRun)),
+                             static_cast<float>(amount(row.at(2), 0, kLongestSavedRun))});
+  }
+  for (const json& row : rows(document, "cutoffs")) {
+    Cutoff& cutoff = state.cutoffs.emplace_back(Cutoff{Seconds{amount(row.at(0))}});
+    if (row.size() == 1) continue;
+    cutoff.band_low = Seconds{amount(row.at(1))};
+    cutoff.band_high = Seconds{amount(row.at(2))};
+    cutoff.share_below = amount(row.at(3), 0, 1);
+  }
+  return state;
+}
+
+}  // namespace
+
+std::string encode_state(const SavedState& state) {
+  const Learner::State& learned = state.learned;
+  json bins = json::array();
+  for (const SizeHistogram::Bin& bin : learned.bins) {
+    bins.push_back({bin.smallest, bin.largest, bin.jobs, bin.cpus, bin.requested,
+                    bin.finished_requested, bin.finished_used});
+  }
+  json history = json::array();
+  for (const RunHistory::Entry& entry : state.history) {
+    history.push_back({entry.key, entry.last, entry.before});
+  }
+  json cutoffs = json::array();
+  for (const Cutoff& cutoff : state.cutoffs) {
+    json row = json::array({std::min(cutoff.size.count(), kLargestAmount)});
+    if (cutoff.band_high != kUnlimited) {
+      row.insert(row.end(),
+                 {cutoff.band_low.count(), cutoff.band_high.count(), cutoff.share_below});
+    }
+    cutoffs.push_back(std::move(row));
+  }
+  const json document{
+      {"version", kStateVersion},
+      {"size", state.size_measure},
+      {"submitted", learned.submitted},
+      {"finished", learned.finished},
+      {"origin", learned.origin.count()},
+      {"arrivals",
+       {learned.arrivals.jobs, learned.arrivals.first.count(), learned.arrivals.last.count()}},
+      {"limits", encode_moments(learned.limits)},
+      {"runs", encode_moments(learned.runs)},
+      {"bins", std::move(bins)},
+      {"history", std::move(history)},
+      {"policy", state.policy},
+      {"partitions", state.partitions},
+      {"cutoffs", std::move(cutoffs)}};
+  return document.dump(-1, ' ', false, json::error_handler_t::replace);
+}
+
+SavedState decode_state(std::string_view text) {
+  try {
+    return decode_document(json::parse(text, [](int depth, json::parse_event_t, json&) {
+      if (depth > kDeepestState) refuse_state("nested too deeply");
+      return true;
+    }));
+  } catch (const json::exception& error) {
+    refuse_state(printable(std::string_view(error.what()).substr(0, 200)));
+  }
+}
+
+}  // namespace shunt

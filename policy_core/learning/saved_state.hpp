@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "policy_core/learning/learner.hpp"
+#include "shunt/plan.hpp"
+
+namespace shunt {
+
+/// What a Router keeps over a restart. docs/state.md gives the format.
+struct SavedState {
+  std::string size_measure;  ///< What the histogram's sizes mean.
+  Learner::State learned;
+  std::vector<RunHistory::Entry> history;
+  std::string policy;                   ///< Whose cutoffs these are,
+  std::vector<std::string> partitions;  ///< and for which partitions.
+  std::vector<Cutoff> cutoffs;
+};
+
+std::string encode_state(const SavedState& state);
+
+/// Throws InputError for damaged text, an impossible value or a later version.
+SavedState decode_state(std::string_view text);
+
+}  // namespace shunt

@@ -1,0 +1,62 @@
+#include "policy_core/policies/policy_table.hpp"
+
+#include <fmt/core.h>
+
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+
+namespace shunt {
+
+// Each is defined in the file of its name.
+PolicyInfo adaptive_policy();
+PolicyInfo all_partitions_policy();
+PolicyInfo fixed_cutoffs_policy();
+PolicyInfo sita_e_policy();
+PolicyInfo proportional_policy();
+PolicyInfo random_policy();
+PolicyInfo least_work_policy();
+
+std::span<const PolicyInfo> policy_table() {
+  // Never destroyed: the plugin's thread may still be reading it while slurmctld exits.
+  static const auto* const table = new std::vector<PolicyInfo>{
+      adaptive_policy(),        //
+      all_partitions_policy(),  //
+      fixed_cutoffs_policy(),   //
+      sita_e_policy(),          //
+      proportional_policy(),    //
+      random_policy(),          //
+      least_work_policy(),      //
+  };
+  return *table;
+}
+
+std::vector<std::string_view> policy_names() {
+  std::vector<std::string_view> names;
+  for (const PolicyInfo& info : policy_table()) names.push_back(info.name);
+  return names;
+}
+
+const PolicyInfo* find_policy(std::string_view name) {
+  const auto table = policy_table();
+  const auto row = std::ranges::find(table, name, &PolicyInfo::name);
+  return row != table.end() ? &*row : nullptr;
+}
+
+std::unique_ptr<Policy> make_policy(const Config& config) {
+  const PolicyChoice& choice = config.policy;
+  const PolicyInfo* info = find_policy(choice.name);
+  if (info == nullptr) {
+    throw InputError(config.file, choice.line,
+                     fmt::format("unknown policy {}; {}", in_quotes(choice.name),
+                                 spelling_hint(choice.name, policy_names())));
+  }
+  const Setting mapping{choice.name, "", Setting::Kind::mapping, choice.parameters, choice.line};
+  const SettingReader parameters(mapping, config.file);
+  std::vector<std::string_view> keys;
+  keys.reserve(info->parameters.size());
+  for (const ParameterInfo& parameter : info->parameters) keys.push_back(parameter.name);
+  parameters.allow_only(keys);
+  return info->make(parameters, config.cluster);
+}
+
+}  // namespace shunt

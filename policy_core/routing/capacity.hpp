@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "shunt/cluster.hpp"
+#include "shunt/partition_list.hpp"
+
+namespace shunt {
+
+/// What a partition can do. One that is not up has no CPUs.
+struct Capacity {
+  double speed = 1;
+  double cpus = 0;      ///< All that its jobs can use.
+  double own_cpus = 0;  ///< With shared CPUs divided among their partitions, so counted once.
+
+  /// CPU-seconds of speed-1 work per second.
+  double rate() const { return own_cpus * speed; }
+};
+
+class Capacities {
+ public:
+  explicit Capacities(const Cluster& cluster);
+
+  std::size_t size() const { return partitions_.size(); }
+  const Capacity& operator[](PartitionIndex partition) const { return partitions_[partition]; }
+  double total_rate() const { return total_rate_; }
+  /// Each partition's part of the total rate.
+  std::vector<double> shares() const;
+  /// Ties in file order.
+  const PartitionList& fastest_first() const { return fastest_first_; }
+  /// The partitions that share CPUs with this one, itself included.
+  PartitionSet overlapping(PartitionIndex partition) const { return overlapping_[partition]; }
+
+ private:
+  std::vector<Capacity> partitions_;
+  std::vector<PartitionSet> overlapping_;
+  PartitionList fastest_first_;
+  double total_rate_ = 0;
+};
+
+}  // namespace shunt

@@ -1,0 +1,22 @@
+#pragma once
+
+namespace shunt {
+
+/// A partition as of the last poll, plus the jobs routed since.
+///
+/// Work is CPUs x expected run time at speed 1. A job that waits for several partitions counts as
+/// a whole job in each, while its work is divided among them by capacity.
+struct PartitionLoad {
+  double idle_cpus = 0;
+  double running_jobs = 0;
+  double waiting_jobs = 0;
+  double waiting_cpus = 0;
+  double running_work = 0;  ///< What is left of it.
+  double waiting_work = 0;
+  double departures = 0;  ///< Jobs that finished between the last two polls.
+
+  double jobs() const { return running_jobs + waiting_jobs; }
+  double backlog() const { return running_work + waiting_work; }
+};
+
+}  // namespace shunt

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "sim_harness/cli/command.hpp"
+#include "sim_harness/engine/scenario.hpp"
+#include "sim_harness/traces/read_trace.hpp"
+
+namespace shunt::cli {
+
+/// The options of every subcommand that reads a log.
+struct ScenarioOptions {
+  std::vector<std::string> traces;
+  std::string config;
+  std::optional<double> load;
+  sim::ReadOptions reading;
+};
+
+/// Adds TRACE, --config, --load and the readers' options. None of them is marked as required.
+void add_scenario_options(Command& command, ScenarioOptions& options);
+
+struct LoadedScenario {
+  Config config;
+  sim::Scenario scenario;
+};
+
+/// Reads both, and tells standard error about assumptions and skipped rows.
+LoadedScenario load_scenario(const ScenarioOptions& options);
+
+}  // namespace shunt::cli

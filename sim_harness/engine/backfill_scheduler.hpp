@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "sim_harness/engine/scheduler.hpp"
+
+namespace shunt::sim {
+
+class Simulation;
+
+/// Replay rule 6: oldest first, with one reservation per partition, under FCFS or EASY.
+///
+/// A pass gives the result of trying every waiting job, but visits only those that can start or
+/// take a reservation, and only in partitions where something has changed.
+class BackfillScheduler : public Scheduler {
+ public:
+  BackfillScheduler(Simulation& simulation, bool backfill);
+
+  void enqueue(const WaitingJob& waiting) override;
+  void released(const RunningJob& running) override;
+  void pass() override;
+
+  /// Takes a waiting job out, so that it can be enqueued with another list. Not during a pass.
+  void withdraw(JobIndex job);
+  const WaitingQueue& queue(PartitionIndex partition) const { return lanes_[partition].queue; }
+
+ private:
+  struct Lane {
+    WaitingQueue queue;
+    std::optional<WaitingJob> holder;        ///< The job that has the reservation.
+    std::optional<Reservation> reservation;  ///< Worked out when first needed.
+    JobIndex examined = 0;                   ///< No older job can start here as things stand.
+    WaitingJob candidate{};
+  };
+
+  void reopen(PartitionIndex partition, JobIndex from);
+  void find_candidate(PartitionIndex partition);
+  void examine(WaitingJob waiting);
+  bool may_start(PartitionIndex partition, std::uint32_t cpus, double limit);
+  void start(const WaitingJob& waiting, PartitionIndex partition);
+  void hold(const WaitingJob& waiting, PartitionIndex partition);
+  Reservation& reservation(PartitionIndex partition);
+
+  Simulation& simulation_;
+  const Machine& machine_;
+  bool backfill_;
+  std::vector<Lane> lanes_;
+  PartitionSet open_;     ///< Partitions that this or the next pass has to look at.
+  PartitionSet sharing_;  ///< Partitions that share CPUs with another.
+  JobIndex newest_ = 0;
+};
+
+}  // namespace shunt::sim

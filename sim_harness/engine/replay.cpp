@@ -1,0 +1,20 @@
+#include "sim_harness/engine/replay.hpp"
+
+#include "sim_harness/engine/backfill_scheduler.hpp"
+#include "sim_harness/engine/simulation.hpp"
+
+namespace shunt::sim {
+
+ReplayResult replay(const Scenario& scenario, const Config& config, const ReplayOptions& options) {
+  Simulation simulation(scenario, config, options);
+  if (options.scheduler) return simulation.run(*options.scheduler(simulation));
+  BackfillScheduler scheduler(simulation, options.backfill);
+  return simulation.run(scheduler);
+}
+
+Config with_policy(Config config, const std::string& name) {
+  if (config.policy.name != name) config.policy = {.name = name};
+  return config;
+}
+
+}  // namespace shunt::sim

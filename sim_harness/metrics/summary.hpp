@@ -1,0 +1,50 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "sim_harness/engine/replay.hpp"
+
+namespace shunt::sim {
+
+/// What one job went through, in seconds.
+struct JobTimes {
+  double wait;
+  double response;
+  double bounded_slowdown;
+};
+
+inline JobTimes times_of(const Scenario& scenario, const ReplayResult& result, JobIndex index) {
+  constexpr double kShortestRun = 60;
+  const TraceJob& job = scenario.trace.jobs[index];
+  const JobOutcome& outcome = result.jobs[index];
+  const double response = outcome.start + scenario.run_time(index, outcome.partition) - job.submit;
+  return {outcome.start - job.submit, response,
+          std::max(1.0, response / std::max(job.run, kShortestRun))};
+}
+
+/// The nearest-rank percentile, for a fraction in (0, 1]. Reorders `values`, which is not empty.
+double percentile(std::span<double> values, double fraction);
+
+struct PartitionSummary {
+  double job_share = 0;
+  double utilisation = 0;  ///< Of its CPUs, by its own jobs, from first submission to last end.
+};
+
+struct Summary {
+  double mean_wait = 0;
+  double p50_wait = 0;
+  double p99_wait = 0;
+  double max_wait = 0;
+  double mean_response = 0;
+  double mean_bounded_slowdown = 0;
+  std::vector<PartitionSummary> partitions;  ///< Parallel to Scenario::machine's.
+};
+
+/// Over the jobs from `first` up to but not including `last`; at least one.
+Summary summarise(const Scenario& scenario, const ReplayResult& result, JobIndex first,
+                  JobIndex last);
+Summary summarise(const Scenario& scenario, const ReplayResult& result);
+
+}  // namespace shunt::sim

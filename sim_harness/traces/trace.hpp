@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "shunt/job_needs.hpp"
+
+namespace shunt::sim {
+
+/// One job of a log. Times are seconds at speed 1. Small, so that ten million fit in memory.
+struct TraceJob {
+  double submit = 0;  ///< When it became eligible to run.
+  double run = 0;
+  double limit = 0;          ///< 0 if the log gives none.
+  std::int64_t id = 0;       ///< See job_label().
+  float recorded_wait = -1;  ///< Negative if the log does not tell.
+  std::uint32_t cpus = 1;
+  std::uint32_t user = 0;     ///< A position in Trace::users.
+  std::uint32_t profile = 0;  ///< A position in Trace::profiles.
+};
+
+/// What many jobs have in common.
+struct JobProfile {
+  std::string partition;  ///< Where the log says that they ran; empty if it does not say.
+  JobNeeds needs;
+
+  bool operator==(const JobProfile&) const = default;
+};
+
+struct SkippedRows {
+  std::size_t count = 0;
+  std::string first;  ///< Where the first one is, such as "jobs.txt:17".
+};
+
+struct Trace {
+  std::string name;
+  std::vector<TraceJob> jobs;
+  std::vector<std::string> users{""};  ///< The first stands for an unknown user.
+  std::vector<JobProfile> profiles{JobProfile{}};
+  std::vector<std::string> labels;  ///< Ids that are not numbers: id -1 is labels[0], and so on.
+
+  /// Always jobs.size() plus the skipped counts.
+  std::size_t rows_read = 0;
+  std::map<std::string, SkippedRows, std::less<>> skipped;  ///< By reason, in snake_case.
+  std::vector<std::string> notes;  ///< Assumptions that the user should hear of.
+
+  std::optional<std::uint32_t> machine_cpus;  ///< If the log has a header that says.
+  /// The Unix time of submit = 0, if known.
+  std::optional<double> epoch;
+  /// True if partitions go by Slurm's names; SWF has only numbers.
+  bool names_partitions = false;
+
+  /// Counts a row as left out; `where` is called for the first of each reason.
+  template <typename Where>
+  void skip(std::string_view reason, Where where) {
+    auto entry = skipped.find(reason);
+    if (entry == skipped.end()) entry = skipped.emplace(reason, SkippedRows{0, where()}).first;
+    ++entry->second.count;
+  }
+
+  /// The job's id as the log wrote it.
+  std::string job_label(const TraceJob& job) const {
+    return job.id < 0 ? labels[static_cast<std::size_t>(-(job.id + 1))] : std::to_string(job.id);
+  }
+};
+
+}  // namespace shunt::sim

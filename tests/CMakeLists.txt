@@ -1,0 +1,51 @@
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
+
+if(SHUNT_BUILD_TESTS)
+  find_package(GTest REQUIRED)
+  find_package(rapidcheck REQUIRED)
+
+  # One program per folder: tests/policy_core/learning becomes test_policy_core_learning.
+  function(shunt_add_tests folder)
+    string(MAKE_C_IDENTIFIER "test_${folder}" name)
+    add_executable(${name})
+    shunt_add_folders(${name} ${folder})
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+    # The time goes into compiling test code, not into running it.
+    target_compile_options(${name} PRIVATE -O0)
+    target_compile_definitions(${name} PRIVATE SHUNT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck fmt::fmt
+                          nlohmann_json::nlohmann_json)
+    add_test(NAME ${name} COMMAND ${name})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+  endfunction()
+
+  file(GLOB folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
+       policy_core/*/*.cpp sim_harness/*/*.cpp)
+  list(TRANSFORM folders REPLACE "/[^/]*$" "")
+  list(REMOVE_DUPLICATES folders)
+  foreach(folder IN LISTS folders)
+    if(folder MATCHES "^policy_core")
+      shunt_add_tests(${folder} shunt_config)
+    else()
+      shunt_add_tests(${folder} shunt_harness)
+    endif()
+  endforeach()
+  include(plugin/tests.cmake OPTIONAL)
+endif()
+
+if(SHUNT_BUILD_BENCHMARKS)
+  include(benchmarks/benchmarks.cmake OPTIONAL)
+endif()
+
+if(SHUNT_BUILD_FUZZERS)
+  file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*_fuzzer.cpp)
+  foreach(source IN LISTS fuzzers)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+    target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
+    target_link_libraries(${name} PRIVATE shunt_harness $<TARGET_NAME_IF_EXISTS:shunt_plugin_logic>)
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+endif()

@@ -11,22 +11,18 @@ namespace shunt {
 PolicyInfo adaptive_policy();
 PolicyInfo all_partitions_policy();
 PolicyInfo fixed_cutoffs_policy();
-PolicyInfo sita_e_policy();
-PolicyInfo proportional_policy();
-PolicyInfo random_policy();
-PolicyInfo least_work_policy();
+std::vector<PolicyInfo> model_policies();
+std::vector<PolicyInfo> sharing_policies();
 
 std::span<const PolicyInfo> policy_table() {
   // Never destroyed: the plugin's thread may still be reading it while slurmctld exits.
-  static const auto* const table = new std::vector<PolicyInfo>{
-      adaptive_policy(),        //
-      all_partitions_policy(),  //
-      fixed_cutoffs_policy(),   //
-      sita_e_policy(),          //
-      proportional_policy(),    //
-      random_policy(),          //
-      least_work_policy(),      //
-  };
+  static const auto* const table = [] {
+    auto* rows = new std::vector<PolicyInfo>{adaptive_policy(), all_partitions_policy(),
+                                             fixed_cutoffs_policy()};
+    std::ranges::copy(model_policies(), std::back_inserter(*rows));
+    std::ranges::copy(sharing_policies(), std::back_inserter(*rows));
+    return rows;
+  }();
   return *table;
 }
 

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+// A parameter named `html` is markup. Every other string in this folder is text, and is escaped.
+namespace shunt::charts {
+
+/// Safe in an element and in a quoted attribute, whatever the bytes.
+std::string escape(std::string_view text);
+
+/// <tag>text</tag>
+std::string element(std::string_view tag, std::string_view text);
+
+/// The first row is the heading. All columns but the first are set flush right. The part of a cell
+/// after `kAside` is set in small print below it.
+std::string table(const std::vector<std::vector<std::string>>& rows);
+inline constexpr char kAside = '\n';
+
+/// Sets figures or other blocks side by side where the screen is wide enough.
+std::string side_by_side(std::string_view html);
+
+/// A whole document, which runs no script and tells the browser to load nothing.
+std::string page(std::string_view title, std::string_view html);
+
+}  // namespace shunt::charts

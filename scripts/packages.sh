@@ -1,0 +1,70 @@
+#!/bin/bash
+# Installs the Debian packages for one purpose, if any is missing, and says which.
+# Usage: scripts/packages.sh build|demo|test
+set -euo pipefail
+
+build=(
+  g++ cmake ninja-build pkg-config libslurm-dev libyaml-dev libboost-dev libcli11-dev libfmt-dev
+  nlohmann-json3-dev libeigen3-dev zlib1g-dev libzstd-dev
+)
+# None of these starts a service; the daemons are listed apart.
+demo=("${build[@]}" slurm-wlm-basic-plugins)
+test=(
+  "${demo[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev
+  clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy
+  python3-pytest python3-pytest-xdist chromium prometheus git zstd file dpkg-dev man-db iproute2
+)
+slurm=(munge slurmctld slurmd slurm-client)
+
+installed() { [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
+
+case ${1:-} in
+  build) wanted=("${build[@]}") ;;
+  demo) wanted=("${demo[@]}" "${slurm[@]}") ;;
+  test) wanted=("${test[@]}" "${slurm[@]}") ;;
+  *) echo "usage: $0 build|demo|test" >&2; exit 2 ;;
+esac
+
+if ! command -v apt-get >/dev/null; then
+  echo "This is not Debian, so nothing is installed. Needed: ${wanted[*]}" >&2
+  exit 0
+fi
+
+# Installing Debian's Slurm beside a site's own, or upgrading half of it, could break the site.
+site_has_slurm=false
+if command -v sbatch >/dev/null && ! installed slurm-client; then site_has_slurm=true; fi
+
+missing=()
+for package in "${wanted[@]}"; do
+  if $site_has_slurm && [[ $package == *slurm* || $package == munge ]]; then continue; fi
+  installed "$package" || missing+=("$package")
+done
+((${#missing[@]})) || exit 0
+
+if [[ -e /etc/slurm/slurm.conf && " ${missing[*]}" == *slurm* ]]; then
+  echo "Slurm is configured on this machine, so its packages are left alone." >&2
+  echo "Install these yourself and run again: ${missing[*]}" >&2
+  exit 1
+fi
+
+echo "Installing with apt-get, without starting any service: ${missing[*]}" >&2
+as_root=()
+((EUID == 0)) || as_root=(sudo)
+"${as_root[@]}" bash -euo pipefail -s "${missing[@]}" <<'INSTALL'
+export DEBIAN_FRONTEND=noninteractive
+# Debian starts a daemon when it is installed, unless this file forbids it.
+guard=/usr/sbin/policy-rc.d
+if [[ ! -e $guard ]]; then
+  trap 'rm -f "$guard"' EXIT
+  printf '#!/bin/sh\nexit 101\n' >"$guard"
+  chmod 755 "$guard"
+fi
+apt-get update -qq </dev/null
+apt-get install -y -qq --no-install-recommends --no-upgrade "$@" </dev/null >/dev/null
+# Nor should they come up at the next boot.
+for package; do
+  case $package in
+    munge | slurmctld | slurmd | slurmdbd | prometheus) systemctl disable "$package" 2>/dev/null || true ;;
+  esac
+done
+INSTALL

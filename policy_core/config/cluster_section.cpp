@@ -1,5 +1,10 @@
 #include "policy_core/config/cluster_section.hpp"
 
+#include <algorithm>
+#include <array>
+
+#include "policy_core/eligibility/host_list.hpp"
+#include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/partition_list.hpp"
 
@@ -7,33 +12,294 @@ namespace shunt {
 namespace {
 
 constexpr std::uint64_t kMostCpus = 50'000'000;
+constexpr std::uint64_t kMostCpusPerNode = 65'535;
 
-void read_partition(const SettingReader& entry, Cluster& cluster) {
-  entry.allow_only({"name", "cpus", "speed", "max_time"});
-  const SettingReader name = entry.require("name");
-  if (name.text().find_first_of(", \t") != std::string::npos ||
-      printable(name.text()) != name.text()) {
-    name.fail(in_quotes(name.text()) + " is not a partition name");
-  }
-  if (std::ranges::count(cluster.partitions, name.text(), &Partition::name) > 0) {
-    name.fail(in_quotes(name.text()) + " is listed twice");
-  }
-  const auto cpus = entry.find("cpus");
-  Partition& partition = add_partition(
-      cluster, name.text(), cpus ? static_cast<std::uint32_t>(cpus->integer(1, kMostCpus)) : 0);
-  if (const auto speed = entry.find("speed")) partition.speed = speed->number(0.001, 1000);
-  if (const auto limit = entry.find("max_time")) partition.max_time = limit->duration(Seconds{1});
+constexpr std::array<std::string_view, 9> kHardwareKeys{
+    "cpus",   "nodes",    "cpus_per_node", "sockets", "threads_per_core",
+    "memory", "tmp_disk", "gres",          "features"};
+
+constexpr std::array<std::string_view, 24> kPartitionKeys{"name",
+                                                          "speed",
+                                                          "node_groups",
+                                                          "rules",
+                                                          "max_time",
+                                                          "default_time",
+                                                          "min_nodes",
+                                                          "max_nodes",
+                                                          "max_cpus",
+                                                          "max_cpus_per_node",
+                                                          "max_memory_per_node",
+                                                          "max_memory_per_cpu",
+                                                          "default_memory_per_node",
+                                                          "default_memory_per_cpu",
+                                                          "default_memory_per_gpu",
+                                                          "default_cpus_per_gpu",
+                                                          "exclusive",
+                                                          "allow_accounts",
+                                                          "deny_accounts",
+                                                          "allow_qos",
+                                                          "deny_qos",
+                                                          "allow_groups",
+                                                          "root_only",
+                                                          "needs_reservation"};
+
+void allow_hardware_and(const SettingReader& entry, std::span<const std::string_view> others) {
+  std::vector<std::string_view> keys(others.begin(), others.end());
+  keys.insert(keys.begin() + 1, kHardwareKeys.begin(), kHardwareKeys.end());
+  entry.allow_only(keys);
 }
+
+std::uint32_t count_at(const SettingReader& entry, std::string_view key, std::uint64_t most,
+                       std::uint64_t least = 1) {
+  const auto value = entry.find(key);
+  return value ? static_cast<std::uint32_t>(value->integer(least, most)) : 0;
+}
+
+bool flag_at(const SettingReader& entry, std::string_view key) {
+  const auto value = entry.find(key);
+  return value && value->boolean();
+}
+
+std::uint64_t memory_at(const SettingReader& entry, std::string_view key) {
+  const auto value = entry.find(key);
+  if (!value) return 0;
+  const auto megabytes = parse_memory_mb(value->text());
+  if (!megabytes || *megabytes == 0) {
+    value->fail("expected a size such as 4096M or 192G, found " + in_quotes(value->text()));
+  }
+  return *megabytes;
+}
+
+/// A YAML list, or one text with commas as in slurm.conf.
+std::vector<std::string> words_at(const SettingReader& entry, std::string_view key) {
+  const auto value = entry.find(key);
+  if (!value) return {};
+  std::vector<std::string> words;
+  const bool is_list = value->setting().kind == Setting::Kind::list;
+  for (const SettingReader& item : is_list ? value->list() : std::vector{*value}) {
+    for (std::string_view rest = item.text(); !rest.empty();) {
+      const std::string_view word = trim(take_item(rest));
+      if (word.empty() || printable(word) != word) item.fail(in_quotes(word) + " is not a name");
+      words.emplace_back(word);
+    }
+  }
+  return words;
+}
+
+/// Slurm keeps accounts and QOS in lower case.
+std::vector<std::string> lower_words_at(const SettingReader& entry, std::string_view key) {
+  std::vector<std::string> words = words_at(entry, key);
+  for (std::string& word : words) word = lower_case(word);
+  return words;
+}
+
+std::vector<std::string> unless_all(std::vector<std::string> words) {
+  if (words.size() == 1 && lower_case(words.front()) == "all") return {};
+  return words;
+}
+
+void read_node_count(const SettingReader& entry, NodeGroup& group) {
+  const auto nodes = entry.find("nodes");
+  if (!nodes) return;
+  if (parse_number(nodes->text())) {
+    group.nodes = count_at(entry, "nodes", kMostHosts);
+    return;
+  }
+  auto hosts = expand_host_list(nodes->text());
+  if (!hosts || hosts->empty()) {
+    nodes->fail("expected a number or a host list such as \"n[01-16]\", found " +
+                in_quotes(nodes->text()));
+  }
+  if (std::vector sorted = *hosts;
+      std::ranges::sort(sorted), std::ranges::adjacent_find(sorted) != sorted.end()) {
+    nodes->fail("names a node twice");
+  }
+  group.nodes = static_cast<std::uint32_t>(hosts->size());
+  group.hosts = std::move(*hosts);
+}
+
+void read_cpu_count(const SettingReader& entry, NodeGroup& group) {
+  group.cpus = count_at(entry, "cpus", kMostCpus);
+  const std::uint64_t per_node = count_at(entry, "cpus_per_node", kMostCpusPerNode);
+  if (per_node != 0) {
+    if (group.nodes == 0) group.nodes = static_cast<std::uint32_t>(group.cpus / per_node);
+    const std::uint64_t total = per_node * group.nodes;
+    const SettingReader culprit = entry.require("cpus_per_node");
+    if (group.cpus != 0 && group.cpus != total) culprit.fail("times the nodes is not 'cpus'");
+    if (total == 0) culprit.fail("needs 'nodes' or 'cpus' beside it");
+    if (total > kMostCpus) culprit.fail("makes more than 50 million CPUs");
+    group.cpus = static_cast<std::uint32_t>(total);
+  } else if (group.nodes != 0 && group.cpus % group.nodes != 0) {
+    entry.require("cpus").fail("is not a multiple of 'nodes'; unlike nodes need 'node_groups'");
+  }
+}
+
+NodeGroup read_node_group(const SettingReader& entry, std::string name) {
+  NodeGroup group{.name = std::move(name)};
+  read_node_count(entry, group);
+  read_cpu_count(entry, group);
+  group.hardware = {.sockets = count_at(entry, "sockets", kMostCpusPerNode),
+                    .threads_per_core = count_at(entry, "threads_per_core", kMostCpusPerNode),
+                    .memory_mb = memory_at(entry, "memory"),
+                    .tmp_disk_mb = memory_at(entry, "tmp_disk"),
+                    .features = words_at(entry, "features")};
+  for (const std::string& word : words_at(entry, "gres")) {
+    const auto gres = parse_gres_list(word);
+    if (!gres) entry.require("gres").fail("expected gpu:4 or gpu:a100:4, found " + in_quotes(word));
+    std::ranges::copy(*gres, std::back_inserter(group.hardware.gres));
+  }
+  return group;
+}
+
+PartitionLimits read_limits(const SettingReader& entry) {
+  const PartitionLimits limits{
+      .min_nodes = count_at(entry, "min_nodes", kMostHosts, 0),
+      .max_nodes = count_at(entry, "max_nodes", kMostHosts),
+      .max_cpus = count_at(entry, "max_cpus", kMostCpus),
+      .max_cpus_per_node = count_at(entry, "max_cpus_per_node", kMostCpusPerNode),
+      .max_memory_per_node_mb = memory_at(entry, "max_memory_per_node"),
+      .max_memory_per_cpu_mb = memory_at(entry, "max_memory_per_cpu"),
+      .default_memory_per_node_mb = memory_at(entry, "default_memory_per_node"),
+      .default_memory_per_cpu_mb = memory_at(entry, "default_memory_per_cpu"),
+      .default_memory_per_gpu_mb = memory_at(entry, "default_memory_per_gpu"),
+      .default_cpus_per_gpu = count_at(entry, "default_cpus_per_gpu", kMostCpusPerNode),
+      .exclusive = flag_at(entry, "exclusive")};
+  if (limits.max_nodes != 0 && limits.min_nodes > limits.max_nodes) {
+    entry.require("min_nodes").fail("is above 'max_nodes'");
+  }
+  return limits;
+}
+
+PartitionAccess read_access(const SettingReader& entry) {
+  return {
+      .accounts = {unless_all(lower_words_at(entry, "allow_accounts")),
+                   lower_words_at(entry, "deny_accounts")},
+      .qos = {unless_all(lower_words_at(entry, "allow_qos")), lower_words_at(entry, "deny_qos")},
+      .groups = unless_all(words_at(entry, "allow_groups")),
+      .root_only = flag_at(entry, "root_only"),
+      .needs_reservation = flag_at(entry, "needs_reservation")};
+}
+
+PartitionRules read_rules(const SettingReader& section) {
+  section.allow_only({"gpu", "interactive", "min_memory", "accounts"});
+  PartitionRules rules{.min_memory_mb = memory_at(section, "min_memory"),
+                       .accounts = lower_words_at(section, "accounts")};
+  if (const auto value = section.find("gpu")) rules.gpu = value->boolean();
+  if (const auto value = section.find("interactive")) rules.interactive = value->boolean();
+  if (const auto value = section.find("accounts"); value && rules.accounts.empty()) {
+    value->fail("names no account; leave it out to accept all");
+  }
+  return rules;
+}
+
+class ClusterReader {
+ public:
+  void read_shared_group(const SettingReader& entry) {
+    allow_hardware_and(entry, std::span(kPartitionKeys).first(1));
+    const SettingReader name = entry.require("name");
+    if (std::ranges::count(group_names_, name.text()) > 0) {
+      name.fail(in_quotes(name.text()) + " is listed twice");
+    }
+    group_names_.emplace_back(name.text());
+    add_group(entry, name.text());
+  }
+
+  Partition read_partition(const SettingReader& entry) {
+    allow_hardware_and(entry, kPartitionKeys);
+    Partition partition{.name = new_partition_name(entry.require("name")),
+                        .limits = read_limits(entry),
+                        .access = read_access(entry)};
+    partition.groups = entry.find("node_groups") ? shared_groups(entry)
+                                                 : std::vector{add_group(entry, partition.name)};
+    if (const auto value = entry.find("speed")) partition.speed = value->number(0.001, 1000);
+    if (const auto value = entry.find("rules")) partition.rules = read_rules(*value);
+    if (const auto value = entry.find("max_time")) partition.max_time = value->duration(Seconds{1});
+    if (const auto value = entry.find("default_time")) {
+      partition.default_time = value->duration(Seconds{0});
+    }
+    return partition;
+  }
+
+  std::vector<NodeGroup> take_groups() { return std::move(groups_); }
+
+ private:
+  std::size_t add_group(const SettingReader& entry, const std::string& name) {
+    groups_.push_back(read_node_group(entry, name));
+    cpus_ += groups_.back().cpus;
+    hosts_ += groups_.back().hosts.size();
+    if (cpus_ > UINT32_MAX || hosts_ > kMostHosts) entry.fail("the cluster is too large");
+    return groups_.size() - 1;
+  }
+
+  std::string new_partition_name(const SettingReader& name) {
+    const std::string& text = name.text();
+    if (text.find_first_of(", \t") != std::string::npos || printable(text) != text) {
+      name.fail(in_quotes(text) + " is not a partition name");
+    }
+    if (std::ranges::count(partition_names_, text) > 0) {
+      name.fail(in_quotes(text) + " is listed twice");
+    }
+    partition_names_.emplace_back(text);
+    return text;
+  }
+
+  std::vector<std::size_t> shared_groups(const SettingReader& entry) const {
+    for (const std::string_view key : kHardwareKeys) {
+      if (const auto value = entry.find(key)) value->fail("belongs in the node group, not here");
+    }
+    const SettingReader list = entry.require("node_groups");
+    if (group_names_.empty()) list.fail("the file has no top-level 'node_groups'");
+    std::vector<std::size_t> positions;
+    for (const std::string& name : words_at(entry, "node_groups")) {
+      const auto match = std::ranges::find(group_names_, name);
+      if (match == group_names_.end()) {
+        list.fail("unknown group " + in_quotes(name) + "; " + spelling_hint(name, group_names_));
+      }
+      const auto position = static_cast<std::size_t>(match - group_names_.begin());
+      if (std::ranges::count(positions, position) > 0) {
+        list.fail(in_quotes(name) + " is listed twice");
+      }
+      positions.push_back(position);
+    }
+    if (positions.empty()) list.fail("names no group");
+    return positions;
+  }
+
+  std::vector<NodeGroup> groups_;
+  std::vector<std::string_view> group_names_;  ///< Of the shared groups, which come first.
+  std::vector<std::string_view> partition_names_;
+  std::uint64_t cpus_ = 0;
+  std::size_t hosts_ = 0;
+};
 
 }  // namespace
 
-std::vector<std::string_view> cluster_section_keys() { return {"partitions"}; }
+std::vector<std::string_view> cluster_section_keys() {
+  return {"partitions", "node_groups", "other_partitions"};
+}
 
 void read_cluster_section(const SettingReader& root, Config& config) {
+  ClusterReader reader;
+  // A key whose entries are all commented out has an empty value.
+  const auto entries_at = [&](std::string_view key) {
+    const auto value = root.find(key);
+    const bool blank =
+        !value || (value->setting().children.empty() && value->setting().text.empty());
+    return blank ? std::vector<SettingReader>{} : value->list();
+  };
+  for (const SettingReader& entry : entries_at("node_groups")) reader.read_shared_group(entry);
+
   const SettingReader partitions = root.require("partitions");
   const std::vector<SettingReader> entries = partitions.list();
   if (entries.empty() || entries.size() > kMaxPartitions) partitions.fail("expected from 1 to 64");
-  for (const SettingReader& entry : entries) read_partition(entry, config.cluster);
+  Cluster& cluster = config.cluster;
+  for (const SettingReader& entry : entries) {
+    cluster.partitions.push_back(reader.read_partition(entry));
+  }
+  for (const SettingReader& entry : entries_at("other_partitions")) {
+    cluster.other_partitions.push_back(reader.read_partition(entry));
+  }
+  cluster.groups = reader.take_groups();
 }
 
 }  // namespace shunt

@@ -2,19 +2,83 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "shunt/job_needs.hpp"
 #include "shunt/seconds.hpp"
 
+// docs/partitions.md describes these as configuration keys.
 namespace shunt {
 
+/// What one node has. Zero means not known.
+struct NodeHardware {
+  std::uint32_t sockets = 0;
+  std::uint32_t threads_per_core = 0;
+  std::uint64_t memory_mb = 0;
+  std::uint64_t tmp_disk_mb = 0;
+  std::vector<Gres> gres;
+  std::vector<std::string> features;
+
+  auto operator<=>(const NodeHardware&) const = default;
+};
+
 /// Alike nodes that belong to the same partitions. Partitions share CPUs by sharing a group.
+/// Nodes that are out of service are in no group.
 struct NodeGroup {
   std::string name;
-  std::uint32_t cpus = 0;  ///< In the whole group.
+  std::uint32_t cpus = 0;   ///< In the whole group.
+  std::uint32_t nodes = 0;  ///< Zero for a plain pool of CPUs whose nodes are not known.
+  NodeHardware hardware;
+  std::vector<std::string> hosts;  ///< The nodes' names, if known.
 
   bool operator==(const NodeGroup&) const = default;
+};
+
+/// Who may enter. As in Slurm, `deny` counts only while `allow` is empty.
+struct AccessList {
+  std::vector<std::string> allow;  ///< Empty means all.
+  std::vector<std::string> deny;
+
+  bool operator==(const AccessList&) const = default;
+};
+
+/// Slurm's limits and defaults for one job in a partition. Zero means none.
+struct PartitionLimits {
+  std::uint32_t min_nodes = 0;
+  std::uint32_t max_nodes = 0;
+  std::uint32_t max_cpus = 0;
+  std::uint32_t max_cpus_per_node = 0;
+  std::uint64_t max_memory_per_node_mb = 0;
+  std::uint64_t max_memory_per_cpu_mb = 0;
+  std::uint64_t default_memory_per_node_mb = 0;
+  std::uint64_t default_memory_per_cpu_mb = 0;
+  std::uint64_t default_memory_per_gpu_mb = 0;
+  std::uint32_t default_cpus_per_gpu = 0;
+  bool exclusive = false;  ///< Every job gets whole nodes.
+
+  bool operator==(const PartitionLimits&) const = default;
+};
+
+struct PartitionAccess {
+  AccessList accounts;
+  AccessList qos;
+  std::vector<std::string> groups;  ///< Unix groups that may enter; empty means all.
+  bool root_only = false;
+  bool needs_reservation = false;
+
+  bool operator==(const PartitionAccess&) const = default;
+};
+
+/// The site's own conditions for routing a job to a partition. Slurm knows nothing of them.
+struct PartitionRules {
+  std::optional<bool> gpu;          ///< Only jobs with GPUs, or only jobs without.
+  std::optional<bool> interactive;  ///< Only salloc and srun, or only batch jobs.
+  std::uint64_t min_memory_mb = 0;  ///< Only jobs that ask for this much on a node.
+  std::vector<std::string> accounts;
+
+  bool operator==(const PartitionRules&) const = default;
 };
 
 struct Partition {
@@ -23,6 +87,10 @@ struct Partition {
   std::vector<std::size_t> groups;  ///< Positions in Cluster::groups.
   bool up = true;
   Seconds max_time = kUnlimited;
+  std::optional<Seconds> default_time;  ///< For a job that states no limit; else `max_time`.
+  PartitionLimits limits;
+  PartitionAccess access;
+  PartitionRules rules;
 
   bool operator==(const Partition&) const = default;
 };
@@ -33,6 +101,9 @@ struct Cluster {
   std::vector<Partition> partitions;
   /// Never routed to, but their jobs occupy CPUs in a replay.
   std::vector<Partition> other_partitions;
+  /// Set where real jobs are at stake: a need that this description cannot confirm then makes a
+  /// partition ineligible. Otherwise, as in a replay, only what is described can refuse a job.
+  bool strict = false;
 
   bool operator==(const Cluster&) const = default;
 };

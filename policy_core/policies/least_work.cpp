@@ -7,7 +7,7 @@ namespace {
 class LeastWork : public Policy {
   Choice choose(const Situation& situation) const override {
     const auto time_to_clear = [&](PartitionIndex p) {
-      return situation.loads[p].backlog() / situation.capacities[p].rate();
+      return situation.loads[p].backlog() / std::max(situation.capacities[p].rate(), 1e-9);
     };
     return {{cheapest(situation, time_to_clear)}, "least work left"};
   }

@@ -1,23 +1,15 @@
-#include "policy_core/policies/selection.hpp"
+#include "policy_core/policies/share_policy.hpp"
 
 namespace shunt {
-namespace {
 
 /// Loads every partition equally, whatever that does to response times.
-class Proportional : public Policy {
-  Plan plan(const PlanInput& input) const override { return {.shares = input.capacities.shares()}; }
-
-  Choice choose(const Situation& situation) const override {
-    return {{draw_by_shares(situation, situation.plan.shares)}, "share by capacity"};
-  }
-};
-
-}  // namespace
-
 PolicyInfo proportional_policy() {
   return {.name = "proportional",
           .summary = "shares in proportion to CPUs x speed",
-          .make = construct<Proportional>};
+          .parameters = {{"shares", "one weight per partition, in place of its capacity",
+                          Search::shares},
+                         SharePolicy::kDeal},
+          .make = construct<SharePolicy>};
 }
 
 }  // namespace shunt

@@ -5,8 +5,7 @@ namespace {
 
 class RandomSplitting : public Policy {
   Plan plan(const PlanInput& input) const override {
-    const std::size_t count = input.capacities.size();
-    return {.shares = std::vector<double>(count, 1 / static_cast<double>(count))};
+    return {.shares = equal_shares(input.capacities)};
   }
 
   Choice choose(const Situation& situation) const override {

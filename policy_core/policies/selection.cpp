@@ -3,28 +3,80 @@
 namespace shunt {
 namespace {
 
-template <typename Weight>
-std::optional<PartitionIndex> draw_by_weight(const Situation& situation, Weight weight) {
-  double total = 0;
-  for (const PartitionIndex p : situation.eligible) total += weight(p);
-  double rest = situation.dealer.random.uniform() * total;
-  std::optional<PartitionIndex> drawn;
+/// The eligible partitions' shares; their capacities if none has a share; else all the same.
+class EligibleWeights {
+ public:
+  EligibleWeights(const Situation& situation, std::span<const double> shares) {
+    const auto weigh_by = [&](auto weight) {
+      if (total_ > 0) return;
+      for (const PartitionIndex p : situation.eligible) total_ += weights_[p] = weight(p);
+    };
+    weigh_by([&](PartitionIndex p) { return p < shares.size() ? shares[p] : 0; });
+    weigh_by([&](PartitionIndex p) { return situation.capacities[p].rate(); });
+    weigh_by([](PartitionIndex) { return 1.0; });
+  }
+
+  /// They add up to 1.
+  double operator[](PartitionIndex partition) const { return weights_[partition] / total_; }
+
+ private:
+  std::array<double, kMaxPartitions> weights_{};
+  double total_ = 0;
+};
+
+}  // namespace
+
+PartitionIndex draw_by_shares(const Situation& situation, std::span<const double> shares) {
+  const EligibleWeights weights(situation, shares);
+  double rest = situation.dealer.random.uniform();
+  PartitionIndex drawn = *situation.eligible.begin();
   for (const PartitionIndex p : situation.eligible) {
-    if (weight(p) <= 0) continue;
+    if (weights[p] <= 0) continue;
     drawn = p;
-    rest -= weight(p);
+    rest -= weights[p];
     if (rest < 0) break;
   }
   return drawn;
 }
 
-}  // namespace
+PartitionIndex take_turn_by_shares(const Situation& situation, std::span<const double> shares) {
+  const EligibleWeights weights(situation, shares);
+  std::vector<double>& credit = situation.dealer.credit;
+  const double jobs = situation.job.array_tasks;
+  std::optional<PartitionIndex> richest;
+  for (const PartitionIndex p : situation.eligible) {
+    if (weights[p] <= 0) continue;
+    credit[p] += jobs * weights[p];
+    if (!richest || credit[p] > credit[*richest]) richest = p;
+  }
+  const PartitionIndex next = richest.value_or(*situation.eligible.begin());
+  credit[next] -= jobs;
+  return next;
+}
 
-PartitionIndex draw_by_shares(const Situation& situation, std::span<const double> shares) {
-  const auto share = [&](PartitionIndex p) { return p < shares.size() ? shares[p] : 0; };
-  if (const auto drawn = draw_by_weight(situation, share)) return *drawn;
-  const auto rate = [&](PartitionIndex p) { return situation.capacities[p].rate(); };
-  return draw_by_weight(situation, rate).value_or(*situation.eligible.begin());
+std::vector<double> equal_shares(const Capacities& capacities) {
+  std::vector<double> shares = capacities.shares();
+  const auto up = std::ranges::count_if(shares, [](double share) { return share > 0; });
+  for (double& share : shares) share = share > 0 ? 1 / static_cast<double>(up) : 0;
+  return shares;
+}
+
+Seconds expected_wait(const Situation& situation, PartitionIndex partition) {
+  if (starts_at_once(situation, partition)) return Seconds{0};
+  double running = 0;
+  double waiting = 0;
+  double rate = 0;
+  for (const PartitionIndex p : situation.capacities.overlapping(partition)) {
+    running += situation.loads[p].running_work;
+    waiting += situation.loads[p].waiting_work;
+    rate += situation.capacities[p].rate();
+  }
+  if (rate == 0) return kUnlimited;
+  // All waiting work goes first, but only enough of the running work to free the job's CPUs.
+  const PartitionLoad& load = situation.loads[partition];
+  const double lacking = situation.job.cpus - (load.waiting_jobs > 0 ? 0 : load.idle_cpus);
+  const double busy = std::max(1.0, situation.capacities[partition].cpus - load.idle_cpus);
+  return Seconds{(waiting + running * std::min(1.0, lacking / busy)) / rate};
 }
 
 }  // namespace shunt

@@ -2,7 +2,7 @@
 
 #include "policy_core/policies/policy.hpp"
 
-// Ways to pick one eligible partition that several policies share.
+// Ways to weigh and pick one eligible partition that several policies share.
 namespace shunt {
 
 /// The eligible partition with the lowest cost; among equals the fastest, then the first.
@@ -19,5 +19,27 @@ PartitionIndex cheapest(const Situation& situation, Cost cost) {
 
 /// An eligible partition at random, in proportion to `shares`; by capacity if none of them has one.
 PartitionIndex draw_by_shares(const Situation& situation, std::span<const double> shares);
+
+/// The same by smooth weighted round robin, which spaces each partition's turns evenly.
+PartitionIndex take_turn_by_shares(const Situation& situation, std::span<const double> shares);
+
+/// The same share for each partition that is up.
+std::vector<double> equal_shares(const Capacities& capacities);
+
+/// Whether the job fits the partition's idle CPUs, with no job ahead of it.
+inline bool starts_at_once(const Situation& situation, PartitionIndex partition) {
+  const PartitionLoad& load = situation.loads[partition];
+  return load.waiting_jobs == 0 && load.idle_cpus >= situation.job.cpus;
+}
+
+/// Until the job would start there, were jobs taken in order. Exact for a one-CPU partition.
+Seconds expected_wait(const Situation& situation, PartitionIndex partition);
+
+inline Seconds run_time_on(const Situation& situation, PartitionIndex partition) {
+  return situation.expected_run / situation.capacities[partition].speed;
+}
+
+/// Plan::note when jobs arrive faster than the partitions can run them.
+inline constexpr std::string_view kSaturated = "saturated";
 
 }  // namespace shunt

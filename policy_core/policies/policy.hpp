@@ -49,6 +49,8 @@ struct Choice {
 struct Transfer {
   PartitionIndex from;
   PartitionIndex to;
+  /// The most that the jobs moved to `to` after this poll may use together. May be infinite.
+  double max_cpus;
 };
 
 /// A routing rule. It holds its parameters and no state, so that the Router can plan on one thread

@@ -14,6 +14,8 @@ struct PartitionLoad {
   double running_work = 0;  ///< What is left of it.
   double waiting_work = 0;
   double departures = 0;  ///< Jobs that finished between the last two polls.
+  /// Of jobs on their way here, which no other field counts. Only a replay has any.
+  double incoming_cpus = 0;
 
   double jobs() const { return running_jobs + waiting_jobs; }
   double backlog() const { return running_work + waiting_work; }

@@ -23,7 +23,7 @@ class BackfillScheduler : public Scheduler {
 
   /// Takes a waiting job out, so that it can be enqueued with another list. Not during a pass.
   void withdraw(JobIndex job);
-  const WaitingQueue& queue(PartitionIndex partition) const { return lanes_[partition].queue; }
+  WaitingQueue& queue(PartitionIndex partition) { return lanes_[partition].queue; }
 
  private:
   struct Lane {

@@ -60,6 +60,7 @@ void Simulation::poll(double time) {
   router_.observe({Seconds{time}, unpolled_, false, machine_.idle_by_group()});
   unpolled_.clear();
   polled_at_ = time;
+  if (after_poll_) after_poll_(time);
 }
 
 void Simulation::finish_due(Scheduler& scheduler) {
@@ -146,7 +147,7 @@ void Simulation::start(const WaitingJob& waiting, PartitionIndex partition) {
 
 void Simulation::report(JobIndex job, JobPhase phase, bool newly_submitted) {
   // After the last submission only a scheduler that polls by itself needs reports.
-  if (submitted_ == scenario_.trace.jobs.size() && unpolled_.size() > kJobsPerProgressCall) return;
+  if (submitted_ == scenario_.trace.jobs.size() && !after_poll_) return;
   const JobOutcome& outcome = result_.jobs[job];
   const PartitionSet partitions =
       phase == JobPhase::waiting ? listed(job).members() : PartitionSet{outcome.partition};

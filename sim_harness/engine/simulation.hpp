@@ -28,6 +28,9 @@ class Simulation {
   void start(const WaitingJob& waiting, PartitionIndex partition);
   /// Shows the Router what has happened so far, as of `time`.
   void poll(double time);
+  /// For a scheduler that polls by itself: `hook` is called with the time after every poll.
+  void after_each_poll(std::function<void(double)> hook) { after_poll_ = std::move(hook); }
+  std::string_view reason(JobIndex job) const { return result_.reasons[result_.jobs[job].reason]; }
 
  private:
   struct EndsLater {
@@ -59,6 +62,7 @@ class Simulation {
   std::size_t started_ = 0;
   double polled_at_ = -kNever;
   std::vector<JobReport> unpolled_;
+  std::function<void(double)> after_poll_;
   std::unordered_map<std::string, std::uint32_t> list_positions_;
   std::uint32_t last_list_ = 0;
 };

@@ -1,0 +1,35 @@
+#include "policy_core/policies/selection.hpp"
+
+namespace shunt {
+namespace {
+
+/// "Join idle before busy" (Wang and Morris): knows only whether a partition could start the job.
+class IdleFirst : public Policy {
+  Choice choose(const Situation& situation) const override {
+    for (const PartitionIndex p : situation.capacities.fastest_first().only(situation.eligible)) {
+      const PartitionLoad& load = situation.loads[p];
+      if (load.waiting_cpus + situation.job.cpus <= load.idle_cpus) return {{p}, "idle CPUs"};
+    }
+    // Smooth weighted round robin by capacity.
+    std::vector<double>& credit = situation.dealer.credit;
+    double total = 0;
+    for (const PartitionIndex p : situation.eligible) {
+      credit[p] += situation.capacities[p].rate();
+      total += situation.capacities[p].rate();
+    }
+    const PartitionIndex next = cheapest(situation, [&](PartitionIndex p) { return -credit[p]; });
+    credit[next] -= total;
+    return {{next}, "all busy, next in turn"};
+  }
+};
+
+}  // namespace
+
+PolicyInfo idle_first_policy() {
+  return {.name = "idle-first",
+          .summary = "the fastest partition that can start the job, else the next in turn",
+          .uses_load = true,
+          .make = construct<IdleFirst>};
+}
+
+}  // namespace shunt

@@ -28,6 +28,8 @@ struct Plan {
   std::vector<double> weights;           ///< Any other per-partition figure of the policy.
   bool learned = false;                  ///< False while configured values hold.
   std::string note;                      ///< For the administrator, such as "saturated".
+  double load = 0;       ///< The fraction of all capacity that the jobs are expected to need.
+  double mean_work = 0;  ///< CPU-seconds per job, at speed 1.
 
   bool operator==(const Plan&) const = default;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
@@ -18,10 +19,11 @@ constexpr std::array<std::string_view, 9> kHardwareKeys{
     "cpus",   "nodes",    "cpus_per_node", "sockets", "threads_per_core",
     "memory", "tmp_disk", "gres",          "features"};
 
-constexpr std::array<std::string_view, 24> kPartitionKeys{"name",
+constexpr std::array<std::string_view, 25> kPartitionKeys{"name",
                                                           "speed",
                                                           "node_groups",
                                                           "rules",
+                                                          "default",
                                                           "max_time",
                                                           "default_time",
                                                           "min_nodes",
@@ -207,8 +209,12 @@ class ClusterReader {
   Partition read_partition(const SettingReader& entry) {
     allow_hardware_and(entry, kPartitionKeys);
     Partition partition{.name = new_partition_name(entry.require("name")),
+                        .is_default = flag_at(entry, "default"),
                         .limits = read_limits(entry),
                         .access = read_access(entry)};
+    if (partition.is_default && std::exchange(has_default_, true)) {
+      entry.require("default").fail("another partition is the default already");
+    }
     partition.groups = entry.find("node_groups") ? shared_groups(entry)
                                                  : std::vector{add_group(entry, partition.name)};
     if (const auto value = entry.find("speed")) partition.speed = value->number(0.001, 1000);
@@ -270,6 +276,7 @@ class ClusterReader {
   std::vector<std::string_view> partition_names_;
   std::uint64_t cpus_ = 0;
   std::size_t hosts_ = 0;
+  bool has_default_ = false;
 };
 
 }  // namespace

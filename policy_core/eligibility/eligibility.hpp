@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,7 +10,10 @@
 
 namespace shunt {
 
+struct Inventory;
+
 /// The one place that knows where a job may run. Immutable, so any thread may ask.
+/// docs/eligibility.md has the rules.
 class Eligibility {
  public:
   explicit Eligibility(Cluster cluster);
@@ -22,13 +26,28 @@ class Eligibility {
   /// Why the partition is not eligible, in words; nothing if it is.
   std::optional<std::string> objection(const JobRequest& job, PartitionIndex partition) const;
 
-  /// All partitions of a list share one time limit, stretched for the slowest. Drops those that
-  /// cannot share it, never the first, and returns the limit if it differs from the request.
+  /// The job's own limit, or else the one that Slurm's default partition would give it, which
+  /// routing must not shorten. Nothing if that partition is not known or could not run the job.
+  std::optional<Seconds> limit_without_routing(const JobRequest& job) const;
+
+  /// All partitions of a list share one association and one time limit, stretched for the slowest.
+  /// Drops those that cannot share them, never the first, and returns the limit unless Slurm would
+  /// arrive at it anyway. The partitions must be eligible.
   std::optional<Seconds> settle_limit(const JobRequest& job, PartitionList& list) const;
 
  private:
+  class Judge;
+
+  /// What decides a plain job, worked out beforehand.
+  struct Shortcut {
+    std::uint32_t most_cpus;
+    bool open_to_all;  ///< No access list and no rule.
+  };
+
   Cluster cluster_;
-  std::vector<std::uint32_t> cpus_;
+  std::shared_ptr<const Inventory> inventory_;
+  std::vector<Shortcut> shortcuts_;
+  std::optional<std::size_t> default_position_;  ///< See Submitter::standing_in().
 };
 
 }  // namespace shunt

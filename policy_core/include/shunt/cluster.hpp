@@ -25,7 +25,7 @@ struct NodeHardware {
 };
 
 /// Alike nodes that belong to the same partitions. Partitions share CPUs by sharing a group.
-/// Nodes that are out of service are in no group.
+/// Nodes that are out of service form groups that have `hosts`, but no `cpus` and no `nodes`.
 struct NodeGroup {
   std::string name;
   std::uint32_t cpus = 0;   ///< In the whole group.
@@ -88,6 +88,7 @@ struct Partition {
   bool up = true;
   Seconds max_time = kUnlimited;
   std::optional<Seconds> default_time;  ///< For a job that states no limit; else `max_time`.
+  bool is_default = false;              ///< Where Slurm puts a job that names no partition.
   PartitionLimits limits;
   PartitionAccess access;
   PartitionRules rules;

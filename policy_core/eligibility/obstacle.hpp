@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+
+namespace shunt {
+
+/// What keeps a job out of a partition.
+enum class Obstacle : std::uint8_t {
+  none,
+  unverifiable,
+  not_up,
+  out_of_service,
+
+  needs_reservation,
+  root_only,
+  group,
+  account,
+  qos,
+  barred,
+
+  gpu_rule,
+  interactive_rule,
+  memory_rule,
+  account_rule,
+
+  max_time,
+  no_default_time,
+  min_time,
+  deadline,
+
+  min_nodes,
+  max_nodes,
+  max_cpus,
+  max_memory,
+  accounting_limit,
+  accounting_time,
+
+  // In the order in which a node is examined, so that the greatest is the nearest miss.
+  excluded_nodes,
+  features,
+  layout,
+  tmp_disk,
+  gres,
+  node_cpus,
+  node_memory,
+  nodes_unknown,
+  required_nodes,
+  too_few_nodes,
+  too_few_gres,
+  too_few_cpus,
+};
+
+}  // namespace shunt

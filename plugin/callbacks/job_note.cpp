@@ -1,0 +1,149 @@
+#include "plugin/callbacks/job_note.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "policy_core/support/duration.hpp"
+
+namespace shunt::plugin {
+namespace {
+
+constexpr std::string_view kRoutedMark = "shunt: ";
+constexpr std::string_view kShadowMark = "shunt (shadow): ";
+constexpr std::string_view kBeforePolicy = " by ";
+constexpr std::string_view kBeforeReason = " (";
+constexpr std::string_view kBeforeSize = "; size ";
+constexpr std::string_view kNoLimit = "; no limit";
+constexpr std::string_view kBeforeGiven = ", given ";
+constexpr std::string_view kBeforeAsked = "; limit ";
+constexpr std::string_view kBeforeStretched = " stretched to ";
+constexpr std::size_t kUsualNoteBytes = 160;
+
+/// Reads text from left to right. After one mismatch, it has failed for good.
+class NoteCursor {
+ public:
+  explicit NoteCursor(std::string_view text) : rest_(text) {}
+
+  bool skip(std::string_view expected) {
+    if (!rest_.starts_with(expected)) return false;
+    rest_.remove_prefix(expected.size());
+    return true;
+  }
+  void expect(std::string_view expected) { failed_ |= !skip(expected); }
+  std::string_view take(std::size_t length) {
+    failed_ |= length == std::string_view::npos;
+    const std::string_view taken = rest_.substr(0, length);
+    rest_.remove_prefix(taken.size());
+    return taken;
+  }
+  std::string_view word_before(std::string_view end) {
+    const std::string_view word = take(rest_.find(' '));
+    expect(end);
+    return word;
+  }
+  std::uint32_t minutes() {
+    std::uint32_t value = 0;
+    const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
+    failed_ |= error != std::errc{};
+    rest_.remove_prefix(static_cast<std::size_t>(end - rest_.data()));
+    expect("m");
+    return value;
+  }
+  std::string_view rest() const { return rest_; }
+  bool failed() const { return failed_; }
+
+ private:
+  std::string_view rest_;
+  bool failed_ = false;
+};
+
+struct LocatedNote {
+  JobNote note;
+  std::string_view before;
+  std::string_view after;
+};
+
+std::optional<LocatedNote> locate_note(std::string_view comment) {
+  const std::size_t routed = comment.rfind(kRoutedMark);
+  const std::size_t start = routed != std::string_view::npos ? routed : comment.rfind(kShadowMark);
+  if (start == std::string_view::npos) return std::nullopt;
+  NoteCursor cursor(comment.substr(start));
+  JobNote note{.shadow = cursor.skip(kShadowMark)};
+  cursor.skip(kRoutedMark);
+  note.partitions = cursor.word_before(kBeforePolicy);
+  note.policy = cursor.word_before(kBeforeReason);
+  note.reason = cursor.take(cursor.rest().find(kBeforeSize));
+  cursor.expect(kBeforeSize);
+  cursor.take(cursor.rest().find_first_of(";)"));
+  if (cursor.skip(kNoLimit)) {
+    note.has_limit = false;
+    if (cursor.skip(kBeforeGiven)) note.given_minutes = cursor.minutes();
+  } else if (cursor.skip(kBeforeAsked)) {
+    note.asked_minutes = cursor.minutes();
+    cursor.expect(kBeforeStretched);
+    note.given_minutes = cursor.minutes();
+  }
+  cursor.expect(")");
+  if (cursor.failed()) return std::nullopt;
+  return LocatedNote{note, comment.substr(0, start), cursor.rest()};
+}
+
+void append_minutes(std::string& text, std::string_view label, std::uint32_t minutes) {
+  text.append(label).append(std::to_string(minutes)).push_back('m');
+}
+
+}  // namespace
+
+std::string with_note(std::string_view comment, const JobNote& note) {
+  const auto earlier = locate_note(comment);
+  std::string text;
+  text.reserve(comment.size() + kUsualNoteBytes);
+  text += earlier ? earlier->before : comment;
+  if (!earlier && !comment.empty()) text += "; ";
+  text.append(note.shadow ? kShadowMark : kRoutedMark).append(note.partitions);
+  text.append(kBeforePolicy).append(note.policy).append(kBeforeReason).append(note.reason);
+  text.append(kBeforeSize).append(format_rough_duration(note.size));
+  if (!note.has_limit) {
+    text += kNoLimit;
+    if (note.given_minutes) append_minutes(text, kBeforeGiven, *note.given_minutes);
+  } else if (note.given_minutes) {
+    append_minutes(text, kBeforeAsked, note.asked_minutes);
+    append_minutes(text, kBeforeStretched, *note.given_minutes);
+  }
+  text += ')';
+  if (earlier) text += earlier->after;
+  return text;
+}
+
+std::optional<JobNote> find_note(std::string_view comment) {
+  const auto located = locate_note(comment);
+  return located ? std::optional(located->note) : std::nullopt;
+}
+
+std::optional<Seconds> asked_limit(const JobNote& note, std::optional<Seconds> current) {
+  if (!note.has_limit) return std::nullopt;
+  if (!note.shadow && note.given_minutes && current == std::chrono::minutes{*note.given_minutes}) {
+    return std::chrono::minutes{note.asked_minutes};
+  }
+  return current;
+}
+
+std::uint32_t whole_minutes(Seconds limit) {
+  // Dividing by a speed such as 0.7 can land a hair above a whole minute.
+  constexpr double kRoundingSlack = 1e-6;
+  constexpr double kMostMinutes = 0xfffffff0;
+  return static_cast<std::uint32_t>(
+      std::clamp(std::ceil(limit / std::chrono::minutes{1} - kRoundingSlack), 1.0, kMostMinutes));
+}
+
+std::string partition_names(const Cluster& cluster, const PartitionList& list) {
+  std::string names;
+  for (const PartitionIndex p : list) {
+    if (!names.empty()) names += ',';
+    names += cluster.partitions[p].name;
+  }
+  return names;
+}
+
+}  // namespace shunt::plugin

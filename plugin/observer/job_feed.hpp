@@ -1,0 +1,41 @@
+#pragma once
+
+#include <span>
+#include <unordered_set>
+
+#include "plugin/controller.hpp"
+#include "shunt/router.hpp"
+
+namespace shunt::plugin {
+
+/// How far the learner has read the queue. It is saved, so that a restart teaches no job twice.
+struct FeedPosition {
+  std::int64_t submit = 0;  ///< The newest submission, by time and then by id.
+  JobId submission = 0;
+  std::int64_t end = 0;  ///< The latest end of a finished job.
+
+  bool operator==(const FeedPosition&) const = default;
+};
+
+/// Turns each reading of the whole queue into a poll in which every event is new exactly once.
+class JobFeed {
+ public:
+  explicit JobFeed(FeedPosition position = {}) : position_(position) {}
+
+  /// Returns whether there was anything to learn.
+  bool feed(Router& router, std::span<const QueuedJob> jobs,
+            std::span<const std::uint32_t> idle_cpus, Seconds polled);
+  const FeedPosition& position() const { return position_; }
+
+ private:
+  bool newly_finished(const QueuedJob& job) const;
+
+  FeedPosition position_;
+  /// Those of the last poll. Unlike submissions, they do not appear in the order of their times.
+  std::optional<std::unordered_set<JobId>> finished_;
+};
+
+/// The configured partitions among comma-separated names.
+PartitionSet find_partitions(const Cluster& cluster, std::string_view names);
+
+}  // namespace shunt::plugin

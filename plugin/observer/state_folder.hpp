@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "plugin/observer/job_feed.hpp"
+#include "plugin/observer/problems.hpp"
+#include "policy_core/monitoring/status.hpp"
+
+namespace shunt::plugin {
+
+/// The files that the plugin writes. Failures go to `problems`, and none is thrown.
+class StateFolder {
+ public:
+  StateFolder(std::string path, Problems& problems)
+      : path_(std::move(path)), problems_(&problems) {}
+
+  const std::string& path() const { return path_; }
+
+  /// Restores the router, if there is a usable state file. An unusable one is set aside.
+  std::optional<FeedPosition> load(Router& router, Seconds now);
+  /// Refuses as long as an unusable file is in the way.
+  bool save(const Router& router, const FeedPosition& position, Seconds now);
+  /// An empty `metrics_file` means metrics.prom in this folder.
+  void write_status(const Status& status, const std::string& metrics_file);
+
+ private:
+  std::string state_path() const { return path_ + "/state.json"; }
+  void create() const;
+  void remove_leftovers() const;
+  void set_aside(Seconds now);
+
+  std::string path_;
+  Problems* problems_;
+  std::string unusable_because_;  ///< Empty unless a file waits to be set aside.
+};
+
+}  // namespace shunt::plugin

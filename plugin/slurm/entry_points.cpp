@@ -1,0 +1,108 @@
+// What slurmctld looks up in job_submit_shunt.so. No exception gets past these functions, and none
+// of them fails: a failing init() would stop the controller, and a failing callback rejects a job.
+
+#include <slurm/slurm_errno.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+#include "plugin/observer/observer_thread.hpp"
+#include "plugin/slurm/slurm_controller.hpp"
+
+namespace shunt::plugin {
+namespace {
+
+constexpr std::chrono::seconds kLongestWaitAtExit{3};
+
+/// Slurm never runs init() or fini() at the same time as a callback.
+struct Loaded {
+  pid_t process = getpid();
+  std::shared_ptr<Observer> observer;
+  std::shared_future<void> last_stop;
+};
+
+/// Never destroyed, because other threads are still running while slurmctld exits.
+Loaded* loaded = nullptr;
+
+/// Slurm does not call fini() when it shuts down.
+void save_at_exit() noexcept {
+  // A forked child has no observer, and perhaps a copy of its mutex that is locked for ever.
+  if (loaded->process != getpid()) return;
+  try {
+    const auto stopped = loaded->observer ? stop_observer(loaded->observer) : loaded->last_stop;
+    if (stopped.valid()) stopped.wait_for(kLongestWaitAtExit);
+  } catch (...) {
+    // The last periodic save stands.
+  }
+}
+
+void load_plugin() noexcept {
+  try {
+    if (loaded == nullptr) {
+      loaded = new Loaded;
+      std::atexit(save_at_exit);
+    }
+    loaded->observer = std::make_shared<Observer>(find_locations(), make_slurm_controller());
+    start_observer(loaded->observer, loaded->last_stop);
+  } catch (const std::exception& error) {
+    slurm_error("shunt: cannot start: %s; jobs are passed through", error.what());
+  }
+}
+
+void unload_plugin() noexcept {
+  try {
+    if (loaded != nullptr && loaded->observer) {
+      loaded->last_stop = stop_observer(std::move(loaded->observer));
+    }
+  } catch (const std::exception& error) {
+    slurm_error("shunt: cannot stop the observer: %s", error.what());
+  }
+}
+
+Gate* current_gate() {
+  return loaded != nullptr && loaded->observer ? &loaded->observer->gate() : nullptr;
+}
+
+}  // namespace
+}  // namespace shunt::plugin
+
+#pragma GCC visibility push(default)
+extern "C" {
+
+extern const char plugin_name[] = "Shunt " SHUNT_VERSION ", which picks each job's partition";
+extern const char plugin_type[] = "job_submit/shunt";
+extern const std::uint32_t plugin_version = SLURM_VERSION_NUMBER;
+
+int init() {
+  shunt::plugin::load_plugin();
+  return SLURM_SUCCESS;
+}
+
+#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(25, 11, 0)
+void fini() { shunt::plugin::unload_plugin(); }
+#else
+int fini() {
+  shunt::plugin::unload_plugin();
+  return SLURM_SUCCESS;
+}
+#endif
+
+int job_submit(job_desc_msg_t* job, std::uint32_t /*submitter*/, char** message) {
+  shunt::plugin::Gate* gate = shunt::plugin::current_gate();
+  if (gate != nullptr && job != nullptr) gate->submit(*job, message);
+  return SLURM_SUCCESS;
+}
+
+int job_modify(job_desc_msg_t* update, void* /*record*/, std::uint32_t /*submitter*/
+#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(23, 2, 0)
+               ,
+               char** /*message*/
+#endif
+) {
+  shunt::plugin::Gate* gate = shunt::plugin::current_gate();
+  const bool admitted = gate == nullptr || update == nullptr || gate->modify(*update);
+  return admitted ? SLURM_SUCCESS : ESLURM_TRANSITION_STATE_NO_UPDATE;
+}
+
+}  // extern "C"
+#pragma GCC visibility pop

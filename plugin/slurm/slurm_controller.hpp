@@ -1,0 +1,21 @@
+#pragma once
+
+#include <memory>
+
+#include "plugin/observer/session.hpp"
+
+// In every Slurm, but not in its public headers.
+extern "C" {
+void slurm_info(const char* format, ...) __attribute__((format(printf, 1, 2)));
+int slurm_error(const char* format, ...) __attribute__((format(printf, 1, 2)));
+}
+
+// Both read the controller's configuration, which is safe only while Slurm is calling init().
+namespace shunt::plugin {
+
+/// The slurmctld that has loaded the plugin.
+std::unique_ptr<Controller> make_slurm_controller();
+
+Locations find_locations();
+
+}  // namespace shunt::plugin

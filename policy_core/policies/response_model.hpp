@@ -17,7 +17,10 @@ class ResponseModel {
   /// The same, or with a deadline the cost of missing it.
   std::vector<ResponseFunction> costs(const Capacities& capacities, const Workload& workload) const;
 
-  double own_load(PartitionIndex partition) const { return own_loads_[partition]; }
+  /// Whether the function follows from the workload alone.
+  bool is_plain(PartitionIndex partition) const {
+    return !variation_ && own_loads_[partition] == 0 && !is_measured(partition);
+  }
   bool is_measured(PartitionIndex partition) const { return !tables_[partition].empty(); }
 
  private:

@@ -39,6 +39,11 @@ inline Seconds run_time_on(const Situation& situation, PartitionIndex partition)
   return situation.expected_run / situation.capacities[partition].speed;
 }
 
+/// The fraction of all capacity that the learned workload needs.
+inline double offered_load(const PlanInput& input) {
+  return input.workload->arrival_rate * input.workload->mean_work / input.capacities.total_rate();
+}
+
 /// Plan::note when jobs arrive faster than the partitions can run them.
 inline constexpr std::string_view kSaturated = "saturated";
 

@@ -1,44 +1,27 @@
 #include <cmath>
 
-#include "policy_core/policies/size_intervals.hpp"
-#include "policy_core/queueing/work_cutoffs.hpp"
+#include "policy_core/policies/learned_intervals.hpp"
 
 namespace shunt {
 namespace {
 
 /// Size-interval task assignment with equal load (Harchol-Balter, Crovella and Murta): each
 /// partition gets an interval of sizes that holds work in proportion to its CPUs x speed.
-class SitaE : public Policy {
+class SitaE : public LearnedIntervals {
  public:
-  SitaE(const SettingReader& parameters, const Cluster& cluster) {
-    if (const auto cutoffs = parameters.find("cutoffs")) initial_ = read_cutoffs(*cutoffs, cluster);
-    if (const auto tolerance = parameters.find("tolerance")) tolerance_ = tolerance->number(0, 0.5);
-  }
-
-  Plan plan(const PlanInput& input) const override {
-    if (input.workload == nullptr) return {.cutoffs = initial_};
-    const std::vector<SizeBin>& sizes = input.workload->sizes;
-    const std::vector<double> shares = input.capacities.shares();
-    const std::vector<Cutoff>& current = input.current.cutoffs;
-
-    Plan next{.learned = true};
-    bool current_will_do = input.current.learned && current.size() + 1 == shares.size();
-    double below = 0;
-    for (std::size_t i = 0; i + 1 < shares.size(); ++i) {
-      below += shares[i];
-      next.cutoffs.push_back(cutoff_at_work(sizes, below));
-      current_will_do =
-          current_will_do && std::abs(work_below(sizes, current[i]) - below) <= tolerance_;
-    }
-    if (current_will_do) next.cutoffs = current;
-    return next;
-  }
-
-  Choice choose(const Situation& situation) const override { return choose_by_interval(situation); }
+  SitaE(const SettingReader& parameters, const Cluster& cluster)
+      : LearnedIntervals(parameters, cluster, 0.01) {}
 
  private:
-  std::vector<Cutoff> initial_;
-  double tolerance_ = 0.004;
+  WorkBounds revise(const PlanInput& input, const WorkBounds& current) const override {
+    WorkBounds equal = equal_load_bounds(input.capacities);
+    if (current.empty()) return equal;
+    for (PartitionIndex p = 0; p < input.capacities.size(); ++p) {
+      const double due = equal[p + 1] - equal[p];
+      if (std::abs(current[p + 1] - current[p] - due) > tolerance() * due) return equal;
+    }
+    return current;
+  }
 };
 
 }  // namespace
@@ -47,8 +30,8 @@ PolicyInfo sita_e_policy() {
   return {.name = "sita-e",
           .summary = "learned size intervals that balance the work",
           .uses_workload = true,
-          .parameters = {{"cutoffs", "used until enough jobs are seen"},
-                         {"tolerance", "the fraction of the work by which a cutoff may be off"}},
+          .parameters = {LearnedIntervals::kCutoffs,
+                         {"tolerance", "the fraction by which a partition's work may be off"}},
           .make = construct<SitaE>};
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <vector>
 
+#include "policy_core/queueing/job_class.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt {
@@ -11,12 +12,7 @@ namespace {
 double mean_of_kind(const Constant& sizes) { return sizes.value; }
 double mean_of_kind(const Exponential& sizes) { return sizes.mean; }
 double mean_of_kind(const Hyperexponential& sizes) { return sizes.mean; }
-double mean_of_kind(const BoundedPareto& sizes) {
-  const double span = std::log(sizes.largest / sizes.smallest);
-  const double power = 1 - sizes.alpha;
-  const double integral = power == 0 ? span : std::expm1(power * span) / power;
-  return sizes.smallest * sizes.alpha * integral / -std::expm1(-sizes.alpha * span);
-}
+double mean_of_kind(const BoundedPareto& sizes) { return moment(sizes, 1); }
 
 double sample_kind(const Constant& sizes, Random& /*random*/) { return sizes.value; }
 double sample_kind(const Exponential& sizes, Random& random) {

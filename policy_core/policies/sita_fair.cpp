@@ -1,0 +1,23 @@
+#include "policy_core/policies/learned_intervals.hpp"
+
+namespace shunt {
+namespace {
+
+/// Size intervals in which short and long jobs have the same mean slowdown.
+class SitaFair : public SearchedIntervals {
+ public:
+  SitaFair(const SettingReader& parameters, const Cluster& cluster)
+      : SearchedIntervals(parameters, cluster, IntervalGoal::equal_slowdown) {}
+};
+
+}  // namespace
+
+PolicyInfo sita_fair_policy() {
+  return {.name = "sita-fair",
+          .summary = "learned size intervals with the same slowdown in each",
+          .uses_workload = true,
+          .parameters = {LearnedIntervals::kCutoffs, SearchedIntervals::kTolerance},
+          .make = construct<SitaFair>};
+}
+
+}  // namespace shunt

@@ -1,0 +1,25 @@
+#include "policy_core/policies/learned_intervals.hpp"
+
+namespace shunt {
+namespace {
+
+/// Size intervals that give up equal load for the lowest mean slowdown or wait.
+class SitaOpt : public SearchedIntervals {
+ public:
+  SitaOpt(const SettingReader& parameters, const Cluster& cluster)
+      : SearchedIntervals(parameters, cluster, read_interval_objective(parameters)) {}
+};
+
+}  // namespace
+
+PolicyInfo sita_opt_policy() {
+  return {.name = "sita-opt",
+          .summary = "learned size intervals that minimise mean slowdown or wait",
+          .uses_workload = true,
+          .parameters = {{"objective", "slowdown or wait"},
+                         LearnedIntervals::kCutoffs,
+                         SearchedIntervals::kTolerance},
+          .make = construct<SitaOpt>};
+}
+
+}  // namespace shunt

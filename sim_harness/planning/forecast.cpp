@@ -1,0 +1,77 @@
+#include "sim_harness/planning/forecast.hpp"
+
+#include <algorithm>
+
+#include "policy_core/policies/policy_table.hpp"
+#include "sim_harness/engine/replay.hpp"
+
+namespace shunt::planning {
+namespace {
+
+/// A load of exactly 1 must not pass as stable through rounding.
+constexpr double kFullLoad = 1 - 1e-9;
+
+double worst_response(const Prediction& prediction) {
+  double worst = 0;
+  for (const QueueMetrics& partition : prediction.partitions) {
+    if (partition.share > 0) worst = std::max(worst, partition.mean_response);
+  }
+  return worst;
+}
+
+Prediction ask(const PolicyModel& model, const Question& question) {
+  constexpr TwoMoments kUnbounded{kInfinite, kInfinite};
+  Prediction prediction = model.predict(question);
+  for (QueueMetrics& partition : prediction.partitions) {
+    if (partition.utilisation >= kFullLoad) {
+      partition = {partition.share, partition.utilisation, kInfinite, kUnbounded, kUnbounded,
+                   kUnbounded};
+    }
+    if (!question.sizes.has_mean_slowdown()) partition.slowdown = {kUnknown, kUnknown};
+  }
+  return prediction;
+}
+
+PolicyForecast forecast_policy(const PolicyModel& model, const Config& config, const SizeMix& sizes,
+                               double arrival_rate) {
+  make_policy(config);  // Checks the parameters.
+  const Setting mapping{config.policy.name, "", Setting::Kind::mapping, config.policy.parameters,
+                        config.policy.line};
+  const SettingReader parameters(mapping, config.file);
+  const Capacities capacities(config.cluster);
+  const auto assuming = [&](double rate) {
+    return ask(model, {config, parameters, capacities, sizes, arrival_rate, rate});
+  };
+
+  PolicyForecast result{model.policy, assuming(arrival_rate)};
+  result.overall = overall_metrics(result.prediction.partitions);
+  result.worst_response = worst_response(result.prediction);
+  if (!model.uses_rate || !result.stable()) return result;
+  for (const double error : {-0.2, -0.1, 0.1, 0.2}) {
+    const Prediction misled = assuming(arrival_rate * (1 + error));
+    result.rate_errors.push_back(
+        {error, overall_metrics(misled.partitions), worst_response(misled)});
+  }
+  return result;
+}
+
+}  // namespace
+
+bool Forecast::stable() const { return load() < kFullLoad; }
+
+Forecast forecast(const Config& config, const SizeMix& sizes, double arrival_rate,
+                  std::span<const PolicyModel> models) {
+  Forecast result{.jobs = sizes.all(),
+                  .arrival_rate = arrival_rate,
+                  .max_rate = Capacities(config.cluster).total_rate() / sizes.all().mean_work()};
+  for (const Partition& partition : config.cluster.partitions) {
+    result.partitions.push_back(partition.name);
+  }
+  for (const PolicyModel& model : models) {
+    const Config with_it = sim::with_policy(config, std::string(model.policy));
+    result.policies.push_back(forecast_policy(model, with_it, sizes, arrival_rate));
+  }
+  return result;
+}
+
+}  // namespace shunt::planning

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "sim_harness/planning/prediction.hpp"
+
+namespace shunt::planning {
+
+/// The effect of settings that were chosen for a wrong arrival rate.
+struct RateError {
+  double error;  ///< The assumed rate is the true one x (1 + error).
+  QueueMetrics overall;
+  double worst_response;  ///< The highest mean response time of any partition.
+};
+
+struct PolicyForecast {
+  std::string_view policy;
+  Prediction prediction;
+  QueueMetrics overall;
+  double worst_response;
+  std::vector<RateError> rate_errors;  ///< Empty if the settings do not depend on the rate.
+
+  bool stable() const { return overall.utilisation < 1 && overall.wait.mean != kInfinite; }
+};
+
+struct Forecast {
+  std::vector<std::string> partitions;
+  JobClass jobs;
+  double arrival_rate;
+  double max_rate;  ///< What all partitions together can carry.
+  std::vector<PolicyForecast> policies;
+
+  double load() const { return arrival_rate / max_rate; }
+  bool stable() const;
+};
+
+/// A policy has its configured parameters if it is the configured one, and otherwise its defaults.
+/// Throws InputError for a bad parameter.
+Forecast forecast(const Config& config, const SizeMix& sizes, double arrival_rate,
+                  std::span<const PolicyModel> models);
+
+std::string forecast_text(const Forecast& forecast);
+std::string forecast_json(const Forecast& forecast);
+
+}  // namespace shunt::planning

@@ -1,0 +1,134 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "policy_core/support/duration.hpp"
+#include "sim_harness/output/text_table.hpp"
+#include "sim_harness/planning/forecast.hpp"
+
+namespace shunt::planning {
+namespace {
+
+std::string number_cell(double value) {
+  if (std::isnan(value)) return "-";
+  if (std::isinf(value)) return "unstable";
+  if (value < 0.0005) return "0";
+  return value >= 100 && value < 1e7 ? fmt::format("{:.0f}", value) : fmt::format("{:.3g}", value);
+}
+
+std::string time_cell(double seconds) {
+  if (!std::isfinite(seconds)) return number_cell(seconds);
+  return seconds < 60 ? number_cell(seconds) + 's' : format_rough_duration(Seconds{seconds});
+}
+
+std::string rate_cell(double per_second) {
+  if (per_second >= 1) return number_cell(per_second) + "/s";
+  const double per_hour = per_second * 3600;
+  return per_hour >= 1 || per_hour == 0 ? number_cell(per_hour) + "/h"
+                                        : fmt::format("{:.3g}/d", per_hour * 24);
+}
+
+std::string percent_cell(double fraction) {
+  return fraction > 0 && fraction < 0.001 ? "<0.1%" : fmt::format("{:.1f}%", 100 * fraction);
+}
+
+std::string demand_lines(const Forecast& forecast) {
+  const JobClass& jobs = forecast.jobs;
+  return fmt::format(
+      "Jobs: {} ({:.6g} per second); mean run {}, coefficient of variation {}; mean CPUs {}\n"
+      "{} {:.3g}; the cluster can carry {} ({:.6g} per second)\n",
+      rate_cell(forecast.arrival_rate), forecast.arrival_rate, time_cell(jobs.mean_run()),
+      number_cell(jobs.variation()), number_cell(jobs.mean_cpus()),
+      forecast.stable() ? "Load" : "The load is unstable, so queues grow without end: load",
+      forecast.load(), rate_cell(forecast.max_rate), forecast.max_rate);
+}
+
+std::string comparison_table(const Forecast& forecast) {
+  sim::TextTable table({"policy", "mean wait", "response", "slowdown", "busiest", "carries"});
+  for (const PolicyForecast& policy : forecast.policies) {
+    const QueueMetrics& overall = policy.overall;
+    table.add_row({std::string(policy.policy), time_cell(overall.wait.mean),
+                   time_cell(overall.mean_response), number_cell(overall.slowdown.mean),
+                   percent_cell(overall.utilisation),
+                   rate_cell(forecast.arrival_rate / overall.utilisation)});
+  }
+  return table.render();
+}
+
+std::string settings_table(const PolicyForecast& policy, const Forecast& forecast) {
+  struct Column {
+    const char* heading;
+    const std::vector<double>& values;
+    std::string (*cell)(double);
+  };
+  const Prediction& prediction = policy.prediction;
+  const Column settings[] = {{"sizes up to", prediction.cutoffs, time_cell},
+                             {"used above", prediction.activation_rates, rate_cell},
+                             {"threshold", prediction.thresholds, number_cell}};
+  std::vector<std::string> header{std::string(policy.policy)};
+  for (const Column& column : settings) {
+    if (!column.values.empty()) header.emplace_back(column.heading);
+  }
+  header.insert(header.end(), {"job share", "utilisation", "mean wait", "response", "slowdown"});
+  sim::TextTable table(header);
+  for (std::size_t p = 0; p < prediction.partitions.size(); ++p) {
+    std::vector<std::string> row{"  " + forecast.partitions[p]};
+    for (const Column& column : settings) {
+      if (column.values.empty()) continue;
+      row.push_back(p < column.values.size() ? column.cell(column.values[p]) : "any");
+    }
+    const QueueMetrics& metrics = prediction.partitions[p];
+    row.insert(row.end(), {percent_cell(metrics.share), percent_cell(metrics.utilisation)});
+    if (metrics.share > 0) {
+      row.insert(row.end(), {time_cell(metrics.wait.mean), time_cell(metrics.mean_response),
+                             number_cell(metrics.slowdown.mean)});
+    }
+    row.resize(header.size(), "-");
+    table.add_row(std::move(row));
+  }
+  return table.render() + (prediction.note.empty() ? "" : "  (" + prediction.note + ")\n");
+}
+
+std::string change_cell(double value, double reference) {
+  if (!std::isfinite(value)) return number_cell(value);
+  if (value == reference) return "+0.0%";
+  const double ratio = value / reference;
+  return ratio >= 10 ? number_cell(ratio) + 'x' : fmt::format("{:+.1f}%", 100 * (ratio - 1));
+}
+
+std::string rate_error_table(const Forecast& forecast) {
+  std::optional<sim::TextTable> table;
+  for (const PolicyForecast& policy : forecast.policies) {
+    if (policy.rate_errors.empty()) continue;
+    std::vector<std::string> header{"policy", "change in"};
+    const std::string name(policy.policy);
+    std::vector<std::string> mean{name, "mean response"};
+    std::vector<std::string> other{"", "worst partition's response"};
+    const bool by_size =
+        !policy.prediction.cutoffs.empty() && std::isfinite(policy.overall.slowdown.mean);
+    if (by_size) other.back() = "mean slowdown";
+    for (const RateError& wrong : policy.rate_errors) {
+      header.push_back(fmt::format("{:+.0f}%", 100 * wrong.error));
+      mean.push_back(change_cell(wrong.overall.mean_response, policy.overall.mean_response));
+      other.push_back(by_size
+                          ? change_cell(wrong.overall.slowdown.mean, policy.overall.slowdown.mean)
+                          : change_cell(wrong.worst_response, policy.worst_response));
+    }
+    if (!table) table.emplace(header, 2);
+    table->add_row(std::move(mean));
+    table->add_row(std::move(other));
+  }
+  return table ? "\nIf the settings are chosen for a wrong arrival rate:\n" + table->render() : "";
+}
+
+}  // namespace
+
+std::string forecast_text(const Forecast& forecast) {
+  std::string text = demand_lines(forecast) + '\n' + comparison_table(forecast);
+  for (const PolicyForecast& policy : forecast.policies) {
+    text += '\n' + settings_table(policy, forecast);
+  }
+  return text + rate_error_table(forecast);
+}
+
+}  // namespace shunt::planning

@@ -54,6 +54,12 @@ std::string read_file(const std::string& path, std::size_t max_bytes) {
 }
 
 AtomicFile::AtomicFile(const std::string& path, mode_t mode) : path_(path) {
+  if (path == "/dev/stdout") {
+    // If it is redirected to a file, that file is not ours to replace.
+    descriptor_ = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    if (descriptor_ < 0) fail();
+    return;
+  }
   struct stat old {};
   const bool exists = stat(path.c_str(), &old) == 0;
   if (exists && !S_ISREG(old.st_mode)) {

@@ -15,10 +15,11 @@ namespace {
 
 TEST(Duration, ReadsUnitsAndSlurmsForms) {
   const std::vector<std::pair<const char*, double>> forms{
-      {"90m", 5400},     {"12h", 43200},       {"2d", 172800},    {"1d12h", 129600},
-      {"1.5H", 5400},    {"250ms", 0.25},      {"30", 1800},      {"30:15", 1815},
-      {"1:02:03", 3723}, {"2-12", 216000},     {"2-12:30", 217800}, {"1-0:0:1", 86401}};
-  for (const auto& [text, seconds] : forms) EXPECT_EQ(parse_duration(text), Seconds{seconds}) << text;
+      {"90m", 5400},     {"12h", 43200},   {"2d", 172800},      {"1d12h", 129600},
+      {"1.5H", 5400},    {"250ms", 0.25},  {"30", 1800},        {"30:15", 1815},
+      {"1:02:03", 3723}, {"2-12", 216000}, {"2-12:30", 217800}, {"1-0:0:1", 86401}};
+  for (const auto& [text, seconds] : forms)
+    EXPECT_EQ(parse_duration(text), Seconds{seconds}) << text;
   EXPECT_EQ(parse_duration("Unlimited"), kUnlimited);
 }
 

@@ -5,7 +5,7 @@ set -euo pipefail
 
 build=(
   g++ cmake ninja-build pkg-config libslurm-dev libyaml-dev libboost-dev libcli11-dev libfmt-dev
-  nlohmann-json3-dev libeigen3-dev zlib1g-dev libzstd-dev
+  nlohmann-json3-dev libeigen3-dev zlib1g-dev libisal-dev libzstd-dev
 )
 # None of these starts a service; the daemons are listed apart.
 demo=("${build[@]}" slurm-wlm-basic-plugins)

@@ -8,6 +8,7 @@
 #include <new>
 #include <set>
 
+#include "policy_core/support/encoding.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 
@@ -56,6 +57,11 @@ class YamlReader {
     std::string cause = parser_.problem != nullptr ? parser_.problem : "out of memory";
     if (parser_.context != nullptr) {
       cause += fmt::format(" {} from line {}", parser_.context, parser_.context_mark.line + 1);
+    }
+    const std::vector<std::string_view> lines = split(yaml_, '\n');
+    if (line <= lines.size() &&
+        lines[line - 1].find('\t') < lines[line - 1].find_first_not_of(" \t")) {
+      cause = "indent with spaces, not tabs";
     }
     throw InputError(file_, line, "not valid YAML: " + cause);
   }
@@ -146,7 +152,8 @@ class YamlReader {
 }  // namespace
 
 Setting parse_yaml(std::string_view yaml, const std::string& file) {
-  return YamlReader(yaml, file).read_document();
+  const std::string text = clean_text(yaml);
+  return YamlReader(text, file).read_document();
 }
 
 }  // namespace shunt

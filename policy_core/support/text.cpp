@@ -12,23 +12,6 @@ namespace {
 
 constexpr std::size_t kLongestQuote = 80;
 
-/// The length of the printable UTF-8 character that `text` starts with, or 0.
-std::size_t printable_prefix(std::string_view text) {
-  const auto byte = [&](std::size_t i) { return static_cast<unsigned char>(text[i]); };
-  if (byte(0) < 0x80) return byte(0) >= 0x20 && byte(0) != 0x7f ? 1 : 0;
-  if (byte(0) < 0xc2 || byte(0) > 0xf4) return 0;
-  const std::size_t length = byte(0) >= 0xf0 ? 4 : (byte(0) >= 0xe0 ? 3 : 2);
-  if (text.size() < length) return 0;
-  unsigned code = byte(0) & (0xffU >> (length + 1));
-  for (std::size_t i = 1; i < length; ++i) {
-    if ((byte(i) & 0xc0U) != 0x80) return 0;
-    code = code << 6U | (byte(i) & 0x3fU);
-  }
-  const unsigned lowest = length == 2 ? 0xa0 : (length == 3 ? 0x800 : 0x10000);
-  const bool surrogate = code >= 0xd800 && code <= 0xdfff;
-  return code >= lowest && code <= 0x10ffff && !surrogate ? length : 0;
-}
-
 std::size_t edit_distance(std::string_view from, std::string_view to) {
   std::vector<std::size_t> row(to.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -86,6 +69,22 @@ std::optional<double> parse_number(std::string_view text) {
   const auto [end, failure] = std::from_chars(text.data(), last, value);
   if (failure != std::errc{} || end != last || !std::isfinite(value)) return std::nullopt;
   return value;
+}
+
+std::size_t printable_prefix(std::string_view text) {
+  const auto byte = [&](std::size_t i) { return static_cast<unsigned char>(text[i]); };
+  if (byte(0) < 0x80) return byte(0) >= 0x20 && byte(0) != 0x7f ? 1 : 0;
+  if (byte(0) < 0xc2 || byte(0) > 0xf4) return 0;
+  const std::size_t length = byte(0) >= 0xf0 ? 4 : (byte(0) >= 0xe0 ? 3 : 2);
+  if (text.size() < length) return 0;
+  unsigned code = byte(0) & (0xffU >> (length + 1));
+  for (std::size_t i = 1; i < length; ++i) {
+    if ((byte(i) & 0xc0U) != 0x80) return 0;
+    code = code << 6U | (byte(i) & 0x3fU);
+  }
+  const unsigned lowest = length == 2 ? 0xa0 : (length == 3 ? 0x800 : 0x10000);
+  const bool surrogate = code >= 0xd800 && code <= 0xdfff;
+  return code >= lowest && code <= 0x10ffff && !surrogate ? length : 0;
 }
 
 std::string printable(std::string_view text) {

@@ -18,6 +18,9 @@ std::string join(std::span<const std::string_view> words, std::string_view separ
 /// A finite number that fills the whole text.
 std::optional<double> parse_number(std::string_view text);
 
+/// The length of the printable UTF-8 character that `text`, which is not empty, starts with, or 0.
+std::size_t printable_prefix(std::string_view text);
+
 /// Writes control characters and invalid UTF-8 as \xNN, so that text cannot forge a log line or
 /// drive a terminal.
 std::string printable(std::string_view text);

@@ -16,7 +16,7 @@ namespace {
 
 Cluster machine_of(const Config& config) {
   Cluster machine = config.cluster;
-  std::vector<bool> routed_to(machine.groups.size());
+  std::vector<bool> contested(machine.groups.size());
   for (const Partition& partition : machine.partitions) {
     if (cpus_of(machine, partition) == 0) {
       throw InputError(
@@ -24,32 +24,61 @@ Cluster machine_of(const Config& config) {
           fmt::format("partition {} needs 'cpus' for a replay; `shunt init` writes them",
                       in_quotes(partition.name)));
     }
-    for (const std::size_t group : partition.groups) routed_to[group] = true;
+    for (const std::size_t group : partition.groups) contested[group] = true;
   }
-  for (const Partition& other : std::exchange(machine.other_partitions, {})) {
-    const bool shares = std::ranges::any_of(other.groups, [&](auto g) { return routed_to[g]; });
-    if (shares && machine.partitions.size() < kMaxPartitions) machine.partitions.push_back(other);
+  // A partition matters if it competes for CPUs with one that matters.
+  std::vector<Partition> others = std::exchange(machine.other_partitions, {});
+  const auto competes = [&](const Partition& other) {
+    return std::ranges::any_of(other.groups, [&](std::size_t group) { return contested[group]; });
+  };
+  while (machine.partitions.size() < kMaxPartitions) {
+    const auto other = std::ranges::find_if(others, competes);
+    if (other == others.end()) break;
+    for (const std::size_t group : other->groups) contested[group] = true;
+    machine.partitions.push_back(std::move(*other));
+    others.erase(other);
   }
   return machine;
 }
 
+/// A log may have a name in other letter case, cut short with '+', or among those a job listed.
+std::optional<PartitionIndex> find_logged(std::span<const Partition> partitions,
+                                          std::string_view logged) {
+  for (const std::string_view name : split(logged, ',')) {
+    const auto exact = std::ranges::find(partitions, name, &Partition::name);
+    if (exact != partitions.end()) return exact - partitions.begin();
+    const std::string lower = lower_case(name);
+    const auto resembles = [&](const Partition& partition) {
+      if (!name.ends_with('+')) return lower_case(partition.name) == lower;
+      return partition.name.size() > name.size() &&
+             partition.name.starts_with(name.substr(0, name.size() - 1));
+    };
+    if (std::ranges::count_if(partitions, resembles) == 1) {
+      return std::ranges::find_if(partitions, resembles) - partitions.begin();
+    }
+  }
+  return std::nullopt;
+}
+
 /// Returns whether the log is of this cluster, which it is if it names one of its partitions.
 bool match_recorded_partitions(Scenario& scenario, const Config& config) {
-  const std::vector<Partition>& partitions = scenario.machine.partitions;
-  bool any = false;
-  for (const JobProfile& profile : scenario.trace.profiles) {
-    const auto match = std::ranges::find(partitions, profile.partition, &Partition::name);
-    auto& recorded = scenario.recorded_partition.emplace_back();
-    if (match != partitions.end()) recorded = match - partitions.begin();
-    any = any || recorded ||
-          std::ranges::count(config.cluster.other_partitions, profile.partition, &Partition::name) >
-              0;
+  Trace& trace = scenario.trace;
+  bool names_any = false;
+  bool matches_any = false;
+  for (JobProfile& profile : trace.profiles) {
+    const auto recorded = find_logged(scenario.machine.partitions, profile.partition);
+    scenario.recorded_partition.push_back(recorded);
+    // What the plugin would leave alone can stay where it ran only if that is known.
+    if (!recorded) profile.needs.unverifiable = {};
+    names_any = names_any || !profile.partition.empty();
+    matches_any = matches_any || recorded ||  //
+                  find_logged(config.cluster.other_partitions, profile.partition);
   }
-  if (scenario.trace.names_partitions && !any) {
-    scenario.trace.notes.emplace_back(
+  if (trace.names_partitions && names_any && !matches_any) {
+    trace.notes.emplace_back(
         "the log names none of the configured partitions, so every job is routed");
   }
-  return scenario.trace.names_partitions && any;
+  return trace.names_partitions && matches_any;
 }
 
 /// The limit of its partition is what Slurm gives a job that states none.
@@ -85,49 +114,98 @@ void apply_limits(Scenario& scenario, const Config& config) {
         config.default_time_limit ? "default_time_limit"
                                   : "their longest run, rounded up; see default_time_limit"));
   }
-  if (cut > 0)
+  if (cut > 0) {
     trace.notes.push_back(fmt::format("{} jobs ran past their limit and are cut to it", cut));
+  }
 }
 
-void drop_unplaceable(Scenario& scenario, const Config& config, bool log_of_this_cluster) {
-  Trace& trace = scenario.trace;
-  const Eligibility eligibility(config.cluster);
-  std::uint32_t widest = 0;
-  for (const Partition& partition : config.cluster.partitions) {
-    widest = std::max(widest, cpus_of(config.cluster, partition));
+/// Decides for each job whether it is routed, stays where it ran, or is left out.
+class JobSifter {
+ public:
+  JobSifter(Scenario& scenario, const Config& config, bool log_of_this_cluster)
+      : scenario_(scenario),
+        trace_(scenario.trace),
+        eligibility_(config.cluster),
+        log_of_this_cluster_(log_of_this_cluster) {
+    for (const Partition& partition : scenario.machine.partitions) {
+      cpus_.push_back(cpus_of(scenario.machine, partition));
+    }
+    widest_routed_ = std::ranges::max(std::span(cpus_).first(scenario.routed_partitions));
   }
-  const auto obstacle = [&](JobIndex index) -> std::string_view {
-    const TraceJob& job = trace.jobs[index];
-    const auto recorded = scenario.recorded_partition[job.profile];
-    if (recorded) {
-      // It ran there, so it can stay there whatever the Router thinks of it.
-      const Partition& partition = scenario.machine.partitions[*recorded];
-      if (job.cpus <= cpus_of(scenario.machine, partition)) return {};
-      if (*recorded >= scenario.routed_partitions) return "too_wide";
-    } else if (log_of_this_cluster && !trace.profiles[job.profile].partition.empty()) {
+
+  void drop_unplaceable() {
+    std::size_t kept = 0;
+    for (JobIndex index = 0; index < trace_.jobs.size(); ++index) {
+      if (const std::string_view reason = obstacle(index); !reason.empty()) {
+        trace_.skip(reason, [&] { return example(index, reason); });
+      } else {
+        trace_.jobs[kept++] = trace_.jobs[index];
+      }
+    }
+    trace_.jobs.resize(kept);
+    if (in_other_partitions_ > 0) {
+      trace_.notes.push_back(fmt::format(
+          "{} jobs stay where they ran, in other partitions that share CPUs with Shunt's",
+          in_other_partitions_));
+    }
+    if (not_routable_ > 0) {
+      trace_.notes.push_back(
+          fmt::format("{} jobs stay where they ran, as Shunt would not route them (first: {})",
+                      not_routable_, first_not_routable_));
+    }
+  }
+
+ private:
+  std::string_view obstacle(JobIndex index) {
+    const TraceJob& job = trace_.jobs[index];
+    const auto recorded = scenario_.recorded_partition[job.profile];
+    const bool can_stay = recorded && job.cpus <= cpus_[*recorded];
+    if (recorded >= scenario_.routed_partitions) {
+      in_other_partitions_ += can_stay ? 1 : 0;
+      return can_stay ? "" : "too_wide";
+    }
+    if (!recorded && log_of_this_cluster_ && !trace_.profiles[job.profile].partition.empty()) {
       return "other_partition";
     }
-    if (job.cpus > widest) return "too_wide";
-    return eligibility.eligible(scenario.request(index)).empty() ? "no_eligible_partition" : "";
-  };
-  std::size_t kept = 0;
-  for (JobIndex index = 0; index < trace.jobs.size(); ++index) {
-    if (const std::string_view reason = obstacle(index); !reason.empty()) {
-      trace.skip(reason, [&] { return "job " + trace.job_label(trace.jobs[index]); });
-    } else {
-      trace.jobs[kept++] = trace.jobs[index];
-    }
+    if (job.cpus > widest_routed_) return "too_wide";
+    if (!eligibility_.eligible(scenario_.request(index)).empty()) return {};
+    if (!can_stay) return "no_eligible_partition";
+    if (not_routable_++ == 0) first_not_routable_ = example(index, {});
+    return {};
   }
-  trace.jobs.resize(kept);
-}
+
+  std::string example(JobIndex index, std::string_view reason) const {
+    const TraceJob& job = trace_.jobs[index];
+    const std::string label = "job " + trace_.job_label(job);
+    if (reason == "too_wide") return fmt::format("{} with {} CPUs", label, job.cpus);
+    if (reason == "other_partition") {
+      return fmt::format("{} in {}", label, in_quotes(trace_.profiles[job.profile].partition));
+    }
+    const PartitionIndex partition = scenario_.recorded_partition[job.profile].value_or(0);
+    return fmt::format("{}, not in {} because {}", label,
+                       in_quotes(scenario_.machine.partitions[partition].name),
+                       eligibility_.objection(scenario_.request(index), partition).value_or(""));
+  }
+
+  Scenario& scenario_;
+  Trace& trace_;
+  Eligibility eligibility_;
+  bool log_of_this_cluster_;
+  std::vector<std::uint32_t> cpus_;
+  std::uint32_t widest_routed_ = 0;
+  std::size_t in_other_partitions_ = 0;
+  std::size_t not_routable_ = 0;
+  std::string first_not_routable_;
+};
 
 /// Stable, and with far less extra memory than std::stable_sort would take for whole jobs.
 void sort_by_submit(std::vector<TraceJob>& jobs) {
   if (std::ranges::is_sorted(jobs, {}, &TraceJob::submit)) return;
   std::vector<std::pair<double, JobIndex>> order;
   order.reserve(jobs.size());
-  for (JobIndex index = 0; index < jobs.size(); ++index)
+  for (JobIndex index = 0; index < jobs.size(); ++index) {
     order.emplace_back(jobs[index].submit, index);
+  }
   std::ranges::sort(order);
   for (JobIndex first = 0; first < jobs.size(); ++first) {
     JobIndex place = first;
@@ -161,11 +239,11 @@ Scenario prepare_scenario(Trace trace, const Config& config, std::optional<doubl
   Scenario scenario{std::move(trace), machine_of(config), config.cluster.partitions.size()};
   const bool log_of_this_cluster = match_recorded_partitions(scenario, config);
   apply_limits(scenario, config);
-  drop_unplaceable(scenario, config, log_of_this_cluster);
+  JobSifter(scenario, config, log_of_this_cluster).drop_unplaceable();
   if (scenario.trace.jobs.empty()) {
     std::string cause = fmt::format("no job to replay in {} rows", scenario.trace.rows_read);
     for (const auto& [reason, rows] : scenario.trace.skipped) {
-      cause += fmt::format("; {} {} (first: {})", rows.count, reason, printable(rows.first));
+      cause += fmt::format("\n  {} {} (first: {})", rows.count, reason, printable(rows.first));
     }
     throw InputError(scenario.trace.name, 0, cause);
   }

@@ -1,39 +1,102 @@
 #include "sim_harness/traces/byte_source.hpp"
 
 #include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
-#include <zlib.h>
-#include <zstd.h>
 
-#include <algorithm>
+#include <array>
+#include <cstring>
 #include <system_error>
-#include <vector>
 
 #include "policy_core/support/input_error.hpp"
+#include "sim_harness/traces/decoder.hpp"
 
 namespace shunt::sim {
 namespace {
 
-/// A file's bytes as stored, with a window onto those not yet consumed.
+/// Below this size any compression ratio is allowed.
+constexpr std::size_t kHarmlessBytes = 64U << 20U;
+
+struct ForeignFormat {
+  std::string_view magic;
+  std::string_view advice;
+};
+
+constexpr std::array<ForeignFormat, 6> kForeignFormats{{
+    {"PK\x03\x04", "this is a zip archive or a workbook; unpack it, or save the sheet as CSV"},
+    {"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"},
+    {"\xfd\x37zXZ", "this is compressed with xz; pipe it through xzcat, and give - as the file"},
+    {"BZh9", "this is compressed with bzip2; pipe it through bzcat, and give - as the file"},
+    {"\x1f\x8b", "this is compressed twice; pipe it through zcat, and give - as the file"},
+    {"PAR1", "this is a Parquet file; export it as CSV"},
+}};
+
 class FileSource : public ByteSource {
  public:
   explicit FileSource(const std::string& path)
       : name_(input_name(path)),
         descriptor_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
-    if (descriptor_ < 0) fail("cannot open: " + std::generic_category().message(errno));
+    if (descriptor_ < 0) fail("cannot open");
+    struct stat status {};
+    if (fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
   }
   FileSource(const FileSource&) = delete;
   FileSource& operator=(const FileSource&) = delete;
   ~FileSource() override { close(descriptor_); }
 
-  /// Empty at the end of the file; a full buffer before that.
+  std::size_t read(std::span<char> buffer) override {
+    ssize_t count = 0;
+    while ((count = ::read(descriptor_, buffer.data(), buffer.size())) < 0) {
+      if (errno != EINTR) fail("cannot read");
+    }
+    done_ += count;
+    return static_cast<std::size_t>(count);
+  }
+
+  std::optional<double> fraction_read() const override {
+    if (size_ == 0 || done_ > size_) return std::nullopt;
+    return static_cast<double>(done_) / static_cast<double>(size_);
+  }
+
+ private:
+  [[noreturn]] void fail(std::string_view what) const {
+    throw InputError(name_, 0, fmt::format("{}: {}", what, std::generic_category().message(errno)));
+  }
+
+  std::string name_;
+  int descriptor_;
+  off_t size_ = 0;
+  off_t done_ = 0;
+};
+
+class MemorySource : public ByteSource {
+ public:
+  explicit MemorySource(std::string_view bytes) : rest_(bytes) {}
+
+  std::size_t read(std::span<char> buffer) override {
+    const std::size_t count = rest_.copy(buffer.data(), buffer.size());
+    rest_.remove_prefix(count);
+    return count;
+  }
+
+ private:
+  std::string_view rest_;
+};
+
+/// Shows the next bytes of a source before they are consumed.
+class WindowedSource : public ByteSource {
+ public:
+  explicit WindowedSource(std::unique_ptr<ByteSource> source) : source_(std::move(source)) {}
+
+  /// Long enough for a whole gzip header, which ISA-L cannot take in pieces, except at the end.
   std::string_view window() {
-    if (window_.empty()) {
-      std::size_t filled = 0;
-      while (const std::size_t count = read_directly(std::span(buffer_).subspan(filled))) {
-        filled += count;
-      }
-      window_ = {buffer_.data(), filled};
+    while (window_.size() < kShortestWindow && !ended_) {
+      const std::size_t kept = window_.size();
+      if (kept > 0) std::memmove(buffer_.data(), window_.data(), kept);
+      const std::size_t count = source_->read(std::span(buffer_).subspan(kept));
+      window_ = {buffer_.data(), kept + count};
+      ended_ = count == 0;
     }
     return window_;
   }
@@ -41,88 +104,69 @@ class FileSource : public ByteSource {
   void consume(std::size_t count) { window_.remove_prefix(count); }
 
   std::size_t read(std::span<char> buffer) override {
-    if (window_.empty()) return read_directly(buffer);
+    if (window_.empty()) return ended_ ? 0 : source_->read(buffer);
     const std::size_t count = window_.copy(buffer.data(), buffer.size());
     consume(count);
     return count;
   }
 
-  [[noreturn]] void fail(const std::string& cause) const { throw InputError(name_, 0, cause); }
+  std::optional<double> fraction_read() const override { return source_->fraction_read(); }
 
  private:
-  std::size_t read_directly(std::span<char> buffer) {
-    while (true) {
-      const ssize_t count = ::read(descriptor_, buffer.data(), buffer.size());
-      if (count >= 0) return static_cast<std::size_t>(count);
-      if (errno != EINTR) fail("cannot read: " + std::generic_category().message(errno));
-    }
-  }
+  static constexpr std::size_t kShortestWindow = 1024;
 
-  std::string name_;
-  int descriptor_;
-  std::vector<char> buffer_ = std::vector<char>(1U << 16U);
+  std::unique_ptr<ByteSource> source_;
+  std::array<char, 1U << 14U> buffer_;
   std::string_view window_;
+  bool ended_ = false;
 };
 
-class GzipSource : public ByteSource {
+class DecodedSource : public ByteSource {
  public:
-  explicit GzipSource(std::unique_ptr<FileSource> file) : file_(std::move(file)) {
-    if (inflateInit2(&stream_, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
-  }
-  GzipSource(const GzipSource&) = delete;
-  GzipSource& operator=(const GzipSource&) = delete;
-  ~GzipSource() override { inflateEnd(&stream_); }
+  DecodedSource(std::unique_ptr<WindowedSource> source, std::unique_ptr<Decoder> decoder,
+                std::string name)
+      : source_(std::move(source)), decoder_(std::move(decoder)), name_(std::move(name)) {}
 
   std::size_t read(std::span<char> buffer) override {
-    stream_.next_out = reinterpret_cast<Bytef*>(buffer.data());
-    stream_.avail_out = static_cast<uInt>(buffer.size());
-    while (stream_.avail_out == buffer.size()) {
-      const std::string_view input = file_->window();
-      if (input.empty() && between_members_) break;
-      stream_.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(input.data()));
-      stream_.avail_in = static_cast<uInt>(input.size());
-      const int status = inflate(&stream_, Z_NO_FLUSH);
-      if (status == Z_BUF_ERROR) file_->fail("the gzip data is cut short");
-      if (status != Z_OK && status != Z_STREAM_END) file_->fail("the gzip data is damaged");
-      file_->consume(input.size() - stream_.avail_in);
-      between_members_ = status == Z_STREAM_END;
-      if (between_members_) inflateReset(&stream_);
+    while (true) {
+      const std::string_view input = source_->window();
+      if (input.empty() && may_end_) return 0;
+      const auto step = decoder_->decode(input, buffer);
+      if (!step) fail("is damaged");
+      const bool just_ended = step->may_end && !may_end_;
+      if (step->consumed + step->produced == 0 && !just_ended) fail("is cut short");
+      source_->consume(step->consumed);
+      may_end_ = step->may_end;
+      check_expansion(*step);
+      if (step->produced > 0) return step->produced;
     }
-    return buffer.size() - stream_.avail_out;
   }
+
+  std::optional<double> fraction_read() const override { return source_->fraction_read(); }
 
  private:
-  std::unique_ptr<FileSource> file_;
-  z_stream stream_{};
-  bool between_members_ = false;
-};
-
-class ZstdSource : public ByteSource {
- public:
-  explicit ZstdSource(std::unique_ptr<FileSource> file) : file_(std::move(file)) {
-    if (!context_) throw std::bad_alloc();
-  }
-
-  std::size_t read(std::span<char> buffer) override {
-    ZSTD_outBuffer output{buffer.data(), buffer.size(), 0};
-    while (output.pos == 0) {
-      const std::string_view window = file_->window();
-      if (window.empty() && between_frames_) break;
-      ZSTD_inBuffer input{window.data(), window.size(), 0};
-      const std::size_t status = ZSTD_decompressStream(context_.get(), &output, &input);
-      if (ZSTD_isError(status) != 0) file_->fail("the zstd data is damaged");
-      if (window.empty() && output.pos == 0) file_->fail("the zstd data is cut short");
-      file_->consume(input.pos);
-      between_frames_ = status == 0;
+  void check_expansion(const Decoder::Step& step) {
+    consumed_ += step.consumed;
+    produced_ += step.produced;
+    const std::size_t ratio = decoder_->format().largest_ratio;
+    if (produced_ > kHarmlessBytes && produced_ > ratio * consumed_) {
+      fail(fmt::format(
+          "decompresses to more than the limit of 64 MiB and {} times its size; if it really is a "
+          "log, decompress it first",
+          ratio));
     }
-    return output.pos;
   }
 
- private:
-  std::unique_ptr<FileSource> file_;
-  std::unique_ptr<ZSTD_DCtx, std::size_t (*)(ZSTD_DCtx*)> context_{ZSTD_createDCtx(),
-                                                                   ZSTD_freeDCtx};
-  bool between_frames_ = false;
+  [[noreturn]] void fail(std::string_view what) const {
+    throw InputError(name_, 0, fmt::format("the {} data {}", decoder_->format().name, what));
+  }
+
+  std::unique_ptr<WindowedSource> source_;
+  std::unique_ptr<Decoder> decoder_;
+  std::string name_;
+  std::size_t consumed_ = 0;
+  std::size_t produced_ = 0;
+  bool may_end_ = false;
 };
 
 }  // namespace
@@ -130,11 +174,25 @@ class ZstdSource : public ByteSource {
 std::string input_name(const std::string& path) { return path == "-" ? "standard input" : path; }
 
 std::unique_ptr<ByteSource> open_input(const std::string& path) {
-  auto file = std::make_unique<FileSource>(path);
-  const std::string_view start = file->window();
-  if (start.starts_with("\x1f\x8b")) return std::make_unique<GzipSource>(std::move(file));
-  if (start.starts_with("\x28\xb5\x2f\xfd")) return std::make_unique<ZstdSource>(std::move(file));
-  return file;
+  return std::make_unique<FileSource>(path);
+}
+
+std::unique_ptr<ByteSource> memory_input(std::string_view bytes) {
+  return std::make_unique<MemorySource>(bytes);
+}
+
+std::unique_ptr<ByteSource> as_text(std::unique_ptr<ByteSource> stored, const std::string& name) {
+  auto source = std::make_unique<WindowedSource>(std::move(stored));
+  for (const auto decoder_for : {decompressor_for, text_decoder_for}) {
+    if (auto decoder = decoder_for(source->window())) {
+      source = std::make_unique<WindowedSource>(
+          std::make_unique<DecodedSource>(std::move(source), std::move(decoder), name));
+    }
+  }
+  for (const auto& [magic, advice] : kForeignFormats) {
+    if (source->window().starts_with(magic)) throw InputError(name, 0, std::string(advice));
+  }
+  return source;
 }
 
 }  // namespace shunt::sim

@@ -16,7 +16,7 @@ struct TraceJob {
   double submit = 0;  ///< When it became eligible to run.
   double run = 0;
   double limit = 0;          ///< 0 if the log gives none.
-  std::int64_t id = 0;       ///< See job_label().
+  std::int64_t id = 0;       ///< See job_label() and job_id.hpp.
   float recorded_wait = -1;  ///< Negative if the log does not tell.
   std::uint32_t cpus = 1;
   std::uint32_t user = 0;     ///< A position in Trace::users.
@@ -33,7 +33,7 @@ struct JobProfile {
 
 struct SkippedRows {
   std::size_t count = 0;
-  std::string first;  ///< Where the first one is, such as "jobs.txt:17".
+  std::string first;  ///< Where the first one is, and what it says.
 };
 
 struct Trace {
@@ -63,9 +63,7 @@ struct Trace {
   }
 
   /// The job's id as the log wrote it.
-  std::string job_label(const TraceJob& job) const {
-    return job.id < 0 ? labels[static_cast<std::size_t>(-(job.id + 1))] : std::to_string(job.id);
-  }
+  std::string job_label(const TraceJob& job) const;
 };
 
 }  // namespace shunt::sim

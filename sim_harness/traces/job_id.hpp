@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+// TraceJob::id holds a plain number as it is, an array task (12_3) or a component of a
+// heterogeneous job (12+1) packed into one number, and any other id as a label: see Trace::labels.
+namespace shunt::sim {
+
+/// Nothing if the id needs a label.
+std::optional<std::int64_t> pack_job_id(std::string_view text);
+
+/// Orders ids as Slurm hands them out. Labels come last, as the log first named them.
+std::pair<std::int64_t, std::int64_t> job_id_order(std::int64_t id);
+
+}  // namespace shunt::sim

@@ -304,6 +304,9 @@ void read_cluster_section(const SettingReader& root, Config& config) {
     cluster.partitions.push_back(reader.read_partition(entry));
   }
   for (const SettingReader& entry : entries_at("other_partitions")) {
+    // So that uncommenting an entry under `partitions` is all it takes to route there.
+    const std::string& name = entry.require("name").text();
+    if (std::ranges::count(cluster.partitions, name, &Partition::name) > 0) continue;
     cluster.other_partitions.push_back(reader.read_partition(entry));
   }
   cluster.groups = reader.take_groups();

@@ -1,0 +1,104 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <memory>
+
+#include "policy_core/support/files.hpp"
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+#include "shunt/config_file.hpp"
+#include "sim_harness/cli/command.hpp"
+#include "sim_harness/site/config_text.hpp"
+#include "sim_harness/site/scontrol.hpp"
+#include "sim_harness/traces/byte_source.hpp"
+
+namespace shunt::cli {
+namespace {
+
+constexpr std::size_t kLargestSiteFile = 256U << 20U;
+
+std::string read_site_file(const std::string& path) {
+  return read_file(path == "-" ? "/dev/stdin" : path, kLargestSiteFile);
+}
+
+std::optional<std::string> local_slurm_conf() {
+  if (const char* named = std::getenv("SLURM_CONF"); named != nullptr && *named != 0) return named;
+  for (const char* path : {"/etc/slurm/slurm.conf", "/etc/slurm-llnl/slurm.conf",
+                           "/usr/local/etc/slurm.conf", "/run/slurm/conf/slurm.conf"}) {
+    if (access(path, R_OK) == 0) return path;
+  }
+  return std::nullopt;
+}
+
+/// Returns what it has read from.
+std::string read_this_cluster(site::SlurmRecords& records) {
+  std::string shown;
+  try {
+    shown = site::scontrol_show("partition");
+    shown += site::scontrol_show("node");
+  } catch (const InputError& error) {
+    const auto path = local_slurm_conf();
+    if (!path) {
+      throw InputError({}, 0,
+                       fmt::format("{}. Away from the cluster, name its slurm.conf or saved "
+                                   "`scontrol show` output: shunt init FILE",
+                                   error.what()));
+    }
+    fmt::print(stderr, "shunt: {}; reading {} instead\n", error.what(), printable(*path));
+    records.read(read_site_file(*path), *path);
+    return *path;
+  }
+  records.read(shown, "scontrol");
+  return "the running cluster";
+}
+
+void run_init(const std::vector<std::string>& files) {
+  site::SlurmRecords records(read_site_file);
+  std::string source = files.empty() ? read_this_cluster(records) : "";
+  for (const std::string& file : files) {
+    records.read(read_site_file(file), sim::input_name(file));
+    source += (source.empty() ? "" : ", ") + sim::input_name(file);
+  }
+  const site::Site site = site::describe_site(records, source);
+  const std::vector<site::Advice> advice = site::advise(site);
+  const std::string text = site::config_text(site, advice, source);
+  if (const auto config = parse_config(text, {}); !config) {
+    throw InputError(source, 0, "Shunt cannot describe this cluster: " + config.error().cause);
+  }
+  for (const std::string& warning : site.warnings) {
+    fmt::print(stderr, "shunt: {}\n", printable(warning));
+  }
+  std::vector<std::string_view> routed;
+  for (const site::Advice& each : advice) {
+    const std::string& name = each.about->partition.name;
+    if (each.routed()) {
+      routed.emplace_back(name);
+    } else {
+      fmt::print(stderr, "shunt: left out {}: {}\n", printable(name), each.left_out_because);
+    }
+  }
+  fmt::print(stderr, "shunt: listed {}{}\n", printable(join(routed, ", ")),
+             routed.size() == 1 ? "; with one partition there is nothing to choose" : "");
+  fmt::print("{}", text);
+}
+
+}  // namespace
+
+void add_init_command(Command& program) {
+  const auto files = std::make_shared<std::vector<std::string>>();
+  Command command = program.subcommand("init", "Print a first shunt.yaml for a cluster");
+  command
+      .option("FILE", *files,
+              "slurm.conf, or the output of `scontrol show partition` and `scontrol show node`; - "
+              "is standard input. Default: ask the running cluster")
+      .value_name("FILE");
+  command.footer(
+      "Examples:\n"
+      "  shunt init > shunt.yaml\n"
+      "  shunt init /etc/slurm/slurm.conf > shunt.yaml\n"
+      "  shunt init partitions.txt nodes.txt > shunt.yaml");
+  command.on_run([files] { run_init(*files); });
+}
+
+}  // namespace shunt::cli

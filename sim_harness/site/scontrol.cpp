@@ -1,0 +1,44 @@
+#include "sim_harness/site/scontrol.hpp"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <system_error>
+
+#include "policy_core/support/input_error.hpp"
+
+namespace shunt::site {
+
+std::string scontrol_show(const std::string& what) {
+  const auto refusal = [&](const std::string& cause) {
+    return InputError("scontrol show " + what, 0, cause);
+  };
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) throw refusal(std::generic_category().message(errno));
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  // Without --all it hides the partitions that are hidden or closed to this user.
+  std::array<const char*, 5> arguments{"scontrol", "--all", "show", what.c_str(), nullptr};
+  pid_t child = 0;
+  const int failure = posix_spawnp(&child, arguments[0], &actions, nullptr,
+                                   const_cast<char* const*>(arguments.data()), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[1]);
+
+  std::string output;
+  std::array<char, 1U << 14U> buffer{};
+  for (ssize_t count = 0; (count = read(ends[0], buffer.data(), buffer.size())) > 0;) {
+    output.append(buffer.data(), static_cast<std::size_t>(count));
+  }
+  close(ends[0]);
+  if (failure != 0) throw refusal("cannot run it: " + std::generic_category().message(failure));
+  int status = 0;
+  if (waitpid(child, &status, 0) < 0 || status != 0) throw refusal("it failed");
+  return output;
+}
+
+}  // namespace shunt::site

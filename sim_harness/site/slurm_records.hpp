@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace shunt::site {
+
+/// Key=Value pairs, by the key in lower case.
+using SlurmValues = std::map<std::string, std::string, std::less<>>;
+
+/// A NodeName, NodeSet or PartitionName entry, with what DEFAULT lines give it.
+struct SlurmRecord {
+  enum class Kind : std::uint8_t { nodes, node_set, partition };
+
+  Kind kind = Kind::nodes;
+  std::string name;
+  SlurmValues values;
+  std::string file;
+  std::size_t line = 0;
+
+  /// The value of the first of these keys that is set, or else empty.
+  std::string_view text(std::initializer_list<std::string_view> keys) const;
+  [[noreturn]] void fail(const std::string& cause) const;
+};
+
+/// What slurm.conf and the output of `scontrol show` say, gathered from any number of texts.
+class SlurmRecords {
+ public:
+  /// Gives the content of an included file, or throws InputError.
+  using FileReader = std::function<std::string(const std::string& path)>;
+
+  explicit SlurmRecords(FileReader read_file) : read_file_(std::move(read_file)) {}
+
+  /// Includes are looked for beside `file`. Throws InputError.
+  void read(std::string_view content, const std::string& file);
+
+  const std::vector<SlurmRecord>& records() const { return records_; }
+  /// A cluster-wide setting of slurm.conf, by its key in lower case; empty if it is not set.
+  std::string_view setting(std::string_view key) const;
+
+ private:
+  void read_scontrol(std::string_view text, const std::string& file);
+  void read_conf(std::string_view text, const std::string& file, std::size_t depth);
+  void read_conf_line(std::string_view line, const std::string& file, std::size_t number);
+  void include(std::string_view name, const std::string& file, std::size_t line, std::size_t depth);
+
+  FileReader read_file_;
+  std::vector<SlurmRecord> records_;
+  SlurmValues settings_;
+  std::map<SlurmRecord::Kind, SlurmValues> defaults_;
+  std::size_t files_included_ = 0;
+};
+
+}  // namespace shunt::site

@@ -3,20 +3,22 @@ find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(YAML REQUIRED yaml-0.1)
 include(traces/dependencies.cmake OPTIONAL)
 
 file(GLOB folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*.cpp)
 list(TRANSFORM folders REPLACE "/.*" "")
 list(REMOVE_DUPLICATES folders)
 list(REMOVE_ITEM folders cli)
-if(folders)
 add_library(shunt_harness STATIC)
 shunt_add_folders(shunt_harness ${folders})
 target_link_libraries(shunt_harness
   PUBLIC shunt_config fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
-  PRIVATE Boost::headers ${SHUNT_TRACE_LIBRARIES})
-endif()
+  PRIVATE Boost::headers ${YAML_LINK_LIBRARIES} ${SHUNT_TRACE_LIBRARIES})
+target_include_directories(shunt_harness SYSTEM PRIVATE ${YAML_INCLUDE_DIRS})
 
+# Each cli/NAME_command.cpp defines add_NAME_command(), which main() calls.
 file(GLOB commands RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/cli CONFIGURE_DEPENDS cli/*_command.cpp)
 list(TRANSFORM commands REPLACE "\\.cpp" "")
 foreach(command IN LISTS commands)

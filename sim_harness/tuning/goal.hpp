@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "sim_harness/metrics/metric.hpp"
+
+namespace shunt::tuning {
+
+/// Each metric's value in one replay, or its ratio to the value under the current settings.
+using Score = sim::PerMetric<double>;
+
+/// A metric may get this much worse than under the current settings, and no more.
+struct Guard {
+  sim::Metric metric;
+  double allowance;  ///< 0.15 for 15%.
+};
+
+struct Goal {
+  sim::Metric objective = sim::Metric::slowdown;
+  std::vector<Guard> guards;
+
+  std::optional<Guard> broken_guard(const Score& ratios) const {
+    for (const Guard& guard : guards) {
+      if (ratios[guard.metric] > 1 + guard.allowance) return guard;
+    }
+    return std::nullopt;
+  }
+
+  /// The objective, with a steep penalty for broken guards that still shows the way back.
+  double cost(const Score& ratios) const {
+    double cost = ratios[objective];
+    for (const Guard& guard : guards) {
+      const double excess = ratios[guard.metric] / (1 + guard.allowance);
+      if (excess > 1) cost *= 1.1 * std::pow(excess, 4);
+    }
+    return cost;
+  }
+};
+
+}  // namespace shunt::tuning

@@ -1,0 +1,206 @@
+#include "sim_harness/tuning/tune_output.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "policy_core/support/text.hpp"
+#include "sim_harness/output/text_table.hpp"
+#include "sim_harness/tuning/policy_text.hpp"
+
+namespace shunt::tuning {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::size_t kRankedInText = 5;
+/// In the order of Verdict.
+constexpr std::array kVerdictNames{"improved", "nothing_better", "within_noise", "worse",
+                                   "guard_broken"};
+
+std::string describe_guard(const Guard& guard) {
+  return fmt::format("{} at most {:g}% worse", sim::info_of(guard.metric).label,
+                     100 * guard.allowance);
+}
+
+sim::Interval change_of(const Contender& contender, const Contender& reference, sim::Metric m) {
+  return contender.estimates[m].ratio_to(reference.estimates[m]);
+}
+
+std::string describe_change(const sim::Interval& ratio) {
+  const std::string range = sim::format_change_range(ratio);
+  return sim::format_change(ratio.value) + (range.empty() ? "" : " (" + range + ")");
+}
+
+std::string earlier_part_text(const TuneOutcome& outcome) {
+  const SearchResult& found = outcome.run.found;
+  std::vector<sim::Metric> metrics{outcome.goal.objective};
+  std::string goal = "Goal: the lowest " + std::string(sim::info_of(metrics[0]).label);
+  for (const Guard& guard : outcome.goal.guards) {
+    goal += (&guard == outcome.goal.guards.data() ? ", with " : " and ") + describe_guard(guard);
+    if (std::ranges::count(metrics, guard.metric) == 0) metrics.push_back(guard.metric);
+  }
+  std::vector<std::string> header{"policy, at its best"};
+  for (const sim::Metric metric : metrics) header.emplace_back(sim::info_of(metric).label);
+  sim::TextTable table(header);
+  for (std::size_t i = 0; i < std::min(kRankedInText, found.ranking.size()); ++i) {
+    std::vector<std::string> cells{found.ranking[i].policy.name};
+    for (const sim::Metric metric : metrics) {
+      cells.push_back(sim::format_change(found.ranking[i].ratios[metric]));
+    }
+    table.add_row(cells);
+  }
+  return fmt::format(
+      "{}.\n\nTried {} settings on the first {} jobs{}. Against the current ones:\n\n{}", goal,
+      found.settings_tried, outcome.run.earlier_jobs,
+      found.out_of_time ? ", until the time budget ran out" : "", table.render());
+}
+
+std::string later_part_text(const TuneOutcome& outcome) {
+  const auto& [verdict, current, all_partitions, candidate, broken] = outcome.assessment;
+  std::vector<std::string> header{"", "current", "all-partitions"};
+  if (candidate) header.insert(header.end(), {"candidate", "against current (95% interval)"});
+  sim::TextTable table(header);
+  for (const sim::MetricInfo& info : sim::kMetrics) {
+    const auto figure = [&](const Contender& contender) {
+      return sim::format_metric(info.metric, contender.estimates[info.metric].value());
+    };
+    std::vector<std::string> cells{std::string(info.label), figure(current),
+                                   figure(all_partitions)};
+    if (candidate) {
+      cells.push_back(figure(*candidate));
+      cells.push_back(describe_change(change_of(*candidate, current, info.metric)));
+    }
+    table.add_row(cells);
+  }
+  std::string text =
+      fmt::format("On the last {} jobs, which the search did not see:\n\n{}\ncurrent:    {}\n",
+                  outcome.scenario.trace.jobs.size() - outcome.run.earlier_jobs, table.render(),
+                  printable(policy_text(current.policy)));
+  if (!candidate) return text;
+  const sim::Metric objective = outcome.goal.objective;
+  return text + fmt::format("candidate:  {}\n            {} {} against all-partitions\n",
+                            printable(policy_text(candidate->policy)),
+                            sim::info_of(objective).label,
+                            describe_change(change_of(*candidate, all_partitions, objective)));
+}
+
+std::string explanation(const TuneOutcome& outcome) {
+  const Assessment& assessment = outcome.assessment;
+  constexpr std::string_view kKeeping = "Keeping the current settings";
+  if (!assessment.candidate) {
+    return fmt::format("{}: none of those tried does better within the guards.", kKeeping);
+  }
+  const auto change = [&](sim::Metric metric) {
+    return change_of(*assessment.candidate, assessment.current, metric);
+  };
+  const sim::Interval gain = change(outcome.goal.objective);
+  const std::string result =
+      fmt::format("{} {}", sim::info_of(outcome.goal.objective).label, describe_change(gain));
+  if (assessment.verdict == Verdict::improved) return "The gain holds: " + result + ".";
+  if (assessment.verdict == Verdict::worse) {
+    return fmt::format("{}: on unseen jobs the candidate is worse, {}.", kKeeping, result);
+  }
+  if (const auto& guard = assessment.broken_guard) {
+    return fmt::format("{}: on unseen jobs the candidate breaks the guard \"{}\", at {}.", kKeeping,
+                       describe_guard(*guard), sim::format_change(change(guard->metric).value));
+  }
+  if (!gain.bounded()) {
+    return fmt::format("{}: with under {} unseen jobs, any gain is within noise.", kKeeping,
+                       sim::BlockEstimate::kFewestValues);
+  }
+  return fmt::format("{}: the gain is within noise, {}.", kKeeping, result);
+}
+
+Json setting_json(const Setting& setting) {
+  if (setting.kind == Setting::Kind::text) {
+    const Json number = Json::parse(setting.text, nullptr, false);
+    return number.is_number() ? number : Json(setting.text);
+  }
+  Json json = setting.kind == Setting::Kind::list ? Json::array() : Json::object();
+  for (const Setting& child : setting.children) {
+    (json.is_array() ? json.emplace_back() : json[child.key]) = setting_json(child);
+  }
+  return json;
+}
+
+Json choice_json(const PolicyChoice& policy) {
+  return {{"policy", policy.name},
+          {"parameters", setting_json({"", "", Setting::Kind::mapping, policy.parameters})}};
+}
+
+Json contender_json(const Contender& contender) {
+  Json json = choice_json(contender.policy);
+  for (const sim::MetricInfo& info : sim::kMetrics) {
+    json[std::string(info.key)] = contender.estimates[info.metric].value();
+  }
+  return json;
+}
+
+Json changes_json(const Contender& contender, const Contender& reference) {
+  Json json;
+  for (const sim::MetricInfo& info : sim::kMetrics) {
+    const sim::Interval ratio = change_of(contender, reference, info.metric);
+    json[std::string(info.key)] = {{"ratio", ratio.value},
+                                   {"low", ratio.bounded() ? Json(ratio.low) : Json()},
+                                   {"high", ratio.bounded() ? Json(ratio.high) : Json()}};
+  }
+  return json;
+}
+
+}  // namespace
+
+std::string outcome_text(const TuneOutcome& outcome) {
+  const sim::Scenario& scenario = outcome.scenario;
+  std::string text =
+      fmt::format("{}: {} jobs at load {:.2f}. {}\n{}\n{}\n", printable(scenario.trace.name),
+                  scenario.trace.jobs.size(), scenario.load, earlier_part_text(outcome),
+                  later_part_text(outcome), explanation(outcome));
+  const std::string input = printable(outcome.input);
+  const std::string output = printable(outcome.output);
+  if (!outcome.difference.empty()) {
+    return text + fmt::format("\n--- {}\n+++ {}\n{}", input, output, outcome.difference);
+  }
+  return text + (input == output ? fmt::format("{} is unchanged.\n", input)
+                                 : fmt::format("{} is the same as {}.\n", output, input));
+}
+
+std::string outcome_json(const TuneOutcome& outcome) {
+  const auto& [verdict, current, all_partitions, candidate, broken] = outcome.assessment;
+  const SearchRun& run = outcome.run;
+  Json guards = Json::object();
+  for (const Guard& guard : outcome.goal.guards) {
+    guards[std::string(sim::info_of(guard.metric).key)] = guard.allowance;
+  }
+  Json ranking = Json::array();
+  for (const Finding& finding : run.found.ranking) {
+    Json& ratios = ranking.emplace_back(choice_json(finding.policy))["ratios"];
+    for (const sim::MetricInfo& info : sim::kMetrics) {
+      ratios[std::string(info.key)] = finding.ratios[info.metric];
+    }
+  }
+  Json proposed;
+  if (candidate) {
+    proposed = contender_json(*candidate);
+    proposed["against_current"] = changes_json(*candidate, current);
+    proposed["against_all_partitions"] = changes_json(*candidate, all_partitions);
+  }
+  const std::size_t jobs = outcome.scenario.trace.jobs.size();
+  const Json document{{"verdict", kVerdictNames.at(static_cast<std::size_t>(verdict))},
+                      {"changed", !outcome.difference.empty()},
+                      {"explanation", explanation(outcome)},
+                      {"objective", sim::info_of(outcome.goal.objective).key},
+                      {"guards", guards},
+                      {"load", outcome.scenario.load},
+                      {"jobs", {{"earlier", run.earlier_jobs}, {"later", jobs - run.earlier_jobs}}},
+                      {"settings_tried", run.found.settings_tried},
+                      {"out_of_time", run.found.out_of_time},
+                      {"current", contender_json(current)},
+                      {"all_partitions", contender_json(all_partitions)},
+                      {"candidate", proposed},
+                      {"ranking", ranking},
+                      {"difference", outcome.difference}};
+  return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace shunt::tuning

@@ -8,6 +8,8 @@
 #include <cstdio>
 
 #include "policy_core/support/text.hpp"
+#include "sim_harness/cli/manual.hpp"
+#include "sim_harness/cli/option_checks.hpp"
 
 namespace shunt::cli {
 namespace {
@@ -15,18 +17,105 @@ namespace {
 constexpr int kBadInput = 1;
 constexpr int kBadUsage = 2;
 
+constexpr const char* kProgramFooter =
+    "'shunt COMMAND --help' describes a command, and 'man shunt.yaml' the configuration. The exit "
+    "status is 0, 1 for bad input, or 2 for bad usage.";
+
 int complain(std::string_view cause, int status) {
   fmt::print(stderr, "shunt: {}\n", cause);
-  if (status == kBadUsage) fmt::print(stderr, "Run with --help for more information.\n");
   return status;
 }
 
+OptionManual describe_option(const CLI::Option& option) {
+  OptionManual manual{.help = option.get_description(),
+                      .required = option.get_required(),
+                      .repeats = option.get_items_expected_max() > 1};
+  for (const std::string& name : option.get_snames()) manual.names.push_back("-" + name);
+  for (const std::string& name : option.get_lnames()) manual.names.push_back("--" + name);
+  if (manual.names.empty()) manual.names.push_back(option.get_name(true));
+  if (option.get_items_expected_max() > 0) manual.value = option.get_type_name();
+  if (!option.get_default_str().empty())
+    manual.help += " (default: " + option.get_default_str() + ")";
+  return manual;
+}
+
+CommandManual describe_command(const CLI::App& app) {
+  CommandManual manual{(app.get_parent() != nullptr ? "shunt " : "") + app.get_name(),
+                       app.get_description(), app.get_footer()};
+  for (const CLI::Option* option : app.get_options()) {
+    if (!option->get_group().empty()) manual.options.push_back(describe_option(*option));
+  }
+  std::ranges::stable_partition(manual.options,
+                                [](const OptionManual& o) { return o.names.back() != "--help"; });
+  for (const CLI::App* command : app.get_subcommands({})) {
+    manual.subcommands.push_back(describe_command(*command));
+  }
+  return manual;
+}
+
+/// For installing, and so not in the help: `shunt --manual PART` prints a generated text.
+void print_manual(const CommandManual& program, std::string_view part) {
+  check_word("--manual", "part", part,
+             std::array<std::string_view, 3>{"commands", "policies", "bash"});
+  fmt::print("{}", part == "commands"   ? commands_man_section(program)
+                   : part == "policies" ? policies_man_section()
+                                        : bash_completion(program));
+}
+
 /// CLI11 would only say that a subcommand is required.
-std::optional<std::string> misspelled_command(const CLI::App& app, std::string_view word) {
+void check_command(const CommandManual& program, std::string_view word) {
   std::vector<std::string_view> names;
-  for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
-  if (word.starts_with('-') || std::ranges::find(names, word) != names.end()) return std::nullopt;
-  return fmt::format("unknown command {}; {}", in_quotes(word), spelling_hint(word, names));
+  for (const CommandManual& command : program.subcommands) names.push_back(command.last_word());
+  if (word.starts_with('-') || std::ranges::find(names, word) != names.end()) return;
+  throw UsageError(
+      fmt::format("unknown command {}; {}", in_quotes(word), spelling_hint(word, names)));
+}
+
+/// A misspelled option is the likely cause of whatever else CLI11 found wrong.
+std::string usage_cause(const CLI::App& app, const CLI::ParseError& error) {
+  const CLI::App& used = app.get_subcommands().empty() ? app : *app.get_subcommands().front();
+  const CommandManual manual = describe_command(used);
+  std::vector<std::string_view> names;
+  for (const OptionManual& option : manual.options) {
+    if (!option.positional()) names.emplace_back(option.names.back());
+  }
+  for (const std::string& extra : app.remaining(true)) {
+    const std::string word = extra.substr(0, extra.find('='));
+    if (word.find_first_not_of('-') == word.npos || !word.starts_with('-')) continue;
+    if (std::ranges::count(names, word) > 0) return in_quotes(word) + " goes after the command";
+    return fmt::format("unknown option {}; {}", in_quotes(word), spelling_hint(word, names));
+  }
+  return printable(error.what());
+}
+
+/// Returns the exit status.
+int parse_and_run(CLI::App& app, std::vector<std::string> words) {
+  const CommandManual manual = describe_command(app);
+  if (words.empty()) {
+    fmt::print(stderr, "{}", help_text(manual));
+    return kBadUsage;
+  }
+  if (words.size() == 2 && words[0] == "--manual") {
+    print_manual(manual, words[1]);
+    return 0;
+  }
+  if (words[0] == "help") {
+    words.erase(words.begin());
+    words.emplace_back("--help");
+  }
+  check_command(manual, words[0]);
+  std::ranges::reverse(words);
+  try {
+    app.parse(words);
+  } catch (const CLI::CallForHelp&) {
+    const auto chosen = app.get_subcommands();
+    fmt::print("{}", help_text(chosen.empty() ? manual : describe_command(*chosen.front())));
+  } catch (const CLI::CallForVersion& version) {
+    fmt::print("{}\n", version.what());
+  } catch (const CLI::ParseError& error) {
+    throw UsageError(usage_cause(app, error));
+  }
+  return 0;
 }
 
 }  // namespace
@@ -42,7 +131,11 @@ Option& Option::value_name(const std::string& name) {
 }
 
 Option& Option::one_of(const std::vector<std::string>& words) {
-  option_->check(CLI::IsMember(words))->type_name("");
+  const auto views = [words] { return std::vector<std::string_view>(words.begin(), words.end()); };
+  option_->type_name(join(views(), "|"))->check([words, views](const std::string& word) {
+    if (std::ranges::count(words, word) > 0) return std::string();
+    return fmt::format("unknown value {}; {}", in_quotes(word), spelling_hint(word, views()));
+  });
   return *this;
 }
 
@@ -92,26 +185,21 @@ void Command::footer(const std::string& text) { app_->footer(text); }
 void Command::on_run(std::function<void()> action) { app_->callback(std::move(action)); }
 
 int run_program(int argc, char** argv, const std::function<void(Command&)>& add_commands) {
+  CLI::App app("Shunt picks the Slurm partition for each job.", "shunt");
+  int status = 0;
   try {
-    CLI::App app("Shunt picks the Slurm partition for each job.", "shunt");
-    app.set_version_flag("--version", "shunt " SHUNT_VERSION);
+    app.set_help_flag("-h,--help", "Print this help");
+    app.set_version_flag("-V,--version", "shunt " SHUNT_VERSION)->description("Print the version");
     app.require_subcommand(1);
     Command program(app);
     add_commands(program);
-    if (argc == 1) {
-      fmt::print(stderr, "{}", app.help());
-      return kBadUsage;
-    }
-    if (const auto cause = misspelled_command(app, argv[1])) return complain(*cause, kBadUsage);
-    try {
-      app.parse(argc, argv);
-    } catch (const CLI::Success& request) {
-      return app.exit(request);
-    }
-  } catch (const CLI::ParseError& error) {
-    return complain(printable(error.what()), kBadUsage);
+    program.footer(kProgramFooter);
+    status = parse_and_run(app, {argv + 1, argv + argc});
   } catch (const UsageError& error) {
-    return complain(error.what(), kBadUsage);
+    const auto chosen = app.get_subcommands();
+    return complain(fmt::format("{}\nSee 'shunt {}--help'.", error.what(),
+                                chosen.empty() ? "" : chosen.front()->get_name() + " "),
+                    kBadUsage);
   } catch (const std::bad_alloc&) {
     return complain("out of memory", kBadInput);
   } catch (const std::exception& error) {
@@ -120,7 +208,7 @@ int run_program(int argc, char** argv, const std::function<void(Command&)>& add_
   if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
     return complain("cannot write to standard output", kBadInput);
   }
-  return 0;
+  return status;
 }
 
 }  // namespace shunt::cli

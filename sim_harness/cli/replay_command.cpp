@@ -1,56 +1,138 @@
 #include <fmt/core.h>
 
+#include <atomic>
+
 #include "policy_core/policies/policy_table.hpp"
+#include "policy_core/support/duration.hpp"
+#include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/cli/option_checks.hpp"
 #include "sim_harness/cli/scenario_options.hpp"
+#include "sim_harness/engine/parallel.hpp"
 #include "sim_harness/output/comparison.hpp"
 #include "sim_harness/output/jobs_csv.hpp"
 #include "sim_harness/output/progress_bar.hpp"
+#include "sim_harness/report/report.hpp"
 
 namespace shunt::cli {
 namespace {
 
+/// Each replay holds a few words per job, so those of a huge log take turns unless told otherwise.
+constexpr std::size_t kMostJobsInFlight = 12'000'000;
+
 struct ReplayArguments {
   ScenarioOptions scenario;
   std::vector<std::string> policies;
-  std::string scheduler = "easy";
+  std::string scheduler;
+  std::string warm_up;
+  std::uint64_t threads = 0;
   bool json = false;
   std::string jobs_out;
+  std::string report;
 };
 
-void check_replay_policies(const std::vector<std::string>& policies) {
+/// The start of the log that is replayed but not counted, as a fraction of the jobs or as a time.
+struct WarmUp {
+  double fraction = 0;
+  Seconds time{};
+};
+
+WarmUp parse_warm_up(std::string_view text) {
+  if (text.empty() || text == "0") return {};
+  if (text.ends_with('%')) {
+    const auto percent = parse_number(text.substr(0, text.size() - 1));
+    if (percent && *percent >= 0 && *percent < 100) return {.fraction = *percent / 100};
+  } else if (const auto time = parse_duration(text); time && !parse_number(text)) {
+    // A bare number would be minutes, but could well be meant as jobs.
+    return {.time = *time};
+  }
+  throw UsageError(
+      "--warm-up: expected a share of the jobs such as 10%, or a time such as 7d, found " +
+      in_quotes(text));
+}
+
+sim::JobIndex warm_up_jobs(const WarmUp& warm_up, const sim::Trace& trace) {
+  const std::vector<sim::TraceJob>& jobs = trace.jobs;
+  const auto first = std::ranges::lower_bound(jobs, jobs.front().submit + warm_up.time.count(), {},
+                                              &sim::TraceJob::submit);
+  if (first == jobs.end()) {
+    throw InputError(trace.name, 0,
+                     "--warm-up leaves no job to count: the log spans " +
+                         format_rough_duration(Seconds{jobs.back().submit - jobs.front().submit}));
+  }
+  const auto share = std::lround(warm_up.fraction * static_cast<double>(jobs.size()));
+  return static_cast<sim::JobIndex>(std::clamp(share, first - jobs.begin(), std::ssize(jobs) - 1));
+}
+
+void check_replay_arguments(const ReplayArguments& arguments) {
   std::vector<std::string_view> known = policy_names();
   known.push_back(sim::kRecordedPolicy);
-  for (const std::string& name : policies) {
-    if (std::ranges::find(known, name) != known.end()) continue;
-    throw UsageError(fmt::format("--policy: unknown policy {}; {}", in_quotes(name),
-                                 spelling_hint(name, known)));
-  }
+  for (const std::string& name : arguments.policies) check_word("--policy", "policy", name, known);
+  std::vector<std::string> taken = arguments.scenario.traces;
+  taken.push_back(arguments.scenario.config);
+  check_output("--jobs-out", arguments.jobs_out, taken);
+  taken.push_back(arguments.jobs_out);
+  check_output("--report", arguments.report, taken);
+}
+
+/// Hands each policy's position and result to `done`, on any thread.
+void replay_policies(const LoadedScenario& loaded, const std::vector<std::string>& policies,
+                     const ReplayArguments& arguments,
+                     const std::function<void(std::size_t, sim::ReplayResult)>& done) {
+  const std::size_t jobs = loaded.scenario.trace.jobs.size();
+  const std::size_t threads =
+      arguments.threads > 0
+          ? arguments.threads
+          : std::clamp<std::size_t>(kMostJobsInFlight / jobs, 1, sim::usable_cores());
+  sim::ProgressBar progress;
+  std::atomic<std::size_t> started_in_all = 0;
+  sim::for_each_in_parallel(policies.size(), threads, [&](std::size_t i) {
+    std::size_t shown = 0;
+    const auto show = [&](std::size_t started) {
+      const std::size_t total = started_in_all += started - std::exchange(shown, started);
+      progress.update("replaying",
+                      static_cast<double>(total) / static_cast<double>(jobs * policies.size()));
+    };
+    done(i, sim::replay(loaded.scenario, sim::with_policy(loaded.config, policies[i]),
+                        {.backfill = arguments.scheduler == "easy",
+                         .plan_samples = arguments.report.empty() ? 0 : report::kPlanSamples,
+                         .progress = show}));
+    show(jobs);
+  });
 }
 
 void run_replay(const ReplayArguments& arguments) {
-  check_replay_policies(arguments.policies);
+  const WarmUp warm_up = parse_warm_up(arguments.warm_up);
+  check_replay_arguments(arguments);
   const LoadedScenario loaded = load_scenario(arguments.scenario);
   const sim::Scenario& scenario = loaded.scenario;
+  const sim::JobIndex first = warm_up_jobs(warm_up, scenario.trace);
+  const auto last = static_cast<sim::JobIndex>(scenario.trace.jobs.size());
+
   std::vector<std::string> policies = arguments.policies;
   if (policies.empty()) policies.push_back(loaded.config.policy.name);
-
-  std::optional<sim::JobsCsv> csv;
-  if (!arguments.jobs_out.empty()) csv.emplace(arguments.jobs_out);
-  std::vector<sim::PolicySummary> rows;
-  for (const std::string& policy : policies) {
-    sim::ProgressBar progress;
-    const sim::ReplayOptions options{
-        .backfill = arguments.scheduler == "easy", .progress = [&](std::size_t started) {
-          progress.update(policy, static_cast<double>(started) /
-                                      static_cast<double>(scenario.trace.jobs.size()));
-        }};
-    const sim::ReplayResult result =
-        sim::replay(scenario, sim::with_policy(loaded.config, policy), options);
-    rows.push_back({policy, result.oracle, sim::summarise(scenario, result), result.final_plan});
-    if (csv) csv->add(scenario, result);
+  std::vector<sim::PolicySummary> rows(policies.size());
+  if (!arguments.report.empty() && std::ranges::count(policies, report::kSlurmPolicy) == 0) {
+    policies.emplace_back(report::kSlurmPolicy);
   }
-  if (csv) csv->commit();
+  std::vector<sim::ReplayResult> results(policies.size());
+  replay_policies(loaded, policies, arguments, [&](std::size_t i, sim::ReplayResult result) {
+    if (i < rows.size()) {
+      rows[i] = {policies[i], result.oracle, sim::summarise(scenario, result, first, last),
+                 result.final_plan};
+    }
+    if (!arguments.jobs_out.empty() || !arguments.report.empty()) results[i] = std::move(result);
+  });
+
+  if (!arguments.jobs_out.empty()) {
+    sim::JobsCsv csv(arguments.jobs_out);
+    for (std::size_t i = 0; i < rows.size(); ++i) csv.add(scenario, results[i]);
+    csv.commit();
+  }
+  if (!arguments.report.empty()) {
+    replace_file(arguments.report, report::render_report({scenario, loaded.config, results,
+                                                          arguments.scheduler == "easy", first}));
+  }
   const auto render = arguments.json ? sim::comparison_json : sim::comparison_text;
   fmt::print("{}", render(scenario, arguments.scheduler, rows));
 }
@@ -73,13 +155,21 @@ void add_replay_command(Command& program) {
       .option("--policy", arguments->policies, "Policies to compare; default: the configured one")
       .comma_separated()
       .value_name("A,B");
-  command.option("--scheduler", arguments->scheduler, "Whether later jobs may backfill")
-      .one_of({"easy", "fcfs"})
-      .show_default();
+  add_scheduler_option(command, arguments->scheduler);
+  command
+      .option("--warm-up", arguments->warm_up,
+              "Replay but do not count the first part of the log: a share of the jobs such as 10%, "
+              "or a time such as 7d")
+      .value_name("PART");
+  add_threads_option(command, arguments->threads);
   command.flag("--json", arguments->json, "Print the results as JSON");
   command.option("--jobs-out", arguments->jobs_out, "Write each job's outcome as CSV")
       .value_name("FILE");
-  command.footer(policy_help());
+  command.option("--report", arguments->report, "Write the comparison as one HTML page")
+      .value_name("FILE");
+  command.footer(policy_help() +
+                 "\n\nExample:\n"
+                 "  shunt replay jobs.txt --config shunt.yaml --policy all-partitions,adaptive");
   command.on_run([arguments] { run_replay(*arguments); });
 }
 

@@ -6,26 +6,35 @@ namespace {
 constexpr Seconds kAssumedLimit = std::chrono::days{1};
 /// Slurm, too, plans an unlimited job as one of a year.
 constexpr Seconds kUnlimitedCountsAs = std::chrono::days{365};
+/// A run of failed starts must not make a job look free.
+constexpr Seconds kShortestEstimate{10};
 
 }  // namespace
 
-JobSizer::JobSizer(SizeMeasure measure, std::optional<Seconds> default_limit)
-    : measure_(measure), default_limit_(default_limit.value_or(kAssumedLimit)) {}
+JobSizer::JobSizer(SizeMeasure measure, std::optional<Seconds> default_limit, bool oracle)
+    : measure_(measure),
+      default_limit_(default_limit.value_or(kAssumedLimit)),
+      oracle_(oracle || measure == SizeMeasure::actual) {}
+
+Seconds JobSizer::limit_of(const JobRequest& job) const {
+  const Seconds limit = job.time_limit.value_or(default_limit_);
+  return limit > Seconds{0} && limit < kUnlimited ? limit : kUnlimitedCountsAs;
+}
 
 JobSize JobSizer::measure(const JobRequest& job) const {
-  Seconds limit = job.time_limit.value_or(default_limit_);
-  if (!(limit > Seconds{0} && limit < kUnlimited)) limit = kUnlimitedCountsAs;
+  const Seconds limit = limit_of(job);
   Seconds run = limit;
-  if (measure_ == SizeMeasure::estimate) {
-    run = std::min(limit, history_.typical_run(user_key(job.user)).value_or(limit));
-  } else if (measure_ == SizeMeasure::actual) {
+  if (oracle_) {
     run = job.actual_run.value_or(limit);
+  } else if (is_estimated(measure_)) {
+    run = std::min(limit, std::max(kShortestEstimate, limit * history_.usage(job, limit)));
   }
-  return {limit, run, measure_ == SizeMeasure::cpu_time ? run * job.cpus : run};
+  const bool wide = measure_ == SizeMeasure::cpu_time || measure_ == SizeMeasure::estimated_work;
+  return {limit, run, wide ? run * job.cpus : run};
 }
 
 void JobSizer::record_run(const JobRequest& job, Seconds run) {
-  history_.record(user_key(job.user), run);
+  history_.record(job, limit_of(job), run);
 }
 
 }  // namespace shunt

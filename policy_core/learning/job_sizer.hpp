@@ -1,6 +1,6 @@
 #pragma once
 
-#include "policy_core/learning/run_history.hpp"
+#include "policy_core/learning/usage_history.hpp"
 #include "shunt/config.hpp"
 #include "shunt/job.hpp"
 
@@ -9,30 +9,38 @@ namespace shunt {
 /// A job's measures, all finite and at speed 1.
 struct JobSize {
   Seconds limit;
-  Seconds expected_run;  ///< The limit, unless the size is an estimate or the actual run time.
+  Seconds expected_run;  ///< The limit, unless the size rests on an estimate or the actual run.
   Seconds size;
 };
+
+/// Whether sizes depend on the jobs that have finished.
+inline bool is_estimated(SizeMeasure measure) {
+  return measure == SizeMeasure::estimate || measure == SizeMeasure::estimated_work;
+}
 
 /// Measures jobs as configured, and keeps the per-user history that estimates need.
 class JobSizer {
  public:
-  JobSizer(SizeMeasure measure, std::optional<Seconds> default_limit);
+  /// An oracle takes actual run times in place of estimates.
+  JobSizer(SizeMeasure measure, std::optional<Seconds> default_limit, bool oracle = false);
 
+  Seconds limit_of(const JobRequest& job) const;
   JobSize measure(const JobRequest& job) const;
   void record_run(const JobRequest& job, Seconds run);
 
   SizeMeasure size_measure() const { return measure_; }
-  const RunHistory& history() const { return history_; }
-  void assign(RunHistory history) { history_ = std::move(history); }
+  const UsageHistory& history() const { return history_; }
+  void assign(UsageHistory history) { history_ = std::move(history); }
 
  private:
   SizeMeasure measure_;
   Seconds default_limit_;
-  RunHistory history_;
+  bool oracle_;
+  UsageHistory history_;
 };
 
 /// The words for `size:`, in the order of SizeMeasure.
-inline constexpr std::array<std::string_view, 4> kSizeMeasureNames{"time-limit", "cpu-time",
-                                                                   "estimate", "actual"};
+inline constexpr std::array<std::string_view, 5> kSizeMeasureNames{
+    "time-limit", "cpu-time", "estimate", "estimated-work", "actual"};
 
 }  // namespace shunt

@@ -24,7 +24,7 @@ double Learner::weigh(Seconds time) {
 
 void Learner::add_submitted(const JobRequest& job, const JobSize& size, Seconds time) {
   const double weight = weigh(time) * job.array_tasks;
-  histogram_.add_submitted(size.size.count(), job.cpus, size.limit.count(), weight);
+  histogram_.add_submitted(size.size.count(), job.cpus, size.expected_run.count(), weight);
   limits_.add(size.limit.count(), weight);
   arrivals_.add(time, job.array_tasks);
   if (submitted_ < settings_.min_jobs) news_at_ = 0;
@@ -33,9 +33,10 @@ void Learner::add_submitted(const JobRequest& job, const JobSize& size, Seconds 
 
 void Learner::add_finished(const JobRequest& job, const JobSize& size, Seconds run, Seconds time) {
   const double weight = weigh(time);
-  histogram_.add_finished(size.size.count(), job.cpus, size.limit.count(), run.count(), weight);
+  histogram_.add_finished(size.size.count(), job.cpus, size.expected_run.count(), run.count(),
+                          weight);
   runs_.add(run.count(), weight);
-  ++finished_;
+  if (++finished_ == settings_.min_jobs) news_at_ = 0;
 }
 
 std::optional<Workload> Learner::workload(Seconds now) const {
@@ -49,9 +50,10 @@ std::optional<Workload> Learner::workload(Seconds now) const {
     total.work += bin.work;
   }
   if (!(total.jobs > 0 && total.work > 0 && std::isfinite(total.work))) return std::nullopt;
+  workload.knows_runs = finished_ >= settings_.min_jobs;
   workload.mean_cpus = total.cpus / total.jobs;
   workload.mean_work = total.work / total.jobs;
-  const Moments::Summary times = (finished_ >= settings_.min_jobs ? runs_ : limits_).summary();
+  const Moments::Summary times = (workload.knows_runs ? runs_ : limits_).summary();
   workload.run_variation = times.mean > 0 ? std::sqrt(times.variance) / times.mean : 0;
   return workload;
 }
@@ -72,7 +74,7 @@ Learner::State Learner::state() const {
   State state{submitted_,        finished_,         decay_.origin(),
               arrivals_.state(), limits_.summary(), runs_.summary()};
   std::ranges::copy_if(histogram_.bins(), std::back_inserter(state.bins),
-                       [](const auto& bin) { return bin.jobs > 0 || bin.finished_requested > 0; });
+                       [](const auto& bin) { return bin.jobs > 0 || bin.finished_expected > 0; });
   return state;
 }
 

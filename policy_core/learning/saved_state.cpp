@@ -16,7 +16,7 @@ constexpr std::uint64_t kStateVersion = 1;
 constexpr int kDeepestState = 8;
 /// Far above any real sum, and low enough that products of saved values stay finite.
 constexpr double kLargestAmount = 1e60;
-constexpr double kLongestSavedRun = 1e30;
+constexpr double kMostJobsInGroup = 1e6;
 
 [[noreturn]] void refuse_state(std::string_view cause) {
   throw InputError("", 0, fmt::format("learned state: {}", cause));
@@ -71,8 +71,8 @@ SavedState decode_document(const json& document) {
   }
   for (const json& row : rows(document, "history")) {
     state.history.push_back({whole(row.at(0)),
-                             static_cast<float>(amount(row.at(1), 0, kLongestSavedRun)),
-                             static_cast<float>(amount(row.at(2), 0, kLongestSavedRun))});
+                             static_cast<float>(amount(row.at(1), 0, kMostJobsInGroup)),
+                             static_cast<float>(amount(row.at(2), 1, kMostJobsInGroup))});
   }
   for (const json& row : rows(document, "cutoffs")) {
     Cutoff& cutoff = state.cutoffs.emplace_back(Cutoff{Seconds{amount(row.at(0))}});
@@ -90,12 +90,12 @@ std::string encode_state(const SavedState& state) {
   const Learner::State& learned = state.learned;
   json bins = json::array();
   for (const SizeHistogram::Bin& bin : learned.bins) {
-    bins.push_back({bin.smallest, bin.largest, bin.jobs, bin.cpus, bin.requested,
-                    bin.finished_requested, bin.finished_used});
+    bins.push_back({bin.smallest, bin.largest, bin.jobs, bin.cpus, bin.expected,
+                    bin.finished_expected, bin.finished_used});
   }
   json history = json::array();
-  for (const RunHistory::Entry& entry : state.history) {
-    history.push_back({entry.key, entry.last, entry.before});
+  for (const UsageHistory::Entry& entry : state.history) {
+    history.push_back({entry.key, entry.usage, entry.jobs});
   }
   json cutoffs = json::array();
   for (const Cutoff& cutoff : state.cutoffs) {

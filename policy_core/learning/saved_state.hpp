@@ -13,7 +13,7 @@ namespace shunt {
 struct SavedState {
   std::string size_measure;  ///< What the histogram's sizes mean.
   Learner::State learned;
-  std::vector<RunHistory::Entry> history;
+  std::vector<UsageHistory::Entry> history;
   std::string policy;                   ///< Whose cutoffs these are,
   std::vector<std::string> partitions;  ///< and for which partitions.
   std::vector<Cutoff> cutoffs;

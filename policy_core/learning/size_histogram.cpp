@@ -19,13 +19,13 @@ std::size_t bin_of(double size) {
 
 }  // namespace
 
-void SizeHistogram::add_submitted(double size, double cpus, double limit, double weight) {
-  merge({size, size, weight, weight * cpus, weight * cpus * limit});
+void SizeHistogram::add_submitted(double size, double cpus, double expected_run, double weight) {
+  merge({size, size, weight, weight * cpus, weight * cpus * expected_run});
 }
 
-void SizeHistogram::add_finished(double size, double cpus, double limit, double run,
+void SizeHistogram::add_finished(double size, double cpus, double expected_run, double run,
                                  double weight) {
-  merge({size, size, 0, 0, 0, weight * cpus * limit, weight * cpus * run});
+  merge({size, size, 0, 0, 0, weight * cpus * expected_run, weight * cpus * run});
 }
 
 void SizeHistogram::merge(const Bin& bin) {
@@ -41,8 +41,8 @@ void SizeHistogram::merge(const Bin& bin) {
   }
   sum.jobs += bin.jobs;
   sum.cpus += bin.cpus;
-  sum.requested += bin.requested;
-  sum.finished_requested += bin.finished_requested;
+  sum.expected += bin.expected;
+  sum.finished_expected += bin.finished_expected;
   sum.finished_used += bin.finished_used;
 }
 
@@ -50,8 +50,8 @@ void SizeHistogram::scale(double factor) {
   for (Bin& bin : bins_) {
     bin.jobs *= factor;
     bin.cpus *= factor;
-    bin.requested *= factor;
-    bin.finished_requested *= factor;
+    bin.expected *= factor;
+    bin.finished_expected *= factor;
     bin.finished_used *= factor;
     if (bin.jobs < kNegligibleJobs) bin = {};
   }
@@ -61,10 +61,9 @@ std::vector<SizeBin> SizeHistogram::sizes(double factor) const {
   std::vector<SizeBin> sizes;
   for (const Bin& bin : bins_) {
     if (bin.jobs == 0) continue;
-    const double usage =
-        bin.finished_requested > 0 ? bin.finished_used / bin.finished_requested : 1;
+    const double usage = bin.finished_expected > 0 ? bin.finished_used / bin.finished_expected : 1;
     sizes.push_back({bin.smallest, bin.largest, bin.jobs * factor, bin.cpus * factor,
-                     bin.requested * usage * factor});
+                     bin.expected * usage * factor, bin.finished_used * factor});
   }
   return sizes;
 }

@@ -16,13 +16,13 @@ class SizeHistogram {
     double largest = 0;
     double jobs = 0;
     double cpus = 0;
-    double requested = 0;           ///< CPUs x limit of the submitted jobs.
-    double finished_requested = 0;  ///< The same for finished jobs,
-    double finished_used = 0;       ///< and the CPU time that those took.
+    double expected = 0;           ///< CPUs x expected run time of the submitted jobs.
+    double finished_expected = 0;  ///< The same for finished jobs,
+    double finished_used = 0;      ///< and the CPU time that those took.
   };
 
-  void add_submitted(double size, double cpus, double limit, double weight);
-  void add_finished(double size, double cpus, double limit, double run, double weight);
+  void add_submitted(double size, double cpus, double expected_run, double weight);
+  void add_finished(double size, double cpus, double expected_run, double run, double weight);
   void merge(const Bin& bin);
   /// Multiplies every weight, and forgets bins that are left with next to none.
   void scale(double factor);

@@ -9,8 +9,9 @@ struct SizeBin {
   double smallest = 0;  ///< Equal to `largest` for a pile on one value.
   double largest = 0;
   double jobs = 0;
-  double cpus = 0;  ///< Summed over the jobs.
-  double work = 0;  ///< CPUs x limit, scaled by how much of their limits such jobs have used.
+  double cpus = 0;           ///< Summed over the jobs.
+  double work = 0;           ///< CPUs x expected run time, corrected by how such jobs turned out.
+  double finished_work = 0;  ///< What those that have finished really took.
 };
 
 /// What has been learned about the jobs.
@@ -20,6 +21,7 @@ struct Workload {
   double mean_cpus = 0;
   double mean_work = 0;      ///< CPU-seconds per job.
   double run_variation = 0;  ///< Coefficient of variation of the run time.
+  bool knows_runs = false;   ///< Enough jobs have finished, too.
 };
 
 }  // namespace shunt

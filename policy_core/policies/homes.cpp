@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "policy_core/learning/run_history.hpp"
+#include "policy_core/learning/usage_history.hpp"
 #include "policy_core/policies/selection.hpp"
 
 namespace shunt {

@@ -98,12 +98,18 @@ struct PolicyInfo {
   bool uses_workload = false;
   /// If so, the Router lists every eligible partition while its polls are out of date.
   bool uses_load = false;
-  /// Set if the policy has its own idea of size; only `size: actual` overrides it.
+  /// Set if the policy has its own idea of size; `size: actual` gives it true run times.
   std::optional<SizeMeasure> size;
   std::vector<ParameterInfo> parameters;
   /// Unknown keys are refused beforehand. Partitions may have no CPUs yet. Throws InputError.
   std::unique_ptr<Policy> (*make)(const SettingReader& parameters, const Cluster& cluster);
 };
+
+inline SizeMeasure size_measure_for(const PolicyInfo& policy, SizeMeasure configured) {
+  const bool oracle = configured == SizeMeasure::actual;
+  return oracle && policy.size != SizeMeasure::estimated_work ? configured
+                                                              : policy.size.value_or(configured);
+}
 
 /// A PolicyInfo::make for a policy with a constructor that takes the same arguments, or none.
 template <typename P>

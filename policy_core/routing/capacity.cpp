@@ -23,10 +23,16 @@ Capacities::Capacities(const Cluster& cluster)
   }
   for (const Capacity& partition : partitions_) total_rate_ += partition.rate();
 
-  std::vector<PartitionIndex> order(size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](PartitionIndex p) { return -partitions_[p].speed; });
-  for (const PartitionIndex p : order) fastest_first_.push_back(p);
+  const auto descending = [&](auto measure) {
+    std::vector<PartitionIndex> order(size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](PartitionIndex p) { return -measure(partitions_[p]); });
+    PartitionList list;
+    for (const PartitionIndex p : order) list.push_back(p);
+    return list;
+  };
+  fastest_first_ = descending([](const Capacity& partition) { return partition.speed; });
+  largest_first_ = descending([](const Capacity& partition) { return partition.rate(); });
 }
 
 std::vector<double> Capacities::shares() const {

@@ -28,6 +28,8 @@ class Capacities {
   std::vector<double> shares() const;
   /// Ties in file order.
   const PartitionList& fastest_first() const { return fastest_first_; }
+  /// By rate; ties in file order.
+  const PartitionList& largest_first() const { return largest_first_; }
   /// The partitions that share CPUs with this one, itself included.
   PartitionSet overlapping(PartitionIndex partition) const { return overlapping_[partition]; }
 
@@ -35,6 +37,7 @@ class Capacities {
   std::vector<Capacity> partitions_;
   std::vector<PartitionSet> overlapping_;
   PartitionList fastest_first_;
+  PartitionList largest_first_;
   double total_rate_ = 0;
 };
 

@@ -19,7 +19,10 @@ void add_waiting(std::span<PartitionLoad> loads, const Capacities& capacities, P
     load.waiting_jobs += jobs;
     load.waiting_cpus += jobs * cpus;
     if (listed_rate > 0) load.waiting_work += work * (capacities[p].rate() / listed_rate);
-    if (load.waiting_jobs == 0 || load.waiting_work < 0) load.waiting_work = 0;
+    load.listed_work += work;
+    // Sheds rounding errors.
+    load.waiting_work = load.waiting_jobs > 0 ? std::max(0.0, load.waiting_work) : 0;
+    load.listed_work = load.waiting_jobs > 0 ? std::max(0.0, load.listed_work) : 0;
   }
 }
 

@@ -13,7 +13,8 @@ struct PartitionLoad {
   double waiting_cpus = 0;
   double running_work = 0;  ///< What is left of it.
   double waiting_work = 0;
-  double departures = 0;  ///< Jobs that finished between the last two polls.
+  double listed_work = 0;  ///< Of the same waiting jobs, undivided.
+  double departures = 0;   ///< Jobs that finished between the last two polls.
   /// Of jobs on their way here, which no other field counts. Only a replay has any.
   double incoming_cpus = 0;
 

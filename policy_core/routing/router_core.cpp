@@ -40,8 +40,8 @@ Router::Core::Core(const Config& config)
     : policy_(make_policy(config)),
       info_(find_policy(config.policy.name)),
       layout_(std::make_shared<Layout>(checked_cluster(config.cluster, config.file))),
-      sizer_(config.size == SizeMeasure::actual ? config.size : info_->size.value_or(config.size),
-             config.default_time_limit),
+      sizer_(size_measure_for(*info_, config.size), config.default_time_limit,
+             config.size == SizeMeasure::actual),
       view_(capacities()),
       dealer_{Random(config.seed), std::vector<double>(capacities().size())},
       learner_(config.learning),
@@ -101,7 +101,7 @@ std::vector<PartitionLoad> Router::Core::loads() const {
 }
 
 bool Router::Core::needs_polls() const {
-  return info_->uses_load || info_->uses_workload || size_measure() == SizeMeasure::estimate;
+  return info_->uses_load || info_->uses_workload || is_estimated(size_measure());
 }
 
 void Router::Core::observe(const Poll& poll) {
@@ -124,9 +124,9 @@ void Router::Core::take_report(const JobReport& report) {
     if (p >= capacities().size()) return;
   }
   const JobSize* known = ledger_.find(report.id);
-  JobSize size = sizer_.measure(report.request);
   // An estimate stays as it was at submission, unless the limit has been changed.
-  if (known != nullptr && known->limit == size.limit) size = *known;
+  const bool unchanged = known != nullptr && known->limit == sizer_.limit_of(report.request);
+  const JobSize size = unchanged ? *known : sizer_.measure(report.request);
   if (report.newly_submitted) learner_.add_submitted(report.request, size, report.submit);
   if (report.phase == JobPhase::finished && !report.partitions.empty()) {
     const double speed = capacities()[*report.partitions.begin()].speed;
@@ -204,8 +204,8 @@ void Router::Core::restore(std::string_view saved) {
              state.partitions == partition_names(eligibility().cluster())) {
     saved_plan = {.cutoffs = state.cutoffs, .learned = true};
   }
-  RunHistory history;
-  for (const RunHistory::Entry& entry : state.history) history.insert(entry);
+  UsageHistory history;
+  for (const UsageHistory::Entry& entry : state.history) history.insert(entry);
   learner_.assign(state.learned);
   {
     const std::scoped_lock lock(mutex_);

@@ -7,8 +7,7 @@ namespace shunt::sim {
 
 SizeMeasure size_measure_of(const Config& config) {
   const PolicyInfo* info = find_policy(config.policy.name);
-  if (info == nullptr || config.size == SizeMeasure::actual) return config.size;
-  return info->size.value_or(config.size);
+  return info != nullptr ? size_measure_for(*info, config.size) : config.size;
 }
 
 std::vector<double> job_sizes(const Scenario& scenario, SizeMeasure measure) {
@@ -18,7 +17,7 @@ std::vector<double> job_sizes(const Scenario& scenario, SizeMeasure measure) {
     JobRequest request = scenario.request(job);
     request.actual_run = Seconds{scenario.trace.jobs[job].run};
     sizes[job] = sizer.measure(request).size.count();
-    if (measure == SizeMeasure::estimate) sizer.record_run(request, *request.actual_run);
+    if (is_estimated(measure)) sizer.record_run(request, *request.actual_run);
   }
   return sizes;
 }

@@ -26,7 +26,7 @@ std::vector<SizedJob> size_routed_jobs(const sim::Scenario& scenario, const Conf
       const sim::JobIndex ended = ends.top().second;
       sizer.record_run(scenario.request(ended), Seconds{jobs[ended].run});
     }
-    if (config.size == SizeMeasure::estimate) ends.emplace(job.submit + job.run, index);
+    if (is_estimated(config.size)) ends.emplace(job.submit + job.run, index);
     JobRequest request = scenario.request(index);
     request.actual_run = Seconds{job.run};
     sized.emplace_back(sizer.measure(request).size.count(), index);

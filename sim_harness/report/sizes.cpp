@@ -26,6 +26,12 @@ SizeScale size_scale(SizeMeasure measure) {
             " CPU-h",
             "its time limit times its CPUs"};
   }
+  if (measure == SizeMeasure::estimated_work) {
+    return {{.label = "CPU-hours expected", .log = true},
+            3600,
+            " CPU-h",
+            "its CPUs times its run time as estimated from its user's earlier jobs"};
+  }
   const auto in_time = [](const char* label, std::string_view meaning) {
     return SizeScale{{.label = label, .unit = charts::Unit::duration, .log = true}, 1, "", meaning};
   };

@@ -15,9 +15,10 @@ namespace shunt {
 /// What a job's size is.
 enum class SizeMeasure : std::uint8_t {
   time_limit,
-  cpu_time,  ///< Time limit x CPUs.
-  estimate,  ///< Run time estimated from the user's finished jobs.
-  actual,    ///< The true run time: an oracle, for replay only.
+  cpu_time,        ///< Time limit x CPUs.
+  estimate,        ///< Run time estimated from the user's finished jobs.
+  estimated_work,  ///< That estimate x CPUs.
+  actual,          ///< The true run time: an oracle, for replay only.
 };
 
 struct PolicyChoice {

@@ -17,6 +17,11 @@ target_link_libraries(shunt_plugin_logic
   PUBLIC shunt_config fmt::fmt Threads::Threads
   PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 
+# Outside a controller, as in the tests, Slurm's functions come from libslurm.
+find_library(SLURM_LIBRARY slurm HINTS ${SLURM_INCLUDE_DIR}/../lib ${SLURM_INCLUDE_DIR}/../lib64)
+target_link_libraries(shunt_plugin_logic INTERFACE
+  $<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:${SLURM_LIBRARY}>)
+
 # Not linked to libslurm: Slurm's functions resolve from the controller that loads the plugin.
 add_library(job_submit_shunt MODULE)
 shunt_add_folders(job_submit_shunt slurm)

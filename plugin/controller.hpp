@@ -21,7 +21,7 @@ struct QueuedJob {
   JobId submission = 0;  ///< The array's id, or else `id`.
   UserId user = 0;
   JobPhase phase = JobPhase::waiting;
-  bool blocked = false;  ///< Pending for a hold, a dependency or the like, not for CPUs.
+  bool blocked = false;  ///< Pending for a hold, a dependency or a limit, not for CPUs.
   bool misfit = false;   ///< Pending because Slurm finds that it does not fit its partition.
   bool requeued = false;
   std::uint32_t cpus = 1;
@@ -47,6 +47,7 @@ struct JobMove {
 struct ClusterReading {
   ClusterView view;
   std::string default_partition;
+  std::size_t nodes = 0;
 };
 
 /// All that the plugin needs of slurmctld and of the machine.

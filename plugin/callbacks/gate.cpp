@@ -4,6 +4,7 @@
 #include <charconv>
 #include <utility>
 
+#include "plugin/callbacks/auto_partition.hpp"
 #include "plugin/callbacks/job_note.hpp"
 #include "plugin/callbacks/slurm_string.hpp"
 #include "plugin/translation/job_translation.hpp"
@@ -12,7 +13,6 @@
 namespace shunt::plugin {
 namespace {
 
-constexpr std::string_view kAutoPartition = "auto";
 constexpr std::size_t kMostUnlearned = 20'000;
 
 /// For a task of an array, such as 12_3, the array's id.
@@ -77,12 +77,15 @@ Outcome Gate::submit(job_desc_msg_t& job, char** message) noexcept {
   return outcome;
 }
 
+void Gate::hide_auto(job_desc_msg_t& request) const {
+  if (lists_auto(request.partition) && !controller_.has_partition(kAutoPartition).value_or(false)) {
+    drop_auto(request.partition);
+  }
+}
+
 Outcome Gate::decide(job_desc_msg_t& job, char** message) {
   // First, so that whatever happens next, Slurm never sees a partition that it does not have.
-  if (text_of(job.partition) == kAutoPartition &&
-      !controller_.has_partition(std::string(kAutoPartition)).value_or(false)) {
-    clear_field(job.partition);
-  }
+  hide_auto(job);
   if (!text_of(job.partition).empty()) return Outcome::explicit_partition;
   if (!text_of(job.reservation).empty()) return Outcome::reservation;
   // The components must start together, and a callback sees one at a time: two that each fit a
@@ -136,8 +139,9 @@ void Gate::keep_for_learner(JobRequest request, UserId user, Seconds now) {
   if (unlearned_.size() < kMostUnlearned) unlearned_.push_back({request, user, now});
 }
 
-bool Gate::modify(const job_desc_msg_t& update) noexcept {
+bool Gate::modify(job_desc_msg_t& update) noexcept {
   try {
+    hide_auto(update);
     return changes_.admit(updated_job(update), update.admin_comment, controller_.now());
   } catch (const std::exception& error) {
     note_failure(error.what());

@@ -64,7 +64,7 @@ class Gate {
   /// Routes the job, or leaves it as it would be without Shunt. `message` may be null.
   Outcome submit(job_desc_msg_t& job, char** message) noexcept;
   /// False only for a move by Shunt itself that somebody else's update has overtaken.
-  bool modify(const job_desc_msg_t& update) noexcept;
+  bool modify(job_desc_msg_t& update) noexcept;
 
   void publish(std::shared_ptr<const Routing> routing);
   JobChanges& changes() { return changes_; }
@@ -75,6 +75,7 @@ class Gate {
   std::string take_failure();
 
  private:
+  void hide_auto(job_desc_msg_t& request) const;
   Outcome decide(job_desc_msg_t& job, char** message);
   Outcome route(const Routing& routing, job_desc_msg_t& job, char** message);
   bool all_exist(const Cluster& cluster, const PartitionList& list) const;

@@ -12,6 +12,8 @@ namespace shunt::plugin {
 namespace {
 
 constexpr Seconds kRefusalMemory = std::chrono::minutes{10};
+/// A partition that is out of service for fewer polls in a row is expected back.
+constexpr std::uint32_t kPollsOfPatience = 6;
 
 /// A pending job that is where Shunt put it.
 struct Candidate {
@@ -81,20 +83,24 @@ JobMove make_move(Candidate& candidate, const Config& config, std::string partit
   return move;
 }
 
-std::optional<JobMove> rescue(Candidate& candidate, const Mover::Input& input) {
-  if (!candidate.changed && !candidate.job->misfit) return std::nullopt;
+std::optional<JobMove> rescue(Candidate& candidate, PartitionSet given_up,
+                              const Mover::Input& input) {
+  bool cut_off = true;
+  for (const PartitionIndex p : candidate.listed) cut_off &= given_up.contains(p);
+  if (!cut_off && !candidate.changed && !candidate.job->misfit) return std::nullopt;
   const Router::Core& core = input.router.core();
   const Cluster& cluster = core.eligibility().cluster();
   const JobRequest request = candidate.request();
   const PartitionSet eligible = core.eligibility().eligible(request);
   for (const PartitionIndex p : candidate.listed) {
-    // A partition that is down or has no node in service is expected back.
-    if (eligible.contains(p) || core.capacities()[p].cpus == 0) return std::nullopt;
+    const bool expected_back = core.capacities()[p].cpus == 0 && !given_up.contains(p);
+    if (eligible.contains(p) || expected_back) return std::nullopt;
   }
   if (!eligible.empty()) {
     Decision decision = input.router.route(request, input.now);
     if (decision.partitions.empty()) return std::nullopt;
-    decision.reason = "moved, as it no longer fitted";
+    decision.reason =
+        cut_off ? "moved, as its partition is out of service" : "moved, as it no longer fitted";
     return make_move(candidate, input.config, partition_names(cluster, decision.partitions),
                      decision);
   }
@@ -109,18 +115,21 @@ std::optional<JobMove> rescue(Candidate& candidate, const Mover::Input& input) {
       {.reason = "handed back to the default partition", .size = core.preview(request).size});
 }
 
+/// `cpus_moved` counts what has gone to the same partition after this poll.
 std::optional<JobMove> pull(std::span<Candidate> candidates, const Transfer& transfer,
-                            const Mover::Input& input) {
+                            double& cpus_moved, const Mover::Input& input) {
   const Router::Core& core = input.router.core();
   for (Candidate& candidate : candidates) {
     const QueuedJob& job = *candidate.job;
     // An update would move all the pending tasks of an array at once.
     if (candidate.taken || candidate.changed || job.blocked || job.array_tasks > 1 ||
-        !candidate.listed.contains(transfer.from) || candidate.listed.contains(transfer.to)) {
+        cpus_moved + job.cpus > transfer.max_cpus || !candidate.listed.contains(transfer.from) ||
+        candidate.listed.contains(transfer.to)) {
       continue;
     }
     const JobRequest request = candidate.request();
     if (!core.eligibility().eligible(request).contains(transfer.to)) continue;
+    cpus_moved += job.cpus;
     Decision decision{
         {transfer.to}, "moved to a partition that ran dry", core.preview(request).size};
     decision.time_limit = core.eligibility().settle_limit(request, decision.partitions);
@@ -139,7 +148,20 @@ std::size_t Mover::refill(std::uint32_t per_minute, Seconds now) {
   return static_cast<std::size_t>(allowance_);
 }
 
+PartitionSet Mover::count_outages(const Router& router) {
+  const Router::Core& core = router.core();
+  const std::vector<Partition>& partitions = core.eligibility().cluster().partitions;
+  PartitionSet given_up;
+  for (PartitionIndex p = 0; p < partitions.size(); ++p) {
+    std::uint64_t& polls = polls_out_of_service_[partitions[p].name];
+    polls = core.capacities()[p].cpus == 0 ? polls + 1 : 0;
+    if (polls > kPollsOfPatience) given_up.insert(p);
+  }
+  return given_up;
+}
+
 std::vector<JobMove> Mover::plan(const Input& input) {
+  const PartitionSet given_up = count_outages(input.router);
   const std::size_t most = refill(input.config.plugin.max_moves_per_minute, input.now);
   if (most == 0 || input.config.plugin.mode == Mode::shadow) return {};
   if (abs(input.now - refusals_cleared_) >= kRefusalMemory) {
@@ -150,11 +172,14 @@ std::vector<JobMove> Mover::plan(const Input& input) {
   std::vector<JobMove> moves;
   for (Candidate& candidate : candidates) {
     if (moves.size() == most) break;
-    if (auto move = rescue(candidate, input)) moves.push_back(std::move(*move));
+    if (auto move = rescue(candidate, given_up, input)) moves.push_back(std::move(*move));
   }
+  std::array<double, kMaxPartitions> cpus_moved{};
   for (const Transfer& transfer : input.router.core().transfers()) {
     if (moves.size() == most) break;
-    if (auto move = pull(candidates, transfer, input)) moves.push_back(std::move(*move));
+    if (auto move = pull(candidates, transfer, cpus_moved[transfer.to], input)) {
+      moves.push_back(std::move(*move));
+    }
   }
   allowance_ -= static_cast<double>(moves.size());
   return moves;

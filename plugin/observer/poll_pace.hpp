@@ -10,7 +10,10 @@ namespace shunt::plugin {
 /// Spaces polls so that they take less than 1% of the controller's time.
 class PollPace {
  public:
-  void record(Seconds duration) {
+  /// `records` counts the jobs and nodes that were read.
+  void record(Seconds duration, std::size_t records) {
+    // Any time beyond this was spent waiting, which costs the controller nothing.
+    duration = std::min(duration, kMostPerRecord * static_cast<double>(records));
     // The shorter of the last two, so that one poll that waited for a lock does not blind us.
     cost_ = std::min(duration, last_.value_or(duration));
     last_ = duration;
@@ -25,6 +28,7 @@ class PollPace {
 
  private:
   static constexpr double kPausePerCost = 120;
+  static constexpr Seconds kMostPerRecord{100e-6};  ///< Ten times what has been measured.
   static constexpr Seconds kShortest{0.25};
   static constexpr Seconds kLongestBackOff{900};
   static constexpr Seconds kGrace{5};

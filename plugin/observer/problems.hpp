@@ -13,6 +13,7 @@ enum class Topic : std::uint8_t {
   configuration,
   partitions,
   exempt_users,
+  home_users,
   polling,
   moving,
   loading,

@@ -12,13 +12,17 @@
 namespace shunt::plugin {
 namespace {
 
-constexpr Seconds kBetweenReports{0.5};
+constexpr Seconds kStartingTime{30};
+constexpr Seconds kShortestReportPause{0.5};
+constexpr Seconds kLongestReportPause{10};
 constexpr Seconds kBetweenUserLookups = std::chrono::minutes{10};
+constexpr Seconds kBetweenUserRetries = std::chrono::minutes{1};
 constexpr Seconds kShortestSavePause{2};
 constexpr Seconds kLongestSavePause = std::chrono::minutes{5};
 /// Pauses as multiples of the time that the last such step took.
 constexpr double kSavePausePerCost = 100;
 constexpr double kClusterPausePerCost = 10;
+constexpr double kReportPausePerCost = 10;
 
 std::string quoted_list(const std::vector<std::string>& names) {
   std::string text;
@@ -56,6 +60,11 @@ void Session::step() {
   report_if_due();
 }
 
+bool Session::is_starting() const {
+  return config_ && !cluster_ && status_.poll_failures == 0 &&
+         abs(controller_.now() - status_.started) < kStartingTime;
+}
+
 void Session::follow_configuration() {
   auto edit = config_watch_.check(controller_.now());
   if (!edit) return;
@@ -75,6 +84,7 @@ void Session::adopt(Config config) {
   const Seconds now = controller_.now();
   const PluginSettings& settings = config.plugin;
   config.cluster.strict = true;
+  resolve_home_users(config.policy);
   auto router = std::make_shared<Router>(value_or_throw(Router::create(config)));
   router->core().set_load_known(false);
   if (router_) {
@@ -108,6 +118,25 @@ void Session::adopt(Config config) {
                                mode_name(config_->plugin.mode)));
 }
 
+/// The Router knows users by their ids, while `homes` lists them by name.
+void Session::resolve_home_users(PolicyChoice& policy) {
+  std::vector<std::string> unknown;
+  for (Setting& parameter : policy.parameters) {
+    if (parameter.key != "homes") continue;
+    for (Setting& home : parameter.children) {
+      if (const auto user = controller_.find_user(home.key)) {
+        home.key = router_user(*user);
+      } else {
+        unknown.push_back(home.key);
+      }
+    }
+  }
+  problems_.forget(Topic::home_users);
+  if (!unknown.empty()) {
+    problems_.report(Topic::home_users, "homes: no such user: " + quoted_list(unknown));
+  }
+}
+
 void Session::resolve_exempt_users() {
   users_timer_.set(controller_.now(), kBetweenUserLookups);
   std::vector<UserId> users;
@@ -125,6 +154,7 @@ void Session::resolve_exempt_users() {
     problems_.report(Topic::exempt_users, "exempt_users: no such user: " + quoted_list(unknown));
     // The directory may only be out of reach, so nobody loses an exemption.
     users.insert(users.end(), exempt_users_.begin(), exempt_users_.end());
+    users_timer_.set(controller_.now(), kBetweenUserRetries);
   }
   std::ranges::sort(users);
   users.erase(std::unique(users.begin(), users.end()), users.end());
@@ -133,7 +163,7 @@ void Session::resolve_exempt_users() {
 
 void Session::watch_cluster() {
   // A call made before the controller listens would sleep for a second before it tried again.
-  if (status_.polls + status_.poll_failures == 0 && !controller_.is_listening()) return;
+  if (is_starting() && !controller_.is_listening()) return;
   const Seconds now = controller_.now();
   const bool outdated = !partitions_settled_ || controller_.partitions_stamp() != partitions_stamp_;
   try {
@@ -183,7 +213,7 @@ void Session::poll() {
   if (passing_through) publish();  // Reading a long queue takes a while.
   const std::vector<QueuedJob> jobs = controller_.read_jobs();
   status_.poll_duration = controller_.now() - start;
-  pace_.record(status_.poll_duration);
+  pace_.record(status_.poll_duration, jobs.size() + cluster_->nodes);
   poll_timer_.set(controller_.now(), pace_.interval(config_->poll_interval));
 
   unsaved_ |= feed_.feed(*router_, jobs, cluster_->view.idle_cpus, start);
@@ -192,6 +222,8 @@ void Session::poll() {
   ++status_.polls;
   problems_.clear(Topic::polling);
   publish();
+  // Again, for until now a callback may have gone by the age of the previous poll.
+  router_->core().set_load_known(true);
   move_jobs(jobs, start);
 }
 
@@ -290,7 +322,10 @@ void Session::report(std::string_view state) {
     }
   }
   folder_.write_status(status_, config_ ? config_->plugin.metrics_file : "");
-  report_timer_.set(controller_.now(), kBetweenReports);
+  // The disk is usually the one that Slurm saves its own state to.
+  const Seconds done = controller_.now();
+  report_timer_.set(done, std::clamp(kReportPausePerCost * (done - now), kShortestReportPause,
+                                     kLongestReportPause));
   heartbeat_timer_.set(now, kStatusHeartbeat);
 }
 

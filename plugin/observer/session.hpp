@@ -29,11 +29,12 @@ class Session {
   /// Saves, and reports that the plugin has stopped. Makes no call to the controller.
   void close();
   /// Whether jobs are being passed through only because the controller has not answered yet.
-  bool is_starting() const { return config_ && !cluster_ && status_.poll_failures == 0; }
+  bool is_starting() const;
 
  private:
   void follow_configuration();
   void adopt(Config config);
+  void resolve_home_users(PolicyChoice& policy);
   void resolve_exempt_users();
   void watch_cluster();
   void read_cluster();

@@ -6,6 +6,7 @@
 
 #include <cstdlib>
 
+#include "plugin/callbacks/auto_partition.hpp"
 #include "plugin/observer/observer_thread.hpp"
 #include "plugin/slurm/slurm_controller.hpp"
 
@@ -37,6 +38,7 @@ void save_at_exit() noexcept {
 }
 
 void load_plugin() noexcept {
+  find_controller_symbols();
   try {
     if (loaded == nullptr) {
       loaded = new Loaded;
@@ -61,6 +63,13 @@ void unload_plugin() noexcept {
 
 Gate* current_gate() {
   return loaded != nullptr && loaded->observer ? &loaded->observer->gate() : nullptr;
+}
+
+/// If the plugin could not start, this is all that it does for a request.
+void pass_through(job_desc_msg_t& request) noexcept {
+  if (lists_auto(request.partition) && !slurm_has_partition(kAutoPartition).value_or(false)) {
+    drop_auto(request.partition);
+  }
 }
 
 }  // namespace
@@ -88,8 +97,12 @@ int fini() {
 #endif
 
 int job_submit(job_desc_msg_t* job, std::uint32_t /*submitter*/, char** message) {
-  shunt::plugin::Gate* gate = shunt::plugin::current_gate();
-  if (gate != nullptr && job != nullptr) gate->submit(*job, message);
+  if (job == nullptr) return SLURM_SUCCESS;
+  if (shunt::plugin::Gate* gate = shunt::plugin::current_gate()) {
+    gate->submit(*job, message);
+  } else {
+    shunt::plugin::pass_through(*job);
+  }
   return SLURM_SUCCESS;
 }
 
@@ -99,9 +112,12 @@ int job_modify(job_desc_msg_t* update, void* /*record*/, std::uint32_t /*submitt
                char** /*message*/
 #endif
 ) {
-  shunt::plugin::Gate* gate = shunt::plugin::current_gate();
-  const bool admitted = gate == nullptr || update == nullptr || gate->modify(*update);
-  return admitted ? SLURM_SUCCESS : ESLURM_TRANSITION_STATE_NO_UPDATE;
+  if (update == nullptr) return SLURM_SUCCESS;
+  if (shunt::plugin::Gate* gate = shunt::plugin::current_gate()) {
+    return gate->modify(*update) ? SLURM_SUCCESS : ESLURM_TRANSITION_STATE_NO_UPDATE;
+  }
+  shunt::plugin::pass_through(*update);
+  return SLURM_SUCCESS;
 }
 
 }  // extern "C"

@@ -38,10 +38,11 @@ bool is_misfit(const slurm_job_info_t& record) {
          reason == WAIT_PART_CONFIG || reason == FAIL_BAD_CONSTRAINTS;
 }
 
-bool is_blocked(const slurm_job_info_t& record) {
+bool waits_for_cpus(const slurm_job_info_t& record) {
   const std::uint32_t reason = record.state_reason;
-  return record.priority == 0 || reason == WAIT_DEPENDENCY || reason == WAIT_DEP_INVALID ||
-         reason == WAIT_TIME || reason == WAIT_RESERVATION || is_misfit(record);
+  return record.priority != 0 && (reason == WAIT_NO_REASON || reason == WAIT_PRIORITY ||
+                                  reason == WAIT_RESOURCES || reason == WAIT_NODE_NOT_AVAIL ||
+                                  reason == WAIT_PART_DOWN || reason == WAIT_PART_INACTIVE);
 }
 
 }  // namespace
@@ -73,7 +74,7 @@ QueuedJob to_queued_job(const slurm_job_info_t& record) {
     job.time_limit = std::chrono::minutes{record.time_limit};
   }
   if (job.phase == JobPhase::waiting) {
-    job.blocked = is_blocked(record);
+    job.blocked = !waits_for_cpus(record);
     job.misfit = is_misfit(record);
     if ((record.bitflags & CRON_JOB) == 0 && text_of(record.resv_name).empty() &&
         find_note(job.admin_comment)) {

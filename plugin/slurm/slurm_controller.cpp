@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <charconv>
 #include <climits>
@@ -42,6 +43,11 @@ Reply<Message> load(int (*request)(std::time_t, Message**, std::uint16_t),
   return {reply, release};
 }
 
+// slurmctld exports these two for its own plugins. They are looked up, not linked, so that a Slurm
+// without them would still load Shunt, which would then rely on its polls alone.
+std::atomic<const std::time_t*> last_part_update = nullptr;
+std::atomic<void* (*)(const char*)> find_part_record = nullptr;
+
 /// This machine's position among the SlurmctldHost lines; 0 is the primary.
 int find_rank() {
   std::array<char, HOST_NAME_MAX + 1> buffer{};
@@ -60,12 +66,12 @@ class SlurmController : public Controller {
   Seconds now() const override { return std::chrono::system_clock::now().time_since_epoch(); }
 
   std::time_t partitions_stamp() const override {
-    return last_part_update_ != nullptr ? __atomic_load_n(last_part_update_, __ATOMIC_RELAXED) : 0;
+    const std::time_t* stamp = last_part_update;
+    return stamp != nullptr ? __atomic_load_n(stamp, __ATOMIC_RELAXED) : 0;
   }
 
   std::optional<bool> has_partition(const std::string& name) const override {
-    if (find_part_record_ == nullptr) return std::nullopt;
-    return find_part_record_(name.c_str()) != nullptr;
+    return slurm_has_partition(name.c_str());
   }
 
   void log_info(const std::string& line) override { slurm_info("%s", line.c_str()); }
@@ -86,7 +92,8 @@ class SlurmController : public Controller {
     const auto partitions =
         load(slurm_load_partitions, slurm_free_partition_info_msg, "reading partitions");
     const auto nodes = load(slurm_load_node, slurm_free_node_info_msg, "reading nodes");
-    ClusterReading reading{translate_cluster(configured, *partitions, *nodes)};
+    ClusterReading reading{.view = translate_cluster(configured, *partitions, *nodes),
+                           .nodes = nodes->record_count};
     for (const auto& partition : std::span(partitions->partition_array, partitions->record_count)) {
       if ((partition.flags & PART_FLAG_DEFAULT) != 0) {
         reading.default_partition = text_of(partition.name);
@@ -140,15 +147,20 @@ class SlurmController : public Controller {
   static constexpr std::size_t kUserRecordBytes = 1U << 16U;
 
   int rank_ = find_rank();
-  // slurmctld exports these two for its own plugins. They are looked up, not linked, so that a
-  // Slurm without them would still load Shunt, which would then rely on its polls alone.
-  const std::time_t* last_part_update_ =
-      static_cast<const std::time_t*>(dlsym(RTLD_DEFAULT, "last_part_update"));
-  void* (*find_part_record_)(const char*) =
-      reinterpret_cast<void* (*)(const char*)>(dlsym(RTLD_DEFAULT, "find_part_record"));
 };
 
 }  // namespace
+
+void find_controller_symbols() noexcept {
+  last_part_update = static_cast<const std::time_t*>(dlsym(RTLD_DEFAULT, "last_part_update"));
+  find_part_record =
+      reinterpret_cast<void* (*)(const char*)>(dlsym(RTLD_DEFAULT, "find_part_record"));
+}
+
+std::optional<bool> slurm_has_partition(const char* name) noexcept {
+  const auto find = find_part_record.load();
+  return find != nullptr ? std::optional(find(name) != nullptr) : std::nullopt;
+}
 
 std::unique_ptr<Controller> make_slurm_controller() { return std::make_unique<SlurmController>(); }
 

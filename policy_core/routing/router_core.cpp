@@ -182,7 +182,8 @@ void Router::Core::set_load_known(bool known) {
 }
 
 std::vector<Transfer> Router::Core::transfers() {
-  if (!load_known_) return {};
+  // A callback may declare the loads out of date at any moment.
+  if (const std::scoped_lock lock(mutex_); !load_known_) return {};
   return policy_->transfers(capacities(), loads(), plan_, transfer_random_);
 }
 

@@ -1,7 +1,5 @@
 #include <fmt/core.h>
-#include <unistd.h>
 
-#include <cstdlib>
 #include <memory>
 
 #include "policy_core/support/files.hpp"
@@ -10,6 +8,7 @@
 #include "shunt/config_file.hpp"
 #include "sim_harness/cli/command.hpp"
 #include "sim_harness/site/config_text.hpp"
+#include "sim_harness/site/installation.hpp"
 #include "sim_harness/site/scontrol.hpp"
 #include "sim_harness/traces/byte_source.hpp"
 
@@ -22,15 +21,6 @@ std::string read_site_file(const std::string& path) {
   return read_file(path == "-" ? "/dev/stdin" : path, kLargestSiteFile);
 }
 
-std::optional<std::string> local_slurm_conf() {
-  if (const char* named = std::getenv("SLURM_CONF"); named != nullptr && *named != 0) return named;
-  for (const char* path : {"/etc/slurm/slurm.conf", "/etc/slurm-llnl/slurm.conf",
-                           "/usr/local/etc/slurm.conf", "/run/slurm/conf/slurm.conf"}) {
-    if (access(path, R_OK) == 0) return path;
-  }
-  return std::nullopt;
-}
-
 /// Returns what it has read from.
 std::string read_this_cluster(site::SlurmRecords& records) {
   std::string shown;
@@ -38,7 +28,7 @@ std::string read_this_cluster(site::SlurmRecords& records) {
     shown = site::scontrol_show("partition");
     shown += site::scontrol_show("node");
   } catch (const InputError& error) {
-    const auto path = local_slurm_conf();
+    const auto path = site::local_slurm_conf();
     if (!path) {
       throw InputError({}, 0,
                        fmt::format("{}. Away from the cluster, name its slurm.conf or saved "

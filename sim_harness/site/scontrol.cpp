@@ -12,17 +12,20 @@
 
 namespace shunt::site {
 
-std::string scontrol_show(const std::string& what) {
-  const auto refusal = [&](const std::string& cause) {
-    return InputError("scontrol show " + what, 0, cause);
-  };
+std::string program_output(const std::vector<std::string>& command) {
+  std::string name;
+  std::vector<const char*> arguments;
+  for (const std::string& word : command) {
+    name += (name.empty() ? "" : " ") + word;
+    arguments.push_back(word.c_str());
+  }
+  arguments.push_back(nullptr);
+  const auto refusal = [&](const std::string& cause) { return InputError(name, 0, cause); };
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) throw refusal(std::generic_category().message(errno));
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-  // Without --all it hides the partitions that are hidden or closed to this user.
-  std::array<const char*, 5> arguments{"scontrol", "--all", "show", what.c_str(), nullptr};
   pid_t child = 0;
   const int failure = posix_spawnp(&child, arguments[0], &actions, nullptr,
                                    const_cast<char* const*>(arguments.data()), environ);
@@ -39,6 +42,11 @@ std::string scontrol_show(const std::string& what) {
   int status = 0;
   if (waitpid(child, &status, 0) < 0 || status != 0) throw refusal("it failed");
   return output;
+}
+
+std::string scontrol_show(const std::string& what) {
+  // Without --all it hides the partitions that are hidden or closed to this user.
+  return program_output({"scontrol", "--all", "show", what});
 }
 
 }  // namespace shunt::site

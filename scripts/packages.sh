@@ -13,6 +13,7 @@ test=(
   "${demo[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev
   clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy
   python3-pytest python3-pytest-xdist chromium prometheus git zstd file dpkg-dev man-db iproute2
+  python3-yaml tzdata
 )
 slurm=(munge slurmctld slurmd slurm-client)
 

@@ -5,7 +5,7 @@ find_package(nlohmann_json 3.10 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(YAML REQUIRED yaml-0.1)
-include(traces/dependencies.cmake OPTIONAL)
+pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
 file(GLOB folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*.cpp)
 list(TRANSFORM folders REPLACE "/.*" "")
@@ -15,8 +15,18 @@ add_library(shunt_harness STATIC)
 shunt_add_folders(shunt_harness ${folders})
 target_link_libraries(shunt_harness
   PUBLIC shunt_config fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
-  PRIVATE Boost::headers ${YAML_LINK_LIBRARIES} ${SHUNT_TRACE_LIBRARIES})
+  PRIVATE Boost::headers ${YAML_LINK_LIBRARIES} PkgConfig::ZSTD)
 target_include_directories(shunt_harness SYSTEM PRIVATE ${YAML_INCLUDE_DIRS})
+
+# ISA-L inflates gzip faster than zlib, which stands in where it is missing.
+pkg_check_modules(ISAL IMPORTED_TARGET libisal>=2.30)
+if(ISAL_FOUND)
+  target_compile_definitions(shunt_harness PRIVATE SHUNT_HAVE_ISAL)
+  target_link_libraries(shunt_harness PRIVATE PkgConfig::ISAL)
+else()
+  find_package(ZLIB REQUIRED)
+  target_link_libraries(shunt_harness PRIVATE ZLIB::ZLIB)
+endif()
 
 # Each cli/NAME_command.cpp defines add_NAME_command(), which main() calls.
 file(GLOB commands RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/cli CONFIGURE_DEPENDS cli/*_command.cpp)

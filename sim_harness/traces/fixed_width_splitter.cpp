@@ -2,9 +2,22 @@
 
 #include <algorithm>
 
+#include "policy_core/support/encoding.hpp"
 #include "sim_harness/traces/values.hpp"
 
 namespace shunt::sim {
+namespace {
+
+std::string with_plain_spaces(std::string_view text) {
+  std::string plain;
+  for (std::size_t at = 0; (at = text.find(kNoBreakSpace)) != std::string_view::npos;) {
+    plain.append(text.substr(0, at)).push_back(' ');
+    text.remove_prefix(at + kNoBreakSpace.size());
+  }
+  return plain.append(text);
+}
+
+}  // namespace
 
 bool is_rule(std::string_view line) {
   return line.find("--") != std::string_view::npos &&
@@ -21,6 +34,11 @@ FixedWidthSplitter::FixedWidthSplitter(std::string_view rule) {
 
 RowSplitter::Outcome FixedWidthSplitter::split(std::string_view text, Cells& cells) {
   cells.clear();
+  // Mail and web pages keep columns aligned with no-break spaces, which take two bytes each.
+  if (text.find(kNoBreakSpace) != std::string_view::npos) {
+    respaced_ = with_plain_spaces(text);
+    text = respaced_;
+  }
   // sacct cuts text to fit, but lets numbers and durations push the rest of the row aside.
   std::size_t shift = 0;
   std::size_t reached = 0;

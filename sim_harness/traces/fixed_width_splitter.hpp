@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "sim_harness/traces/row_splitter.hpp"
 
 namespace shunt::sim {
@@ -24,6 +26,7 @@ class FixedWidthSplitter : public RowSplitter {
 
   std::vector<Extent> extents_;
   std::vector<Column> columns_;
+  std::string respaced_;
 };
 
 }  // namespace shunt::sim

@@ -87,6 +87,7 @@ bool is_jobcomp_row(std::string_view line) { return trim(line).starts_with("JobI
 
 void read_jobcomp(LineReader& lines, TraceBuilder& builder) {
   constexpr std::size_t kLongestRow = 1U << 16U;
+  constexpr std::size_t kMostLines = 200;
   RecordConverter converter(builder);
   std::string row;  // Kept while a line break in a name leaves it unfinished.
   std::size_t first_line = 0;
@@ -97,7 +98,8 @@ void read_jobcomp(LineReader& lines, TraceBuilder& builder) {
     row.clear();
   };
   while (const auto line = lines.next()) {
-    if (is_jobcomp_row(*line) || row.size() > kLongestRow) give_up();
+    const bool too_long = row.size() > kLongestRow || lines.line_number() > first_line + kMostLines;
+    if (too_long || is_jobcomp_row(*line)) give_up();
     if (trim(*line).empty() || is_code_fence(*line)) continue;
     if (row.empty()) first_line = lines.line_number();
     row.append(row.empty() ? "" : "\n").append(*line);

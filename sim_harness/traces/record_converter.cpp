@@ -36,6 +36,10 @@ std::string_view obstacle_to_replay(const JobRecord& record, const JobTimeline& 
   return run == 0 ? "no_run_time" : "";
 }
 
+bool names_an_owner(const JobRecord& record) {
+  return !record[Field::user].empty() || !record[Field::partition].empty();
+}
+
 /// A held or dependent job arrives when it becomes eligible.
 double arrival_of(const JobTimeline& times) {
   const double submit = times.submit.value_or(times.eligible.value_or(0));
@@ -68,6 +72,7 @@ RecordConverter::RecordConverter(TraceBuilder& builder)
 
 void RecordConverter::add(const JobRecord& record) {
   if (is_step(record)) return builder_.skip("job_step", record.line, record.text);
+  if (is_total(record)) return builder_.skip("malformed_row", record.line, record.text);
   if (!convert(record)) return;
   HeldRecord& held = held_.emplace_back(HeldRecord{{}, record.line, std::string(record.text)});
   std::ranges::copy(record.values, held.values.begin());
@@ -92,16 +97,28 @@ void RecordConverter::finish() {
 bool RecordConverter::is_step(const JobRecord& record) {
   const std::string_view id =
       record[record[Field::job_id].empty() ? Field::raw_job_id : Field::job_id];
-  const bool has_owner = !record[Field::user].empty() || !record[Field::partition].empty();
+  const bool has_owner = names_an_owner(record);
+  const bool looks_like_step = !has_owner && record[Field::limit].empty() &&  //
+                               record[Field::limit_minutes].empty();
+  if (id.empty()) {
+    saw_job_without_id_ = saw_job_without_id_ || !looks_like_step;
+    return saw_job_without_id_ && looks_like_step;
+  }
   const std::size_t dot = id.find('.');
   if (dot == std::string_view::npos) {
-    if (is_cut_short(id)) return !has_owner && record[Field::limit].empty();
-    saw_plain_id_ = saw_plain_id_ || (!id.empty() && fits_shape(id, Shape::id));
+    if (is_cut_short(id)) return looks_like_step;
+    saw_plain_id_ = saw_plain_id_ || fits_shape(id, Shape::id);
     return false;
   }
   const std::string_view step = id.substr(dot + 1);
   // Where every id has a dot, as after a spreadsheet, the dot marks no step.
   return saw_plain_id_ || !has_owner || step == "batch" || step == "extern";
+}
+
+/// A spreadsheet's row of sums has a word where the jobs above it have numbers.
+bool RecordConverter::is_total(const JobRecord& record) const {
+  return saw_plain_id_ && !names_an_owner(record) && record[Field::state].empty() &&
+         !fits_shape(record[Field::job_id], Shape::id);
 }
 
 std::optional<Field> RecordConverter::convert(const JobRecord& record) {

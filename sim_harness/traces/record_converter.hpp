@@ -33,6 +33,7 @@ class RecordConverter {
   };
 
   bool is_step(const JobRecord& record);
+  bool is_total(const JobRecord& record) const;
   /// Returns a field whose meaning is still open, if there is one; then nothing has been counted.
   std::optional<Field> convert(const JobRecord& record);
   std::optional<Amounts> read_amounts(const JobRecord& record);
@@ -46,6 +47,7 @@ class RecordConverter {
   TimeReader times_;
   std::vector<HeldRecord> held_;
   bool saw_plain_id_ = false;
+  bool saw_job_without_id_ = false;
   std::int64_t previous_id_ = 0;
   std::optional<double> previous_submit_;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "policy_core/support/encoding.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/traces/values.hpp"
 
@@ -13,7 +14,7 @@ constexpr std::uint64_t kPerCpuBit = std::uint64_t{1} << 31U;
 
 /// Nothing for a name that is cut short: half of it would match no partition's list.
 std::string whole_name(std::string_view text) {
-  return std::string(is_absent(text) || is_cut_short(text) ? "" : text);
+  return repair_utf8(is_absent(text) || is_cut_short(text) ? "" : text);
 }
 
 std::uint32_t first_count(std::initializer_list<std::uint64_t> counts) {
@@ -78,7 +79,7 @@ JobProfile profile_of(const JobRecord& record, std::uint32_t cpus) {
   const std::uint32_t used_nodes =
       first_count({count_in(record, Field::allocated_nodes), allocated.nodes, asked_nodes});
   const std::string_view partition = record[Field::partition];
-  JobProfile profile{std::string(is_absent(partition) ? "" : partition),
+  JobProfile profile{repair_utf8(is_absent(partition) ? "" : partition),
                      {.account = lower_case(whole_name(record[Field::account])),
                       .qos = lower_case(whole_name(record[Field::qos])),
                       .min_nodes = std::min(cpus, first_count({asked_nodes, used_nodes})),

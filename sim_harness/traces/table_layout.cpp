@@ -79,7 +79,8 @@ std::optional<TableLayout> LayoutFinder::from_header(std::string_view line) cons
 
 TableLayout LayoutFinder::from_rule(std::string_view header, std::string_view rule) const {
   Cells names;
-  FixedWidthSplitter(rule).split(header, names);
+  FixedWidthSplitter splitter(rule);
+  splitter.split(header, names);
   std::vector<Column> columns = columns_named(names);
   if (columns.size() != names.size() || names.size() > kMostColumns) columns.clear();
   return {.columns = std::move(columns), .rule = std::string(rule)};

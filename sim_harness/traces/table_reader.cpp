@@ -62,7 +62,8 @@ class TableReader {
   void read_line(std::string_view line) {
     const Outcome alone = splitter_->split(line, cells_);
     if (!open_row_.empty()) {
-      const bool stands_alone = alone == Outcome::complete && is_job_like();
+      const bool stands_alone =
+          alone == Outcome::complete && is_job_like() && cells_fit(cells_, layout_.columns);
       if (!stands_alone) return continue_open_row(line);
       give_up_on_open_row();
     }
@@ -154,16 +155,23 @@ class TableReader {
     follows_row_ = false;
   }
 
+  /// Semicolons come from languages whose decimal mark may be either. Between tabs, 1.234 is in
+  /// doubt only where a whole number belongs.
+  bool has_doubtful_mark(const Column& column, std::string_view cell) const {
+    if (column.shape != Shape::duration && column.shape != Shape::count) return false;
+    return depends_on_language(cell) && (layout_.delimiter.text == ";" ||
+                                         column.shape == Shape::count || has_sacct_name(column));
+  }
+
   void emit(std::string_view text, std::size_t line) {
     JobRecord record{.line = line, .text = text};
-    // Semicolons come from spreadsheets in languages whose decimal mark may be either.
-    const bool marks_in_doubt = layout_.delimiter.text == ";";
+    const bool is_from_spreadsheet =
+        layout_.delimiter.text == ";" || layout_.delimiter.text == "\t";
     for (std::size_t i = 0; i < cells_.size(); ++i) {
       const Column& column = layout_.columns[i];
       if (!column.field) continue;
       record[*column.field] = cells_[i];
-      if (marks_in_doubt && (column.shape == Shape::duration || column.shape == Shape::count) &&
-          depends_on_language(cells_[i])) {
+      if (is_from_spreadsheet && has_doubtful_mark(column, cells_[i])) {
         throw InputError(lines_.name(), line,
                          fmt::format("{} {} is ambiguous: its mark may set off thousands or "
                                      "decimals; save the file without thousands separators",

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "policy_core/support/encoding.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/traces/job_id.hpp"
 
@@ -134,7 +135,7 @@ std::uint32_t TraceBuilder::user(std::string_view name) {
   if (name.empty()) return 0;
   const auto [entry, is_new] =
       users_.try_emplace(std::string(name), static_cast<std::uint32_t>(trace_.users.size()));
-  if (is_new) trace_.users.emplace_back(name);
+  if (is_new) trace_.users.push_back(repair_utf8(name));
   return entry->second;
 }
 

@@ -25,8 +25,7 @@ std::string read_site_file(const std::string& path) {
 std::string read_this_cluster(site::SlurmRecords& records) {
   std::string shown;
   try {
-    shown = site::scontrol_show("partition");
-    shown += site::scontrol_show("node");
+    for (const char* what : {"config", "partition", "node"}) shown += site::scontrol_show(what);
   } catch (const InputError& error) {
     const auto path = site::local_slurm_conf();
     if (!path) {
@@ -80,8 +79,8 @@ void add_init_command(Command& program) {
   Command command = program.subcommand("init", "Print a first shunt.yaml for a cluster");
   command
       .option("FILE", *files,
-              "slurm.conf, or the output of `scontrol show partition` and `scontrol show node`; - "
-              "is standard input. Default: ask the running cluster")
+              "slurm.conf, or the output of `scontrol show` for partition, node and config; - is "
+              "standard input. Default: ask the running cluster")
       .value_name("FILE");
   command.footer(
       "Examples:\n"

@@ -36,7 +36,10 @@ class Advisor {
   Advice advice_on(const SitePartition& each) const {
     Advice advice{.about = &each, .yields = is_preemptible(each)};
     advice.left_out_because = advice.yields ? "its jobs can be preempted" : objection_to(each);
-    advice.gpu_jobs_only = !each.partition.is_default && has_only_gpu_nodes(each.partition);
+    if (each.partition.is_default) return advice;
+    advice.gpu_jobs_only =
+        has_only_gpu_nodes(each.partition) || is_named_like(each.partition, {"gpu*", "gpus"});
+    if (!advice.gpu_jobs_only) advice.min_memory_mb = memory_floor(each.partition);
     return advice;
   }
 
@@ -95,6 +98,21 @@ class Advisor {
     });
   }
 
+  /// Large-memory nodes are kept for the jobs that the default partition cannot hold.
+  std::uint64_t memory_floor(const Partition& partition) const {
+    if (!is_named_like(partition, {"mem*", "memory*", "fat"})) return 0;
+    const std::uint64_t usual = most_memory_in(usual_.partition);
+    return usual > 0 && most_memory_in(partition) > usual ? usual + 1 : 0;
+  }
+
+  std::uint64_t most_memory_in(const Partition& partition) const {
+    std::uint64_t most = 0;
+    for (const std::size_t group : partition.groups) {
+      most = std::max(most, site_.groups[group].hardware.memory_mb);
+    }
+    return most;
+  }
+
   const Site& site_;
   SitePartition usual_;
 };
@@ -120,9 +138,12 @@ std::vector<Advice> advise(const Site& site) {
       advice->left_out_because = "Shunt routes to at most 64 partitions";
     }
   }
-  // Where every node has GPUs, the other jobs must still go somewhere.
-  if (std::ranges::none_of(all, [](const Advice& a) { return a.routed() && !a.gpu_jobs_only; })) {
-    for (Advice& advice : all) advice.gpu_jobs_only = false;
+  // Where every partition has a rule, the other jobs must still go somewhere.
+  const auto takes_any_job = [](const Advice& advice) {
+    return advice.routed() && !advice.gpu_jobs_only && advice.min_memory_mb == 0;
+  };
+  if (std::ranges::none_of(all, takes_any_job)) {
+    for (Advice& advice : all) advice = {advice.about, advice.left_out_because, advice.yields};
   }
   std::ranges::stable_sort(all, {}, [](const Advice& a) { return a.about->partition.max_time; });
   return all;

@@ -27,6 +27,23 @@ mode: shadow
 policy: adaptive
 )";
 
+constexpr std::string_view kAbovePartitions = R"(
+# Where Shunt may route, shortest jobs first. To route to one that is left out, uncomment it.
+# Slurm does not know how fast nodes are: give slower partitions a speed, as in `speed: 0.7`.
+partitions:)";
+
+constexpr std::string_view kAboveOtherPartitions = R"(
+# Shunt does not route to these. Where they share nodes with those above, a replay keeps their jobs
+# where they ran; otherwise those jobs make no difference, and it leaves them out.
+other_partitions:
+)";
+
+constexpr std::string_view kAboveNodeGroups = R"(
+# Alike nodes in the same partitions, each group under the name of its first node.
+# `cpus` is the whole group's, and the rest is one node's.
+node_groups:
+)";
+
 /// In quotes wherever YAML might take it for anything but this text.
 std::string yaml_text(std::string_view text) {
   const auto is_letter = [](char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0; };
@@ -128,6 +145,15 @@ void add_limits(YamlEntry& entry, const Partition& partition) {
   entry.add_flag("needs_reservation", access.needs_reservation);
 }
 
+void add_rules(YamlEntry& entry, const Advice& advice) {
+  if (advice.gpu_jobs_only) {
+    entry.add("rules", "{gpu: true}  # Keeps other jobs off its GPU nodes.");
+  } else if (advice.min_memory_mb > 0) {
+    entry.add("rules", fmt::format("{{min_memory: {}}}  # More than the default partition has.",
+                                   format_memory(advice.min_memory_mb)));
+  }
+}
+
 class ConfigWriter {
  public:
   ConfigWriter(const Site& site, std::span<const Advice> advice)
@@ -143,11 +169,7 @@ class ConfigWriter {
   }
 
   std::string partitions() const {
-    std::string text =
-        "\n# Where Shunt may route, shortest jobs first. To route to one that is left out, "
-        "uncomment "
-        "it.\n# Slurm does not know how fast nodes are: give slower partitions a speed, as in "
-        "`speed: 0.7`.\npartitions:";
+    std::string text(kAbovePartitions);
     for (const Advice& each : advice_) {
       text += fmt::format("\n  # {}\n", printable(summary_of(*each.about)));
       if (!each.routed()) text += fmt::format("  # Left out: {}.\n", each.left_out_because);
@@ -156,8 +178,7 @@ class ConfigWriter {
       }
       YamlEntry entry = located(each.about->partition);
       add_limits(entry, each.about->partition);
-      if (each.gpu_jobs_only)
-        entry.add("rules", "{gpu: true}  # Keeps other jobs off its GPU nodes.");
+      add_rules(entry, each);
       text += entry.render(!each.routed());
     }
     return text;
@@ -174,11 +195,7 @@ class ConfigWriter {
       }
       text += entry.render();
     }
-    if (text.empty()) return text;
-    return "\n# Shunt does not route to these. In a replay their jobs stay where they ran, and "
-           "take "
-           "the CPUs\n# that they share with those above.\nother_partitions:\n" +
-           text;
+    return text.empty() ? text : std::string(kAboveOtherPartitions) + text;
   }
 
   std::string node_groups() const {
@@ -189,10 +206,7 @@ class ConfigWriter {
       add_hardware(entry, site_.groups[group]);
       text += entry.render();
     }
-    if (text.empty()) return text;
-    return "\n# Alike nodes in the same partitions, each group under the name of its first node.\n"
-           "# `cpus` is the whole group's, and the rest is one node's.\nnode_groups:\n" +
-           text;
+    return text.empty() ? text : std::string(kAboveNodeGroups) + text;
   }
 
  private:

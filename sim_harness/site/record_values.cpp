@@ -63,12 +63,14 @@ std::vector<std::string> names_in(std::string_view list) {
 /// The keys that come in a per-CPU and a per-node form are inherited only if neither is set.
 SlurmRecord with_inherited_values(SlurmRecord record, const SlurmRecords& all) {
   const auto inherit = [&](std::initializer_list<std::string_view> keys) {
-    if (!record.text(keys).empty()) return;
-    for (const std::string_view key : keys) {
-      if (!all.setting(key).empty()) record.values.emplace(key, all.setting(key));
-    }
+    // scontrol shows UNLIMITED for a partition that leaves the matter to the cluster.
+    const auto is_unset = [&](std::string_view key) { return means_no_limit(record.text({key})); };
+    if (!std::ranges::all_of(keys, is_unset)) return;
+    for (const std::string_view key : keys) record.values[std::string(key)] = all.setting(key);
   };
-  const std::string job_defaults(record.text({"jobdefaults"}));
+  // The partition's come first, and so they stand.
+  const std::string job_defaults =
+      fmt::format("{},{}", record.text({"jobdefaults"}), all.setting("jobdefaults"));
   for (const std::string_view item : split(job_defaults, ',')) {
     const std::vector<std::string_view> pair = split(item, '=');
     if (pair.size() == 2) record.values.emplace(lower_case(pair[0]), pair[1]);
@@ -133,8 +135,9 @@ Node node_in(const SlurmRecord& record) {
 
   // RealMemory is 1 where a site does not state it.
   const std::uint64_t memory = memory_in(record, "RealMemory");
-  if (memory > 1)
+  if (memory > 1) {
     node.hardware.memory_mb = memory - std::min(memory, memory_in(record, "MemSpecLimit"));
+  }
   node.hardware.tmp_disk_mb = memory_in(record, "TmpDisk");
   node.hardware.features = names_in(record.text({"availablefeatures", "features"}));
   auto gres = parse_gres_list(record.text({"gres"}));

@@ -154,8 +154,9 @@ class SiteBuilder {
       if (added.partition.is_default) earlier.partition.is_default = false;
     }
     Members members = members_of(record);
-    for (const std::size_t host : members)
+    for (const std::size_t host : members) {
       hosts_[host].partitions.push_back(site_.partitions.size());
+    }
     site_.partitions.push_back(std::move(added));
     totals_.push_back({std::move(members), count_in(record, "TotalCPUs")});
   }

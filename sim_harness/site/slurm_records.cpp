@@ -62,7 +62,8 @@ std::string_view without_comment(std::string_view line) {
 bool is_scontrol_output(std::string_view text) {
   return std::ranges::any_of(split(text, '\n'), [](std::string_view line) {
     line = without_comment(line);
-    return line.find(" TotalNodes=") != std::string_view::npos ||
+    return line.starts_with("Configuration data as of") ||
+           line.find(" TotalNodes=") != std::string_view::npos ||
            line.find(" CPUTot=") != std::string_view::npos;
   });
 }
@@ -96,6 +97,7 @@ void SlurmRecords::read_scontrol(std::string_view text, const std::string& file)
   std::size_t number = 0;
   for (std::string_view line : split(text, '\n')) {
     ++number;
+    if (read_shown_setting(line)) continue;
     for (bool first = true; !(line = trim(line)).empty(); first = false) {
       std::string_view value = take_until(line, kSpaces);
       const std::string key = lower_case(take_until(value, "="));
@@ -108,6 +110,15 @@ void SlurmRecords::read_scontrol(std::string_view text, const std::string& file)
       }
     }
   }
+}
+
+/// `scontrol show config` has one setting to a line, with blanks around the '='.
+bool SlurmRecords::read_shown_setting(std::string_view line) {
+  const std::string key = lower_case(take_until(line, " \t="));
+  line = trim(line);
+  if (key.empty() || !line.starts_with("= ")) return false;
+  settings_[key] = trim(line.substr(1));
+  return true;
 }
 
 void SlurmRecords::read_conf(std::string_view text, const std::string& file, std::size_t depth) {

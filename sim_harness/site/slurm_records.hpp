@@ -39,11 +39,12 @@ class SlurmRecords {
   void read(std::string_view content, const std::string& file);
 
   const std::vector<SlurmRecord>& records() const { return records_; }
-  /// A cluster-wide setting of slurm.conf, by its key in lower case; empty if it is not set.
+  /// A cluster-wide setting, by its key in lower case; empty if it is not set.
   std::string_view setting(std::string_view key) const;
 
  private:
   void read_scontrol(std::string_view text, const std::string& file);
+  bool read_shown_setting(std::string_view line);
   void read_conf(std::string_view text, const std::string& file, std::size_t depth);
   void read_conf_line(std::string_view line, const std::string& file, std::size_t number);
   void include(std::string_view name, const std::string& file, std::size_t line, std::size_t depth);

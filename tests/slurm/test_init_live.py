@@ -1,0 +1,48 @@
+"""`shunt init` and the log readers, on what a running Slurm prints."""
+import json
+
+import yaml
+
+
+def test_the_live_cluster_and_its_slurm_conf_give_one_configuration(slurm):
+    cluster = slurm(
+        plugin=False, slurmd=False,
+        nodes=["n1 CPUs=8 Sockets=2 CoresPerSocket=2 ThreadsPerCore=2 Features=ib,old",
+               "n2 CPUs=8 Sockets=2 CoresPerSocket=2 ThreadsPerCore=2 Features=ib,old",
+               "n3 RealMemory=256000 MemSpecLimit=1000 TmpDisk=2048", "n4 Gres=gpu:a100:2"],
+        partitions=["short Nodes=n[1-3] MaxTime=60 DefaultTime=10 Default=YES",
+                    "long Nodes=fabric MaxTime=7-0 MaxNodes=1 DefMemPerNode=512 DefMemPerGPU=50",
+                    "gpu Nodes=n4 OverSubscribe=EXCLUSIVE", "debug Nodes=n3 MaxTime=15",
+                    "lab Nodes=n3 AllowGroups=root", "secret Nodes=n1 Hidden=YES"],
+        settings=["NodeSet=fabric Feature=ib", "GresTypes=gpu", "DefMemPerCPU=1024",
+                  "MaxMemPerNode=60000", "DefMemPerGPU=100", "DefCpuPerGPU=2"])
+    live = cluster.shunt("init").stdout
+    assert "from the running cluster" in live
+    config = yaml.safe_load(live)
+    assert [entry["name"] for entry in config["partitions"]] == ["short", "long", "gpu"]
+    assert config["partitions"][0]["default_memory_per_cpu"] == "1G"
+    assert config == yaml.safe_load(cluster.shunt("init", "slurm.conf").stdout)
+    for flags in ["--all"], ["--all", "--oneliner"]:
+        shown = "".join(cluster.run("scontrol", *flags, "show", what).stdout
+                        for what in ("node", "partition", "config"))
+        assert config == yaml.safe_load(cluster.shunt("init", "-", input=shown).stdout)
+
+
+def test_a_new_user_goes_from_init_to_a_verdict_and_a_running_plugin(slurm):
+    cluster = slurm(slurm.PARTITIONS)
+    written = cluster.shunt("init").stdout
+    cluster.reconfigure_shunt(written.replace("version: 1\n", ""))
+    assert cluster.status()["mode"] == "shadow"
+
+    jobs = [cluster.submit("-p", partition, "-t", "5", "-n", cpus, "-J", name, command="sleep 1")
+            for partition, cpus, name in [("short", 16, "a|b c"), ("short", 16, "x Partition=long"),
+                                          ("long", 2, "two\nlines")]]
+    log = cluster.folder / "jobcomp.txt"
+    cluster.wait_for(lambda: log.read_text().count("DerivedExitCode") == len(jobs), "the jobs")
+    output = json.loads(cluster.shunt("replay", "-", "--config", "shunt.yaml", "--json", "--policy",
+                                      "recorded,all-partitions,adaptive",
+                                      input=log.read_text()).stdout)
+    assert output["jobs"] == {"read": 3, "replayed": 3, "skipped": {}}
+    recorded, everywhere, _ = output["results"]
+    assert [each["jobs"] for each in recorded["waits"]["partitions"]] == [2, 0, 1]
+    assert everywhere["max_wait"] == 0

@@ -16,6 +16,7 @@ class Homes {
   /// The user's configured home, else the common one. Where that is not eligible or not set, the
   /// name is hashed, so that partitions get users in proportion to capacity.
   PartitionIndex of(const Situation& situation) const;
+  std::optional<PartitionIndex> common() const { return common_; }
 
   static std::vector<ParameterInfo> parameters();
 

@@ -10,16 +10,7 @@ class IdleFirst : public Policy {
       const PartitionLoad& load = situation.loads[p];
       if (load.waiting_cpus + situation.job.cpus <= load.idle_cpus) return {{p}, "idle CPUs"};
     }
-    // Smooth weighted round robin by capacity.
-    std::vector<double>& credit = situation.dealer.credit;
-    double total = 0;
-    for (const PartitionIndex p : situation.eligible) {
-      credit[p] += situation.capacities[p].rate();
-      total += situation.capacities[p].rate();
-    }
-    const PartitionIndex next = cheapest(situation, [&](PartitionIndex p) { return -credit[p]; });
-    credit[next] -= total;
-    return {{next}, "all busy, next in turn"};
+    return {{take_turn_by_shares(situation, {})}, "all busy, next in turn"};
   }
 };
 

@@ -45,9 +45,6 @@ ProbingRules::ProbingRules(const SettingReader& parameters, const Cluster& clust
     transfer_delay = found->duration(Seconds{0}, std::chrono::days{365});
   }
   if (const auto found = parameters.find("probe_while_idle")) probe_while_idle = found->boolean();
-  if (const auto found = parameters.find("moves_per_poll")) {
-    moves_per_poll = found->integer(1, 1000);
-  }
 }
 
 bool ProbingRules::has_room(PartitionIndex partition, const PartitionLoad& load,
@@ -93,7 +90,9 @@ std::optional<ProbingRules> probing_rules(const Config& config) {
     return std::nullopt;
   }
   const Setting mapping{choice.name, "", Setting::Kind::mapping, choice.parameters, choice.line};
-  return ProbingRules(SettingReader(mapping, config.file), config.cluster);
+  ProbingRules rules(SettingReader(mapping, config.file), config.cluster);
+  rules.moves_waiting_jobs = choice.name == "reverse";
+  return rules;
 }
 
 }  // namespace shunt

@@ -6,6 +6,9 @@
 namespace shunt {
 namespace {
 
+/// Bounds the work after one poll. The host makes only as many moves as its rate allows.
+constexpr std::size_t kMostTransfers = 256;
+
 /// Reverse probing: jobs wait at home, and a partition that has run dry takes them from a probed
 /// one that is past its threshold.
 class Reverse : public Policy {
@@ -29,7 +32,7 @@ class Reverse : public Policy {
     // One move each in turn, so that one taker cannot use up the whole allowance.
     while (!dry.empty()) {
       for (const PartitionIndex to : capacities.fastest_first().only(dry)) {
-        if (moves.size() == rules_.moves_per_poll) return moves;
+        if (moves.size() == kMostTransfers) return moves;
         if (const auto from = take_one(to, capacities, loads, random)) {
           moves.push_back({*from, to, room_in(to, polled[to])});
         } else {
@@ -84,8 +87,7 @@ PolicyInfo reverse_policy() {
           .uses_load = true,
           .parameters = probing_parameters(
               {kProbeLimitParameter,
-               {"probe_while_idle", "if false, a partition asks for work only when a job ends"},
-               {"moves_per_poll", "the most jobs that are moved after one poll"}}),
+               {"probe_while_idle", "if false, a partition asks for work only when a job ends"}}),
           .make = construct<Reverse>};
 }
 

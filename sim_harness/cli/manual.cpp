@@ -6,7 +6,7 @@
 
 #include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/text.hpp"
-#include "sim_harness/engine/replay.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 
 namespace shunt::cli {
 namespace {
@@ -71,6 +71,9 @@ std::string value_completion(const CommandManual& command, const OptionManual& o
   }
   if (option.value.find('|') != std::string::npos) {
     return fmt::format("_shunt_words '{}'", join(split(option.value, '|'), " "));
+  }
+  if (option.names.back() == "--scheduler") {
+    return fmt::format("_shunt_words '{}'", joined(sim::discipline_names(), " "));
   }
   if (option.value == "DIR") return "compopt -o dirnames 2>/dev/null";
   return option.value == "FILE" ? "compopt -o default 2>/dev/null" : ":";

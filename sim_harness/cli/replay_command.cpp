@@ -8,6 +8,7 @@
 #include "policy_core/support/text.hpp"
 #include "sim_harness/cli/option_checks.hpp"
 #include "sim_harness/cli/scenario_options.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 #include "sim_harness/engine/parallel.hpp"
 #include "sim_harness/output/comparison.hpp"
 #include "sim_harness/output/jobs_csv.hpp"
@@ -23,7 +24,7 @@ constexpr std::size_t kMostJobsInFlight = 12'000'000;
 struct ReplayArguments {
   ScenarioOptions scenario;
   std::vector<std::string> policies;
-  std::string scheduler;
+  std::string scheduler{sim::disciplines().front().name};
   std::string warm_up;
   std::uint64_t threads = 0;
   bool json = false;
@@ -93,10 +94,10 @@ void replay_policies(const LoadedScenario& loaded, const std::vector<std::string
       progress.update("replaying",
                       static_cast<double>(total) / static_cast<double>(jobs * policies.size()));
     };
-    done(i, sim::replay(loaded.scenario, sim::with_policy(loaded.config, policies[i]),
-                        {.backfill = arguments.scheduler == "easy",
-                         .plan_samples = arguments.report.empty() ? 0 : report::kPlanSamples,
-                         .progress = show}));
+    sim::ReplayOptions options = sim::discipline_options(arguments.scheduler, loaded.config.seed);
+    options.plan_samples = arguments.report.empty() ? 0 : report::kPlanSamples;
+    options.progress = show;
+    done(i, sim::replay(loaded.scenario, sim::with_policy(loaded.config, policies[i]), options));
     show(jobs);
   });
 }
@@ -131,7 +132,7 @@ void run_replay(const ReplayArguments& arguments) {
   }
   if (!arguments.report.empty()) {
     replace_file(arguments.report, report::render_report({scenario, loaded.config, results,
-                                                          arguments.scheduler == "easy", first}));
+                                                          arguments.scheduler, first}));
   }
   const auto render = arguments.json ? sim::comparison_json : sim::comparison_text;
   fmt::print("{}", render(scenario, arguments.scheduler, rows));
@@ -145,6 +146,14 @@ std::string policy_help() {
   return help + fmt::format("  {:<20}where the log says that the job ran", sim::kRecordedPolicy);
 }
 
+std::string scheduler_help() {
+  std::string help = "\n\nSchedulers (only the first two resemble Slurm):";
+  for (const sim::Discipline& discipline : sim::disciplines()) {
+    help += fmt::format("\n  {:<20}{}", discipline.name, discipline.summary);
+  }
+  return help;
+}
+
 }  // namespace
 
 void add_replay_command(Command& program) {
@@ -155,7 +164,10 @@ void add_replay_command(Command& program) {
       .option("--policy", arguments->policies, "Policies to compare; default: the configured one")
       .comma_separated()
       .value_name("A,B");
-  add_scheduler_option(command, arguments->scheduler);
+  command.option("--scheduler", arguments->scheduler, "The order in which waiting jobs start")
+      .one_of(sim::discipline_names())
+      .value_name("NAME")
+      .show_default();
   command
       .option("--warm-up", arguments->warm_up,
               "Replay but do not count the first part of the log: a share of the jobs such as 10%, "
@@ -167,7 +179,7 @@ void add_replay_command(Command& program) {
       .value_name("FILE");
   command.option("--report", arguments->report, "Write the comparison as one HTML page")
       .value_name("FILE");
-  command.footer(policy_help() +
+  command.footer(policy_help() + scheduler_help() +
                  "\n\nExample:\n"
                  "  shunt replay jobs.txt --config shunt.yaml --policy all-partitions,adaptive");
   command.on_run([arguments] { run_replay(*arguments); });

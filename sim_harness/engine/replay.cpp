@@ -1,5 +1,6 @@
 #include "sim_harness/engine/replay.hpp"
 
+#include "policy_core/support/input_error.hpp"
 #include "sim_harness/engine/backfill_scheduler.hpp"
 #include "sim_harness/engine/simulation.hpp"
 #include "sim_harness/engine/transfer_scheduler.hpp"
@@ -8,11 +9,16 @@ namespace shunt::sim {
 
 ReplayResult replay(const Scenario& scenario, const Config& config, const ReplayOptions& options) {
   Simulation simulation(scenario, config, options);
-  if (options.scheduler) return simulation.run(*options.scheduler(simulation));
-  if (const auto rules = probing_rules(config)) {
+  const auto rules = probing_rules(config);
+  if (rules && (rules->moves_waiting_jobs || rules->transfer_delay > Seconds{0})) {
+    if (options.scheduler) {
+      throw InputError(config.file, config.policy.line,
+                       config.policy.name + " moves jobs only under the easy and fcfs schedulers");
+    }
     TransferScheduler scheduler(simulation, options.backfill, config, *rules);
     return simulation.run(scheduler);
   }
+  if (options.scheduler) return simulation.run(*options.scheduler(simulation));
   BackfillScheduler scheduler(simulation, options.backfill);
   return simulation.run(scheduler);
 }

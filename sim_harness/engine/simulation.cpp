@@ -114,9 +114,12 @@ JobRequest Simulation::request(JobIndex job) const {
   return request;
 }
 
-void Simulation::relist(JobIndex job, const PartitionList& list, std::string_view reason) {
+WaitingJob Simulation::reassign(JobIndex job, PartitionList list, std::string_view reason) {
+  const auto limit = router_.core().eligibility().settle_limit(request(job), list);
   record_list(job, list, reason);
   if (polling_) report(job, JobPhase::waiting);
+  const TraceJob& logged = scenario_.trace.jobs[job];
+  return {job, logged.cpus, limit.value_or(Seconds{logged.limit}).count()};
 }
 
 void Simulation::record_list(JobIndex job, const PartitionList& list, std::string_view reason) {

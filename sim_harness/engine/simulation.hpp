@@ -23,8 +23,9 @@ class Simulation {
   const Machine& machine() const { return machine_; }
   Router& router() { return router_; }
   const PartitionList& listed(JobIndex job) const { return result_.lists[result_.jobs[job].list]; }
-  /// Gives a waiting job another list. `reason` is a string literal.
-  void relist(JobIndex job, const PartitionList& list, std::string_view reason);
+  /// Gives a waiting job another list of eligible partitions, and returns it with the limit that it
+  /// needs there. `reason` is a string literal.
+  WaitingJob reassign(JobIndex job, PartitionList list, std::string_view reason);
   void start(const WaitingJob& waiting, PartitionIndex partition);
   /// Shows the Router what has happened so far, as of `time`.
   void poll(double time);

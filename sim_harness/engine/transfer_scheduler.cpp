@@ -10,7 +10,7 @@ namespace shunt::sim {
 namespace {
 
 constexpr std::size_t kPollsPerSweep = 7;
-/// How far from the end of a queue a job to move is looked for.
+/// A move is given up after this many jobs that are narrow enough but not eligible.
 constexpr std::size_t kMoveSearchDepth = 256;
 
 }  // namespace
@@ -21,15 +21,14 @@ TransferScheduler::TransferScheduler(Simulation& simulation, bool backfill, cons
       queues_(simulation, backfill),
       mean_delay_(rules.transfer_delay.count()),
       poll_interval_(config.poll_interval.count()),
-      pulls_(config.policy.name == "reverse"),
+      moves_per_minute_(config.plugin.max_moves_per_minute),
+      pulls_(rules.moves_waiting_jobs && moves_per_minute_ > 0),
       patience_(rules.probe_while_idle
                     ? kPollsPerSweep * (1 + (rules.thresholds.size() - 1) / rules.probe_limit)
                     : 1),
       random_(config.seed ^ 0x7472616e73666572U),
       departures_(simulation.machine().partitions()) {
-  if (pulls_ || mean_delay_ > 0) {
-    simulation.after_each_poll([this](double time) { correct_loads(time); });
-  }
+  simulation.after_each_poll([this](double time) { correct_loads(time); });
 }
 
 void TransferScheduler::enqueue(const WaitingJob& waiting) {
@@ -82,44 +81,50 @@ void TransferScheduler::schedule_poll() {
 }
 
 void TransferScheduler::poll_and_move() {
+  const double earned = (simulation_.now() - last_poll_) * moves_per_minute_ / 60;
+  allowance_ = poll_interval_ > 0 ? std::min(moves_per_minute_, allowance_ + earned) : kNever;
   last_poll_ = simulation_.now();
   next_poll_ = kNever;
   bool any_waiting = false;
   for (PartitionIndex p = 0; p < departures_.size(); ++p) any_waiting |= !queues_.queue(p).empty();
-  bool moved = false;
-  if (any_waiting) {
-    simulation_.poll(last_poll_);
-    std::array<double, kMaxPartitions> cpus_moved{};
-    for (const Transfer& transfer : simulation_.router().core().transfers()) {
-      moved |= move(transfer, cpus_moved[transfer.to]);
-    }
-  }
+  if (any_waiting && allowance_ >= 1) polls_left_ = make_moves() ? patience_ : polls_left_ - 1;
   std::ranges::fill(departures_, 0);
-  if (moved) queues_.pass();
-  polls_left_ = moved ? patience_ : polls_left_ - 1;
   if (any_waiting && polls_left_ > 0 && poll_interval_ > 0) schedule_poll();
 }
 
-bool TransferScheduler::move(const Transfer& transfer, double& cpus_moved) {
-  const Scenario& scenario = simulation_.scenario();
-  const Eligibility& eligibility = simulation_.router().core().eligibility();
-  const WaitingJob* found =
-      queues_.queue(transfer.from).find_youngest(kMoveSearchDepth, [&](const WaitingJob& waiting) {
-        return cpus_moved + waiting.cpus <= transfer.max_cpus &&
-               eligibility.eligible(scenario.request(waiting.job)).contains(transfer.to);
-      });
-  if (found == nullptr) return false;
+bool TransferScheduler::make_moves() {
+  simulation_.poll(simulation_.now());
+  std::array<double, kMaxPartitions> cpus_moved{};
+  bool moved = false;
+  for (const Transfer& transfer : simulation_.router().core().transfers()) {
+    if (allowance_ < 1 || !move(transfer, cpus_moved[transfer.to])) continue;
+    allowance_ -= 1;
+    moved = true;
+  }
+  if (moved) queues_.pass();
+  return moved;
+}
 
-  WaitingJob waiting = *found;
-  const JobRequest request = scenario.request(waiting.job);
-  PartitionList list{transfer.to};
-  const Seconds requested{scenario.trace.jobs[waiting.job].limit};
-  waiting.limit = eligibility.settle_limit(request, list).value_or(requested).count();
-  queues_.withdraw(waiting.job);
-  simulation_.relist(waiting.job, list, "moved to a partition that ran dry");
-  send(waiting);
-  cpus_moved += waiting.cpus;
-  return true;
+/// Moves the oldest job that may go, as the plugin does.
+bool TransferScheduler::move(const Transfer& transfer, double& cpus_moved) {
+  const Eligibility& eligibility = simulation_.router().core().eligibility();
+  const double room = std::min(transfer.max_cpus - cpus_moved,
+                               simulation_.router().core().capacities()[transfer.to].cpus);
+  JobIndex job = 0;
+  for (std::size_t tried = 0; tried < kMoveSearchDepth; ++tried, ++job) {
+    const WaitingJob* found =
+        queues_.queue(transfer.from).find(job, [&](std::uint32_t cpus, double /*limit*/) {
+          return cpus <= room;
+        });
+    if (found == nullptr) break;
+    job = found->job;
+    if (!eligibility.eligible(simulation_.scenario().request(job)).contains(transfer.to)) continue;
+    cpus_moved += found->cpus;
+    queues_.withdraw(job);
+    send(simulation_.reassign(job, {transfer.to}, "moved to a partition that ran dry"));
+    return true;
+  }
+  return false;
 }
 
 /// The Router takes a job in transit for one that waits at its destination, and it forgets

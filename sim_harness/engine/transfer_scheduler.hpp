@@ -24,6 +24,7 @@ class TransferScheduler : public Scheduler {
   void note_change();
   void schedule_poll();
   void poll_and_move();
+  bool make_moves();
   bool move(const Transfer& transfer, double& cpus_moved);
   void correct_loads(double time);
 
@@ -31,7 +32,8 @@ class TransferScheduler : public Scheduler {
   BackfillScheduler queues_;
   double mean_delay_;
   double poll_interval_;
-  bool pulls_;  ///< Whether the policy moves jobs that already wait.
+  double moves_per_minute_;  ///< As in the plugin, unless there is no poll interval.
+  bool pulls_;               ///< Whether the policy moves jobs that already wait.
   /// Probes are random, so a poll that moves nothing is repeated. After this many in a row, a
   /// possible move has been missed with odds below 1 in 1000, and polls pause until a change.
   std::size_t patience_;
@@ -40,6 +42,7 @@ class TransferScheduler : public Scheduler {
   std::multimap<double, WaitingJob> in_transit_;  ///< By time of arrival.
   std::vector<double> departures_;                ///< Since moves were last considered.
   std::size_t polls_left_ = 0;
+  double allowance_ = 0;
   double next_poll_ = kNever;
   double last_poll_ = -kNever;
 };

@@ -10,6 +10,9 @@ Prediction predict_sita_opt(const Question& question);
 Prediction predict_sita_fair(const Question& question);
 Prediction predict_shares(const Question& question);
 Prediction predict_round_robin(const Question& question);
+// In sharing_models.cpp.
+Prediction predict_by_source(const Question& question);
+Prediction predict_probing(const Question& question);
 
 std::span<const PolicyModel> policy_models() {
   static const std::vector<PolicyModel> table{
@@ -24,6 +27,10 @@ std::span<const PolicyModel> policy_models() {
       {"random", predict_shares},
       {"round-robin", predict_round_robin},
       {"least-work", predict_pooled},
+      {"by-source", predict_by_source},
+      {"forward", predict_probing, true},
+      {"threshold-random", predict_probing, true},
+      {"reverse", predict_probing, true},
   };
   return table;
 }

@@ -14,6 +14,14 @@ std::string bullet_list(const std::vector<std::string>& items) {
   return "<ul>" + html + "</ul>\n";
 }
 
+std::string scheduling_rule(std::string_view scheduler) {
+  if (scheduler == "easy") {
+    return "A later job may start early if that does not delay the oldest one (EASY backfill).";
+  }
+  if (scheduler == "fcfs") return "In each partition, jobs start strictly in order (no backfill).";
+  return fmt::format("Jobs start by the {} scheduler, which Slurm does not have.", scheduler);
+}
+
 std::string realism(const Study& study) {
   const PolicyRow* recorded = study.find(sim::kRecordedPolicy);
   double real = 0;
@@ -76,10 +84,7 @@ std::string method_section(const Study& study) {
                     "multiplied by {:.3g}.",
                     100 * scenario.load, scenario.time_scale));
   }
-  facts.emplace_back(study.backfill
-                         ? "A later job may start early if that does not delay the oldest one "
-                           "(EASY backfill)."
-                         : "In each partition, jobs start strictly in order (no backfill).");
+  facts.emplace_back(scheduling_rule(study.scheduler));
   facts.emplace_back(
       "Ranges are 95% confidence intervals. They come from how much a figure varies over ten "
       "consecutive parts of the log.");

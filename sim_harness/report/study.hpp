@@ -14,8 +14,8 @@ struct ReportInput {
   const sim::Scenario& scenario;
   const Config& config;
   std::span<const sim::ReplayResult> results;  ///< One of them is of kSlurmPolicy.
-  bool backfill = true;
-  sim::JobIndex warm_up = 0;  ///< How many of the first jobs are not counted.
+  std::string_view scheduler = "easy";         ///< Its name on the command line.
+  sim::JobIndex warm_up = 0;                   ///< How many of the first jobs are not counted.
 };
 
 struct PolicyRow {

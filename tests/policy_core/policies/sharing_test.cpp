@@ -146,7 +146,7 @@ TEST(Reverse, FillsADryPartitionFromOnePastItsThreshold) {
     EXPECT_EQ(std::tuple(move.from, move.to, move.max_cpus), std::tuple(0U, 1U, 4.0));
   }
   EXPECT_EQ(moves_under("thresholds: [7, 0, 0]", {full_with(9), kDry, full_with(0)}), 2U);
-  EXPECT_EQ(moves_under("moves_per_poll: 3", {full_with(9), kDry, kDry}), 3U);
+  EXPECT_EQ(moves_under("thresholds: 0", {full_with(9), kDry, kDry}), 8U);
   EXPECT_EQ(moves_under("thresholds: 0", {full_with(9), full_with(0), full_with(0)}), 0U);
 }
 

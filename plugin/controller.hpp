@@ -33,7 +33,7 @@ struct QueuedJob {
   std::string partitions;  ///< Separated by commas. Once it has started, the first is where.
   std::string admin_comment;
   /// Only for a pending job that Shunt has commented on and that Slurm would let it update.
-  std::unique_ptr<const JobNeeds> needs;
+  std::shared_ptr<const JobNeeds> needs;
 };
 
 struct JobMove {

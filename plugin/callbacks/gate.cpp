@@ -86,6 +86,7 @@ void Gate::hide_auto(job_desc_msg_t& request) const {
 Outcome Gate::decide(job_desc_msg_t& job, char** message) {
   // First, so that whatever happens next, Slurm never sees a partition that it does not have.
   hide_auto(job);
+  tally_submission(job);
   if (!text_of(job.partition).empty()) return Outcome::explicit_partition;
   if (!text_of(job.reservation).empty()) return Outcome::reservation;
   // The components must start together, and a callback sees one at a time: two that each fit a
@@ -111,8 +112,8 @@ Outcome Gate::route(const Routing& routing, job_desc_msg_t& job, char** message)
   // The observer cannot say so itself while it hangs in a call.
   if (now > routing.live_until) routing.router->core().set_load_known(false);
 
-  JobNeeds needs;
-  JobRequest request = translate_job(job, needs);
+  const TranslatedJob translated(job, routing.directory.get(), now);
+  JobRequest request = translated.request();
   const std::string user = router_user(job.user_id);
   request.user = user;
   const Decision decision = routing.router->route(request, now);

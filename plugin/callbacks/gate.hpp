@@ -43,6 +43,7 @@ struct Routing {
   Seconds live_until = kUnlimited;   ///< When the last poll stops being trusted.
   std::vector<UserId> exempt_users;  ///< Ascending.
   std::vector<std::shared_ptr<Counter>> first_choices;  ///< Per partition.
+  std::shared_ptr<const Directory> directory;           ///< Null without polls.
 };
 
 /// A submission, kept for the learner while there are no polls.

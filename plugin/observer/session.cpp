@@ -268,6 +268,7 @@ void Session::publish() {
     routing.live_until = *status_.polled + pace_.lifetime(config_->poll_interval);
   }
   routing.exempt_users = exempt_users_;
+  if (cluster_) routing.directory = cluster_->view.directory;
   for (const Partition& partition : config_->cluster.partitions) {
     std::shared_ptr<Counter>& counter = first_choices_[partition.name];
     if (!counter) counter = std::make_shared<Counter>();
@@ -321,6 +322,7 @@ void Session::report(std::string_view state) {
       if (counter != first_choices_.end()) partition.first_choices = *counter->second;
     }
   }
+  if (cluster_) site_writer_.update(folder_.path(), cluster_->view, controller_);
   folder_.write_status(status_, config_ ? config_->plugin.metrics_file : "");
   // The disk is usually the one that Slurm saves its own state to.
   const Seconds done = controller_.now();

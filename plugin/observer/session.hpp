@@ -7,6 +7,7 @@
 #include "plugin/observer/config_watch.hpp"
 #include "plugin/observer/mover.hpp"
 #include "plugin/observer/poll_pace.hpp"
+#include "plugin/observer/site_writer.hpp"
 #include "plugin/observer/state_folder.hpp"
 
 namespace shunt::plugin {
@@ -61,6 +62,7 @@ class Session {
   std::map<std::string, std::shared_ptr<Counter>> first_choices_;
   JobFeed feed_;
   Mover mover_;
+  SiteWriter site_writer_;
   PollPace pace_;
 
   Status status_;

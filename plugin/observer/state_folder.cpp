@@ -45,7 +45,8 @@ void StateFolder::remove_leftovers() const {
        entry.increment(error)) {
     const std::string name = entry->path().filename();
     if (name.starts_with("state.json.tmp") || name.starts_with("status.json.tmp") ||
-        name.starts_with("metrics.prom.tmp")) {
+        name.starts_with("metrics.prom.tmp") || name.starts_with("cluster.json.tmp") ||
+        name.starts_with("owners.json.tmp")) {
       std::error_code ignored;
       fs::remove(entry->path(), ignored);
     }

@@ -47,7 +47,8 @@ bool waits_for_cpus(const slurm_job_info_t& record) {
 
 }  // namespace
 
-QueuedJob to_queued_job(const slurm_job_info_t& record) {
+QueuedJob to_queued_job(const slurm_job_info_t& record,
+                        const std::shared_ptr<const Directory>& directory) {
 #if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(25, 11, 0)
   const JobId id = record.step_id.job_id;
 #else
@@ -78,7 +79,7 @@ QueuedJob to_queued_job(const slurm_job_info_t& record) {
     job.misfit = is_misfit(record);
     if ((record.bitflags & CRON_JOB) == 0 && text_of(record.resv_name).empty() &&
         find_note(job.admin_comment)) {
-      job.needs = std::make_unique<const JobNeeds>(translate_needs(record));
+      job.needs = translate_needs(record, directory);
     }
   }
   return job;

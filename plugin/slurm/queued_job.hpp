@@ -6,6 +6,7 @@
 
 namespace shunt::plugin {
 
-QueuedJob to_queued_job(const slurm_job_info_t& record);
+QueuedJob to_queued_job(const slurm_job_info_t& record,
+                        const std::shared_ptr<const Directory>& directory);
 
 }  // namespace shunt::plugin

@@ -15,33 +15,15 @@
 #include <stdexcept>
 
 #include "plugin/callbacks/slurm_string.hpp"
+#include "plugin/slurm/cluster_reader.hpp"
 #include "plugin/slurm/queued_job.hpp"
+#include "plugin/slurm/slurm_call.hpp"
 #include "policy_core/support/text.hpp"
 
 extern "C" slurm_conf_t slurm_conf;
 
 namespace shunt::plugin {
 namespace {
-
-constexpr std::uint16_t kThisWholeCluster = SHOW_ALL | SHOW_LOCAL;
-
-void check_call(int result, std::string_view what) {
-  if (result == SLURM_SUCCESS) return;
-  const int code = result == SLURM_ERROR ? errno : result;
-  throw std::runtime_error(std::string(what) + ": " + std::string(text_of(slurm_strerror(code))));
-}
-
-template <typename Message>
-using Reply = std::unique_ptr<Message, void (*)(Message*)>;
-
-template <typename Message>
-Reply<Message> load(int (*request)(std::time_t, Message**, std::uint16_t),
-                    void (*release)(Message*), std::string_view what) {
-  Message* reply = nullptr;
-  check_call(request(0, &reply, kThisWholeCluster), what);
-  if (reply == nullptr) throw std::runtime_error(std::string(what) + ": empty reply");
-  return {reply, release};
-}
 
 // slurmctld exports these two for its own plugins. They are looked up, not linked, so that a Slurm
 // without them would still load Shunt, which would then rely on its polls alone.
@@ -89,15 +71,12 @@ class SlurmController : public Controller {
   bool is_listening() override { return slurm_ping(rank_) == SLURM_SUCCESS; }
 
   ClusterReading read_cluster(const Cluster& configured) override {
-    const auto partitions =
-        load(slurm_load_partitions, slurm_free_partition_info_msg, "reading partitions");
-    const auto nodes = load(slurm_load_node, slurm_free_node_info_msg, "reading nodes");
-    ClusterReading reading{.view = translate_cluster(configured, *partitions, *nodes),
-                           .nodes = nodes->record_count};
-    for (const auto& partition : std::span(partitions->partition_array, partitions->record_count)) {
-      if ((partition.flags & PART_FLAG_DEFAULT) != 0) {
-        reading.default_partition = text_of(partition.name);
-      }
+    ClusterReading reading{cluster_reader_.read(configured)};
+    const Cluster& cluster = reading.view.cluster;
+    for (const NodeGroup& group : cluster.groups) reading.nodes += group.hosts.size();
+    for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {
+      const auto home = std::ranges::find_if(*list, &Partition::is_default);
+      if (home != list->end()) reading.default_partition = home->name;
     }
     return reading;
   }
@@ -107,7 +86,7 @@ class SlurmController : public Controller {
     std::vector<QueuedJob> jobs;
     jobs.reserve(reply->record_count);
     for (const slurm_job_info_t& record : std::span(reply->job_array, reply->record_count)) {
-      jobs.push_back(to_queued_job(record));
+      jobs.push_back(to_queued_job(record, cluster_reader_.directory()));
     }
     return jobs;
   }
@@ -146,6 +125,7 @@ class SlurmController : public Controller {
  private:
   static constexpr std::size_t kUserRecordBytes = 1U << 16U;
 
+  ClusterReader cluster_reader_;
   int rank_ = find_rank();
 };
 

@@ -39,6 +39,26 @@ const JobNeeds& needs_of(const JobRequest& job) {
   return job.needs != nullptr ? *job.needs : *kNone;
 }
 
+std::uint32_t implied_cpus(const JobRequest& job) {
+  const JobNeeds& needs = needs_of(job);
+  const std::uint64_t nodes = std::max(needs.min_nodes, 1U);
+  const std::uint64_t tasks =
+      needs.tasks != 0 ? needs.tasks : nodes * std::max(needs.tasks_per_node, 1U);
+  std::uint64_t gpus = needs.gpus;
+  for (const auto& [asked, per] : needs.gres) {
+    if (asked.name != kGpu) continue;
+    const std::uint64_t each = per == GresRequest::Per::job    ? 1
+                               : per == GresRequest::Per::task ? tasks
+                                                               : nodes;
+    gpus = std::max(gpus, times(asked.count, each));
+  }
+  const std::uint64_t cpus = std::max<std::uint64_t>(
+      {job.cpus, nodes * needs.min_cpus_per_node, times(gpus, needs.cpus_per_gpu),
+       times(std::max(tasks, times(gpus, needs.tasks_per_gpu)),
+             std::max(needs.cpus_per_task, 1U))});
+  return static_cast<std::uint32_t>(std::min<std::uint64_t>(cpus, UINT32_MAX));
+}
+
 Inventory::Inventory(const Cluster& cluster)
     : strict(cluster.strict), judges_gres(strict), judges_features(strict) {
   for (std::size_t position = 0; position < cluster.groups.size(); ++position) {
@@ -138,7 +158,10 @@ void Demand::derive_counts(std::uint64_t cpus_asked) {
 
   // Every node runs at least one task.
   if (stated_tasks != 0) max_nodes = std::min(max_nodes, std::max(stated_tasks, min_nodes));
-  tasks = std::max({stated_tasks, min_nodes, divide_up(cpus_asked, cpus_per_task)});
+  // CPUs that are asked for per node or per GPU come on top of the tasks' own.
+  const bool cpus_are_tasks = needs.cpus_per_gpu == 0 && needs.min_cpus_per_node <= cpus_per_task;
+  tasks = std::max(
+      {stated_tasks, min_nodes, cpus_are_tasks ? divide_up(cpus_asked, cpus_per_task) : 0});
   if (tasks_per_node != 0) {
     if (stated_tasks == 0) tasks = std::max(tasks, times(min_nodes, tasks_per_node));
     min_nodes = std::max(min_nodes, divide_up(tasks, tasks_per_node));

@@ -92,6 +92,9 @@ class Demand {
   std::size_t gres_kinds_ = 0;
 };
 
+/// The CPUs that a request amounts to. sbatch states 2 for -N 2-4 --ntasks-per-node=4 -c 2, not 16.
+std::uint32_t implied_cpus(const JobRequest& job);
+
 /// The job's needs, or empty ones.
 const JobNeeds& needs_of(const JobRequest& job);
 

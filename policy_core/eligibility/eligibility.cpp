@@ -128,13 +128,16 @@ class Eligibility::Judge {
     const Partition& home = partition_at(cluster_, *eligibility_.default_position_);
     const Verdict verdict = judge_all_but_time(*eligibility_.default_position_, false, {});
     const Seconds limit = home.default_time.value_or(verdict.ceiling);
-    if (limit <= Seconds{0} || limit > verdict.ceiling || limit < needs_.min_time)
-      return std::nullopt;
-    if (home.up && verdict.obstacle == Obstacle::none) return limit;
+    if (limit <= Seconds{0} || limit < needs_.min_time) return std::nullopt;
+    // The last two are Shunt's own caution, and no reason for Slurm to refuse the job.
+    const bool fits = verdict.obstacle == Obstacle::none ||
+                      verdict.obstacle == Obstacle::max_cpus ||
+                      verdict.obstacle == Obstacle::nodes_unknown;
+    if (home.up && fits) return limit;
     // A partition that is only resting would run the job later. One that has no limit and is shut
     // is more likely a placeholder.
-    const bool resting = verdict.obstacle == Obstacle::none ||
-                         (verdict.obstacle == Obstacle::out_of_service && !home.groups.empty());
+    const bool resting =
+        fits || (verdict.obstacle == Obstacle::out_of_service && !home.groups.empty());
     return resting && limit != kUnlimited ? std::optional(limit) : std::nullopt;
   }
 

@@ -114,6 +114,25 @@ std::string format_gres(const Gres& gres) {
   return gres.name + (gres.type.empty() ? "" : ":") + gres.type + ':' + std::to_string(gres.count);
 }
 
+std::optional<std::uint32_t> count_array_tasks(std::string_view indices) {
+  indices = indices.substr(0, indices.find('%'));
+  if (indices.starts_with('[') && indices.ends_with(']')) {
+    indices = indices.substr(1, indices.size() - 2);
+  }
+  std::uint64_t tasks = 0;
+  do {
+    std::string_view step_text = take_item(indices);
+    std::string_view last_text = take_item(step_text, ":");
+    const auto first = parse_whole_number(take_item(last_text, "-"));
+    const auto last = last_text.empty() ? first : parse_whole_number(last_text);
+    const std::uint64_t step = step_text.empty() ? 1 : parse_whole_number(step_text).value_or(0);
+    if (!first || !last || *last < *first || *last >= UINT32_MAX || step == 0) return std::nullopt;
+    tasks += (*last - *first) / step + 1;
+    if (tasks > UINT32_MAX) return std::nullopt;
+  } while (!indices.empty());
+  return static_cast<std::uint32_t>(tasks);
+}
+
 std::optional<TresTotals> parse_tres(std::string_view text) {
   constexpr std::string_view kTypedGpu = "gres/gpu:";
   TresTotals totals;

@@ -37,6 +37,9 @@ struct TresTotals {
 /// Other resources are passed over. Does not allocate for well-formed text.
 std::optional<TresTotals> parse_tres(std::string_view text);
 
+/// The tasks of an array such as 1-100:2,200%5. Indices named twice count twice.
+std::optional<std::uint32_t> count_array_tasks(std::string_view indices);
+
 /// Removes and returns the text up to the next separator that is not in parentheses.
 std::string_view take_item(std::string_view& text, std::string_view separators = ",");
 

@@ -43,6 +43,8 @@ inline constexpr std::string_view kJobResource = "job";
 struct BillingWeight {
   std::string resource;
   double weight;  ///< For memory, per megabyte.
+
+  bool operator==(const BillingWeight&) const = default;
 };
 
 /// How Slurm would treat a job's owner in one partition.

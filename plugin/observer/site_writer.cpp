@@ -1,0 +1,50 @@
+#include "plugin/observer/site_writer.hpp"
+
+#include <cstdio>
+
+#include "policy_core/monitoring/site_files.hpp"
+#include "policy_core/support/files.hpp"
+#include "policy_core/support/input_error.hpp"
+
+namespace shunt::plugin {
+namespace {
+
+constexpr double kSitePausePerCost = 100;
+constexpr mode_t kClusterFileMode = 0644;
+
+bool same_owners(const Directory& one, const Directory& other) {
+  return one.accounts == other.accounts && one.entrances == other.entrances &&
+         one.groups == other.groups;
+}
+
+}  // namespace
+
+void SiteWriter::update(const std::string& folder, const ClusterView& view,
+                        const Controller& clock) {
+  if (folder != folder_) {
+    *this = {};
+    folder_ = folder;
+  }
+  try {
+    const std::string owners_file = folder + '/' + std::string(kOwnersFileName);
+    if (!view.directory) {
+      if (!cluster_ || directory_) std::remove(owners_file.c_str());
+      directory_.reset();
+    } else if (const Seconds start = clock.now();
+               timer_.due(start) && !(directory_ && same_owners(*directory_, *view.directory))) {
+      const std::string text = encode_directory(*view.directory);
+      timer_.set(start, kSitePausePerCost * (clock.now() - start));
+      replace_file(owners_file, text, AtomicFile::kPrivate);
+      directory_ = view.directory;
+    }
+    if (cluster_ != view.cluster) {
+      replace_file(folder + '/' + std::string(kClusterFileName), encode_cluster(view.cluster),
+                   kClusterFileMode);
+      cluster_ = view.cluster;
+    }
+  } catch (const InputError&) {
+    // The next update tries again.
+  }
+}
+
+}  // namespace shunt::plugin

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "policy_core/eligibility/directory.hpp"
+
+namespace shunt {
+
+/// Who submits a job, and from where.
+struct Origin {
+  std::uint32_t user = 0;
+  std::uint32_t group = 0;
+  std::string_view host;
+  /// Jobs to find room for that the directory's tally has not counted.
+  std::uint32_t untallied_jobs = 0;
+  bool wants_licenses = false;
+};
+
+/// One job's owner, looked up in a directory. All that it is given must outlive it.
+class JobOwner final : public Submitter {
+ public:
+  /// The account must be in lower case. It and the QOS are empty if the job states none.
+  JobOwner(const Directory& directory, const Origin& origin, std::string_view account,
+           std::string_view qos);
+
+  bool privileged() const override;
+  bool in_group(std::string_view group) const override;
+  bool has_partition_associations() const override { return has_partition_associations_; }
+  Standing standing_in(std::size_t position) const override;
+
+ private:
+  const Association* association_in(std::string_view partition) const;
+  const QosRecord* find_qos(std::string_view name) const;
+  void add_accounting(const Entrance& entrance, Standing& standing) const;
+  bool is_like_home(const Entrance& entrance, const Association* association) const;
+  bool has_submit_room(const QosRecord* qos) const;
+  bool has_submit_room(std::uint64_t own_room, std::uint64_t shared_room) const;
+
+  const Directory& directory_;
+  Origin origin_;
+  std::string_view account_;
+  std::string_view qos_;
+  std::span<const Association> associations_;
+  std::span<const std::string> parent_accounts_;
+  bool has_partition_associations_ = false;
+};
+
+}  // namespace shunt

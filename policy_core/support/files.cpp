@@ -30,6 +30,12 @@ std::string without_links(const std::string& path) {
   return result;
 }
 
+/// As far as this user may: only root can give a file away.
+bool copy_owner(int descriptor, const struct stat& old) {
+  return fchown(descriptor, old.st_uid, old.st_gid) == 0 ||
+         fchown(descriptor, geteuid(), old.st_gid) == 0;
+}
+
 struct StreamCloser {
   void operator()(std::FILE* stream) const { std::fclose(stream); }
 };
@@ -72,6 +78,8 @@ AtomicFile::AtomicFile(const std::string& path, mode_t mode) : path_(path) {
   unlink(temporary_.c_str());
   descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
   if (descriptor_ < 0) fail();
+  // A configuration that root rewrites must stay readable by slurmctld.
+  if (exists && mode != kPrivate) copy_owner(descriptor_, old);
   if (exists) fchmod(descriptor_, old.st_mode & mode);
 }
 

@@ -135,7 +135,7 @@ void run_replay(const ReplayArguments& arguments) {
                                                           arguments.scheduler, first}));
   }
   const auto render = arguments.json ? sim::comparison_json : sim::comparison_text;
-  fmt::print("{}", render(scenario, arguments.scheduler, rows));
+  fmt::print("{}", render({scenario, arguments.scheduler, first, rows}));
 }
 
 std::string policy_help() {

@@ -4,6 +4,7 @@
 
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/metrics/metric.hpp"
 #include "sim_harness/output/text_table.hpp"
 
 namespace shunt::sim {
@@ -33,7 +34,7 @@ std::string waits_table(Rows rows) {
                       fmt::format("{:.2f}", summary.mean_bounded_slowdown)};
     if (&row != rows.data()) {
       const double ratio = summary.mean_bounded_slowdown / rows[0].summary.mean_bounded_slowdown;
-      cells.push_back(fmt::format("{:+.0f}%", 100 * (ratio - 1)));
+      cells.push_back(format_change(ratio));
     }
     table.add_row(cells);
   }
@@ -120,11 +121,13 @@ std::string reality_table(const Scenario& scenario, const RealityCheck& reality)
 
 }  // namespace
 
-std::string comparison_text(const Scenario& scenario, std::string_view scheduler, Rows rows) {
+std::string comparison_text(const Comparison& comparison) {
+  const auto& [scenario, scheduler, warm_up, rows] = comparison;
   const Trace& trace = scenario.trace;
   std::string text =
-      fmt::format("{}: {} read, {} replayed, {} skipped; load {:.2f}; scheduler {}\n\n",
+      fmt::format("{}: {} read, {} replayed{}, {} skipped; load {:.2f}; scheduler {}\n\n",
                   printable(trace.name), trace.rows_read, trace.jobs.size(),
+                  warm_up > 0 ? fmt::format(" ({} as warm-up)", warm_up) : "",
                   trace.rows_read - trace.jobs.size(), scenario.load, scheduler);
   text += waits_table(rows) + '\n' + partitions_table(scenario, rows);
   text += worst_served_table(rows, "user", &Summary::worst_user);

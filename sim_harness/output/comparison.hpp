@@ -15,10 +15,14 @@ struct PolicySummary {
   Plan final_plan;
 };
 
-/// `scheduler` is its name on the command line.
-std::string comparison_text(const Scenario& scenario, std::string_view scheduler,
-                            std::span<const PolicySummary> rows);
-std::string comparison_json(const Scenario& scenario, std::string_view scheduler,
-                            std::span<const PolicySummary> rows);
+struct Comparison {
+  const Scenario& scenario;
+  std::string_view scheduler;  ///< Its name on the command line.
+  JobIndex warm_up = 0;        ///< How many of the first jobs are not counted.
+  std::span<const PolicySummary> rows;
+};
+
+std::string comparison_text(const Comparison& comparison);
+std::string comparison_json(const Comparison& comparison);
 
 }  // namespace shunt::sim

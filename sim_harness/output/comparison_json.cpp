@@ -40,8 +40,8 @@ Json reality_json(const Scenario& scenario, const RealityCheck& reality) {
 
 }  // namespace
 
-std::string comparison_json(const Scenario& scenario, std::string_view scheduler,
-                            std::span<const PolicySummary> rows) {
+std::string comparison_json(const Comparison& comparison) {
+  const auto& [scenario, scheduler, warm_up, rows] = comparison;
   const Trace& trace = scenario.trace;
   Json skipped = Json::object();
   for (const auto& [reason, left_out] : trace.skipped) skipped[reason] = left_out.count;
@@ -73,13 +73,16 @@ std::string comparison_json(const Scenario& scenario, std::string_view scheduler
                        {"note", row.final_plan.note}});
     if (summary.reality) results.back()["waits"] = reality_json(scenario, *summary.reality);
   }
-  const Json document{
-      {"jobs", {{"read", trace.rows_read}, {"replayed", trace.jobs.size()}, {"skipped", skipped}}},
-      {"load", scenario.load},
-      {"scheduler", scheduler},
-      {"results", results},
-      {"first_skipped", examples},
-      {"notes", trace.notes}};
+  const Json document{{"jobs",
+                       {{"read", trace.rows_read},
+                        {"replayed", trace.jobs.size()},
+                        {"skipped", skipped},
+                        {"warm_up", warm_up}}},
+                      {"load", scenario.load},
+                      {"scheduler", scheduler},
+                      {"results", results},
+                      {"first_skipped", examples},
+                      {"notes", trace.notes}};
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

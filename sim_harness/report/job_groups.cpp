@@ -129,8 +129,7 @@ std::string users_section(const Study& study) {
   const auto loses = [](const UserWaits& u) { return sim::ratio_of(u.after, u.before) > 1.05; };
   const std::string summary = fmt::format(
       "Of {} users{}, {} wait less and {} wait longer, by more than 5%. The tables show each "
-      "user's "
-      "average wait before, under {}, and after, under {}.",
+      "user's average wait before, under {}, and after, under {}.",
       with_commas(users.size()),
       only_regular ? fmt::format(" with at least {} jobs", kRegularUserJobs) : "",
       with_commas(std::ranges::count_if(users, gains)),

@@ -36,8 +36,7 @@ std::string realism(const Study& study) {
   if (known == 0 || study.scenario.time_scale != 1) return "";
   return fmt::format(
       " As a check: with every job where it really ran, the replay gives a mean wait of {}, and "
-      "the "
-      "log itself shows {}.",
+      "the log itself shows {}.",
       format_rough_duration(Seconds{replayed / known}),
       format_rough_duration(Seconds{real / known}));
 }
@@ -50,8 +49,7 @@ std::string limits_section(const Study& study) {
                              realism(study)) +
          bullet_list({
              "Fair share and priorities. Jobs are taken oldest first, and no user or account is "
-             "held "
-             "back by a quota.",
+             "held back by a quota.",
              "Node packing. A partition is a pool of CPUs, so a job never waits for whole nodes or "
              "for CPUs on the same node.",
              "Memory, GPUs and licences. They can decide where a job may run, but jobs never wait "
@@ -68,8 +66,8 @@ std::string method_section(const Study& study) {
   std::vector<std::string> facts{fmt::format("{} jobs were read from {}, and {} replayed.",
                                              with_commas(trace.rows_read), trace.name,
                                              with_commas(trace.jobs.size()))};
-  for (auto [reason, rows] : std::vector<std::pair<std::string, sim::SkippedRows>>(
-           trace.skipped.begin(), trace.skipped.end())) {
+  for (const auto& [key, rows] : trace.skipped) {
+    std::string reason(key);
     std::ranges::replace(reason, '_', ' ');
     facts.push_back(fmt::format("Left out: {} ({}).", with_commas(rows.count), reason));
   }

@@ -38,8 +38,9 @@ void Study::choose_charted() {
     if (&row != baseline_ && row.result->policy != sim::kRecordedPolicy) charted_.push_back(&row);
   }
   std::ranges::stable_sort(charted_, {}, [&](const PolicyRow* row) {
-    return std::pair(row->result->policy != config.policy.name,
-                     row->all_jobs[sim::Metric::slowdown].value());
+    return std::tuple(row->result->policy != config.policy.name,
+                      row->result->policy == kSlurmPolicy,
+                      row->all_jobs[sim::Metric::slowdown].value());
   });
   charted_.insert(charted_.begin() + (charted_.empty() ? 0 : 1), baseline_);
   charted_.resize(std::min(charted_.size(), kMostCharted));

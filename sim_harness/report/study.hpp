@@ -35,8 +35,8 @@ class Study : public ReportInput {
   /// What the others are compared with: `recorded` if it was replayed and the log names
   /// partitions, or else kSlurmPolicy.
   const PolicyRow& baseline() const { return *baseline_; }
-  /// What the verdict is on: the configured policy if it was replayed, or else the one with the
-  /// lowest slowdown. It is the baseline only if there is no other.
+  /// What the verdict is on: the configured policy if it was replayed, or else Shunt's policy
+  /// with the lowest slowdown. It is the baseline only if there is no other.
   const PolicyRow& subject() const { return *charted_.front(); }
   bool compares() const { return &subject() != baseline_; }
   const PolicyRow* find(std::string_view policy) const;

@@ -67,8 +67,9 @@ std::string tile(const Study& study, const KeyFigure& figure) {
     return sim::format_metric(figure.metric, (row.*figure.jobs)[figure.metric].value());
   };
   std::string html = charts::escape(figure.name);
-  if (!study.compares())
+  if (!study.compares()) {
     return "<div>" + html + charts::element("b", value(study.subject())) + "</div>";
+  }
   const sim::Interval change = study.change(study.subject(), figure.metric, figure.jobs);
   html += charts::element("b", sim::format_change(change.value));
   html +=
@@ -207,9 +208,8 @@ std::string largest_jobs_section(const Study& study) {
   return "<h2>What the largest jobs pay</h2>\n" +
          charts::element(
              "p", fmt::format("Helping small jobs can hold up large ones. These are the 1% of jobs "
-                              "that use the most "
-                              "CPU time: {} in all, with {:.0f}% of the work. The longest wait "
-                              "shows whether any of them starves.",
+                              "that use the most CPU time: {} in all, with {:.0f}% of the work. "
+                              "The longest wait shows whether any of them starves.",
                               with_commas(study.largest().size()),
                               all_work > 0 ? 100 * study.work(study.largest()) / all_work : 0)) +
          charts::table(rows);

@@ -35,8 +35,9 @@ std::vector<charts::Point> backlog_curve(const Study& study, const PolicyRow& ro
       std::max(1.0, span > 0 ? span : row.all_jobs[sim::Metric::max_wait].value()) /
       kBacklogPeriods;
   std::vector<charts::Point> points(kBacklogPeriods);
-  for (std::size_t i = 0; i < points.size(); ++i)
+  for (std::size_t i = 0; i < points.size(); ++i) {
     points[i].x = (static_cast<double>(i) + 0.5) * period;
+  }
   for (sim::JobIndex index = 0; index < jobs.size(); ++index) {
     const double from = (jobs[index].submit - origin) / period;
     const double to =

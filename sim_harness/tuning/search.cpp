@@ -42,8 +42,15 @@ class Searcher {
     proposed_.insert(policy_text(current_));
     findings_.push_back({current_, ratios_to(current_score_, current_score_)});
 
-    std::size_t left = options_.trials - propose_starts();
+    for (const PolicyInfo* policy : options_.policies) {
+      propose([&] { return space_.starting_point(*policy); });
+    }
     finish_round();
+    const auto scattered =
+        static_cast<std::size_t>(kScatteredShare * static_cast<double>(options_.trials));
+    propose_scattered(scattered);
+    finish_round();
+    std::size_t left = options_.trials - scattered;
     for (std::size_t round = 0; round < kSteps.size() && !result_.out_of_time; ++round) {
       const std::size_t count = left / (kSteps.size() - round);
       propose_neighbours(count, kSteps.at(round));
@@ -66,29 +73,24 @@ class Searcher {
     }
   }
 
-  /// Returns how many of the trials it used.
-  std::size_t propose_starts() {
-    std::vector<PolicyChoice> tunable;
-    for (const PolicyInfo* policy : options_.policies) {
-      const PolicyChoice start = space_.starting_point(*policy);
-      propose([&]() -> const PolicyChoice& { return start; });
-      if (SearchSpace::has_parameters(*policy)) tunable.push_back(start);
+  /// Half go to the policy that started best, and the rest to each in turn.
+  void propose_scattered(std::size_t count) {
+    std::vector<const Finding*> starts;
+    for (const Finding& finding : findings_) {
+      if (refinable(finding)) starts.push_back(&finding);
     }
-    const auto count =
-        static_cast<std::size_t>(kScatteredShare * static_cast<double>(options_.trials));
-    for (std::size_t i = 0; i < count && !tunable.empty(); ++i) {
-      propose([&] { return space_.scatter(tunable[i % tunable.size()], random_); });
+    for (std::size_t i = 0; i < count && !starts.empty(); ++i) {
+      const Finding& start = *starts[i % 2 == 0 ? 0 : (i / 2 + 1) % starts.size()];
+      propose([&] { return space_.scatter(start.policy, random_); });
     }
-    return count;
   }
 
   void propose_neighbours(std::size_t count, double step) {
     std::vector<const Finding*> parents;
     std::map<std::string, std::size_t> parents_of_policy;
     for (const Finding& finding : findings_) {
-      const PolicyInfo* policy = find_policy(finding.policy.name);
-      if (!wanted(finding) || !SearchSpace::has_parameters(*policy)) continue;
-      const bool leading = parents.empty() || parents[0]->policy.name == policy->name;
+      if (!refinable(finding)) continue;
+      const bool leading = parents.empty() || parents[0]->policy.name == finding.policy.name;
       if (!leading && cost(finding) > kRivalWithin * cost(*parents[0])) continue;
       if (parents_of_policy[finding.policy.name]++ < (leading ? kParents : kParentsPerRival)) {
         parents.push_back(&finding);
@@ -165,8 +167,10 @@ class Searcher {
            !options_.goal.broken_guard(finding.ratios);
   }
 
-  bool wanted(const Finding& finding) const {
-    return std::ranges::count(options_.policies, find_policy(finding.policy.name)) > 0;
+  bool refinable(const Finding& finding) const {
+    const PolicyInfo* policy = find_policy(finding.policy.name);
+    return std::ranges::count(options_.policies, policy) > 0 &&
+           SearchSpace::has_parameters(*policy);
   }
 
   double cost(const Finding& finding) const { return options_.goal.cost(finding.ratios); }

@@ -56,6 +56,17 @@ std::string earlier_part_text(const TuneOutcome& outcome) {
       found.out_of_time ? ", until the time budget ran out" : "", table.render());
 }
 
+std::string contender_text(std::string_view role, const Contender& contender,
+                           const TuneOutcome& outcome) {
+  std::string text = fmt::format("{:<12}{}\n", role, printable(policy_text(contender.policy)));
+  const Contender& all_partitions = outcome.assessment.all_partitions;
+  if (contender.policy.name == all_partitions.policy.name) return text;
+  const sim::Metric objective = outcome.goal.objective;
+  return text + fmt::format("{:<12}{} {} against all-partitions\n", "",
+                            sim::info_of(objective).label,
+                            describe_change(change_of(contender, all_partitions, objective)));
+}
+
 std::string later_part_text(const TuneOutcome& outcome) {
   const auto& [verdict, current, all_partitions, candidate, broken] = outcome.assessment;
   std::vector<std::string> header{"", "current", "all-partitions"};
@@ -73,16 +84,10 @@ std::string later_part_text(const TuneOutcome& outcome) {
     }
     table.add_row(cells);
   }
-  std::string text =
-      fmt::format("On the last {} jobs, which the search did not see:\n\n{}\ncurrent:    {}\n",
-                  outcome.scenario.trace.jobs.size() - outcome.run.earlier_jobs, table.render(),
-                  printable(policy_text(current.policy)));
-  if (!candidate) return text;
-  const sim::Metric objective = outcome.goal.objective;
-  return text + fmt::format("candidate:  {}\n            {} {} against all-partitions\n",
-                            printable(policy_text(candidate->policy)),
-                            sim::info_of(objective).label,
-                            describe_change(change_of(*candidate, all_partitions, objective)));
+  return fmt::format("On the last {} jobs, which the search did not see:\n\n{}\n{}{}",
+                     outcome.scenario.trace.jobs.size() - outcome.run.earlier_jobs, table.render(),
+                     contender_text("current:", current, outcome),
+                     candidate ? contender_text("candidate:", *candidate, outcome) : "");
 }
 
 std::string explanation(const TuneOutcome& outcome) {
@@ -179,6 +184,8 @@ std::string outcome_json(const TuneOutcome& outcome) {
       ratios[std::string(info.key)] = finding.ratios[info.metric];
     }
   }
+  Json present = contender_json(current);
+  present["against_all_partitions"] = changes_json(current, all_partitions);
   Json proposed;
   if (candidate) {
     proposed = contender_json(*candidate);
@@ -195,7 +202,7 @@ std::string outcome_json(const TuneOutcome& outcome) {
                       {"jobs", {{"earlier", run.earlier_jobs}, {"later", jobs - run.earlier_jobs}}},
                       {"settings_tried", run.found.settings_tried},
                       {"out_of_time", run.found.out_of_time},
-                      {"current", contender_json(current)},
+                      {"current", present},
                       {"all_partitions", contender_json(all_partitions)},
                       {"candidate", proposed},
                       {"ranking", ranking},

@@ -1,0 +1,119 @@
+"""shunt replay --report, as text and in a browser."""
+import html
+import json
+import os
+import random
+import re
+import shutil
+import subprocess
+
+import pytest
+
+MARKUP = "<i>R&D</i>"
+PARTITIONS = f'partitions: [{{name: "{MARKUP}", cpus: 8}}, {{name: b, cpus: 8}}]\n'
+SECTIONS = ["Policies side by side", "Slowdown by job size and width", "What the largest jobs pay",
+            "How long jobs wait", "Backlog over time", "Job sizes and cutoffs",
+            "The most and least helped users", "What the replay does not model",
+            "How this was made"]
+
+# The report runs no script, so this page measures it in frames as wide as a desk and a phone.
+INSPECTOR = """<iframe src="report.html" width="1100"></iframe>
+<iframe src="report.html" width="380"></iframe><pre></pre><script>
+const outside = (inner, outer) => inner.left < outer.left - 2 || inner.right > outer.right + 2 ||
+                                  inner.top < outer.top - 2 || inner.bottom > outer.bottom + 2;
+onload = () => document.querySelector("pre").textContent = JSON.stringify(
+  [...document.querySelectorAll("iframe")].map(frame => {
+    const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
+    return {
+      overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+      headings: all("h1, h2").map(heading => heading.textContent),
+      cells: all("td").map(cell => cell.textContent),
+      foreign: all("i, script, img, a, [src]").length,
+      drawn: all("figure > svg").map(svg => svg.querySelectorAll("rect, path[fill=none]").length),
+      clipped: all("figure > svg text").filter(text => outside(
+        text.getBoundingClientRect(), text.closest("svg").getBoundingClientRect()))
+        .map(text => text.textContent)};
+  }));
+</script>"""
+
+
+def sacct_log(jobs):
+    """Every job ran in partition b, which could not keep up."""
+    draw = random.Random(1)
+    rows = ["JobID|User|Partition|Submit|Start|End|NCPUS|Timelimit|State"]
+    submit = 1_700_000_000
+    for job in range(1, jobs + 1):
+        submit += int(draw.expovariate(1 / 300))
+        run = int(draw.expovariate(1 / 1600)) + 1
+        user = draw.choice([MARKUP, "u1", "u2", "u3"])
+        rows.append(f"{job}|{user}|b|{submit}|{submit + 60}|{submit + 60 + run}|"
+                    f"{draw.choice([1, 1, 2, 4])}|{run // 3600 + 1}:00:00|COMPLETED")
+    return "\n".join(rows) + "\n"
+
+
+@pytest.fixture
+def report(shunt, write_config, tmp_path):
+    """Returns the page and the JSON results."""
+
+    def make(policies, jobs=2000, settings=""):
+        outcome = shunt.json("replay", "-", "--config", write_config(settings + PARTITIONS),
+                             "--policy", policies, "--report", tmp_path / "report.html",
+                             input=sacct_log(jobs))
+        return (tmp_path / "report.html").read_text(), outcome["results"]
+
+    return make
+
+
+def headline(page):
+    return html.unescape(re.search("<h1>(.*?)</h1>", page)[1])
+
+
+def test_the_page_renders_whole_in_a_browser_and_names_stay_text(report, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not browser:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    report("recorded,sita-e,random")
+    (tmp_path / "inspect.html").write_text(INSPECTOR)
+    dom = subprocess.run(
+        [browser, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
+         "--disable-background-networking", "--disable-component-update", "--disable-sync",
+         *(["--no-sandbox"] if os.geteuid() == 0 else []), "--allow-file-access-from-files",
+         f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom",
+         (tmp_path / "inspect.html").as_uri()],
+        capture_output=True, text=True, check=True, timeout=240).stdout
+    desk, phone = json.loads(html.unescape(re.search("<pre>(.*?)</pre>", dom, re.S)[1]))
+    for seen in desk, phone:
+        assert seen["headings"][1:] == SECTIONS
+        assert seen["overflow"] == 0 and seen["clipped"] == [] and seen["foreign"] == 0
+        assert len(seen["drawn"]) == 8 and min(seen["drawn"]) > 0
+        assert seen["cells"].count(MARKUP) == 2  # The user and the partition.
+
+
+def test_the_verdict_agrees_with_the_figures(report):
+    page, (recorded, routed) = report("recorded,least-work")
+    cut = 100 * (1 - routed["mean_bounded_slowdown"] / recorded["mean_bounded_slowdown"])
+    stated = re.fullmatch(r"least-work cuts the average slowdown by (.*)% compared with recorded",
+                          headline(page))
+    assert float(stated[1]) == pytest.approx(cut, abs=0.5)
+    assert "the log itself shows 1m" in page and "Against all-partitions" in page
+
+
+def test_a_loss_is_stated_as_plainly(report):
+    page, results = report("fixed-cutoffs",
+                           settings="policy: {name: fixed-cutoffs, cutoffs: [1m]}\n")
+    assert headline(page) == "fixed-cutoffs is worse than all-partitions on this log"
+    assert [result["policy"] for result in results] == ["fixed-cutoffs"]
+
+
+def test_cutoffs_are_labelled_by_what_size_measures(report):
+    assert "CPU-hours requested" in report("sita-e", settings="size: cpu-time\n")[0]
+    assert "CPU-hours requested" not in report("sita-e")[0]
+
+
+@pytest.mark.parametrize("jobs, policies, verdict", [
+    (1, "sita-e", "too short to compare"), (30, "all-partitions", "Under all-partitions"),
+])
+def test_a_tiny_log_gives_a_sound_page(report, jobs, policies, verdict):
+    page, _ = report(policies, jobs)
+    assert verdict in headline(page)
+    assert not re.search(r"\b(nan|inf)\b|[ML]-?(nan|inf)|https?:", page)

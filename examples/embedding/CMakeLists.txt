@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.25)
+project(EmbedShunt LANGUAGES CXX)
+
+set(SHUNT_GIT_URL "" CACHE STRING "Build Shunt from this repository instead of finding it")
+set(SHUNT_GIT_TAG main CACHE STRING "The branch, tag or commit to build")
+if(SHUNT_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(Shunt GIT_REPOSITORY ${SHUNT_GIT_URL} GIT_TAG ${SHUNT_GIT_TAG})
+  FetchContent_MakeAvailable(Shunt)
+else()
+  find_package(Shunt 0.1 REQUIRED)
+endif()
+
+add_executable(embed main.cpp)
+target_link_libraries(embed PRIVATE Shunt::policy_core)

@@ -58,6 +58,11 @@ constexpr std::string_view kFreeTextColumns =
     "jobname name comment admincomment systemcomment workdir submitline extra wckey stdout stderr "
     "stdin container command";
 
+/// A replay does not use these, but they show where a row with stray delimiters has got to.
+constexpr std::string_view kNumericColumns =
+    "associd gid wckeyid qosraw dbindex exitcode derivedexitcode reservationid ntasks cputime "
+    "cputimeraw suspended systemcpu totalcpu usercpu";
+
 /// Lower-case letters and digits, without a width as in JobName%30.
 std::string plain_spelling(std::string_view name) {
   std::string plain = lower_case(name.substr(0, name.find('%')));
@@ -177,6 +182,8 @@ std::vector<Column> identify_columns(std::span<const std::string_view> names,
       column.shape = kFields[field].shape;
     } else if (find_word(kFreeTextColumns, plain_spelling(name)) != std::string_view::npos) {
       column.shape = Shape::free_text;
+    } else if (find_word(kNumericColumns, plain_spelling(name)) != std::string_view::npos) {
+      column.shape = Shape::id;
     }
   }
   for (std::size_t field = 0; field < kFieldCount; ++field) {

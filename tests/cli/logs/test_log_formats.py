@@ -173,6 +173,15 @@ def test_a_line_break_in_the_last_column_is_reported(replay):
     assert "3 lines are taken as the rest of a JobName" in read.notes
 
 
+@pytest.mark.parametrize("delimiter", "|,")
+def test_columns_that_are_not_used_help_to_place_stray_delimiters(replay, delimiter):
+    row = {"AllocTRES": "billing=2,cpu=2,node=1", "AssocID": "3", "Cluster": "c", "Comment": "",
+           "Elapsed": "00:00:09", "JobID": "1", "JobName": "a|b", "Submit": str(NOON),
+           "SubmitLine": "sbatch -J a|b", "Suspended": "00:00:00", "SystemComment": "",
+           "Timelimit": "00:05:00", "UID": "1000", "User": "ana", "WorkDir": "/home"}
+    assert replay(delimited([row, row.values()], delimiter)).jobs == [("1", "ana", 2, 300, NOON, 9)]
+
+
 def test_a_row_with_two_readings_is_left_out(replay):
     header = "JobID|JobName|User|Comment|Submit|Elapsed|ReqCPUS\n"
     read = replay(header + "".join(f"{start}|{NOON}|60|1\n"

@@ -141,8 +141,8 @@ def test_pipes_in_two_columns_and_a_short_row(replay, samples):
     ran = [row for row in jobs if duration(row["elapsed"]) > 0]
     read = replay(samples / "ubhpc-dump2101.psv")
     assert sorted(read.jobs) == sorted(map(sacct_job, ran))
-    assert read.skipped == {"job_step": len(rows) - len(jobs), "never_started": len(jobs) - len(ran),
-                            "malformed_row": 1}
+    assert read.skipped == {"job_step": len(rows) - len(jobs), "malformed_row": 1,
+                            "never_started": len(jobs) - len(ran)}
     assert "ubhpc-dump2101.psv:16: " in read.json["first_skipped"]["malformed_row"]
 
 

@@ -89,6 +89,8 @@ Outcome Gate::decide(job_desc_msg_t& job, char** message) {
   tally_submission(job);
   if (!text_of(job.partition).empty()) return Outcome::explicit_partition;
   if (!text_of(job.reservation).empty()) return Outcome::reservation;
+  // It would keep today's decision for every later run, and Slurm lets nobody move it.
+  if ((job.bitflags & CRON_JOB) != 0) return Outcome::scrontab;
   // The components must start together, and a callback sees one at a time: two that each fit a
   // partition may never fit it both at once.
   if (job.het_job_offset != NO_VAL) return Outcome::heterogeneous;

@@ -20,6 +20,7 @@ enum class Outcome : std::uint8_t {
   shadowed,
   explicit_partition,
   reservation,
+  scrontab,
   heterogeneous,
   exempt_user,
   no_eligible_partition,
@@ -28,10 +29,10 @@ enum class Outcome : std::uint8_t {
   internal_error,
 };
 
-inline constexpr std::array<std::string_view, 10> kOutcomeNames{
-    "routed",          "shadowed",      "explicit_partition",    "reservation",
-    "heterogeneous",   "exempt_user",   "no_eligible_partition", "no_configuration",
-    "cluster_unknown", "internal_error"};
+inline constexpr std::array<std::string_view, 11> kOutcomeNames{
+    "routed",           "shadowed",        "explicit_partition", "reservation",
+    "scrontab",         "heterogeneous",   "exempt_user",        "no_eligible_partition",
+    "no_configuration", "cluster_unknown", "internal_error"};
 
 using Counter = std::atomic<std::uint64_t>;
 

@@ -153,8 +153,9 @@ def test_later_updates_are_respected_and_strand_no_job(slurm):
     cluster.run("scontrol", "update", f"JobId={placed}", "Partition=medium")
     cluster.run("scontrol", "update", f"JobId={renamed}", "JobName=other")
     cluster.run("scontrol", "update", f"JobId={longer}", "TimeLimit=300")
+    cluster.run("scontrol", "update", f"JobId={wider}", "NumNodes=2")
     cluster.wait_for_poll()
-    expected = {placed: "medium", renamed: "short", longer: "medium", wider: "short",
+    expected = {placed: "medium", renamed: "short", longer: "medium", wider: "own",
                 array: "medium"}
     cluster.run("scontrol", "release", ",".join(map(str, expected)))
     for job, partition in expected.items():
@@ -162,4 +163,4 @@ def test_later_updates_are_respected_and_strand_no_job(slurm):
         assert cluster.partitions(job) == [partition]
     assert cluster.field(longer, "TimeLimit") == "5:00:00"
     assert "moved, as it no longer fitted" in cluster.comment(longer)
-    assert cluster.wait_for_poll()["moved"] == 2
+    assert cluster.wait_for_poll()["moved"] == 3

@@ -147,7 +147,7 @@ std::string policy_help() {
 }
 
 std::string scheduler_help() {
-  std::string help = "\n\nSchedulers (only the first two resemble Slurm):";
+  std::string help = "\n\nSchedulers (only the first three resemble Slurm):";
   for (const sim::Discipline& discipline : sim::disciplines()) {
     help += fmt::format("\n  {:<20}{}", discipline.name, discipline.summary);
   }
@@ -160,6 +160,7 @@ void add_replay_command(Command& program) {
   const auto arguments = std::make_shared<ReplayArguments>();
   Command command = program.subcommand("replay", "Replay a job log and compare policies");
   add_scenario_options(command, arguments->scenario);
+  add_tiers_option(command, arguments->scenario);
   command
       .option("--policy", arguments->policies, "Policies to compare; default: the configured one")
       .comma_separated()

@@ -4,10 +4,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
+#include "sim_harness/cli/option_checks.hpp"
 #include "sim_harness/output/progress_bar.hpp"
 
 namespace shunt::cli {
@@ -44,6 +46,24 @@ Config config_from_header(sim::Trace& trace) {
   return config;
 }
 
+std::vector<std::uint16_t> parse_tiers(std::span<const std::string> texts, const Cluster& cluster) {
+  constexpr double kHighestTier = 65533;
+  std::vector<std::string_view> names(cluster.partitions.size());
+  std::ranges::transform(cluster.partitions, names.begin(), &Partition::name);
+  std::vector<std::uint16_t> tiers(texts.empty() ? 0 : kMaxPartitions, 1);
+  for (const std::string& text : texts) {
+    const std::vector<std::string_view> parts = split(text, '=');
+    const double tier = parts.size() == 2 ? parse_number(parts[1]).value_or(-1) : -1;
+    if (tier < 0 || tier > kHighestTier || tier != std::floor(tier)) {
+      throw UsageError("--tiers: expected a partition and its tier, such as fast=2, found " +
+                       in_quotes(text));
+    }
+    check_word("--tiers", "partition", parts[0], names);
+    tiers[std::ranges::find(names, parts[0]) - names.begin()] = static_cast<std::uint16_t>(tier);
+  }
+  return tiers;
+}
+
 }  // namespace
 
 void add_scenario_options(Command& command, ScenarioOptions& options) {
@@ -69,6 +89,14 @@ void add_scenario_options(Command& command, ScenarioOptions& options) {
       .one_of({"dmy", "mdy"});
 }
 
+void add_tiers_option(Command& command, ScenarioOptions& options) {
+  command
+      .option("--tiers", options.tiers,
+              "Partitions' PriorityTier, where it is not 1: Slurm tries higher tiers first")
+      .comma_separated()
+      .value_name("NAME=N");
+}
+
 LoadedScenario load_scenario(const ScenarioOptions& options) {
   if (options.traces.empty()) throw UsageError("TRACE is required");
   // Before the log, which may take long to read.
@@ -77,6 +105,7 @@ LoadedScenario load_scenario(const ScenarioOptions& options) {
   sim::Trace trace = read_with_progress(options);
   if (!config) config = config_from_header(trace);
   sim::Scenario scenario = sim::prepare_scenario(std::move(trace), *config, options.load);
+  scenario.tiers = parse_tiers(options.tiers, config->cluster);
   for (const std::string& note : scenario.trace.notes) {
     fmt::print(stderr, "shunt: {}\n", printable(note));
   }

@@ -12,10 +12,14 @@ struct ScenarioOptions {
   std::string config;
   std::optional<double> load;
   sim::ReadOptions reading;
+  std::vector<std::string> tiers;
 };
 
 /// Adds TRACE, --config, --load and the readers' options. None of them is marked as required.
 void add_scenario_options(Command& command, ScenarioOptions& options);
+
+/// Adds --tiers, for the subcommands that replay.
+void add_tiers_option(Command& command, ScenarioOptions& options);
 
 struct LoadedScenario {
   Config config;

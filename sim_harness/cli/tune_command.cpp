@@ -171,6 +171,7 @@ void add_tune_command(Command& program) {
   Command command =
       program.subcommand("tune", "Search for the best policy and parameters on a log");
   add_scenario_options(command, arguments->scenario);
+  add_tiers_option(command, arguments->scenario);
   command.option("--output", arguments->output, "The configuration to write; may be the --config")
       .value_name("FILE");
   command.option("--policy", arguments->policies, "Search only these policies")

@@ -3,6 +3,7 @@
 #include <array>
 #include <stdexcept>
 
+#include "sim_harness/disciplines/conservative_backfill.hpp"
 #include "sim_harness/disciplines/cyclic_splitting.hpp"
 #include "sim_harness/disciplines/service_rules.hpp"
 
@@ -13,8 +14,10 @@ using Seed = std::uint64_t;
 
 ReplayOptions run_by(SchedulerFactory scheduler) { return {.scheduler = std::move(scheduler)}; }
 
-constexpr std::array<Discipline, 11> kDisciplines{{
+constexpr std::array<Discipline, 12> kDisciplines{{
     {"easy", "oldest first; later jobs may backfill", [](Seed) { return ReplayOptions{}; }},
+    {"conservative", "the same, but they may delay no older job, as in Slurm's backfill",
+     [](Seed) { return run_by(conservative_backfill()); }},
     {"fcfs", "strictly oldest first", [](Seed) { return ReplayOptions{.backfill = false}; }},
     {"cyclic-splitting", "each user deals jobs to partitions in turn; then easy",
      [](Seed) { return run_by(cyclic_splitting()); }},

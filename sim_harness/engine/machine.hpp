@@ -30,6 +30,10 @@ class Machine {
   std::size_t partitions() const { return partitions_.size(); }
   std::uint32_t idle(PartitionIndex partition) const { return partitions_[partition].idle; }
   std::span<const std::uint32_t> idle_by_group() const { return idle_; }
+  /// In the order in which jobs fill them.
+  std::span<const std::size_t> groups(PartitionIndex partition) const {
+    return partitions_[partition].groups;
+  }
   /// The partitions that share CPUs with this one, itself included.
   PartitionSet overlapping(PartitionIndex partition) const {
     return partitions_[partition].overlapping;

@@ -21,6 +21,8 @@ struct Scenario {
   std::vector<std::optional<PartitionIndex>> recorded_partition;
   double load = 0;        ///< Work / (CPUs x speed x submit span); 0 if the span is 0.
   double time_scale = 1;  ///< What the gaps between submissions were multiplied by.
+  /// Slurm's PriorityTier by position in `machine`; empty if they are all equal.
+  std::vector<std::uint16_t> tiers;
 
   JobRequest request(JobIndex index) const {
     const TraceJob& job = trace.jobs[index];

@@ -11,6 +11,16 @@ namespace {
 
 constexpr std::size_t kJobsPerProgressCall = 1U << 13U;
 
+/// The order in which Slurm tries a list.
+PartitionList by_falling_tier(const PartitionList& list, std::span<const std::uint16_t> tiers) {
+  if (tiers.empty()) return list;
+  std::vector<PartitionIndex> order(list.begin(), list.end());
+  std::ranges::stable_sort(order, std::greater{}, [&](PartitionIndex p) { return tiers[p]; });
+  PartitionList sorted;
+  for (const PartitionIndex p : order) sorted.push_back(p);
+  return sorted;
+}
+
 }  // namespace
 
 Simulation::Simulation(const Scenario& scenario, const Config& config, const ReplayOptions& options)
@@ -126,7 +136,7 @@ void Simulation::record_list(JobIndex job, const PartitionList& list, std::strin
   if (result_.lists.empty() || result_.lists[last_list_] != list) {
     const auto [entry, is_new] =
         list_positions_.try_emplace(std::string(list.begin(), list.end()), result_.lists.size());
-    if (is_new) result_.lists.push_back(list);
+    if (is_new) result_.lists.push_back(by_falling_tier(list, scenario_.tiers));
     last_list_ = entry->second;
   }
   std::vector<std::string_view>& reasons = result_.reasons;

@@ -18,6 +18,9 @@ std::string scheduling_rule(std::string_view scheduler) {
   if (scheduler == "easy") {
     return "A later job may start early if that does not delay the oldest one (EASY backfill).";
   }
+  if (scheduler == "conservative") {
+    return "A later job may start early if that delays no older one (conservative backfill).";
+  }
   if (scheduler == "fcfs") return "In each partition, jobs start strictly in order (no backfill).";
   return fmt::format("Jobs start by the {} scheduler, which Slurm does not have.", scheduler);
 }

@@ -45,6 +45,7 @@ std::uint64_t hash_context(const sim::Scenario& scenario, std::string_view conte
   for (const sim::TraceJob& job : scenario.trace.jobs) {
     print.numbers(job.submit, job.run, job.limit, job.cpus, job.user, job.profile);
   }
+  for (const std::uint16_t tier : scenario.tiers) print.numbers(tier);
   for (const std::string& user : scenario.trace.users) print.text(user);
   for (const auto& [partition, needs] : scenario.trace.profiles) {
     print.text(partition).text(needs.account).text(needs.qos).text(needs.features);

@@ -1,6 +1,6 @@
 #!/bin/bash
 # Installs the Debian packages for one purpose, if any is missing, and says which.
-# Usage: scripts/packages.sh build|demo|test
+# Usage: scripts/packages.sh build|demo|slurm-test|test
 set -euo pipefail
 
 build=(
@@ -9,11 +9,11 @@ build=(
 )
 # None of these starts a service; the daemons are listed apart.
 demo=("${build[@]}" slurm-wlm-basic-plugins)
+slurm_test=("${demo[@]}" python3-pytest python3-pytest-xdist prometheus iproute2)
 test=(
-  "${demo[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev
+  "${slurm_test[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev
   clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy
-  python3-pytest python3-pytest-xdist chromium prometheus git zstd file dpkg-dev man-db iproute2
-  python3-yaml tzdata
+  chromium git zstd file dpkg-dev man-db python3-yaml tzdata
 )
 slurm=(munge slurmctld slurmd slurm-client)
 
@@ -22,8 +22,9 @@ installed() { [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == i
 case ${1:-} in
   build) wanted=("${build[@]}") ;;
   demo) wanted=("${demo[@]}" "${slurm[@]}") ;;
+  slurm-test) wanted=("${slurm_test[@]}" "${slurm[@]}") ;;
   test) wanted=("${test[@]}" "${slurm[@]}") ;;
-  *) echo "usage: $0 build|demo|test" >&2; exit 2 ;;
+  *) echo "usage: $0 build|demo|slurm-test|test" >&2; exit 2 ;;
 esac
 
 if ! command -v apt-get >/dev/null; then

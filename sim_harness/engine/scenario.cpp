@@ -148,6 +148,12 @@ class JobSifter {
           "{} jobs stay where they ran, in other partitions that share CPUs with Shunt's",
           in_other_partitions_));
     }
+    if (wider_than_recorded_ > 0) {
+      trace_.notes.push_back(fmt::format(
+          "{} jobs are wider than the partition where they ran, so `recorded` routes them too; is "
+          "the configuration of the same time as the log?",
+          wider_than_recorded_));
+    }
     if (not_routable_ > 0) {
       trace_.notes.push_back(
           fmt::format("{} jobs stay where they ran, as Shunt would not route them (first: {})",
@@ -168,7 +174,10 @@ class JobSifter {
       return "other_partition";
     }
     if (job.cpus > widest_routed_) return "too_wide";
-    if (!eligibility_.eligible(scenario_.request(index)).empty()) return {};
+    if (!eligibility_.eligible(scenario_.request(index)).empty()) {
+      wider_than_recorded_ += recorded && !can_stay ? 1 : 0;
+      return {};
+    }
     if (!can_stay) return "no_eligible_partition";
     if (not_routable_++ == 0) first_not_routable_ = example(index, {});
     return {};
@@ -194,6 +203,7 @@ class JobSifter {
   std::vector<std::uint32_t> cpus_;
   std::uint32_t widest_routed_ = 0;
   std::size_t in_other_partitions_ = 0;
+  std::size_t wider_than_recorded_ = 0;
   std::size_t not_routable_ = 0;
   std::string first_not_routable_;
 };

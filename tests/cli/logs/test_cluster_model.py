@@ -61,6 +61,12 @@ def test_jobs_of_other_partitions_stay_and_take_their_cpus(replay, policy):
     assert "1 jobs stay where they ran" in read.notes
 
 
+def test_a_job_that_has_outgrown_its_partition_is_routed_with_a_note(replay):
+    read = replay(HEADER + job(1, "small", cpus=5), cluster=SHARED)
+    assert read.column("partition") == {"1": "large"}
+    assert "1 jobs are wider than the partition where they ran" in read.notes
+
+
 def test_the_log_of_another_cluster_is_routed_whole(replay):
     read = replay(HEADER + job(1, "batch") + job(2, "gpu"), cluster=SHARED, policy="all-partitions")
     assert read.column("listed") == {"1": "small large", "2": "small large"}

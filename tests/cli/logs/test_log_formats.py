@@ -6,6 +6,7 @@ import json
 import random
 import subprocess
 from datetime import datetime, timezone
+from pathlib import Path
 
 import pytest
 
@@ -254,6 +255,11 @@ def test_json_with_an_unlimited_job_and_an_array_task(replay):
     read = replay(json.dumps({"jobs": jobs}))
     assert read.column("limit") == {"7": "3600", "5_0": "129600", "6+1": "300"}
     assert "1 jobs have no time limit" in read.notes
+
+
+def test_the_manual_has_the_sacct_command_that_errors_give(refusal):
+    manual = (Path(__file__).parents[3] / "docs/logs.md").read_text().replace("\\\n", "")
+    assert refusal("").splitlines()[-1].strip() in " ".join(manual.split())
 
 
 def test_json_that_only_reports_an_error(refusal):

@@ -176,6 +176,15 @@ def test_special_partitions_are_commented_out(shunt, write_config, line, why):
     assert {each["name"] for each in output["results"][0]["partitions"]} == {"main", name}
 
 
+@pytest.mark.parametrize("kind, listed", [("partition_prio", {"main"}), ("qos", {"main", "high"})])
+def test_a_higher_tier_matters_only_where_preemption_goes_by_partition(init, kind, listed):
+    assert set(cpus(init(f"""
+PreemptType             = preempt/{kind}
+PartitionName=main Default=YES Nodes=n1 PriorityTier=1 PreemptMode=REQUEUE TotalCPUs=8 TotalNodes=1
+PartitionName=high Default=NO Nodes=n1 PriorityTier=9 PreemptMode=REQUEUE TotalCPUs=8 TotalNodes=1
+"""))) == listed
+
+
 def test_a_name_that_only_contains_such_a_word_is_listed(init):
     assert "latest" in cpus(init(NODES + "PartitionName=latest Nodes=n3"))
 

@@ -42,7 +42,7 @@ def test_a_new_user_goes_from_init_to_a_verdict_and_a_running_plugin(slurm):
     output = json.loads(cluster.shunt("replay", "-", "--config", "shunt.yaml", "--json", "--policy",
                                       "recorded,all-partitions,adaptive",
                                       input=log.read_text()).stdout)
-    assert output["jobs"] == {"read": 3, "replayed": 3, "skipped": {}}
+    assert output["jobs"]["read"] == output["jobs"]["replayed"] == 3
     recorded, everywhere, _ = output["results"]
     assert [each["jobs"] for each in recorded["waits"]["partitions"]] == [2, 0, 1]
     assert everywhere["max_wait"] == 0

@@ -74,8 +74,9 @@ def test_every_swf_log_replays_and_accounts_for_each_row(run_replay, shared, nam
             skipped["no_run_time" if run <= 0 else "no_cpus" if width <= 0 else "too_wide"] += 1
     output = json.loads(run_replay(path, "--json", policy="all-partitions",
                                    cluster=f"partitions: [{{name: all, cpus: {cpus}}}]").stdout)
-    assert output["jobs"] == {"read": len(runs) + skipped.total(), "replayed": len(runs),
-                              "skipped": skipped}
+    counts = output["jobs"]
+    assert (counts["read"], counts["replayed"], counts["skipped"]) == (
+        len(runs) + skipped.total(), len(runs), skipped)
     result, = output["results"]
     assert result["mean_response"] - result["mean_wait"] == mean(runs)
 

@@ -46,8 +46,9 @@ constexpr std::array<std::string_view, 25> kPartitionKeys{"name",
                                                           "needs_reservation"};
 
 void allow_hardware_and(const SettingReader& entry, std::span<const std::string_view> others) {
-  std::vector<std::string_view> keys(others.begin(), others.end());
-  keys.insert(keys.begin() + 1, kHardwareKeys.begin(), kHardwareKeys.end());
+  std::vector<std::string_view> keys{others.front()};
+  for (const std::string_view key : kHardwareKeys) keys.push_back(key);
+  for (const std::string_view key : others.subspan(1)) keys.push_back(key);
   entry.allow_only(keys);
 }
 

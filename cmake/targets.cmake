@@ -21,6 +21,8 @@ add_compile_options(
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 reports overlaps that cannot happen inside std::string (GCC bug 105329).
   add_compile_options(-Wno-restrict)
+  # When it optimises, it also takes nested designated initialisers for uninitialised.
+  add_compile_options($<$<CONFIG:Release,RelWithDebInfo>:-Wno-maybe-uninitialized>)
 endif()
 if(SHUNT_WERROR)
   add_compile_options(-Werror)

@@ -1,21 +1,198 @@
-#include "policy_core/policies/policy.hpp"
+#include <array>
+#include <cmath>
+
+#include "policy_core/policies/selection.hpp"
+#include "policy_core/queueing/work_cutoffs.hpp"
 
 namespace shunt {
 namespace {
 
-/// What Slurm's job_submit/all_partitions does, with the fastest partition first.
-class Adaptive : public Policy {
-  Choice choose(const Situation& situation) const override {
-    return {situation.capacities.fastest_first().only(situation.eligible), "all eligible"};
+// docs/adaptive.md says how these were chosen.
+constexpr double kHorizon = 86400;  ///< Seconds.
+constexpr double kAnchor = 80;      ///< Seconds of the whole cluster.
+constexpr double kAnchorPull = 0.25;
+constexpr double kShareExponent = 0.75;
+constexpr double kTurnoverExponent = 0.9;
+constexpr double kWidthExponent = 1.0 / 3;
+constexpr double kBorrowingRate = 8;
+constexpr double kExpressFactor = 0.4;
+constexpr double kExpressCeiling = 20;
+/// A newcomer waits for about this much of the running work, since jobs end one by one.
+constexpr double kRunningWeight = 0.2;
+constexpr double kHopelessWait = 100;  ///< In run times of the job.
+
+/// Seconds until the jobs now running on a partition's CPUs would be done, if spread evenly.
+double turnover(const Situation& situation, PartitionIndex partition) {
+  double work = 0;
+  double rate = 0;
+  for (const PartitionIndex p : situation.capacities.overlapping(partition)) {
+    work += situation.loads[p].running_work;
+    rate += situation.capacities[p].rate();
   }
+  return work / rate;
+}
+
+/// The partitions that one job may use, ranked by capacity.
+struct Ranking {
+  struct Rank {
+    double tail_rate;  ///< Of this partition and the smaller ones.
+    double cutoff;     ///< CPU-seconds.
+  };
+
+  explicit Ranking(const Situation& situation) {
+    const Capacities& capacities = situation.capacities;
+    const PartitionList& order = capacities.largest_first();
+    const std::vector<Cutoff>& cutoffs = situation.plan.cutoffs;
+    double cluster_tail = 0;
+    for (std::size_t i = 0; i < order.size(); ++i) {
+      const PartitionIndex p = order[order.size() - 1 - i];
+      if (cluster_tail == 0) express = p;
+      cluster_tail += capacities[p].rate();
+      if (!situation.eligible.contains(p)) continue;
+      main = p;
+      rate += capacities[p].rate();
+      queued += situation.loads[p].waiting_work + kRunningWeight * situation.loads[p].running_work;
+      cpus += capacities[p].own_cpus;
+      const double cutoff = i < cutoffs.size() ? cutoffs[i].size.count() : 0;
+      ranks[p] = {rate, cutoff * rate / cluster_tail};
+    }
+    // Jobs that are confined to small partitions, such as those with GPUs, need all of them.
+    if (main != order[0]) express = main;
+  }
+
+  PartitionIndex main = 0;     ///< The largest, which takes every job.
+  PartitionIndex express = 0;  ///< The cluster's smallest, which no flood may fill.
+  double rate = 0;
+  double cpus = 0;
+  double queued = 0;  ///< CPU-seconds ahead of a new job.
+  std::array<Rank, kMaxPartitions> ranks;
+};
+
+/// Nested size intervals whose cutoffs move with the load. Every job may use the largest partition
+/// that fits it; each smaller one is kept for the smallest jobs that would about fill it.
+class Adaptive : public Policy {
+ public:
+  Adaptive(const SettingReader& parameters, const Cluster& /*cluster*/) {
+    if (const auto given = parameters.find("reach")) reach_ = given->number(0.001, 1000);
+    if (const auto given = parameters.find("balance")) balance_ = given->number(0, 4);
+    if (const auto given = parameters.find("headroom")) headroom_ = given->number(0, 1);
+  }
+
+  Plan plan(const PlanInput& input) const override {
+    if (input.workload == nullptr || !input.workload->knows_runs) return {};
+    // Only finished work counts, so that a flood cannot raise the cutoffs to let itself in.
+    std::vector<SizeBin> sizes = input.workload->sizes;
+    for (SizeBin& bin : sizes) bin.work = bin.finished_work;
+    std::erase_if(sizes, [](const SizeBin& bin) { return !(bin.work > 0); });
+    if (sizes.empty()) return {};
+
+    const Capacities& capacities = input.capacities;
+    Plan plan{.weights = std::vector<double>(capacities.size(), 1), .learned = true};
+    double tail_rate = 0;
+    for (std::size_t rank = capacities.size() - 1; rank > 0; --rank) {
+      const PartitionIndex p = capacities.largest_first()[rank];
+      tail_rate += capacities[p].rate();
+      const Seconds cutoff = cutoff_at_work(sizes, tail_rate / capacities.total_rate()).size;
+      plan.cutoffs.push_back({cutoff});
+      plan.weights[p] = typical_width(sizes, cutoff);
+    }
+    return plan;
+  }
+
+  Choice choose(const Situation& situation) const override {
+    const Ranking ranking(situation);
+    PartitionList list;
+    bool has_room = false;
+    for (const PartitionIndex p : situation.capacities.fastest_first()) {
+      if (!situation.eligible.contains(p)) continue;
+      const bool fits = starts_at_once(situation, p);
+      std::optional<double> left_free;
+      if (fits && !has_room) {
+        left_free =
+            (situation.loads[p].idle_cpus - situation.job.cpus) / situation.capacities[p].cpus;
+      }
+      if (p == ranking.main ||
+          (situation.plan.learned
+               ? situation.size.count() <= largest_admitted(situation, ranking, p, left_free)
+               : p != ranking.express || admits_unlearned(situation, ranking, left_free))) {
+        list.push_back(p);
+        has_room = has_room || fits;
+      }
+    }
+    if (list.members() == situation.eligible) return {list, "all eligible"};
+    return {list, situation.plan.learned ? "the rest is kept for smaller jobs"
+                                         : "learning; the smallest is kept for small jobs"};
+  }
+
+ private:
+  /// The geometric mean of the CPUs of jobs up to the cutoff, weighted by work.
+  static double typical_width(std::span<const SizeBin> sizes, Seconds cutoff) {
+    double work = 0;
+    double logs = 0;
+    for (const SizeBin& bin : sizes) {
+      if (bin.smallest > cutoff.count()) break;
+      work += bin.work;
+      logs += bin.work * std::log(std::max(1.0, bin.cpus / bin.jobs));
+    }
+    return work > 0 ? std::exp(logs / work) : 1;
+  }
+
+  /// `left_free` is the part of the partition that would stay idle, if the job would start there.
+  double largest_admitted(const Situation& situation, const Ranking& ranking, PartitionIndex p,
+                          std::optional<double> left_free) const {
+    const auto [tail_rate, tail_cutoff] = ranking.ranks[p];
+    const double cutoff = tail_cutoff * situation.capacities.total_rate() / ranking.rate;
+    // Differences between waits matter only against the job's own length.
+    const double slack = 60 + 0.1 * situation.expected_run.count();
+    const double busy_for = turnover(situation, p);
+    const double wait_overall = slack + ranking.queued / ranking.rate;
+    const double wait_here =
+        slack + situation.loads[p].listed_work / tail_rate + kRunningWeight * busy_for;
+
+    const double factor =
+        reach_ *
+        std::exp(kAnchorPull * std::log(kAnchor * ranking.cpus / cutoff) +
+                 kShareExponent * std::log(tail_rate / (ranking.rate - tail_rate)) +
+                 kWidthExponent * std::log(situation.plan.weights[p] / situation.job.cpus) +
+                 kTurnoverExponent * std::log(kHorizon / (slack + busy_for)) +
+                 balance_ * std::log(wait_overall / wait_here) +
+                 kBorrowingRate * left_free.value_or(0));
+    if (p != ranking.express) return cutoff * factor;
+    const bool borrows = left_free && *left_free >= headroom_;
+    return cutoff *
+           (borrows ? kExpressFactor * factor : std::min(kExpressFactor * factor, kExpressCeiling));
+  }
+
+  /// With no cutoffs yet, a job is small if it is under half the mean of those in the system.
+  bool admits_unlearned(const Situation& situation, const Ranking& ranking,
+                        std::optional<double> left_free) const {
+    const PartitionLoad& load = situation.loads[ranking.main];
+    const double wait = load.listed_work / ranking.rate;
+    return (left_free && *left_free >= headroom_) ||
+           2 * situation.size.count() * load.jobs() < load.running_work + load.listed_work ||
+           wait > kHopelessWait * situation.expected_run.count();
+  }
+
+  double reach_ = 1;
+  double balance_ = 0.8;
+  double headroom_ = 0.1;
 };
 
 }  // namespace
 
 PolicyInfo adaptive_policy() {
-  return {.name = "adaptive",
-          .summary = "every eligible partition, fastest first",
-          .make = construct<Adaptive>};
+  return {
+      .name = "adaptive",
+      .summary = "every partition but those kept for smaller jobs, by learned cutoffs",
+      .uses_workload = true,
+      .uses_load = true,
+      .size = SizeMeasure::estimated_work,
+      .parameters = {{"reach", "multiplies the cutoffs", Search::number, 0.1, 10},
+                     {"balance", "how strongly cutoffs follow the queues", Search::number, 0.3,
+                      1.5},
+                     {"headroom", "the part of the smallest partition that large jobs leave free",
+                      Search::number, 0, 0.5}},
+      .make = construct<Adaptive>};
 }
 
 }  // namespace shunt

@@ -98,7 +98,8 @@ ClassFlows flows_of(const ProbingSystem& system, const NodeClass& node, const No
                    trade.willing * coupling.demand * node.probe_weight};
   if (system.algorithm == Probing::reverse) std::swap(flows.sent, flows.received);
   if (flows.throughput > 0) {
-    flows.mean_response = (state.jobs + flows.received * system.transfer_delay) / flows.throughput;
+    flows.mean_transfer = flows.received * system.transfer_delay / flows.throughput;
+    flows.mean_response = state.jobs / flows.throughput + flows.mean_transfer;
   }
   return flows;
 }

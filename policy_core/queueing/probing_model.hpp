@@ -35,6 +35,7 @@ struct ClassFlows {
   double sent = 0;
   double received = 0;
   double mean_response = 0;  ///< Of the jobs that run here, with their transfer.
+  double mean_transfer = 0;  ///< That part of it.
 };
 
 struct ProbingSolution {

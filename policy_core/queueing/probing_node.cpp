@@ -16,11 +16,19 @@ Block block_of(double stay_free, double to_awaiting, double to_free, double stay
   return (Block() << stay_free, to_awaiting, to_free, stay_awaiting).finished();
 }
 
+/// With many servers the node is almost never below this level: the odds are under 1e-17.
+std::size_t lowest_level(const NodeChain& chain) {
+  const double usual =
+      std::min(static_cast<double>(chain.servers), chain.arrivals_with_room / chain.service_rate);
+  return static_cast<std::size_t>(std::max(0.0, usual - 9 * std::sqrt(usual)));
+}
+
 /// The blocks of the generator. From level `top` on they repeat.
 struct Generator {
   const NodeChain& chain;
   std::size_t full = chain.servers + chain.threshold;
   std::size_t top = full + 1;
+  std::size_t bottom = lowest_level(chain);
 
   double busy(std::size_t level) const {
     return static_cast<double>(std::min(level, chain.servers));
@@ -32,6 +40,7 @@ struct Generator {
   }
 
   Block down(std::size_t level) const {
+    if (level == bottom) return Block::Zero();
     const double rate =
         busy(level) * chain.service_rate + (level > full ? chain.surrender_rate : 0);
     const double fetching = level <= full ? rate * chain.fetch_probability : 0;
@@ -77,19 +86,21 @@ std::optional<NodeState> solve_node(const NodeChain& chain) {
   const std::size_t top = generator.top;
   if (chain.arrivals_without_room >= generator.down(top)(1, 1)) return std::nullopt;
 
-  // p[n + 1] = p[n] ratios[n]
-  std::vector<Block> ratios(top + 1, generator.tail_ratio());
-  for (std::size_t level = top; level > 0; --level) {
-    ratios[level - 1] =
-        -generator.up(level - 1) * generator.censored(level, ratios[level]).inverse();
+  // p[n + 1] = p[n] ratios[n - bottom]
+  const std::size_t bottom = generator.bottom;
+  std::vector<Block> ratios(top - bottom + 1, generator.tail_ratio());
+  for (std::size_t level = top; level > bottom; --level) {
+    ratios[level - bottom - 1] =
+        -generator.up(level - 1) * generator.censored(level, ratios[level - bottom]).inverse();
   }
-  const Block bottom = generator.censored(0, ratios[0]);
-  Level mass(bottom(1, 0), bottom(0, 1));
+  const Block lowest = generator.censored(bottom, ratios.front());
+  Level mass(lowest(1, 0), lowest(0, 1));
+  if (mass.sum() == 0) mass(0) = 1;  // No job ever comes.
   mass /= mass.sum();
 
   NodeState state;
   double total = 0;
-  for (std::size_t level = 0; level < top; ++level) {
+  for (std::size_t level = bottom; level < top; ++level) {
     total += mass.sum();
     state.jobs += static_cast<double>(level) * mass.sum();
     state.busy_servers += generator.busy(level) * mass.sum();
@@ -101,7 +112,7 @@ std::optional<NodeState> solve_node(const NodeChain& chain) {
     } else {
       state.without_room += mass.sum();
     }
-    mass = mass * ratios[level];
+    mass = mass * ratios[level - bottom];
     // With many servers the levels span more than the range of a double.
     if (constexpr double kLarge = 1e100; mass.sum() > kLarge) {
       mass /= kLarge;
@@ -109,7 +120,7 @@ std::optional<NodeState> solve_node(const NodeChain& chain) {
       scale(state, 1 / kLarge);
     }
   }
-  const Block geometric_sum = (Block::Identity() - ratios[top]).inverse();
+  const Block geometric_sum = (Block::Identity() - ratios.back()).inverse();
   const Level tail = mass * geometric_sum;
   state.jobs += static_cast<double>(generator.full) * tail.sum() + (tail * geometric_sum).sum();
   state.busy_servers += generator.busy(top) * tail.sum();

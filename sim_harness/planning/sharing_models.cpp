@@ -7,6 +7,7 @@
 #include "policy_core/policies/homes.hpp"
 #include "policy_core/policies/probing.hpp"
 #include "policy_core/queueing/probing_model.hpp"
+#include "policy_core/queueing/station.hpp"
 #include "policy_core/support/duration.hpp"
 #include "sim_harness/planning/prediction.hpp"
 
@@ -79,11 +80,34 @@ std::string probing_note(const Question& question, const ProbingSystem& system, 
     return std::isinf(response) ? "unstable" : format_rough_duration(Seconds{response});
   };
   return fmt::format(
-      "{}close only for many partitions and exponential run times, for which the response is {} "
-      "without sharing and {} pooled{}",
-      searched ? "at the best thresholds found, which are not the default; " : "",
-      words(unshared_response(system.classes)), words(pooled_response(system.classes)),
+      "{}optimistic for few partitions; with exponential run times the response is {} unshared and "
+      "{} pooled{}",
+      searched ? "at the best thresholds found; " : "", words(unshared_response(system.classes)),
+      words(pooled_response(system.classes)),
       question.parameters.find("homes") ? "; 'homes' is left out" : "");
+}
+
+/// Each class's mean time in the queue. The model has so many nodes that they are never all busy at
+/// once, so for a few it can promise less than one common queue would give. That much is the least.
+std::vector<double> queueing_times(const ProbingSystem& system, const ProbingSolution& solution) {
+  std::vector<double> times;
+  double rate = 0;
+  double queued = 0;
+  double servers = 0;
+  double capacity = 0;
+  for (std::size_t c = 0; c < system.classes.size(); ++c) {
+    const NodeClass& node = system.classes[c];
+    const ClassFlows& flows = solution.classes[c];
+    const auto count = static_cast<double>(node.nodes);
+    times.push_back(std::max(0.0, flows.mean_response - node.service_time - flows.mean_transfer));
+    rate += count * node.arrival_rate;
+    queued += count * flows.throughput * times.back();
+    servers += count * static_cast<double>(node.servers);
+    capacity += count * static_cast<double>(node.servers) / node.service_time;
+  }
+  const double shortfall = Station{servers, servers / capacity}.mean_wait(rate) - queued / rate;
+  for (double& time : times) time += std::max(0.0, shortfall);
+  return times;
 }
 
 }  // namespace
@@ -117,6 +141,8 @@ Prediction predict_probing(const Question& question) {
   const ProbingSolution solution = solve_probing(system);
   prediction.note = probing_note(question, system, searched);
   prediction.thresholds.resize(question.capacities.size());
+  const auto queued =
+      solution.classes.empty() ? std::vector<double>{} : queueing_times(system, solution);
   const double variation = question.sizes.all().variation();
   for (const auto& [p, c] : nodes.class_of) {
     const NodeClass& node = system.classes[c];
@@ -127,13 +153,11 @@ Prediction predict_probing(const Question& question) {
       continue;
     }
     const ClassFlows& flows = solution.classes[c];
-    const double moving = system.transfer_delay * flows.received / flows.throughput;
-    const double queued = std::max(0.0, flows.mean_response - node.service_time - moving);
     // As for M/G/c, other run times scale the time in the queue.
     metrics =
         from_mean_wait(question, p, flows.throughput / question.arrival_rate,
                        flows.throughput * node.service_time / static_cast<double>(node.servers),
-                       moving + queued * (1 + variation * variation) / 2);
+                       flows.mean_transfer + queued[c] * (1 + variation * variation) / 2);
   }
   return prediction;
 }

@@ -54,12 +54,13 @@ void apply(const Config& config, const Decision& decision, job_desc_msg_t& job, 
   set_field(job.admin_comment, comment);
   if (note.shadow) return;
   set_field(job.partition, names);
-  if (!note.given_minutes) return;
-  if (note.has_limit && job.time_min != NO_VAL && job.time_min <= job.time_limit &&
-      job.time_min > 0) {
-    job.time_min = whole_minutes(*decision.time_limit * job.time_min / job.time_limit);
+  job.time_limit = note.given_minutes.value_or(job.time_limit);
+  if (job.time_min == 0 || job.time_min >= NO_VAL) return;
+  double slowest = 1;
+  for (const PartitionIndex p : decision.partitions) {
+    slowest = std::min(slowest, config.cluster.partitions[p].speed);
   }
-  job.time_limit = *note.given_minutes;
+  job.time_min = whole_minutes(std::chrono::minutes{job.time_min} / slowest);
 }
 
 }  // namespace

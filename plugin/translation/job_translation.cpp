@@ -189,6 +189,8 @@ std::shared_ptr<const JobNeeds> translate_needs(const slurm_job_info_t& job,
   if ((job.bitflags & JOB_MEM_SET) != 0) read_memory(job.pn_min_memory, needs);
   read_needs(job, stated(job.num_cpus), directory.get(), needs);
   if (job.deadline != 0) needs.unverifiable = "the deadline of a queued job";
+  // A move could stretch the limit, but not this.
+  if (stated(job.time_min) != 0) needs.unverifiable = "the --time-min of a queued job";
   if (directory) {
     pending->directory = std::move(directory);
     pending->host = text_of(job.alloc_node);

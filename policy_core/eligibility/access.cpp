@@ -51,8 +51,13 @@ Obstacle judge_access(const PartitionAccess& access, const JobNeeds& needs,
     if (name.empty() && submitter == nullptr) return strict;
     return !admits(list, name, parents);
   };
-  if (refuses(access.accounts, standing.account, standing.parent_accounts))
+  if (refuses(access.accounts, standing.account, standing.parent_accounts)) {
     return Obstacle::account;
+  }
+  // Under EnforcePartLimits, Slurm 22.05 looks at the association's account, not at the job's.
+  if (submitter != nullptr && !access.accounts.allow.empty() && standing.association == 0) {
+    return Obstacle::no_association;
+  }
   return refuses(access.qos, standing.qos, {}) ? Obstacle::qos : Obstacle::none;
 }
 

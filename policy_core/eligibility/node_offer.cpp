@@ -146,11 +146,11 @@ LocalDemand::LocalDemand(const Demand& asked, const Cluster& cluster, const Part
                        std::max(per_node, memory_per_cpu_mb) > limits.max_memory_per_node_mb;
   if (const std::uint64_t most = limits.max_memory_per_cpu_mb; most != 0) {
     min_cpus_per_node = std::max(min_cpus_per_node, divide_up(per_node, most));
-    const std::uint64_t factor = or_else(divide_up(memory_per_cpu_mb, most), 1);
+    memory_factor = or_else(divide_up(memory_per_cpu_mb, most), 1);
     cpus_per_task = std::max(
-        times(cpus_per_task, factor),
+        times(cpus_per_task, memory_factor),
         asked.tasks_per_node == 0 ? 0 : divide_up(divide_up(per_node, most), asked.tasks_per_node));
-    memory_per_cpu_mb = divide_up(memory_per_cpu_mb, factor);
+    memory_per_cpu_mb = divide_up(memory_per_cpu_mb, memory_factor);
   }
 }
 
@@ -174,6 +174,8 @@ NodeOffer offer_of(const NodeGroup& group, const LocalDemand& local, const Inven
   const std::uint64_t dilution = divide_up(offer.cpus_per_task, local.cpus_per_task);
   const std::uint64_t least_cpus =
       std::max({times(offer.cpus_per_task, or_else(demand.tasks_per_node, 1)),
+                // Slurm wants room for a socket's tasks even if the job has fewer.
+                times(offer.cpus_per_task, needs.tasks_per_socket),
                 times(local.min_cpus_per_node, dilution), local.exclusive ? all_cpus : 0,
                 times(needs.sockets_per_node, or_else(needs.cores_per_socket, 1) * threads)});
   std::uint64_t cpus = all_cpus;
@@ -186,6 +188,12 @@ NodeOffer offer_of(const NodeGroup& group, const LocalDemand& local, const Inven
                                         or_else(local.limits.max_memory_per_node_mb, UINT64_MAX));
   if (local.memory_per_cpu_mb != 0) {
     cpus = std::min(cpus, round_down(memory / local.memory_per_cpu_mb, threads));
+  }
+  if (local.memory_factor > 1) {
+    // In places Slurm tests the request as it was before CPUs were added for MaxMemPerCPU.
+    const std::uint64_t as_asked =
+        round_down(memory / times(local.memory_per_cpu_mb, local.memory_factor), threads);
+    cpus = std::min(cpus, local.exclusive ? as_asked : times(as_asked, local.memory_factor));
   }
   if (cpus < least_cpus || memory < local.memory_per_node_mb) return {Obstacle::node_memory};
 

@@ -23,6 +23,7 @@ struct LocalDemand {
   std::uint64_t memory_per_node_mb;
   std::uint64_t memory_per_cpu_mb;
   std::uint64_t memory_per_gpu_mb;
+  std::uint64_t memory_factor = 1;  ///< By which the CPUs went up and the memory of each down.
 };
 
 /// What one empty node of a group can give a job.

@@ -15,6 +15,7 @@ enum class Obstacle : std::uint8_t {
   root_only,
   group,
   account,
+  no_association,
   qos,
   barred,
 
@@ -48,6 +49,7 @@ enum class Obstacle : std::uint8_t {
   too_few_nodes,
   too_few_gres,
   too_few_cpus,
+  beyond_required,
 };
 
 }  // namespace shunt

@@ -208,9 +208,11 @@ Placement place(const Demand& demand, const Cluster& cluster, const Partition& p
     const Placement next = place_on(options[i], local, cluster, partition, inventory);
     if (next.obstacle == Obstacle::none || next.obstacle > placement.obstacle) placement = next;
   }
-  if (placement.obstacle == Obstacle::none && limits.max_cpus != 0 &&
-      placement.cpus > limits.max_cpus) {
-    return {Obstacle::max_cpus};
+  if (placement.obstacle != Obstacle::none) return placement;
+  if (limits.max_cpus != 0 && placement.cpus > limits.max_cpus) return {Obstacle::max_cpus};
+  // Slurm's own --test-only refuses such a job.
+  if (inventory.strict && !demand.required.empty() && placement.nodes > demand.required.size()) {
+    return {Obstacle::beyond_required};
   }
   return placement;
 }

@@ -53,7 +53,7 @@ struct Standing {
   std::string_view account;
   std::span<const std::string> parent_accounts;  ///< Where Slurm's access lists cover children.
   std::string_view qos;
-  /// Slurm refuses a list of partitions that differ in this.
+  /// Slurm refuses a list of partitions that differ in this. Zero if the job has none.
   std::uint32_t association = 0;
   /// Of two QOS and then the association, in Slurm's order of precedence.
   std::array<std::span<const AccountingLimit>, 3> limits;

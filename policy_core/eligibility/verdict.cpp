@@ -60,6 +60,8 @@ std::string describe(const Verdict& verdict, const JobRequest& job, const Cluste
       return "the user is not known to be in its AllowGroups";
     case Obstacle::account:
       return describe_refusal("account", verdict.detail);
+    case Obstacle::no_association:
+      return "it has AllowAccounts, and the user has no association for the account";
     case Obstacle::qos:
       return describe_refusal("QOS", verdict.detail);
     case Obstacle::barred:
@@ -115,6 +117,8 @@ std::string describe(const Verdict& verdict, const JobRequest& job, const Cluste
       return "the size of its nodes is not known";
     case Obstacle::required_nodes:
       return "a required node is not in it, or cannot run the job";
+    case Obstacle::beyond_required:
+      return "the job needs more nodes there than --nodelist names";
     case Obstacle::too_few_nodes:
       return "it has too few suitable nodes";
     case Obstacle::too_few_gres:

@@ -88,6 +88,19 @@ std::string usage_cause(const CLI::App& app, const CLI::ParseError& error) {
   return printable(error.what());
 }
 
+/// CLI11 takes [a,b] for a list and drops the brackets. After --, a word is meant as it stands, so
+/// it gets a last character that no argument can have, until unguard() removes it.
+void guard_brackets(std::vector<std::string>& words) {
+  for (auto word = std::ranges::find(words, "--"); word != words.end(); ++word) {
+    if (word->ends_with(']')) word->push_back('\0');
+  }
+}
+
+std::string unguard(std::string word) {
+  if (word.ends_with('\0')) word.pop_back();
+  return word;
+}
+
 /// Returns the exit status.
 int parse_and_run(CLI::App& app, std::vector<std::string> words) {
   const CommandManual manual = describe_command(app);
@@ -104,6 +117,7 @@ int parse_and_run(CLI::App& app, std::vector<std::string> words) {
     words.emplace_back("--help");
   }
   check_command(manual, words[0]);
+  guard_brackets(words);
   std::ranges::reverse(words);
   try {
     app.parse(words);
@@ -165,7 +179,7 @@ Command Command::subcommand(const std::string& name, const std::string& summary)
 
 template <typename T>
 Option Command::option(const std::string& name, T& target, const std::string& help) {
-  return Option(app_->add_option(name, target, help));
+  return Option(app_->add_option(name, target, help)->transform(unguard));
 }
 
 template Option Command::option(const std::string&, std::string&, const std::string&);

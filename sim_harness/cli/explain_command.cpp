@@ -1,0 +1,140 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <map>
+#include <memory>
+#include <nlohmann/json.hpp>
+
+#include "policy_core/support/duration.hpp"
+#include "policy_core/support/files.hpp"
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+#include "sim_harness/cli/command.hpp"
+#include "sim_harness/output/text_table.hpp"
+#include "sim_harness/site/explanation.hpp"
+
+namespace shunt::cli {
+namespace {
+
+constexpr std::size_t kLargestScriptBytes = 64U << 20U;
+
+struct ExplainOptions {
+  std::vector<std::string> sbatch;
+  std::string config;
+  std::string user;
+  bool interactive = false;
+  bool json = false;
+};
+
+site::SbatchJob job_to_explain(const ExplainOptions& options, Seconds now) {
+  try {
+    site::SbatchOptions sbatch = site::parse_sbatch_options(options.sbatch);
+    // After salloc's or srun's options comes a command, not a script.
+    if (!sbatch.script.empty() && !options.interactive) {
+      site::add_script_options(read_file(sbatch.script, kLargestScriptBytes), sbatch);
+    }
+    site::SbatchJob job = site::to_sbatch_job(sbatch, now);
+    job.needs.interactive = options.interactive;
+    return job;
+  } catch (const InputError& refusal) {
+    if (!refusal.error().file.empty()) throw;
+    throw UsageError(refusal.error().cause);
+  }
+}
+
+/// As the plugin rounds it.
+Seconds in_whole_minutes(Seconds limit) {
+  return Seconds{60 * std::ceil(limit.count() / 60 - 1e-6)};
+}
+
+std::string explanation_headline(const site::Explanation& explanation) {
+  if (explanation.partitions.empty()) {
+    const std::map<std::string_view, std::string_view> causes{
+        {"explicit_partition", "it names a partition"},
+        {"reservation", "it names a reservation"},
+        {"heterogeneous", "it is heterogeneous"},
+        {"exempt_user", "its user is exempt"},
+        {"no_eligible_partition", "no partition is eligible"}};
+    return fmt::format("Shunt would leave this job to Slurm: {}.\n",
+                       causes.at(explanation.outcome));
+  }
+  const std::vector<std::string_view> names(explanation.partitions.begin(),
+                                            explanation.partitions.end());
+  std::string text =
+      fmt::format("{} {} by {} ({}; size {}).\n",
+                  explanation.outcome == "shadowed" ? "In shadow mode, Shunt would only record"
+                                                    : "Shunt would send this job to",
+                  printable(join(names, ",")), explanation.policy, explanation.reason,
+                  format_rough_duration(explanation.size));
+  if (const auto limit = explanation.new_time_limit) {
+    text += fmt::format("Its time limit there: {}.\n", format_duration(in_whole_minutes(*limit)));
+  }
+  return text;
+}
+
+std::string explanation_text(const site::Explanation& explanation) {
+  if (explanation.not_chosen.empty()) return explanation_headline(explanation);
+  sim::TextTable table({"not to", "because"}, 2);
+  for (const auto& [name, objection] : explanation.not_chosen) {
+    table.add_row({name, objection.value_or(
+                             "it is eligible, but the policy prefers others, or it cannot share "
+                             "their time limit or association")});
+  }
+  return explanation_headline(explanation) + '\n' + table.render();
+}
+
+std::string explanation_json(const site::Explanation& explanation) {
+  using Json = nlohmann::ordered_json;
+  const auto seconds = [](Seconds time) {
+    return time == kUnlimited ? Json("unlimited") : Json(time.count());
+  };
+  const bool decided = !explanation.partitions.empty();
+  const auto limit = explanation.new_time_limit;
+  Json others = Json::array();
+  for (const auto& [name, objection] : explanation.not_chosen) {
+    others.push_back({{"name", name}, {"objection", objection ? Json(*objection) : Json()}});
+  }
+  const Json all{{"outcome", explanation.outcome},
+                 {"partitions", explanation.partitions},
+                 {"policy", explanation.policy},
+                 {"reason", decided ? Json(explanation.reason) : Json()},
+                 {"size", decided ? seconds(explanation.size) : Json()},
+                 {"new_time_limit", limit ? seconds(in_whole_minutes(*limit)) : Json()},
+                 {"not_chosen", others},
+                 {"live", explanation.live}};
+  return all.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+void run_explain(const ExplainOptions& options) {
+  const Seconds now = std::chrono::system_clock::now().time_since_epoch();
+  const site::Explanation explanation =
+      site::explain(job_to_explain(options, now), options.config, options.user, now);
+  for (const std::string& note : explanation.notes) fmt::print(stderr, "shunt: note: {}\n", note);
+  fmt::print("{}", options.json ? explanation_json(explanation) : explanation_text(explanation));
+}
+
+}  // namespace
+
+void add_explain_command(Command& program) {
+  const auto options = std::make_shared<ExplainOptions>();
+  Command command =
+      program.subcommand("explain", "Show where a job would go, and why not elsewhere");
+  command.option("SBATCH_ARGUMENTS", options->sbatch,
+                 "After --: sbatch's options, and perhaps a script whose #SBATCH lines are read");
+  command
+      .option("--config", options->config,
+              "A shunt.yaml; default: SHUNT_CONF, or the one beside slurm.conf")
+      .value_name("FILE");
+  command.option("--user", options->user, "Who submits the job; default: you").value_name("USER");
+  command.flag("--interactive", options->interactive, "The job comes from salloc or srun");
+  command.flag("--json", options->json, "Print JSON");
+  command.footer(
+      "It submits nothing. It reads the files that the plugin writes; a configuration that no "
+      "plugin has loaded is judged by what it says of the partitions.\n\n"
+      "Examples:\n"
+      "  shunt explain -- -t 2h -n 8\n"
+      "  shunt explain --user nobody --json -- --gpus=2 job.sh");
+  command.on_run([options] { run_explain(*options); });
+}
+
+}  // namespace shunt::cli

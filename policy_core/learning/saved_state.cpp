@@ -16,6 +16,8 @@ constexpr std::uint64_t kStateVersion = 1;
 constexpr int kDeepestState = 8;
 /// Far above any real sum, and low enough that products of saved values stay finite.
 constexpr double kLargestAmount = 1e60;
+/// Its square must pass as a variance at the next load.
+constexpr double kLargestMean = 1e24;
 constexpr double kMostJobsInGroup = 1e6;
 
 [[noreturn]] void refuse_state(std::string_view cause) {
@@ -44,7 +46,7 @@ json encode_moments(const Moments::Summary& moments) {
 }
 
 Moments::Summary decode_moments(const json& row) {
-  return {amount(row.at(0)), amount(row.at(1), -kLargestAmount), amount(row.at(2))};
+  return {amount(row.at(0)), amount(row.at(1), -kLargestMean, kLargestMean), amount(row.at(2))};
 }
 
 SavedState decode_document(const json& document) {

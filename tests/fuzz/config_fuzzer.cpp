@@ -1,0 +1,27 @@
+// Any text is refused with an error, or gives a Router that can route.
+
+#include <cstdlib>
+
+#include "policy_core/config/plugin_section.hpp"
+#include "shunt/config_file.hpp"
+#include "shunt/router.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace shunt;
+  const auto config = parse_config({reinterpret_cast<const char*>(data), size}, "shunt.yaml");
+  if (!config) {
+    if (config.error().cause.empty() || config.error().file != "shunt.yaml") std::abort();
+    return 0;
+  }
+  if (plugin_objection(*config)) return 0;
+  auto router = Router::create(*config);
+  if (!router) std::abort();  // `shunt check` would have passed what the plugin refuses.
+  for (const Seconds limit : {Seconds{60}, Seconds{86400}, kUnlimited}) {
+    const Decision decision = router->route({.cpus = 2, .time_limit = limit, .user = "1000"}, {});
+    for (const PartitionIndex partition : decision.partitions) {
+      if (partition >= config->cluster.partitions.size()) std::abort();
+    }
+    if (decision.time_limit && !(*decision.time_limit >= limit)) std::abort();
+  }
+  return 0;
+}

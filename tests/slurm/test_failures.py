@@ -2,6 +2,7 @@
 import fcntl
 import json
 import os
+import re
 import signal
 import subprocess
 import time
@@ -132,7 +133,8 @@ def test_unusable_state_is_set_aside_and_never_overwritten(slurm):
 
 
 @pytest.mark.parametrize("mount, complaint", [
-    ('mount -t tmpfs -o size=4k none "$0" && echo > "$0/ballast"', "No space left on device"),
+    ('mkdir full && mount -t tmpfs -o size=4k none full && echo > full/ballast &&'
+     ' mount --bind full "$0"', "No space left on device"),
     ('mount --bind -o ro "$0" "$0"', "Read-only file system"),
 ], ids=["full", "read-only"])
 def test_a_state_folder_that_cannot_be_written(slurm, mount, complaint):
@@ -218,6 +220,17 @@ def test_the_plugin_can_be_removed_from_a_running_controller_and_put_back(slurm)
     assert runs_in(cluster) == "b"
 
 
+def test_no_destructor_runs_at_exit_before_the_last_save(shunt):
+    # Exit handlers run newest first, so a static that is built after init() would be gone by then.
+    code = subprocess.run(["objdump", "-dC", shunt.path.parents[1] / "lib/job_submit_shunt.so"],
+                          capture_output=True, text=True, check=True).stdout
+    callers = [function.split("\n")[0] for function in code.split("\n\n")
+               if "<__cxa_atexit@plt>\n" in function + "\n"]
+    assert [name for name in callers if not re.search("_GLOBAL__sub_I|__static_init|@plt", name)
+            and "<atexit>" not in name] == []
+    assert any("<atexit>" in name for name in callers)
+
+
 def test_failing_polls_fall_back_to_every_eligible_partition(slurm):
     # The controller calls itself at 127.0.0.3, which is then cut off. Users come by 127.0.0.1.
     cluster = slurm("policy: least-work\n" + PARTITIONS, isolated=True, **NODES, settings=[
@@ -251,6 +264,7 @@ def test_a_backup_leaves_the_state_alone_until_it_takes_over(slurm):
     edit_slurm_conf(cluster, host, f"{host}\nSlurmctldHost=2130706434(127.0.0.2)")
     cluster.start_controller()
     edit_slurm_conf(cluster, "/slurmctld.", "/backup.", "backup.conf")
+    backup_log = cluster.folder / "backup.log"
     backup = subprocess.Popen(
         [*cluster.prefix, "unshare", "--uts", "sh", "-c",
          'hostname 2130706434 && exec slurmctld -D -f "$0"', cluster.folder / "backup.conf"],
@@ -260,7 +274,7 @@ def test_a_backup_leaves_the_state_alone_until_it_takes_over(slurm):
         # Learned after the backup has started, and then purged from the queue.
         cluster.submit("--hold", "-t", "5", "--array=1-40")
         assert cluster.wait_for_poll()["pid"] == cluster.pid()
-        assert "shunt:" not in (cluster.folder / "backup.log").read_text()
+        assert "shunt:" not in backup_log.read_text()
         cluster.stop_controller()
         for queue_file in (cluster.folder / "state").glob("job_state*"):
             queue_file.unlink()
@@ -272,7 +286,7 @@ def test_a_backup_leaves_the_state_alone_until_it_takes_over(slurm):
         cluster.wait_for_status(lambda now: now["jobs_learned"] == 41 and now["saved"])
 
         cluster.start_controller()
-        cluster.wait_for(lambda: "shunt: standing by" in (cluster.folder / "backup.log").read_text())
+        cluster.wait_for(lambda: "shunt: standing by" in backup_log.read_text())
         assert runs_in(cluster) == "b"
         status = cluster.wait_for_poll()
         assert (status["pid"], status["jobs_learned"]) == (cluster.pid(), 42)

@@ -63,6 +63,38 @@ def test_status_finds_the_state_folder_whatever_has_happened(slurm):
     assert refusal.returncode == 1 and f"{file}: not a status file" in refusal.stderr
 
 
+def test_the_steps_of_the_rollout_page(slurm):
+    cluster = slurm(slurmd=False, settings=["JobSubmitPlugins=job_submit/require_timelimit"])
+    slurm_conf = cluster.folder / "slurm.conf"
+    without_shunt = slurm_conf.read_text()
+
+    def switch(old, new):
+        cluster.run("sed", "-i", f"s/^mode: {old}/mode: {new}/", cluster.config_file)
+        cluster.shunt("check")
+        cluster.wait_for(lambda: status_of(cluster)["mode"] == new)
+
+    cluster.config_file.write_text(cluster.shunt("init").stdout)
+    assert "does not load the plugin" in cluster.shunt("check").stdout
+    assert "JobSubmitPlugins=shunt" in cluster.shunt("status", check=False).stderr
+    slurm_conf.write_text(without_shunt.replace("require_timelimit", "require_timelimit,shunt"))
+    cluster.shunt("check")
+    cluster.run("scontrol", "reconfigure")
+    cluster.wait_until_routing()
+    assert "shadow mode" in cluster.shunt("status").stdout
+    assert cluster.route("-t", "2-0") == ["short"]
+    assert "shunt (shadow): long" in cluster.run(
+        "squeue", "-O", "JobID,Partition,TimeLimit,admin_comment:120").stdout
+
+    switch("shadow", "enforce")
+    routed = cluster.submit("--hold", "-t", "2-0")
+    switch("enforce", "shadow")
+    assert cluster.route("-t", "2-0", "-p", "auto") == ["short"]
+    slurm_conf.write_text(without_shunt)
+    cluster.run("scontrol", "reconfigure")
+    cluster.wait_for(lambda: status_of(cluster)["state"] == "stopped")
+    assert cluster.partitions(routed) == ["long"]
+
+
 def test_check_compares_with_the_running_controller_and_the_built_plugin(slurm):
     cluster = slurm(CONFIG, slurmd=False)
     report = cluster.shunt("check").stdout

@@ -153,6 +153,7 @@ ColumnChoice parse_column_choice(std::span<const std::string> words) {
                                                           word.substr(equals + 1));
     if (match_name(left) || match_name(right)) continue;
     std::vector<std::string_view> known;
+    known.reserve(kFields.size());
     for (const FieldNames& field : kFields) known.push_back(field.name);
     throw std::invalid_argument(
         fmt::format("unknown column {}; {}", in_quotes(left), spelling_hint(left, known)));

@@ -13,7 +13,7 @@ struct Node {
   std::uint32_t cpus = 0;  ///< Those that jobs can use.
   NodeHardware hardware;
 
-  auto operator<=>(const Node&) const = default;
+  auto operator<=>(const Node&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 Node node_in(const SlurmRecord& record);

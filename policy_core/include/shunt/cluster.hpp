@@ -21,7 +21,7 @@ struct NodeHardware {
   std::vector<Gres> gres;
   std::vector<std::string> features;
 
-  auto operator<=>(const NodeHardware&) const = default;
+  auto operator<=>(const NodeHardware&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// Alike nodes that belong to the same partitions. Partitions share CPUs by sharing a group.

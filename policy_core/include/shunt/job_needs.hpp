@@ -16,7 +16,7 @@ struct Gres {
   std::string type;  ///< In a request, empty means any.
   std::uint64_t count = 1;
 
-  auto operator<=>(const Gres&) const = default;
+  auto operator<=>(const Gres&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 struct GresRequest {

@@ -24,7 +24,10 @@ class MessagingScheduler : public Scheduler {
     while (next_wakeup() <= simulation_.now()) timers_.extract(timers_.begin()).mapped()();
   }
 
-  double next_wakeup() const override { return timers_.empty() ? kNever : timers_.begin()->first; }
+  double next_wakeup() const override {
+    if (timers_.empty()) return kNever;
+    return timers_.begin()->first;
+  }
 
  protected:
   void at(double time, std::function<void()> step) { timers_.emplace(time, std::move(step)); }

@@ -56,7 +56,7 @@ void TransferScheduler::pass() {
 }
 
 double TransferScheduler::next_wakeup() const {
-  return std::min(next_poll_, in_transit_.empty() ? kNever : in_transit_.begin()->first);
+  return in_transit_.empty() ? next_poll_ : std::min(next_poll_, in_transit_.begin()->first);
 }
 
 void TransferScheduler::send(const WaitingJob& waiting) {
@@ -82,7 +82,8 @@ void TransferScheduler::schedule_poll() {
 
 void TransferScheduler::poll_and_move() {
   const double earned = (simulation_.now() - last_poll_) * moves_per_minute_ / 60;
-  allowance_ = poll_interval_ > 0 ? std::min(moves_per_minute_, allowance_ + earned) : kNever;
+  allowance_ = std::min(moves_per_minute_, allowance_ + earned);
+  if (poll_interval_ == 0) allowance_ = kNever;
   last_poll_ = simulation_.now();
   next_poll_ = kNever;
   bool any_waiting = false;

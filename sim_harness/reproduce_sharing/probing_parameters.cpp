@@ -210,6 +210,8 @@ void vary_thresholds_with_unequal_speeds(Findings& findings) {
                             0.72, 0.725),
        Claim{"Figure 17", "best T1 at delay 0.1"}.is_near(1, alike.optimal_threshold(kShort, 0), 0),
        Claim{"Figure 17", "best T1 at delay 1"}.is_near(2, alike.optimal_threshold(kMedium, 0), 0),
+       Claim{"Section 4.2", "Reverse: best T1 at delay 0.1"}.is_near(
+           1, pulled.optimal_threshold(kShort, 0), 0),
        Claim{"Section 4.2", "Reverse: best T1 at delay 1"}.is_near(
            1, pulled.optimal_threshold(kMedium, 0), 0),
        Claim{"Section 4.2", "Reverse: best T2 at delay 10"}.is_between(

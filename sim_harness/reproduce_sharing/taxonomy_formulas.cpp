@@ -99,7 +99,8 @@ void limits(const Effort& effort, Findings& findings) {
     const double equal = 1 / static_cast<double>(sources);
     std::vector<double> shares(sources, equal - 0.04 / static_cast<double>(sources - 1));
     shares[0] = equal + 0.04;
-    const Estimate worst = Comparison(effort, {0.99, shares}, 6).worst_source(kLimited, shares);
+    const Estimate worst =
+        Comparison(effort, {0.99, shares}, effort.pick(20, 6)).worst_source(kLimited, shares);
     findings.claims.push_back(
         Claim{"B.4", fmt::format("Q of limited cyclic service at 0.99, {} sources", sources)}
             .is_between(equal, equal + 0.15, 1 / worst)
@@ -139,7 +140,7 @@ void equivalences(const Effort& effort, Findings& findings) {
 void check_formulas(const Effort& effort, Findings& findings) {
   cyclic_splitting(effort, findings);
   shortest_queue(effort, findings, 2, 0.08, 1.108);
-  shortest_queue(effort, findings, 5, 0.25, 0.4);
+  shortest_queue(effort, findings, 5, 0.25, 0.393);
   closed_form_q_factors(effort, findings);
   limits(effort, findings);
   equivalences(effort, findings);

@@ -29,10 +29,10 @@ void load_distribution(const Effort& effort, Findings& findings, int number, dou
 }
 
 Figure q_by_load(const Effort& effort, int number, const std::string& name,
-                 const Distribution& service, const std::vector<double>& loads) {
+                 const Distribution& service, const std::vector<double>& loads, double length = 1) {
   Figure figure(fmt::format("Figure {}", number), name + " service", {"load"}, {"Q-factor"});
   for (const double load : loads) {
-    const Comparison comparison(effort, {.load = load, .service = service});
+    const Comparison comparison(effort, {.load = load, .service = service}, length);
     for (const Algorithm& algorithm : {kGated, kLimited, kExhaustive, kLongestQueue, kShortestQueue,
                                        kCyclicSplitting, kRandomSplitting}) {
       figure.add(load, algorithm, comparison.q_factor(algorithm));
@@ -46,7 +46,8 @@ void q_factors(const Effort& effort, Findings& findings) {
 
   const Figure usual = q_by_load(effort, 8, "exponential", Exponential{1}, loads);
   const Figure constant = q_by_load(effort, 9, "constant", Constant{1}, loads);
-  const Figure variable = q_by_load(effort, 10, "hyperexponential", kVariableService, loads);
+  const Figure variable =
+      q_by_load(effort, 10, "hyperexponential", kVariableService, loads, effort.pick(3, 1));
   for (const Figure* figure : {&usual, &constant, &variable}) {
     findings.claims.insert(
         findings.claims.end(),

@@ -19,6 +19,7 @@ small,figcaption,footer{color:#566070;font-size:.85rem}
 .columns>*{min-width:0}
 figure{margin:0 0 .5rem;max-width:38rem;break-inside:avoid}
 figure>svg{display:block;width:100%;height:auto;font-size:14px;fill:#414b5a}
+figure>svg text{paint-order:stroke;stroke:#fff;stroke-width:3px;stroke-linejoin:round}
 .legend{display:flex;flex-wrap:wrap;gap:0 1rem;font-size:.85rem}
 .legend svg{width:26px;height:12px;margin-right:.3rem}
 .scroll{overflow-x:auto;margin:.6rem 0}

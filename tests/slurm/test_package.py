@@ -11,7 +11,7 @@ def output_of(*command):
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-deb"), reason="not a Debian system")
-def test_the_package_is_tied_to_this_slurm_routes_a_job_and_serves_a_consumer(slurm, shunt, tmp_path):
+def test_the_package_fits_this_slurm_routes_a_job_and_serves_a_consumer(slurm, shunt, tmp_path):
     cluster = slurm("policy: {name: fixed-cutoffs, cutoffs: [1h, 12h]}\n" + slurm.PARTITIONS,
                     plugin=False)
     output_of("cpack", "--config", shunt.path.parents[1] / "CPackConfig.cmake", "-B", tmp_path)

@@ -66,9 +66,18 @@ void add_generate_command(Command& program) {
   command.option("--sizes", arguments->sizes, "The workload; see below")
       .value_name("DIST")
       .show_default();
-  command.option("--jobs", arguments->jobs, "How many jobs").between(1, 1e8).show_default();
-  command.option("--cpus", arguments->cpus, "The machine's CPUs").between(1, 1e8).show_default();
-  command.option("--users", arguments->users, "How many users").between(1, 1e6).show_default();
+  command.option("--jobs", arguments->jobs, "How many jobs")
+      .between(1, 1e8)
+      .value_name("N")
+      .show_default();
+  command.option("--cpus", arguments->cpus, "The machine's CPUs")
+      .between(1, 1e8)
+      .value_name("N")
+      .show_default();
+  command.option("--users", arguments->users, "How many users")
+      .between(1, 1e6)
+      .value_name("N")
+      .show_default();
   command.option("--load", arguments->load, "The share of the CPUs kept busy; default: 0.75")
       .between(0.0001, 1000)
       .value_name("X");
@@ -78,7 +87,9 @@ void add_generate_command(Command& program) {
   command.option("--batch", arguments->batch, "The mean number of jobs that arrive together")
       .between(1, 1e6)
       .value_name("MEAN");
-  command.option("--seed", arguments->seed, "The same seed gives the same log").show_default();
+  command.option("--seed", arguments->seed, "The same seed gives the same log")
+      .value_name("N")
+      .show_default();
   command.option("--output", arguments->output, "Where to write; default: standard output")
       .value_name("FILE");
   command.footer(

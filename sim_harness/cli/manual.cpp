@@ -56,7 +56,7 @@ std::string roff_footer(std::string_view footer) {
     if (line.starts_with(' ')) {
       text += ".nf\n" + roff(line) + "\n.fi\n";
     } else {
-      text += line.empty() ? ".PP\n" : roff(line) + '\n';
+      text += line.empty() ? ".PP\n" : roff(line) + "\n.br\n";
     }
   }
   return text;
@@ -114,7 +114,11 @@ std::string CommandManual::synopsis() const {
   if (!subcommands.empty()) return name + " COMMAND [OPTIONS]";
   std::string text = name;
   for (const OptionManual& option : options) {
-    if (option.positional() || option.required) text += " " + option_heading(option);
+    if (option.required) {
+      text += " " + option_heading(option);
+    } else if (option.positional()) {
+      text += " [" + option_heading(option) + "]";
+    }
   }
   return text + " [OPTIONS]";
 }

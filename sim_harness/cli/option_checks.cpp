@@ -35,13 +35,6 @@ void check_output(std::string_view option, const std::string& output,
   const AtomicFile never_committed(output);
 }
 
-void add_scheduler_option(Command& command, std::string& scheduler) {
-  scheduler = "easy";
-  command.option("--scheduler", scheduler, "With easy, later jobs may backfill; with fcfs, not")
-      .one_of({"easy", "fcfs"})
-      .show_default();
-}
-
 void add_threads_option(Command& command, std::uint64_t& threads) {
   command.option("--threads", threads, "Replays to run at once; by default, one per core")
       .between(1, 4096)

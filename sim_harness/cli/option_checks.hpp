@@ -17,9 +17,6 @@ void check_word(std::string_view option, std::string_view what, std::string_view
 void check_output(std::string_view option, const std::string& output,
                   std::span<const std::string> inputs);
 
-/// Adds --scheduler, which is "easy" or "fcfs".
-void add_scheduler_option(Command& command, std::string& scheduler);
-
 /// Adds --threads; 0 stays if it is not given.
 void add_threads_option(Command& command, std::uint64_t& threads);
 

@@ -159,7 +159,7 @@ std::string scheduler_help() {
 void add_replay_command(Command& program) {
   const auto arguments = std::make_shared<ReplayArguments>();
   Command command = program.subcommand("replay", "Replay a job log and compare policies");
-  add_scenario_options(command, arguments->scenario);
+  add_scenario_options(command, arguments->scenario).required();
   add_tiers_option(command, arguments->scenario);
   command
       .option("--policy", arguments->policies, "Policies to compare; default: the configured one")

@@ -66,11 +66,12 @@ std::vector<std::uint16_t> parse_tiers(std::span<const std::string> texts, const
 
 }  // namespace
 
-void add_scenario_options(Command& command, ScenarioOptions& options) {
-  command
-      .option("TRACE", options.traces,
-              "Job logs: sacct, jobcomp, CSV or SWF, compressed or not; - is standard input")
-      .value_name("FILE");
+Option add_scenario_options(Command& command, ScenarioOptions& options) {
+  const Option trace =
+      command
+          .option("TRACE", options.traces,
+                  "Job logs: sacct, jobcomp, CSV or SWF, compressed or not; - is standard input")
+          .value_name("FILE");
   command.option("--config", options.config, "The shunt.yaml to use; default: from an SWF header")
       .value_name("FILE");
   command.option("--load", options.load, "Scale the gaps between submissions to this load")
@@ -87,6 +88,7 @@ void add_scenario_options(Command& command, ScenarioOptions& options) {
       .value_name("TEXT");
   command.option("--date-order", options.reading.date_order, "How to read dates like 01/02/2024")
       .one_of({"dmy", "mdy"});
+  return trace;
 }
 
 void add_tiers_option(Command& command, ScenarioOptions& options) {

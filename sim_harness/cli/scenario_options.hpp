@@ -15,8 +15,9 @@ struct ScenarioOptions {
   std::vector<std::string> tiers;
 };
 
-/// Adds TRACE, --config, --load and the readers' options. None of them is marked as required.
-void add_scenario_options(Command& command, ScenarioOptions& options);
+/// Adds TRACE, --config, --load and the readers' options. Returns TRACE; none is marked as
+/// required.
+Option add_scenario_options(Command& command, ScenarioOptions& options);
 
 /// Adds --tiers, for the subcommands that replay.
 void add_tiers_option(Command& command, ScenarioOptions& options);

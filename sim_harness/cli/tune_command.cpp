@@ -25,7 +25,7 @@ struct TuneArguments {
   std::uint64_t trials = tuning::SearchOptions().trials;
   std::string time_budget;
   double holdout = tuning::TuneOptions().holdout;
-  std::string scheduler;
+  std::string scheduler = tuning::RunnerOptions().scheduler;
   std::uint64_t threads = 0;
   std::string trials_dir;
   std::string shard;
@@ -90,7 +90,7 @@ tuning::TuneOptions tune_options(const TuneArguments& arguments) {
   tuning::TuneOptions options{.search = {.goal = {metric_named("--objective", arguments.objective),
                                                   parse_guards(arguments.guards)},
                                          .trials = arguments.trials},
-                              .runner = {.backfill = arguments.scheduler == "easy",
+                              .runner = {.scheduler = arguments.scheduler,
                                          .threads = arguments.threads,
                                          .deadline = parse_deadline(arguments.time_budget),
                                          .store_folder = arguments.trials_dir,
@@ -170,7 +170,7 @@ void add_tune_command(Command& program) {
   const auto arguments = std::make_shared<TuneArguments>();
   Command command =
       program.subcommand("tune", "Search for the best policy and parameters on a log");
-  add_scenario_options(command, arguments->scenario);
+  add_scenario_options(command, arguments->scenario).required();
   add_tiers_option(command, arguments->scenario);
   command.option("--output", arguments->output, "The configuration to write; may be the --config")
       .value_name("FILE");
@@ -198,7 +198,9 @@ void add_tune_command(Command& program) {
       .between(0.05, 0.95)
       .value_name("X")
       .show_default();
-  add_scheduler_option(command, arguments->scheduler);
+  command.option("--scheduler", arguments->scheduler, "How later jobs may backfill, as in replay")
+      .one_of({"easy", "conservative", "fcfs"})
+      .show_default();
   add_threads_option(command, arguments->threads);
   command
       .option("--trials-dir", arguments->trials_dir,

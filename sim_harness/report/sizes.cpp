@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "policy_core/policies/policy_table.hpp"
 #include "sim_harness/charts/chart.hpp"
 #include "sim_harness/charts/html.hpp"
 #include "sim_harness/metrics/job_sizes.hpp"
@@ -92,6 +93,10 @@ std::string cutoffs_chart(const Study& study, const PolicyRow& row, const SizeSc
   charts::Chart chart{.title = "Cutoffs of " + row.label + " over time",
                       .x = {.label = "time since the first job", .unit = charts::Unit::duration},
                       .y = scale.axis};
+  if (const PolicyInfo* policy = find_policy(row.result->policy);
+      policy != nullptr && policy->uses_load) {
+    chart.caption = "For each job, the policy scales these by the queues at that moment.";
+  }
   const std::size_t count = most_cutoffs(row);
   for (std::size_t i = 0; i < count; ++i) {
     charts::Series series{count <= kMostNamedCutoffs ? fmt::format("cutoff {}", i + 1) : "",

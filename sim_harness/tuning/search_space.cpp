@@ -204,7 +204,8 @@ Setting SearchSpace::move(const PolicyChoice& choice, const ParameterInfo& param
   const std::size_t count =
       single ? 1 : scenario_.routed_partitions - (search == Search::cutoffs ? 1 : 0);
   std::vector<double> values = present_values(choice, parameter, count);
-  if (values.empty()) return draw(choice, parameter, 1, random);
+  // A default is not known here, but ranges are declared around it.
+  if (values.empty()) return draw(choice, parameter, std::min(1.0, 2 * step), random);
   const std::vector<std::size_t> moved = pick_some(count, random);
 
   if (search == Search::shares) {

@@ -1,5 +1,6 @@
 #include "sim_harness/tuning/trial_runner.hpp"
 
+#include "sim_harness/disciplines/discipline_table.hpp"
 #include "sim_harness/engine/parallel.hpp"
 
 namespace shunt::tuning {
@@ -31,8 +32,7 @@ TrialRunner::TrialRunner(const sim::Scenario& scenario, const Config& config,
                          const RunnerOptions& options)
     : scenario_(scenario), config_(config), options_(options) {
   if (options.store_folder.empty()) return;
-  store_.emplace(options.store_folder, scenario,
-                 (options.backfill ? "easy\n" : "fcfs\n") + options.config_text);
+  store_.emplace(options.store_folder, scenario, options.scheduler + '\n' + options.config_text);
 }
 
 std::vector<std::optional<Score>> TrialRunner::score(std::span<const Trial> trials, bool required) {
@@ -65,12 +65,12 @@ std::optional<Score> TrialRunner::score_one(const Trial& trial, const sim::Scena
   };
   Config config = config_;
   config.policy = trial.policy;
+  sim::ReplayOptions rules = sim::discipline_options(options_.scheduler, config.seed);
+  rules.progress = check_time;
   sim::Summary summary;
   try {
     check_time(0);
-    summary = sim::summarise(
-        scenario,
-        sim::replay(scenario, config, {.backfill = options_.backfill, .progress = check_time}));
+    summary = sim::summarise(scenario, sim::replay(scenario, config, rules));
   } catch (const OutOfTime&) {
     return std::nullopt;
   }

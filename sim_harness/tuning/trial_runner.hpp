@@ -18,8 +18,8 @@ struct Shard {
 std::vector<std::size_t> shard_order(Shard shard, std::size_t trials);
 
 struct RunnerOptions {
-  bool backfill = true;
-  std::size_t threads = 0;  ///< 0 means one per core.
+  std::string scheduler = "easy";  ///< Its name on the command line.
+  std::size_t threads = 0;         ///< 0 means one per core.
   std::optional<std::chrono::steady_clock::time_point> deadline;
   std::string store_folder;  ///< Empty if scores are not kept.
   std::string config_text;   ///< Tells this search's stored scores from those of others.

@@ -2,6 +2,7 @@
 
 #include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/input_error.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 #include "sim_harness/engine/parallel.hpp"
 
 namespace shunt::tuning {
@@ -73,8 +74,9 @@ Assessment assess_on_later_part(const sim::Scenario& scenario, const Config& con
   sim::for_each_in_parallel(contenders.size(), options.runner.threads, [&](std::size_t i) {
     Config changed = config;
     changed.policy = contenders[i]->policy;
-    contenders[i]->estimates = sim::estimate_metrics(
-        scenario, sim::replay(scenario, changed, {.backfill = options.runner.backfill}), later);
+    const auto rules = sim::discipline_options(options.runner.scheduler, config.seed);
+    contenders[i]->estimates =
+        sim::estimate_metrics(scenario, sim::replay(scenario, changed, rules), later);
   });
   if (assessment.candidate) pass_verdict(assessment, options.search.goal);
   return assessment;

@@ -56,10 +56,10 @@ std::string headline(const Study& study) {
   if (surely_worse(change)) {
     return fmt::format("{} is worse than {} on this log", subject.label, baseline);
   }
-  return fmt::format(
-      "This log {} {} and {}",
-      change.bounded() ? "shows no clear difference between" : "is too short to compare",
-      subject.label, baseline);
+  return fmt::format("This log {} {} and {}",
+                     change.bounded() ? "shows no clear difference in slowdown between"
+                                      : "is too short to compare",
+                     subject.label, baseline);
 }
 
 std::string tile(const Study& study, const KeyFigure& figure) {
@@ -87,13 +87,16 @@ std::string tile(const Study& study, const KeyFigure& figure) {
 std::string reservations(const Study& study) {
   const PolicyRow& subject = study.subject();
   std::string text;
-  if (surely_better(study.change(subject, Metric::slowdown))) {
+  const sim::Interval slowdown = study.change(subject, Metric::slowdown);
+  if (!surely_worse(slowdown)) {
+    const char* opening = surely_better(slowdown) ? "The gain has a price:" : "There is a cost:";
     for (const KeyFigure& figure : kKeyFigures) {
       const sim::Interval change = study.change(subject, figure.metric, figure.jobs);
       if (!surely_worse(change)) continue;
-      text += fmt::format("The gain has a price: the {} rises ({}). ", figure.name,
+      text += fmt::format("{} the {} rises ({})", text.empty() ? opening : ", and", figure.name,
                           sim::format_change(change.value));
     }
+    if (!text.empty()) text += ". ";
   }
   const PolicyRow& slurm = *study.find(kSlurmPolicy);
   if (&slurm != &subject && &slurm != &study.baseline()) {

@@ -20,9 +20,10 @@ struct Goal {
   sim::Metric objective = sim::Metric::slowdown;
   std::vector<Guard> guards;
 
-  std::optional<Guard> broken_guard(const Score& ratios) const {
+  /// `part` is how much of each allowance may be used.
+  std::optional<Guard> broken_guard(const Score& ratios, double part = 1) const {
     for (const Guard& guard : guards) {
-      if (ratios[guard.metric] > 1 + guard.allowance) return guard;
+      if (ratios[guard.metric] > 1 + part * guard.allowance) return guard;
     }
     return std::nullopt;
   }

@@ -15,6 +15,9 @@ constexpr std::size_t kParentsPerRival = 2;
 /// Another policy than the leading one is refined only while its cost is within this factor.
 constexpr double kRivalWithin = 1.3;
 constexpr std::size_t kFinalists = 6;
+/// The best settings press against the guards, and may all break them at another load. So the best
+/// that uses only this part of the allowances is a finalist too.
+constexpr std::array kAllowanceParts{1.0, 0.5, 0.0};
 constexpr std::array kFinalStretches{0.96, 1.04};
 /// A small space runs out of new settings; this is how often to look for one.
 constexpr int kAttempts = 20;
@@ -127,9 +130,14 @@ class Searcher {
   std::optional<Finding> hold_final() {
     std::vector<Finding> finalists;
     for (const Finding& finding : findings_) {
-      // Beside those nearest the goal, the best that meets it always takes part.
-      const bool has_place = finalists.size() < kFinalists ||
-                             (qualifies(finding) && !first_qualified(finalists).has_value());
+      const auto first_within = [&](double part) {
+        const auto within = [&](const Finding& f) {
+          return !options_.goal.broken_guard(f.ratios, part);
+        };
+        return within(finding) && std::ranges::none_of(finalists, within);
+      };
+      const bool has_place =
+          finalists.size() < kFinalists || std::ranges::any_of(kAllowanceParts, first_within);
       if (has_place && finding.ratios[options_.goal.objective] < 1) finalists.push_back(finding);
     }
     if (!finalists.empty() && !result_.out_of_time) average_over_loads(finalists);
@@ -195,7 +203,8 @@ class Searcher {
 }  // namespace
 
 std::size_t planned_trials(const SearchOptions& options) {
-  return 1 + options.policies.size() + options.trials + (kFinalists + 2) * kFinalStretches.size();
+  const std::size_t in_final = 1 + kFinalists + kAllowanceParts.size();
+  return 1 + options.policies.size() + options.trials + in_final * kFinalStretches.size();
 }
 
 SearchResult search(SearchSpace& space, const Config& current, const SearchOptions& options,

@@ -94,7 +94,9 @@ std::string explanation(const TuneOutcome& outcome) {
   const Assessment& assessment = outcome.assessment;
   constexpr std::string_view kKeeping = "Keeping the current settings";
   if (!assessment.candidate) {
-    return fmt::format("{}: none of those tried does better within the guards.", kKeeping);
+    return fmt::format(
+        "{}: none of those tried does better within the guards, at and around this load.",
+        kKeeping);
   }
   const auto change = [&](sim::Metric metric) {
     return change_of(*assessment.candidate, assessment.current, metric);

@@ -72,7 +72,7 @@ def test_the_page_renders_whole_in_a_browser_and_names_stay_text(report, tmp_pat
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     if not browser:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    report("recorded,sita-e,random")
+    report("recorded,adaptive,random")
     (tmp_path / "inspect.html").write_text(INSPECTOR)
     dom = subprocess.run(
         [browser, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
@@ -103,6 +103,18 @@ def test_a_loss_is_stated_as_plainly(report):
                            settings="policy: {name: fixed-cutoffs, cutoffs: [1m]}\n")
     assert headline(page) == "fixed-cutoffs is worse than all-partitions on this log"
     assert [result["policy"] for result in results] == ["fixed-cutoffs"]
+
+
+def test_what_a_gain_costs_is_part_of_the_verdict(shunt, write_config, tmp_path):
+    log = shunt("generate", "--jobs", 20000, "--cpus", 2, "--load", 0.5,
+                "--sizes", "bpareto:60,60000,1.1").stdout
+    config = write_config("policy: {name: fixed-cutoffs, cutoffs: [5m]}\n"
+                          "partitions: [{name: a, cpus: 1}, {name: b, cpus: 1}]")
+    shunt("replay", "-", "--config", config, "--scheduler", "fcfs", "--report", tmp_path / "r.html",
+          input=log)
+    verdict = (tmp_path / "r.html").read_text().split("</section>")[0]
+    assert "fixed-cutoffs cuts" in headline(verdict)
+    assert re.search(r"The gain has a price: .*the wait of the largest 1% rises", verdict)
 
 
 def test_cutoffs_are_labelled_by_what_size_measures(report):

@@ -79,6 +79,20 @@ def test_the_reported_figures_are_those_of_replaying_the_later_part(shunt, log, 
             assert outcome[name][figure] == pytest.approx(replayed[figure])
 
 
+def test_the_chosen_scheduler_judges_the_result(shunt, write_config, tmp_path):
+    log = shunt("generate", "--jobs", 600, "--cpus", 192, "--load", 1.2).stdout
+    waits = set()
+    for scheduler in "easy", "conservative", "fcfs":
+        common = "-", "--config", write_config(PARTITIONS), "--scheduler", scheduler
+        tuned = shunt.json("tune", *common, "--policy", "adaptive", "--trials", 2,
+                           "--output", tmp_path / "tuned.yaml", input=log)
+        [replayed] = shunt.json("replay", *common, "--warm-up", "60%", input=log)["results"]
+        assert tuned["current"]["mean_wait"] == pytest.approx(replayed["mean_wait"])
+        assert tuned["settings_tried"] == 2
+        waits.add(replayed["mean_wait"])
+    assert len(waits) == 3
+
+
 def test_a_lucky_winner_is_not_adopted(tune, tmp_path):
     # On equal partitions equal odds are best, so whatever wins the search was lucky.
     outcome = tune("policy: random\n" + PARTITIONS, "--policy", "proportional", "--trials", 40,
@@ -114,7 +128,7 @@ def test_stored_trials_are_reused_unless_damaged_or_of_another_search(
                   "--trials-dir", trials, "--shard", "2/2")
     assert f"replayed 2 trials, and found {len(stored) - 2}" in again.stderr
     assert tune(POOR_TIERS, *QUICK, "--trials-dir", trials) == alone
-    for other in ("--load", 0.5), ("--scheduler", "fcfs"):
+    for other in ("--load", 0.5), ("--scheduler", "conservative"), ("--tiers", "b=2"):
         count = len(list(trials.iterdir()))
         tune(POOR_TIERS, *QUICK, "--trials-dir", trials, *other)
         assert len(list(trials.iterdir())) > count + 10

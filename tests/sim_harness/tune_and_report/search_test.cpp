@@ -108,6 +108,17 @@ TEST(Search, PassesOverAWinnerThatIsLuckyAtOneLoadOnly) {
   EXPECT_NE(policy_text(result.best->policy), policy_text(result.ranking[0].policy));
 }
 
+TEST(Search, FallsBackOnASaferSettingIfTheBestBreakAGuardAtOtherLoads) {
+  const SearchResult result = search_formula(
+      {.guards = {{Metric::p99_wait, 0.15}}}, [](double a, double b, double stretch) {
+        const double at_the_edge = stretch == 1 ? 114 : 130;
+        return score_of(bowl(a, b), b > 3 ? at_the_edge : 100);
+      });
+  ASSERT_TRUE(result.best);
+  EXPECT_LT(result.best->ratios[Metric::slowdown], 0.8);
+  EXPECT_EQ(result.best->ratios[Metric::p99_wait], 1);
+}
+
 TEST(Search, ProposesNothingWhereAllIsAlike) {
   EXPECT_FALSE(search_formula({}, [](double, double, double) { return score_of(5); }).best);
 }

@@ -1,6 +1,6 @@
 #!/bin/bash
 # Installs the Debian packages for one purpose, if any is missing, and says which.
-# Usage: scripts/packages.sh build|demo|slurm-test|test
+# Usage: scripts/packages.sh build|demo|slurm-test|test|accounting
 set -euo pipefail
 
 build=(
@@ -24,7 +24,8 @@ case ${1:-} in
   demo) wanted=("${demo[@]}" "${slurm[@]}") ;;
   slurm-test) wanted=("${slurm_test[@]}" "${slurm[@]}") ;;
   test) wanted=("${test[@]}" "${slurm[@]}") ;;
-  *) echo "usage: $0 build|demo|slurm-test|test" >&2; exit 2 ;;
+  accounting) wanted=("${test[@]}" "${slurm[@]}" slurmdbd mariadb-server-core) ;;
+  *) echo "usage: $0 build|demo|slurm-test|test|accounting" >&2; exit 2 ;;
 esac
 
 if ! command -v apt-get >/dev/null; then

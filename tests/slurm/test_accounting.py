@@ -1,0 +1,121 @@
+"""QOS and association limits, with a private slurmdbd.
+
+These run where slurmdbd and MariaDB are installed: scripts/packages.sh accounting
+"""
+import json
+import os
+import shutil
+import subprocess
+
+import pytest
+
+PARTITIONS = {"home": "Default=YES", "slow": "", "capped": "QOS=capped",
+              "few": "QOS=few AllowAccounts=solo",
+              "physics": "AllowAccounts=physics", "urgent": "AllowQos=high"}
+CONFIG = "policy: all-partitions\nnotify: true\npartitions:\n" + "".join(
+    f"- {{name: {name}, speed: {0.5 if name == 'slow' else 1}}}\n" for name in PARTITIONS)
+RECORDS = """add qos high MaxWall=30 Flags=DenyOnLimit
+add qos capped MaxTRESPerJob=cpu=4 MaxWall=60
+add qos few MaxSubmitJobsPerUser=2
+modify qos normal set MaxWall=240
+add cluster private
+add account physics
+add account chem
+add account lab
+add account solo
+add user nobody Account=physics QOS=normal,high DefaultQOS=normal
+add user nobody Account=chem MaxTRESMinsPerJob=cpu=100
+add user nobody Account=lab Partition=home,slow
+add user nobody Account=solo
+"""
+
+
+def start_database(cluster, daemons):
+    """Both daemons listen only inside the cluster's own network namespace."""
+    folder = cluster.folder
+
+    def start(*command):
+        with open(folder / "launch.log", "a") as log:
+            daemons.append(subprocess.Popen([*cluster.prefix, *command], env=cluster.env,
+                                            stdout=log, stderr=log))
+
+    options = ["--no-defaults", "--user=root", f"--datadir={folder}/database",
+               "--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0"]
+    cluster.run("mariadb-install-db", *options, "--skip-test-db", "--skip-name-resolve")
+    start("mariadbd", *options, "--skip-grant-tables", "--bind-address=127.0.0.1",
+          f"--socket={folder}/database.socket")
+    cluster.wait_for((folder / "database.socket").exists)
+    (folder / "slurmdbd.conf").touch(0o600)
+    (folder / "slurmdbd.conf").write_text(
+        f"AuthInfo=socket={folder}/munge.socket\nDbdHost=localhost\nSlurmUser=root\n"
+        f"PidFile={folder}/slurmdbd.pid\nStorageType=accounting_storage/mysql\n"
+        "StorageHost=127.0.0.1\nStorageUser=root\n")
+    start("slurmdbd", "-D")
+
+
+@pytest.fixture(scope="module")
+def cluster(module_slurm):
+    if os.geteuid() != 0 or not all(map(shutil.which, ["slurmdbd", "mariadbd"])):
+        pytest.skip("needs root, and scripts/packages.sh accounting")
+    cluster = module_slurm(CONFIG, nodes=["n1"], partitions=["home Nodes=n1"], isolated=True)
+    cluster.stop_controller()
+    file = cluster.folder / "slurm.conf"
+    file.write_text(
+        file.read_text().replace("PartitionName=home Nodes=n1\n", "")
+        + "AccountingStorageType=accounting_storage/slurmdbd\nAccountingStorageHost=127.0.0.1\n"
+        + f"AccountingStoragePass={cluster.folder}/munge.socket\n"
+        + "AccountingStorageEnforce=limits,qos\nEnforcePartLimits=ALL\n"
+        + "".join(f"PartitionName={name} Nodes=n1 {keys}\n" for name, keys in PARTITIONS.items()))
+    daemons = []
+    try:
+        start_database(cluster, daemons)
+        cluster.wait_for(lambda: cluster.run("sacctmgr", "show", "qos", check=False).returncode == 0)
+        for line in RECORDS.splitlines():
+            cluster.run("sacctmgr", "-i", *line.split())
+        cluster.start_controller()
+        cluster.wait_for_poll()
+        yield cluster
+        cluster.stop_controller()
+    finally:
+        for daemon in reversed(daemons):
+            daemon.terminate()
+            daemon.wait()
+
+
+def sbatch(cluster, line):
+    return cluster.run("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "sbatch",
+                       "--parsable", "-o", "/dev/null", "--wrap=true", *line.split())
+
+
+def explained(cluster, line):
+    done = cluster.shunt("explain", "--json", "--user", "nobody", "--", *line.split())
+    return json.loads(done.stdout)["partitions"]
+
+
+@pytest.mark.parametrize("line, partitions, limit", [
+    ("-t 30", "home,capped,physics,slow", "1:00:00"),
+    ("-t 30 -n 5", "home,physics,slow", "1:00:00"),
+    ("-t 120", "home,physics,slow", "4:00:00"),
+    ("-t 121", "home,physics", "2:01:00"),  # Stretched, it would pass MaxWall.
+    ("", "home,physics", "4:00:00"),
+    ("-t 15 -q high", "home,capped,physics,urgent,slow", "30:00"),
+    ("-t 16 -q high", "home,capped,physics,urgent", "16:00"),
+    ("-t 12 -n 4 -A chem", "home,capped,slow", "24:00"),
+    ("-t 13 -n 4 -A chem", "home,capped", "13:00"),
+    ("-t 10 -A lab", "home", "10:00"),  # Slurm refuses a list that spans associations.
+])
+def test_a_job_is_listed_where_its_limits_allow_and_runs(cluster, line, partitions, limit):
+    assert explained(cluster, line) == partitions.split(",")
+    done = sbatch(cluster, line)
+    assert f"shunt: {partitions} by " in done.stderr
+    cluster.wait_for_state(int(done.stdout), "COMPLETED")
+    assert cluster.field(int(done.stdout), "TimeLimit") == limit
+
+
+def test_a_partitions_limit_on_submissions_rejects_no_job(cluster):
+    def is_listed():
+        return "few" in cluster.partitions(int(sbatch(cluster, "--hold -t 5 -A solo").stdout))
+
+    # Submissions since its last reading count against the limit, wherever they went.
+    cluster.wait_for(lambda: cluster.wait_for_poll() and is_listed())
+    assert sum(is_listed() for _ in range(4)) <= 1

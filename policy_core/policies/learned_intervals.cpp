@@ -29,7 +29,9 @@ Choice LearnedIntervals::choose(const Situation& situation) const {
 
 SearchedIntervals::SearchedIntervals(const SettingReader& parameters, const Cluster& cluster,
                                      IntervalGoal goal)
-    : LearnedIntervals(parameters, cluster, 0.1), goal_(goal) {}
+    : LearnedIntervals(parameters, cluster, 0.1),
+      goal_(goal),
+      headroom_(read_headroom(parameters)) {}
 
 Plan SearchedIntervals::plan(const PlanInput& input) const {
   Plan next = LearnedIntervals::plan(input);
@@ -45,7 +47,7 @@ WorkBounds SearchedIntervals::revise(const PlanInput& input, const WorkBounds& c
   constexpr double kNegligibleSlowdown = 0.001;
 
   const SizeMix sizes = SizeMix::of(input.workload->sizes);
-  IntervalSearch search{sizes, input.capacities, input.workload->arrival_rate};
+  IntervalSearch search{sizes, input.capacities, input.workload->arrival_rate * headroom_};
   if (search.load() > kHighestLoad) search.arrival_rate *= kHighestLoad / search.load();
   const double negligible =
       kNegligibleSlowdown * (goal_ == IntervalGoal::mean_wait ? sizes.all().mean_run() : 1);

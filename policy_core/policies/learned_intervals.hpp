@@ -42,6 +42,7 @@ class SearchedIntervals : public LearnedIntervals {
   WorkBounds revise(const PlanInput& input, const WorkBounds& current) const override;
 
   IntervalGoal goal_;
+  double headroom_;
 };
 
 /// The `objective` of sita-opt.

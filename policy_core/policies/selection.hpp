@@ -44,6 +44,14 @@ inline double offered_load(const PlanInput& input) {
   return input.workload->arrival_rate * input.workload->mean_work / input.capacities.total_rate();
 }
 
+inline constexpr ParameterInfo kHeadroom{
+    "headroom", "plan for this multiple of the learned arrival rate", Search::number, 1, 4};
+
+inline double read_headroom(const SettingReader& parameters) {
+  const auto headroom = parameters.find(kHeadroom.name);
+  return headroom ? headroom->number(1, 100) : 1;
+}
+
 /// Plan::note when jobs arrive faster than the partitions can run them.
 inline constexpr std::string_view kSaturated = "saturated";
 

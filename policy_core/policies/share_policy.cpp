@@ -38,10 +38,9 @@ SolvedSharePolicy::SolvedSharePolicy(const SettingReader& parameters, const Clus
                                      Solver solver, std::string_view solved_reason)
     : SharePolicy(parameters, cluster),
       model_(parameters, cluster),
+      headroom_(read_headroom(parameters)),
       solver_(solver),
-      solved_reason_(solved_reason) {
-  if (const auto headroom = parameters.find("headroom")) headroom_ = headroom->number(1, 100);
-}
+      solved_reason_(solved_reason) {}
 
 Plan SolvedSharePolicy::plan(const PlanInput& input) const {
   if (input.workload == nullptr) return SharePolicy::plan(input);
@@ -65,7 +64,7 @@ std::string_view SolvedSharePolicy::reason(const Plan& plan) const {
 std::vector<ParameterInfo> SolvedSharePolicy::parameters() {
   return {{"shares", "used until enough jobs are seen; default: by capacity"},
           kDeal,
-          {"headroom", "plan for this multiple of the learned arrival rate", Search::number, 1, 4},
+          kHeadroom,
           {"variation", "the run times' coefficient of variation; default: learned"},
           {"own_load", "by partition name, the fraction that other work takes"},
           {"response_times", "by partition name, measured [jobs per hour, response time] pairs"}};

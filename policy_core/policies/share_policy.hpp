@@ -41,7 +41,7 @@ class SolvedSharePolicy : public SharePolicy {
 
  private:
   ResponseModel model_;
-  double headroom_ = 1;
+  double headroom_;
   Solver solver_;
   std::string_view solved_reason_;
 };

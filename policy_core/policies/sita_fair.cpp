@@ -1,4 +1,5 @@
 #include "policy_core/policies/learned_intervals.hpp"
+#include "policy_core/policies/selection.hpp"
 
 namespace shunt {
 namespace {
@@ -16,7 +17,7 @@ PolicyInfo sita_fair_policy() {
   return {.name = "sita-fair",
           .summary = "learned size intervals with the same slowdown in each",
           .uses_workload = true,
-          .parameters = {LearnedIntervals::kCutoffs, SearchedIntervals::kTolerance},
+          .parameters = {LearnedIntervals::kCutoffs, SearchedIntervals::kTolerance, kHeadroom},
           .make = construct<SitaFair>};
 }
 

@@ -1,4 +1,5 @@
 #include "policy_core/policies/learned_intervals.hpp"
+#include "policy_core/policies/selection.hpp"
 
 namespace shunt {
 namespace {
@@ -18,7 +19,8 @@ PolicyInfo sita_opt_policy() {
           .uses_workload = true,
           .parameters = {{"objective", "slowdown or wait"},
                          LearnedIntervals::kCutoffs,
-                         SearchedIntervals::kTolerance},
+                         SearchedIntervals::kTolerance,
+                         kHeadroom},
           .make = construct<SitaOpt>};
 }
 

@@ -11,12 +11,15 @@ namespace {
 /// A load of exactly 1 must not pass as stable through rounding.
 constexpr double kFullLoad = 1 - 1e-9;
 
-double worst_response(const Prediction& prediction) {
-  double worst = 0;
+Outcome outcome_of(const Prediction& prediction) {
+  Outcome outcome{overall_metrics(prediction.partitions)};
   for (const QueueMetrics& partition : prediction.partitions) {
-    if (partition.share > 0) worst = std::max(worst, partition.mean_response);
+    if (partition.share == 0) continue;
+    // In this order, std::max passes an unknown value on.
+    outcome.worst_response = std::max(partition.mean_response, outcome.worst_response);
+    outcome.worst_slowdown = std::max(partition.slowdown.mean, outcome.worst_slowdown);
   }
-  return worst;
+  return outcome;
 }
 
 Prediction ask(const PolicyModel& model, const Question& question) {
@@ -44,13 +47,10 @@ PolicyForecast forecast_policy(const PolicyModel& model, const Config& config, c
   };
 
   PolicyForecast result{model.policy, assuming(arrival_rate)};
-  result.overall = overall_metrics(result.prediction.partitions);
-  result.worst_response = worst_response(result.prediction);
-  if (!model.uses_rate || !result.stable()) return result;
+  result.outcome = outcome_of(result.prediction);
+  if (!model.uses_rate || !result.outcome.stable()) return result;
   for (const double error : {-0.2, -0.1, 0.1, 0.2}) {
-    const Prediction misled = assuming(arrival_rate * (1 + error));
-    result.rate_errors.push_back(
-        {error, overall_metrics(misled.partitions), worst_response(misled)});
+    result.rate_errors.push_back({error, outcome_of(assuming(arrival_rate * (1 + error)))});
   }
   return result;
 }

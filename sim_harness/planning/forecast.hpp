@@ -4,21 +4,27 @@
 
 namespace shunt::planning {
 
+/// A prediction over all partitions.
+struct Outcome {
+  QueueMetrics overall;
+  /// The highest means of any partition in use.
+  double worst_response = 0;
+  double worst_slowdown = 0;
+
+  bool stable() const { return overall.utilisation < 1 && overall.wait.mean != kInfinite; }
+};
+
 /// The effect of settings that were chosen for a wrong arrival rate.
 struct RateError {
   double error;  ///< The assumed rate is the true one x (1 + error).
-  QueueMetrics overall;
-  double worst_response;  ///< The highest mean response time of any partition.
+  Outcome outcome;
 };
 
 struct PolicyForecast {
   std::string_view policy;
   Prediction prediction;
-  QueueMetrics overall;
-  double worst_response;
+  Outcome outcome;
   std::vector<RateError> rate_errors;  ///< Empty if the settings do not depend on the rate.
-
-  bool stable() const { return overall.utilisation < 1 && overall.wait.mean != kInfinite; }
 };
 
 struct Forecast {

@@ -18,6 +18,13 @@ Json metrics_json(const QueueMetrics& metrics) {
           {"queue_length_variance", metrics.queue_length.variance()}};
 }
 
+Json outcome_json(const Outcome& outcome) {
+  Json json = metrics_json(outcome.overall);
+  json["worst_response"] = outcome.worst_response;
+  json["worst_slowdown"] = outcome.worst_slowdown;
+  return json;
+}
+
 Json policy_json(const PolicyForecast& policy, const Forecast& forecast) {
   const Prediction& prediction = policy.prediction;
   Json shares = Json::array();
@@ -34,20 +41,17 @@ Json policy_json(const PolicyForecast& policy, const Forecast& forecast) {
   for (const RateError& wrong : policy.rate_errors) {
     rate_errors.push_back({{"error", wrong.error},
                            {"assumed_rate", forecast.arrival_rate * (1 + wrong.error)},
-                           {"mean_wait", wrong.overall.wait.mean},
-                           {"mean_response", wrong.overall.mean_response},
-                           {"mean_slowdown", wrong.overall.slowdown.mean},
-                           {"worst_response", wrong.worst_response}});
+                           {"stable", wrong.outcome.stable()}});
+    rate_errors.back().update(outcome_json(wrong.outcome));
   }
   Json json{{"policy", policy.policy},
-            {"stable", policy.stable()},
-            {"max_rate", forecast.arrival_rate / policy.overall.utilisation},
+            {"stable", policy.outcome.stable()},
+            {"max_rate", forecast.arrival_rate / policy.outcome.overall.utilisation},
             {"cutoffs", prediction.cutoffs},
             {"shares", std::move(shares)},
             {"activation_rates", prediction.activation_rates},
             {"thresholds", prediction.thresholds}};
-  json.update(metrics_json(policy.overall));
-  json["worst_response"] = policy.worst_response;
+  json.update(outcome_json(policy.outcome));
   json["partitions"] = std::move(partitions);
   json["rate_errors"] = std::move(rate_errors);
   json["note"] = prediction.note;

@@ -46,7 +46,7 @@ std::string demand_lines(const Forecast& forecast) {
 std::string comparison_table(const Forecast& forecast) {
   sim::TextTable table({"policy", "mean wait", "response", "slowdown", "busiest", "carries"});
   for (const PolicyForecast& policy : forecast.policies) {
-    const QueueMetrics& overall = policy.overall;
+    const QueueMetrics& overall = policy.outcome.overall;
     table.add_row({std::string(policy.policy), time_cell(overall.wait.mean),
                    time_cell(overall.mean_response), number_cell(overall.slowdown.mean),
                    percent_cell(overall.utilisation),
@@ -101,22 +101,26 @@ std::string rate_error_table(const Forecast& forecast) {
   for (const PolicyForecast& policy : forecast.policies) {
     if (policy.rate_errors.empty()) continue;
     std::vector<std::string> header{"policy", "change in"};
-    const std::string name(policy.policy);
-    std::vector<std::string> mean{name, "mean response"};
-    std::vector<std::string> other{"", "worst partition's response"};
-    const bool by_size =
-        !policy.prediction.cutoffs.empty() && std::isfinite(policy.overall.slowdown.mean);
-    if (by_size) other.back() = "mean slowdown";
     for (const RateError& wrong : policy.rate_errors) {
       header.push_back(fmt::format("{:+.0f}%", 100 * wrong.error));
-      mean.push_back(change_cell(wrong.overall.mean_response, policy.overall.mean_response));
-      other.push_back(by_size
-                          ? change_cell(wrong.overall.slowdown.mean, policy.overall.slowdown.mean)
-                          : change_cell(wrong.worst_response, policy.worst_response));
     }
     if (!table) table.emplace(header, 2);
-    table->add_row(std::move(mean));
-    table->add_row(std::move(other));
+    const auto add_row = [&](std::string_view name, const char* label, auto measure) {
+      std::vector<std::string> row{std::string(name), label};
+      for (const RateError& wrong : policy.rate_errors) {
+        row.push_back(change_cell(measure(wrong.outcome), measure(policy.outcome)));
+      }
+      table->add_row(std::move(row));
+    };
+    if (!policy.prediction.cutoffs.empty() && std::isfinite(policy.outcome.worst_slowdown)) {
+      add_row(policy.policy, "mean slowdown",
+              [](const Outcome& o) { return o.overall.slowdown.mean; });
+      add_row("", "worst partition's", [](const Outcome& o) { return o.worst_slowdown; });
+    } else {
+      add_row(policy.policy, "mean response",
+              [](const Outcome& o) { return o.overall.mean_response; });
+      add_row("", "worst partition's", [](const Outcome& o) { return o.worst_response; });
+    }
   }
   return table ? "\nIf the settings are chosen for a wrong arrival rate:\n" + table->render() : "";
 }

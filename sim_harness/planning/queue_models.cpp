@@ -2,6 +2,7 @@
 #include "policy_core/policies/learned_intervals.hpp"
 #include "policy_core/policies/policy_table.hpp"
 #include "policy_core/policies/response_model.hpp"
+#include "policy_core/policies/selection.hpp"
 #include "sim_harness/planning/prediction.hpp"
 
 namespace shunt::planning {
@@ -23,7 +24,8 @@ Prediction predict_intervals(const Question& question, const WorkBounds& bounds,
 
 Prediction predict_best_intervals(const Question& question, IntervalGoal goal) {
   constexpr double kResolution = 1e-9;
-  const IntervalSearch search{question.sizes, question.capacities, question.assumed_rate};
+  const IntervalSearch search{question.sizes, question.capacities,
+                              question.assumed_rate * read_headroom(question.parameters)};
   const WorkBounds bounds = search.best(goal, kResolution);
   return predict_intervals(question, bounds, cutoffs_of(question.sizes.bins(), bounds));
 }

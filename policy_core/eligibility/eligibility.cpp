@@ -44,6 +44,14 @@ bool misses_deadline(const JobNeeds& needs, Seconds limit, double speed) {
   return least + Seconds{speed < 1 ? 60 : 0} > *needs.time_to_deadline;
 }
 
+bool asks_only_cpus_and_time(const JobRequest& job) {
+  if (!job.time_limit || *job.time_limit <= Seconds{0}) return false;
+  const JobNeeds* needs = job.needs;
+  return needs == nullptr ||
+         (needs->submitter == nullptr && !needs->min_time && !needs->time_to_deadline &&
+          needs->tasks <= job.cpus && Demand::is_plain(*needs));
+}
+
 }  // namespace
 
 /// Judges one job. What all partitions have in common is worked out once, and only if needed.
@@ -164,9 +172,20 @@ Eligibility::Eligibility(Cluster cluster)
 }
 
 PartitionSet Eligibility::eligible(const JobRequest& job) const {
-  Judge judge(*this, job);
   PartitionSet found;
-  for (PartitionIndex p = 0; p < shortcuts_.size(); ++p) {
+  PartitionIndex p = 0;
+  // A replay asks about millions of jobs, of which most clearly fit and need no Judge.
+  for (const bool simple = asks_only_cpus_and_time(job); simple && p < shortcuts_.size(); ++p) {
+    const Partition& partition = cluster_.partitions[p];
+    const bool clearly_fits = partition.up && shortcuts_[p].open_to_all &&
+                              std::max(job.cpus, 1U) <= shortcuts_[p].most_cpus &&
+                              job.time_limit <= partition.max_time * std::min(1.0, partition.speed);
+    if (!clearly_fits) break;
+    found.insert(p);
+  }
+  if (p == shortcuts_.size()) return found;
+  Judge judge(*this, job);
+  for (; p < shortcuts_.size(); ++p) {
     if (judge.verdict(p).obstacle == Obstacle::none) found.insert(p);
   }
   return found;

@@ -10,6 +10,7 @@
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
 #include "sim_harness/cli/option_checks.hpp"
+#include "sim_harness/engine/huge_pages.hpp"
 #include "sim_harness/output/progress_bar.hpp"
 
 namespace shunt::cli {
@@ -101,6 +102,7 @@ void add_tiers_option(Command& command, ScenarioOptions& options) {
 
 LoadedScenario load_scenario(const ScenarioOptions& options) {
   if (options.traces.empty()) throw UsageError("TRACE is required");
+  sim::prefer_huge_pages();
   // Before the log, which may take long to read.
   std::optional<Config> config;
   if (!options.config.empty()) config = value_or_throw(load_config(options.config));

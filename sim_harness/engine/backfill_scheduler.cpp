@@ -15,22 +15,46 @@ BackfillScheduler::BackfillScheduler(Simulation& simulation, bool backfill)
 }
 
 void BackfillScheduler::enqueue(const WaitingJob& waiting) {
-  newest_ = std::max(newest_, waiting.job);
-  for (const PartitionIndex p : simulation_.listed(waiting.job)) {
-    lanes_[p].queue.insert(waiting);
-    open_.insert(p);
-    if (waiting.job < lanes_[p].examined) reopen(p, 0);
+  if (waiting.job > newest_) {
+    newest_ = waiting.job;
+    arrivals_.push_back(waiting);
+  } else {
+    file_arrivals();
+    file(waiting);
   }
 }
 
+/// Queues a job without trying it, so the next pass has to go over its partitions afresh.
+void BackfillScheduler::file(const WaitingJob& waiting) {
+  for (const PartitionIndex p : simulation_.listed(waiting.job)) {
+    lanes_[p].queue.insert(waiting);
+    reopen(p, 0);
+  }
+}
+
+void BackfillScheduler::file_arrivals() {
+  for (const WaitingJob& waiting : arrivals_) file(waiting);
+  arrivals_.clear();
+}
+
 void BackfillScheduler::withdraw(JobIndex job) {
+  file_arrivals();
   for (const PartitionIndex p : simulation_.listed(job)) {
     lanes_[p].queue.erase(job);
     reopen(p, 0);
   }
 }
 
-void BackfillScheduler::released(const RunningJob& running) { reopen(running.partition, 0); }
+void BackfillScheduler::released(const RunningJob& running) {
+  const PartitionIndex partition = running.partition;
+  Lane& lane = lanes_[partition];
+  if (lane.queue.empty()) return;
+  if (!lane.holder || lane.holder->cpus <= machine_.idle(partition)) return reopen(partition, 0);
+  // The oldest job still does not fit, so only those behind it may have gained.
+  lane.reservation.reset();
+  lane.examined = lane.holder->job + 1;
+  open_.insert(partition);
+}
 
 void BackfillScheduler::reopen(PartitionIndex partition, JobIndex from) {
   Lane& lane = lanes_[partition];
@@ -51,36 +75,72 @@ void BackfillScheduler::pass() {
     }
     examine(*oldest);
   }
+  for (const WaitingJob& waiting : arrivals_) admit(waiting);
+  arrivals_.clear();
 }
 
 /// Finds the next job that would start or take the reservation here, or closes the partition.
 void BackfillScheduler::find_candidate(PartitionIndex partition) {
   Lane& lane = lanes_[partition];
-  const std::uint32_t idle = machine_.idle(partition);
   const WaitingJob* found = nullptr;
   if (!lane.holder) {
     found = lane.queue.find(lane.examined, [](std::uint32_t, double) { return true; });
-  } else if (backfill_ && idle > 0) {
-    found = lane.queue.find(lane.examined, [&](std::uint32_t cpus, double limit) {
-      return cpus <= idle && may_start(partition, cpus, limit);
-    });
+  } else if (backfill_ && machine_.idle(partition) > 0) {
+    found = find_backfill(partition);
   }
   if (found != nullptr) {
     lane.candidate = *found;
     open_.insert(partition);
   } else {
-    lane.examined = newest_ + 1;
     open_.erase(partition);
   }
 }
 
-void BackfillScheduler::examine(WaitingJob waiting) {
+const WaitingJob* BackfillScheduler::find_backfill(PartitionIndex partition) {
+  Lane& lane = lanes_[partition];
+  const std::uint32_t idle = machine_.idle(partition);
+  if (sharing_.contains(partition)) {
+    return lane.queue.find(lane.examined, [&](std::uint32_t cpus, double limit) {
+      return cpus <= idle && may_start(partition, cpus, limit);
+    });
+  }
+  if (!lane.reservation) {
+    // Often no job is narrow enough, and then the reservation need not be worked out.
+    const WaitingJob* narrow =
+        lane.queue.find(lane.examined, [idle](std::uint32_t cpus, double) { return cpus <= idle; });
+    if (narrow == nullptr) return nullptr;
+    lane.examined = narrow->job;
+  }
+  const Reservation reserved = reservation(partition);
+  const double now = simulation_.now();
+  return lane.queue.find(lane.examined, [=](std::uint32_t cpus, double limit) {
+    return cpus <= std::min(idle, now + limit > reserved.time ? reserved.spare : idle);
+  });
+}
+
+void BackfillScheduler::admit(const WaitingJob& waiting) {
   const PartitionList& listed = simulation_.listed(waiting.job);
+  if (try_start(waiting, listed) != listed.end()) return;
+  for (const PartitionIndex p : listed) {
+    lanes_[p].queue.insert(waiting);
+    if (!lanes_[p].holder) hold(waiting, p);
+  }
+}
+
+/// Returns where in its list the job has started, or the end.
+const std::uint8_t* BackfillScheduler::try_start(const WaitingJob& waiting,
+                                                 const PartitionList& listed) {
   const auto* place = std::ranges::find_if(listed, [&](PartitionIndex p) {
     return waiting.cpus <= machine_.idle(p) && may_start(p, waiting.cpus, waiting.limit);
   });
+  if (place != listed.end()) start(waiting, *place);
+  return place;
+}
+
+void BackfillScheduler::examine(WaitingJob waiting) {
+  const PartitionList& listed = simulation_.listed(waiting.job);
+  const auto* place = try_start(waiting, listed);
   const bool starts = place != listed.end();
-  if (starts) start(waiting, *place);
 
   PartitionSet changed = starts ? machine_.overlapping(*place) : PartitionSet{};
   for (const PartitionIndex p : listed) {

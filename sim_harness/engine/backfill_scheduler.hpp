@@ -23,6 +23,7 @@ class BackfillScheduler : public Scheduler {
 
   /// Takes a waiting job out, so that it can be enqueued with another list. Not during a pass.
   void withdraw(JobIndex job);
+  /// New jobs join it in the next pass.
   WaitingQueue& queue(PartitionIndex partition) { return lanes_[partition].queue; }
 
  private:
@@ -30,13 +31,18 @@ class BackfillScheduler : public Scheduler {
     WaitingQueue queue;
     std::optional<WaitingJob> holder;        ///< The job that has the reservation.
     std::optional<Reservation> reservation;  ///< Worked out when first needed.
-    JobIndex examined = 0;                   ///< No older job can start here as things stand.
+    JobIndex examined = 0;                   ///< Where the search of an open partition goes on.
     WaitingJob candidate{};
   };
 
+  void file(const WaitingJob& waiting);
+  void file_arrivals();
   void reopen(PartitionIndex partition, JobIndex from);
   void find_candidate(PartitionIndex partition);
+  const WaitingJob* find_backfill(PartitionIndex partition);
   void examine(WaitingJob waiting);
+  void admit(const WaitingJob& waiting);
+  const std::uint8_t* try_start(const WaitingJob& waiting, const PartitionList& listed);
   bool may_start(PartitionIndex partition, std::uint32_t cpus, double limit);
   void start(const WaitingJob& waiting, PartitionIndex partition);
   void hold(const WaitingJob& waiting, PartitionIndex partition);
@@ -48,6 +54,8 @@ class BackfillScheduler : public Scheduler {
   std::vector<Lane> lanes_;
   PartitionSet open_;     ///< Partitions that this or the next pass has to look at.
   PartitionSet sharing_;  ///< Partitions that share CPUs with another.
+  /// Younger than all in the queues, and in order. Those that start at once never enter a queue.
+  std::vector<WaitingJob> arrivals_;
   JobIndex newest_ = 0;
 };
 

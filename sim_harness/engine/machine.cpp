@@ -4,18 +4,6 @@
 #include <stdexcept>
 
 namespace shunt::sim {
-namespace {
-
-/// Where the job's holds are, or belong, in a list that is ordered by deadline and job.
-template <typename Holds>
-auto hold_position(Holds& holds, const RunningJob& running) {
-  return std::ranges::partition_point(holds, [&](const auto& hold) {
-    return hold.deadline > running.deadline ||
-           (hold.deadline == running.deadline && hold.job > running.job);
-  });
-}
-
-}  // namespace
 
 Machine::Machine(const Cluster& cluster)
     : partitions_(cluster.partitions.size()), sharers_(cluster.groups.size()) {
@@ -46,19 +34,6 @@ std::uint32_t Machine::taken_from(PartitionIndex other, PartitionIndex partition
   return taken;
 }
 
-Reservation Machine::reserve(PartitionIndex partition, std::uint32_t cpus,
-                             double not_before) const {
-  const PartitionState& state = partitions_[partition];
-  std::uint32_t idle = state.idle;
-  double time = not_before;
-  for (auto hold = state.holds.rbegin(); hold != state.holds.rend(); ++hold) {
-    if (idle >= cpus && hold->deadline > time) break;
-    idle += hold->cpus;
-    time = std::max(time, hold->deadline);
-  }
-  return {time, idle - cpus};
-}
-
 void Machine::occupy(const RunningJob& running) {
   const PartitionState& state = partitions_[running.partition];
   if (running.cpus > state.idle) throw std::logic_error("a job was started on busy CPUs");
@@ -85,8 +60,7 @@ void Machine::take(const RunningJob& running, Portion portion) {
   for (const PartitionIndex p : sharers_[portion.group]) {
     PartitionState& state = partitions_[p];
     state.idle -= portion.cpus;
-    state.holds.insert(hold_position(state.holds, running),
-                       {running.deadline, running.job, portion.cpus});
+    state.holds.insert(running.deadline, running.job, portion.cpus);
   }
 }
 
@@ -96,7 +70,7 @@ void Machine::give_back(const RunningJob& running, Portion portion) {
     PartitionState& state = partitions_[p];
     state.idle += portion.cpus;
     // A job with several portions here has as many holds, and they all go in this release.
-    state.holds.erase(hold_position(state.holds, running));
+    state.holds.erase(running.deadline, running.job);
   }
 }
 

@@ -4,7 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "sim_harness/engine/scenario.hpp"
+#include "sim_harness/engine/hold_list.hpp"
 
 namespace shunt::sim {
 
@@ -14,12 +14,6 @@ struct RunningJob {
   JobIndex job;
   std::uint32_t cpus;
   PartitionIndex partition;
-};
-
-/// When a waiting job can start if all jobs run to their limits, and the CPUs to spare then.
-struct Reservation {
-  double time;
-  std::uint32_t spare;
 };
 
 /// The CPUs of a replay: groups of them, with each partition a set of groups.
@@ -42,22 +36,19 @@ class Machine {
   /// How many CPUs a job that started in `partition` now would take away from `other`.
   std::uint32_t taken_from(PartitionIndex other, PartitionIndex partition,
                            std::uint32_t cpus) const;
-  Reservation reserve(PartitionIndex partition, std::uint32_t cpus, double not_before) const;
+  Reservation reserve(PartitionIndex partition, std::uint32_t cpus, double not_before) const {
+    return partitions_[partition].holds.reserve(idle(partition), cpus, not_before);
+  }
 
   void occupy(const RunningJob& running);
   void release(const RunningJob& running);
 
  private:
-  struct Hold {
-    double deadline;
-    JobIndex job;
-    std::uint32_t cpus;
-  };
   struct PartitionState {
     std::vector<std::size_t> groups;  ///< In the order in which jobs fill them.
     PartitionSet overlapping;
     std::uint32_t idle = 0;
-    std::vector<Hold> holds;  ///< Latest deadline first, so that short jobs move few others.
+    HoldList holds;
   };
   struct Portion {
     std::size_t group;

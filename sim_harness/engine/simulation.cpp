@@ -21,15 +21,30 @@ PartitionList by_falling_tier(const PartitionList& list, std::span<const std::ui
   return sorted;
 }
 
+/// On a sole partition `adaptive` can only answer as `all-partitions` does, which needs no polls.
+Config routing_config(const Config& config) {
+  const std::string& name = config.policy.name;
+  const bool no_choice = name == "adaptive" && config.cluster.partitions.size() == 1;
+  return name == kRecordedPolicy || no_choice ? with_policy(config, "all-partitions") : config;
+}
+
+/// The scenario has kept only jobs that are eligible somewhere or stay where they ran.
+bool has_one_answer(const Scenario& scenario, const Router& router) {
+  const std::vector<Partition>& partitions = scenario.machine.partitions;
+  return partitions.size() == 1 && partitions[0].speed >= 1 &&
+         router.core().policy_info().name == "all-partitions" &&
+         std::ranges::none_of(scenario.recorded_partition, [](auto p) { return p.has_value(); });
+}
+
 }  // namespace
 
 Simulation::Simulation(const Scenario& scenario, const Config& config, const ReplayOptions& options)
     : scenario_(scenario),
       options_(options),
       as_recorded_(config.policy.name == kRecordedPolicy),
-      router_(value_or_throw(
-          Router::create(as_recorded_ ? with_policy(config, "all-partitions") : config))),
+      router_(value_or_throw(Router::create(routing_config(config)))),
       polling_(router_.core().needs_polls()),
+      one_answer_(has_one_answer(scenario, router_)),
       poll_interval_(config.poll_interval.count()),
       machine_(scenario.machine),
       result_{.policy = config.policy.name,
@@ -39,9 +54,9 @@ Simulation::Simulation(const Scenario& scenario, const Config& config, const Rep
 ReplayResult Simulation::run(Scheduler& scheduler) {
   const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
   while (started_ < jobs.size()) {
-    const double next =
-        std::min({submitted_ < jobs.size() ? jobs[submitted_].submit : kNever,
-                  running_.empty() ? kNever : running_.top().end, scheduler.next_wakeup()});
+    double next = scheduler.next_wakeup();
+    if (submitted_ < jobs.size()) next = std::min(next, jobs[submitted_].submit);
+    if (!running_.empty()) next = std::min(next, running_.top().end);
     if (next == kNever) throw std::logic_error("the scheduler left a job waiting for ever");
     if (polling_) poll_if_due(next);
     now_ = next;
@@ -85,12 +100,11 @@ void Simulation::finish_due(Scheduler& scheduler) {
 
 void Simulation::submit(JobIndex job, Scheduler& scheduler) {
   if (polling_ && poll_interval_ == 0) poll(now_);
-  const Decision decision = decide(job);
-  record_list(job, decision.partitions, decision.reason);
-  if (polling_) report(job, JobPhase::waiting, true);
   const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
-  scheduler.enqueue(
-      {job, jobs[job].cpus, decision.time_limit.value_or(Seconds{jobs[job].limit}).count()});
+  // An outcome starts out with the first job's list and reason.
+  const double limit = one_answer_ && job > 0 ? jobs[job].limit : route(job);
+  if (polling_) report(job, JobPhase::waiting, true);
+  scheduler.enqueue({job, jobs[job].cpus, limit});
 
   const auto samples = static_cast<double>(options_.plan_samples);
   if (samples > 0 &&
@@ -99,6 +113,13 @@ void Simulation::submit(JobIndex job, Scheduler& scheduler) {
       result_.plans.size() <= options_.plan_samples) {
     result_.plans.push_back({now_, router_.plan()});
   }
+}
+
+/// Records where the job may start, and returns the limit that it needs there.
+double Simulation::route(JobIndex job) {
+  const Decision decision = decide(job);
+  record_list(job, decision.partitions, decision.reason);
+  return decision.time_limit ? decision.time_limit->count() : scenario_.trace.jobs[job].limit;
 }
 
 Decision Simulation::decide(JobIndex job) {

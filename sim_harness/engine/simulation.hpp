@@ -36,13 +36,14 @@ class Simulation {
  private:
   struct EndsLater {
     bool operator()(const RunningJob& a, const RunningJob& b) const {
-      return a.end > b.end || (a.end == b.end && a.job > b.job);
+      return a.end != b.end ? a.end > b.end : a.job > b.job;
     }
   };
 
   void poll_if_due(double next_event);
   void finish_due(Scheduler& scheduler);
   void submit(JobIndex job, Scheduler& scheduler);
+  double route(JobIndex job);
   Decision decide(JobIndex job);
   JobRequest request(JobIndex job) const;
   void record_list(JobIndex job, const PartitionList& list, std::string_view reason);
@@ -53,6 +54,7 @@ class Simulation {
   bool as_recorded_;
   Router router_;
   bool polling_;
+  bool one_answer_;  ///< The Router would say the same of every job.
   double poll_interval_;
   Machine machine_;
   std::priority_queue<RunningJob, std::vector<RunningJob>, EndsLater> running_;

@@ -42,7 +42,10 @@ class WaitingQueue {
       } else {
         found = scan(at, end, fits);
       }
-      if (found != nullptr) return found;
+      if (found != nullptr) {
+        finger_ = static_cast<std::size_t>(found - jobs_.data());
+        return found;
+      }
       at = end;
     }
     return nullptr;
@@ -72,8 +75,12 @@ class WaitingQueue {
   };
 
   static std::size_t span(std::size_t level) { return kLeaf << (2 * level); }
-  std::size_t position_of(JobIndex job) const;
-  Summary& summary(std::size_t level, std::size_t node);
+  std::size_t position_of(JobIndex job) {
+    if (empty() || job <= jobs_[head_].job) return finger_ = head_;
+    if (job == jobs_[head_].job + 1) return finger_ = head_ + 1;
+    return finger_ = search_near_finger(job);
+  }
+  std::size_t search_near_finger(JobIndex job) const;
   void summarise(std::size_t level, std::size_t node);
 
   template <typename Fits>
@@ -87,8 +94,10 @@ class WaitingQueue {
   template <typename Fits>
   const WaitingJob* descend(std::size_t level, std::size_t node, const Fits& fits) {
     const auto job_fits = [&](const WaitingJob& job) { return fits(job.cpus, job.limit); };
-    const Summary& known = summary(level, node);
-    if (known.known && std::ranges::none_of(known.best, job_fits)) return nullptr;
+    if (level < levels_.size() && node < levels_[level].size()) {
+      const Summary& summary = levels_[level][node];
+      if (summary.known && std::ranges::none_of(summary.best, job_fits)) return nullptr;
+    }
     const WaitingJob* found = level == 0 ? scan(node * kLeaf, (node + 1) * kLeaf, fits) : nullptr;
     for (std::size_t branch = 0; level > 0 && branch < kBranches && found == nullptr; ++branch) {
       found = descend(level - 1, node * kBranches + branch, fits);
@@ -98,7 +107,8 @@ class WaitingQueue {
   }
 
   std::vector<WaitingJob> jobs_;
-  std::size_t head_ = 0;  ///< Everything before it is erased.
+  std::size_t head_ = 0;    ///< Everything before it is erased.
+  std::size_t finger_ = 0;  ///< Where the last search ended; the next is mostly close behind.
   std::size_t live_ = 0;
   std::vector<std::vector<Summary>> levels_;
 };

@@ -24,14 +24,16 @@ class SwfFields {
 
   explicit SwfFields(std::string_view line) : line_(line) {
     std::uint64_t carry = 0;
-    for (std::size_t base = 0; base < line.size() && count_ < kStandardCount; base += kBlock) {
+    std::size_t count = 0;
+    for (std::size_t base = 0; base < line.size() && count < kStandardCount; base += kBlock) {
       std::uint64_t filled = filled_bytes(line.data() + base);
       if (line.size() - base < kBlock) filled &= (std::uint64_t{1} << (line.size() - base)) - 1;
       for (std::uint64_t first = filled & ~(filled << 1U | carry); first != 0; first &= first - 1) {
-        starts_[count_++] = static_cast<std::uint32_t>(base + std::countr_zero(first));
+        starts_[count++] = static_cast<std::uint32_t>(base + std::countr_zero(first));
       }
       carry = filled >> (kBlock - 1);
     }
+    count_ = count;
   }
 
   /// Fields beyond the standard ones may go uncounted.
@@ -43,7 +45,7 @@ class SwfFields {
   }
 
   /// The field's value if it is -1 or has at most 15 digits and nothing else.
-  std::optional<std::int64_t> plain_number(std::size_t field) const {
+  [[gnu::always_inline]] std::optional<std::int64_t> plain_number(std::size_t field) const {
     const char* at = line_.data() + starts_[field];
     const std::size_t room = line_.size() - starts_[field];
     const auto ends_after = [&](std::size_t length) {
@@ -53,6 +55,8 @@ class SwfFields {
     std::size_t length = 0;
     std::uint64_t value = 0;
     if constexpr (std::endian::native == std::endian::little) value = eight_digits(at, length);
+    if (length % 8 != 0)
+      return ends_after(length) ? std::optional<std::int64_t>(value) : std::nullopt;
     for (; length < 15 && at[length] >= '0' && at[length] <= '9'; ++length) {
       value = value * 10 + static_cast<std::uint64_t>(at[length] - '0');
     }
@@ -84,7 +88,7 @@ class SwfFields {
   }
 
   /// The value of the up to eight digits at `at`: they are joined in pairs, fours and eights.
-  static std::uint64_t eight_digits(const char* at, std::size_t& length) {
+  [[gnu::always_inline]] static std::uint64_t eight_digits(const char* at, std::size_t& length) {
     std::uint64_t word = 0;
     std::memcpy(&word, at, sizeof word);
     word ^= 0x3030303030303030U;

@@ -72,9 +72,13 @@ class SwfReader {
   }
 
   /// Not a number if the field is not one.
-  static double number(const SwfFields& fields, SwfField field) {
-    if (const auto plain = fields.plain_number(field)) return static_cast<double>(*plain);
-    const auto value = parse_spelled_number(fields.text(field));
+  [[gnu::always_inline]] static double number(const SwfFields& fields, SwfField field) {
+    const auto plain = fields.plain_number(field);
+    return plain ? static_cast<double>(*plain) : spelled_number(fields.text(field));
+  }
+
+  static double spelled_number(std::string_view text) {
+    const auto value = parse_spelled_number(text);
     if (value && std::abs(*value) <= kLargestSwfNumber) return *value;
     return std::numeric_limits<double>::quiet_NaN();
   }

@@ -20,7 +20,7 @@ class TraceBuilder {
   void begin_dump() { dump_starts_.push_back(trace_.jobs.size()); }
   Trace finish();
 
-  void add(const TraceJob& job) {
+  [[gnu::always_inline]] void add(const TraceJob& job) {
     if (trace_.jobs.size() == trace_.jobs.capacity()) make_room();
     trace_.jobs.push_back(job);
     count_row();

@@ -1,0 +1,12 @@
+if(TARGET job_submit_shunt)
+  add_library(job_submit_stopwatch MODULE benchmarks/stopwatch_plugin.cpp)
+  target_include_directories(job_submit_stopwatch SYSTEM PRIVATE ${SLURM_INCLUDE_DIR})
+  set_target_properties(job_submit_stopwatch PROPERTIES PREFIX "")
+
+  find_package(GTest REQUIRED)
+  add_executable(plugin_memory benchmarks/plugin_memory.cpp)
+  target_include_directories(plugin_memory PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(plugin_memory PRIVATE shunt_plugin_logic GTest::gmock)
+
+  add_custom_target(plugin_benchmarks DEPENDS job_submit_shunt job_submit_stopwatch plugin_memory)
+endif()

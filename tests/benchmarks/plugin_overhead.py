@@ -1,0 +1,140 @@
+#!/usr/bin/env python3
+"""Measures what the plugin costs a real slurmctld. Exits with 1 if a target is missed.
+
+docs/overhead.md has the method.
+"""
+import argparse
+import os
+import re
+import statistics
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+from private_cluster import ROOT, Cluster, private_cluster, run, wait_for
+
+SHORT_QUEUE = 10
+MOST_OF_LUA = 0.1
+MOST_GROWTH_WITH_QUEUE = 1.25
+MOST_POLLING_SHARE = 0.01
+MOST_GROWTH_IN_MEMORY = 1.05
+POLLS = 2
+
+CONFIGURATION = ("version: 1\n"
+                 "partitions: [{name: a}, {name: b, speed: 0.7}, {name: c, speed: 0.5}]\n")
+REQUESTS = [("-t", minutes, "-n", cpus) for minutes in (10, 60, 240, 1440) for cpus in (1, 4, 24)]
+POLLING_CALLS = r"REQUEST_(?:JOB|NODE|PARTITION|ASSOC_MGR)_INFO\b.*total_time:(\d+)"
+
+
+def start(clusters: ExitStack, build: Path, plugin: str, queue: int) -> Cluster:
+    """A controller that times `plugin`, has `queue` pending jobs and never starts one."""
+    files = {"shunt": {"shunt.yaml": CONFIGURATION},
+             "lua": {"job_submit.lua": Path(__file__).with_name("job_submit.lua").read_text()}}
+    settings = [f"JobSubmitPlugins={','.join(filter(None, ['stopwatch', plugin, 'stopwatch']))}",
+                f"MaxArraySize={queue + 1}", f"MaxJobCount={2 * queue + 10000}", "MinJobAge=2",
+                "SchedulerParameters=defer,sched_interval=-1,bf_interval=-1", "SlurmdTimeout=0"]
+    options = ["--no-slurmd", "--node", "n1 CPUs=64", "--node", "n2 CPUs=32",
+               "--node", "n3 CPUs=32",
+               "--partition", "a Nodes=n1 Default=YES", "--partition", "b Nodes=n2 MaxTime=7-0",
+               "--partition", "c Nodes=n3 MaxTime=1-0"]
+    options += [word for setting in settings for word in ("--set", setting)]
+    cluster = clusters.enter_context(private_cluster(build, files.get(plugin, {}), options))
+    array = cluster.submit("-t", 60, f"--array=1-{queue}")
+    # Updating some of an array's tasks makes each a job record of its own, and is far quicker than
+    # submitting them.
+    cluster.run("scontrol", "update", f"JobId={array}_[2-{queue}]", "Comment=split")
+    routed = cluster.run("squeue", "-h", "-t", "pending", "-o", "%P").splitlines()
+    if len(routed) != queue or (plugin and any("," not in listed for listed in routed)):
+        sys.exit(f"expected {queue} routed jobs, found {len(routed)} such as {routed[:1]}")
+    return cluster
+
+
+def median_microseconds(clusters: dict[str, Cluster], samples: int) -> dict[str, float]:
+    """The clusters take turns, so that they share the machine's ups and downs."""
+    for _ in range(-(-samples // len(REQUESTS))):
+        for request in REQUESTS:
+            for cluster in clusters.values():
+                cluster.submit("--job-name=sample", *request)
+        for cluster in clusters.values():
+            cluster.run("scancel", "--name=sample")
+    return {name: statistics.median(map(int, (cluster.folder / "state" / "stopwatch").read_text()
+                                        .split()[-samples:])) / 1000
+            for name, cluster in clusters.items()}
+
+
+def after_next_poll(cluster: Cluster) -> tuple[float, float, float]:
+    """The clock, the time spent answering polls, and the observer thread's CPU time."""
+    polls = cluster.status()["polls"]
+    wait_for(lambda: cluster.status()["polls"] > polls, "a poll", timeout=1000)
+    answering = sum(map(int, re.findall(POLLING_CALLS, cluster.run("sdiag")))) / 1e6
+    threads = Path("/proc") / (cluster.folder / "slurmctld.pid").read_text().strip() / "task"
+    for thread in threads.iterdir():
+        try:
+            if (thread / "comm").read_text() == "shunt\n":
+                ticks = sum(map(int, (thread / "stat").read_text().split()[13:15]))
+                return time.monotonic(), answering, ticks / os.sysconf("SC_CLK_TCK")
+        except (FileNotFoundError, ProcessLookupError):
+            continue  # One of Slurm's short-lived threads.
+    sys.exit("the observer thread is not running")
+
+
+def verdict(what: str, value: float, most: float) -> bool:
+    print(f"{what}: {value:.3g}; at most {most:g}: {'met' if value <= most else 'MISSED'}\n")
+    return value <= most
+
+
+def check_polling(cluster: Cluster) -> bool:
+    readings = [after_next_poll(cluster) for _ in range(POLLS + 1)]
+    period, answering, observing = ((last - first) / POLLS
+                                    for first, last in zip(readings[0], readings[-1]))
+    print(f"A poll every {period:.0f} s takes {answering:.3f} s to answer, "
+          f"and {observing:.3f} s of the observer's CPU time")
+    return verdict("Polling's share of the time", (answering + observing) / period,
+                   MOST_POLLING_SHARE)
+
+
+def check_controller(build: Path, queue: int, samples: int) -> list[bool]:
+    with ExitStack() as stack:
+        short, long = f"shunt, {SHORT_QUEUE} queued", f"shunt, {queue} queued"
+        clusters = {"no plugin": start(stack, build, "", SHORT_QUEUE),
+                    "lua": start(stack, build, "lua", SHORT_QUEUE),
+                    short: start(stack, build, "shunt", SHORT_QUEUE),
+                    long: start(stack, build, "shunt", queue)}
+        after_next_poll(clusters[long])
+        polling = check_polling(clusters[long])
+        medians = median_microseconds(clusters, samples)
+        for name in short, long:
+            wait_for(lambda: clusters[name].status()["routed"] > samples, "all to count as routed")
+    for name, median in medians.items():
+        print(f"Median callback, {name}: {median:.2f} µs")
+    net = {name: median - medians["no plugin"] for name, median in medians.items()}
+    return [polling, verdict("Shunt / Lua", net[short] / net["lua"], MOST_OF_LUA),
+            verdict("Long queue / short queue", net[long] / net[short], MOST_GROWTH_WITH_QUEUE)]
+
+
+def check_memory(build: Path) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [[int(word) for word in line.split()]
+                for line in run(build / "bin" / "plugin_memory", folder).splitlines()]
+    for submissions, heap in rows:
+        print(f"After {submissions} submissions: {heap / 1e6:.2f} MB")
+    half = len(rows) // 2
+    peaks = [max(heap for _, heap in part) for part in (rows[:half], rows[half:])]
+    return verdict("Heap in the second half / in the first", peaks[1] / peaks[0],
+                   MOST_GROWTH_IN_MEMORY)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--build", type=Path, default=ROOT / "build")
+    parser.add_argument("--queue", type=int, default=50_000, help="jobs in the long queue")
+    parser.add_argument("--samples", type=int, default=300, help="submissions to each controller")
+    arguments = parser.parse_args()
+    met = check_controller(arguments.build, arguments.queue, arguments.samples)
+    sys.exit(0 if all([*met, check_memory(arguments.build)]) else 1)
+
+
+if __name__ == "__main__":
+    main()

@@ -17,7 +17,7 @@ install(FILES cmake/ShuntConfig.cmake ${PROJECT_BINARY_DIR}/ShuntConfigVersion.c
 
 install(DIRECTORY conf/ examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/shunt/examples
         PATTERN build EXCLUDE)
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/shunt OPTIONAL)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/shunt)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/shunt PATTERN man EXCLUDE)
 
 if(TARGET shunt)

@@ -7,12 +7,10 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(YAML REQUIRED yaml-0.1)
 pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
-file(GLOB folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS */*.cpp)
-list(TRANSFORM folders REPLACE "/.*" "")
-list(REMOVE_DUPLICATES folders)
-list(REMOVE_ITEM folders cli)
 add_library(shunt_harness STATIC)
-shunt_add_folders(shunt_harness ${folders})
+shunt_add_folders(shunt_harness
+  charts disciplines engine generator metrics output planning report reproduce reproduce_models
+  reproduce_sharing site traces tuning)
 target_link_libraries(shunt_harness
   PUBLIC shunt_config fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
   PRIVATE Boost::headers ${YAML_LINK_LIBRARIES} PkgConfig::ZSTD)
@@ -28,18 +26,6 @@ else()
   target_link_libraries(shunt_harness PRIVATE ZLIB::ZLIB)
 endif()
 
-# Each cli/NAME_command.cpp defines add_NAME_command(), which main() calls.
-file(GLOB commands RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/cli CONFIGURE_DEPENDS cli/*_command.cpp)
-list(TRANSFORM commands REPLACE "\\.cpp" "")
-foreach(command IN LISTS commands)
-  string(APPEND declarations "void add_${command}(Command&);\n")
-  string(APPEND calls "shunt::cli::add_${command}(program);\n")
-endforeach()
-file(CONFIGURE OUTPUT main.cpp CONTENT "#include \"sim_harness/cli/command.hpp\"
-namespace shunt::cli { ${declarations} }
-int main(int argc, char** argv) {
-  return shunt::cli::run_program(argc, argv, [](shunt::cli::Command& program) { ${calls} });
-}")
-add_executable(shunt ${CMAKE_CURRENT_BINARY_DIR}/main.cpp)
+add_executable(shunt)
 shunt_add_folders(shunt cli)
 target_link_libraries(shunt PRIVATE shunt_harness CLI11::CLI11)

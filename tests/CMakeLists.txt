@@ -31,11 +31,11 @@ if(SHUNT_BUILD_TESTS)
       shunt_add_tests(${folder} shunt_harness)
     endif()
   endforeach()
-  include(plugin/tests.cmake OPTIONAL)
+  include(plugin/tests.cmake)
 endif()
 
 if(SHUNT_BUILD_BENCHMARKS)
-  include(benchmarks/benchmarks.cmake OPTIONAL)
+  include(benchmarks/benchmarks.cmake)
 endif()
 
 if(SHUNT_BUILD_FUZZERS)

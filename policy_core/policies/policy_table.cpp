@@ -11,18 +11,40 @@ namespace shunt {
 PolicyInfo adaptive_policy();
 PolicyInfo all_partitions_policy();
 PolicyInfo fixed_cutoffs_policy();
-std::vector<PolicyInfo> model_policies();
-std::vector<PolicyInfo> sharing_policies();
+PolicyInfo sita_e_policy();
+PolicyInfo sita_opt_policy();
+PolicyInfo sita_fair_policy();
+PolicyInfo min_max_policy();
+PolicyInfo min_mean_policy();
+PolicyInfo proportional_policy();
+PolicyInfo random_policy();
+PolicyInfo round_robin_policy();
+PolicyInfo by_source_policy();
+PolicyInfo least_work_policy();
+PolicyInfo shortest_queue_policy();
+PolicyInfo idle_first_policy();
+PolicyInfo soonest_completion_policy();
+PolicyInfo future_cost_policy();
+PolicyInfo future_cost_simple_policy();
+PolicyInfo forward_policy();
+PolicyInfo threshold_random_policy();
+PolicyInfo reverse_policy();
 
 std::span<const PolicyInfo> policy_table() {
   // Never destroyed: the plugin's thread may still be reading it while slurmctld exits.
-  static const auto* const table = [] {
-    auto* rows = new std::vector<PolicyInfo>{adaptive_policy(), all_partitions_policy(),
-                                             fixed_cutoffs_policy()};
-    std::ranges::copy(model_policies(), std::back_inserter(*rows));
-    std::ranges::copy(sharing_policies(), std::back_inserter(*rows));
-    return rows;
-  }();
+  static const auto* const table = new std::vector<PolicyInfo>{
+      adaptive_policy(),      all_partitions_policy(),
+      fixed_cutoffs_policy(), sita_e_policy(),
+      sita_opt_policy(),      sita_fair_policy(),
+      min_max_policy(),       min_mean_policy(),
+      proportional_policy(),  random_policy(),
+      round_robin_policy(),   by_source_policy(),
+      least_work_policy(),    shortest_queue_policy(),
+      idle_first_policy(),    soonest_completion_policy(),
+      future_cost_policy(),   future_cost_simple_policy(),
+      forward_policy(),       threshold_random_policy(),
+      reverse_policy(),
+  };
   return *table;
 }
 

@@ -1,9 +1,10 @@
 #!/bin/bash
-# Checks format and runs the linters. Needs a unity build folder, as scripts/test.sh configures it.
+# Checks format and runs the linters. Needs a folder configured for Clang with every target on, as
+# scripts/test.sh leaves one.
 # Usage: scripts/lint.sh [BUILD_FOLDER]
 set -euo pipefail
 cd "$(dirname "$0")/.."
-build=${1:-build}
+build=${1:-build/sanitized}
 
 sources() { find . -path './build*' -prune -o -path ./.git -prune -o -type f "$@" -print; }
 

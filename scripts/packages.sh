@@ -8,8 +8,8 @@ build=(
   nlohmann-json3-dev libeigen3-dev zlib1g-dev libisal-dev libzstd-dev
 )
 # None of these starts a service; the daemons are listed apart.
-demo=("${build[@]}" slurm-wlm-basic-plugins)
-slurm_test=("${demo[@]}" python3-pytest python3-pytest-xdist prometheus iproute2)
+demo=("${build[@]}" slurm-wlm-basic-plugins libnss-wrapper)
+slurm_test=("${demo[@]}" python3-pytest python3-pytest-xdist prometheus iproute2 procps)
 test=(
   "${slurm_test[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev
   clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy

@@ -6,19 +6,35 @@ cd "$(dirname "$0")/.."
 step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS"; }
 
 configure() {
-  cmake -S . -B "$1" -G Ninja -DCMAKE_UNITY_BUILD=ON -DSHUNT_BUILD_TESTS=ON "${@:2}" >/dev/null
+  CMAKE_GENERATOR=Ninja cmake -S . -B "$1" -DCMAKE_UNITY_BUILD=ON -DSHUNT_BUILD_TESTS=ON "${@:2}" \
+    >/dev/null
 }
+
+unit_tests() { ctest --test-dir "$1" --output-on-failure --no-tests=error --parallel "$(nproc)"; }
 
 scripts/packages.sh test
 
 step "Build"
 configure build
-cmake --build build
+cmake --build build --parallel "$(nproc)"
 
-step "Unit and property tests"
-ctest --test-dir build --output-on-failure --parallel "$(nproc)"
+step "Unit and property tests; the plugin's under ThreadSanitizer"
+unit_tests build
 
-step "The command, and the plugin in a real Slurm"
+step "The command, the package, and the plugin in a real Slurm"
 /usr/bin/python3 -m pytest --numprocesses 4 -ra
+
+step "Unit and property tests under ASan and UBSan"
+# Unoptimised, because compiling takes longer than the tests.
+configure build/sanitized -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
+  -DSHUNT_SANITIZE=address,undefined -DSHUNT_BUILD_FUZZERS=ON -DSHUNT_BUILD_BENCHMARKS=ON
+cmake --build build/sanitized --parallel "$(nproc)" --target test_programs
+unit_tests build/sanitized
+
+step "Fuzzers"
+scripts/fuzz.sh
+
+step "Format and linters"
+scripts/lint.sh
 
 step "All passed"

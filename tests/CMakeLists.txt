@@ -1,5 +1,6 @@
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
+add_custom_target(test_programs)
 
 if(SHUNT_BUILD_TESTS)
   find_package(GTest REQUIRED)
@@ -16,7 +17,8 @@ if(SHUNT_BUILD_TESTS)
     target_compile_definitions(${name} PRIVATE SHUNT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
     target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck fmt::fmt
                           nlohmann_json::nlohmann_json)
-    add_test(NAME ${name} COMMAND ${name})
+    add_dependencies(test_programs ${name})
+    add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
   endfunction()
 
@@ -32,6 +34,10 @@ if(SHUNT_BUILD_TESTS)
     endif()
   endforeach()
   include(plugin/tests.cmake)
+
+  # tests/install builds it as a user would; this target is for the linter.
+  add_executable(embed EXCLUDE_FROM_ALL ../examples/embedding/main.cpp)
+  target_link_libraries(embed PRIVATE Shunt::policy_core)
 endif()
 
 if(SHUNT_BUILD_BENCHMARKS)
@@ -47,5 +53,6 @@ if(SHUNT_BUILD_FUZZERS)
     target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
     target_link_libraries(${name} PRIVATE shunt_harness $<TARGET_NAME_IF_EXISTS:shunt_plugin_logic>)
     target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(test_programs ${name})
   endforeach()
 endif()

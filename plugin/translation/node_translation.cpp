@@ -41,7 +41,7 @@ struct NodeKind {
   std::string_view gres;
   std::string_view features;
 
-  auto operator<=>(const NodeKind&) const = default;
+  auto operator<=>(const NodeKind&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 NodeKind kind_of(const node_info_t& node, std::vector<std::uint8_t> partitions) {

@@ -55,7 +55,10 @@ WorkBounds SearchedIntervals::revise(const PlanInput& input, const WorkBounds& c
   if (present <= negligible) return current;
   WorkBounds next = equal_load_bounds(input.capacities);
   if (search.cost(goal_, next) > negligible) next = search.best(goal_, kResolution);
-  if (present <= search.cost(goal_, next) * (1 + tolerance()) && !current.empty()) return current;
+  if (present == kInfinite) return next;
+  // With many CPUs the prediction is so steep that mere noise in the sizes promises a large gain.
+  if (work_is_within(current, next, tolerance() / 10)) return current;
+  if (present <= search.cost(goal_, next) * (1 + tolerance())) return current;
   return next;
 }
 

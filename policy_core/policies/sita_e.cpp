@@ -1,5 +1,3 @@
-#include <cmath>
-
 #include "policy_core/policies/learned_intervals.hpp"
 
 namespace shunt {
@@ -10,16 +8,12 @@ namespace {
 class SitaE : public LearnedIntervals {
  public:
   SitaE(const SettingReader& parameters, const Cluster& cluster)
-      : LearnedIntervals(parameters, cluster, 0.01) {}
+      : LearnedIntervals(parameters, cluster, 0.008) {}
 
  private:
   WorkBounds revise(const PlanInput& input, const WorkBounds& current) const override {
     WorkBounds equal = equal_load_bounds(input.capacities);
-    if (current.empty()) return equal;
-    for (PartitionIndex p = 0; p < input.capacities.size(); ++p) {
-      const double due = equal[p + 1] - equal[p];
-      if (std::abs(current[p + 1] - current[p] - due) > tolerance() * due) return equal;
-    }
+    if (current.empty() || !work_is_within(current, equal, tolerance())) return equal;
     return current;
   }
 };

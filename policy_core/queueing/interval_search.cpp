@@ -103,6 +103,14 @@ WorkBounds equal_load_bounds(const Capacities& capacities) {
   return bounds;
 }
 
+bool work_is_within(const WorkBounds& bounds, const WorkBounds& due, double fraction) {
+  for (std::size_t end = 1; end < due.size(); ++end) {
+    const double work = due[end] - due[end - 1];
+    if (std::abs(bounds[end] - bounds[end - 1] - work) > fraction * work) return false;
+  }
+  return true;
+}
+
 WorkBounds bounds_of(std::span<const SizeBin> sizes, std::span<const Cutoff> cutoffs) {
   WorkBounds bounds{0};
   for (const Cutoff& cutoff : cutoffs) {

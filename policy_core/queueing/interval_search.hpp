@@ -16,6 +16,9 @@ using WorkBounds = std::vector<double>;
 /// Gives each partition work in proportion to its capacity.
 WorkBounds equal_load_bounds(const Capacities& capacities);
 
+/// Whether each partition's work under `bounds` is off by at most `fraction` of that under `due`.
+bool work_is_within(const WorkBounds& bounds, const WorkBounds& due, double fraction);
+
 WorkBounds bounds_of(std::span<const SizeBin> sizes, std::span<const Cutoff> cutoffs);
 std::vector<Cutoff> cutoffs_of(std::span<const SizeBin> sizes, const WorkBounds& bounds);
 

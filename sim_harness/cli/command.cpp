@@ -45,8 +45,8 @@ CommandManual describe_command(const CLI::App& app) {
   for (const CLI::Option* option : app.get_options()) {
     if (!option->get_group().empty()) manual.options.push_back(describe_option(*option));
   }
-  std::ranges::stable_partition(manual.options,
-                                [](const OptionManual& o) { return o.names.back() != "--help"; });
+  std::stable_partition(manual.options.begin(), manual.options.end(),
+                        [](const OptionManual& o) { return o.names.back() != "--help"; });
   for (const CLI::App* command : app.get_subcommands({})) {
     manual.subcommands.push_back(describe_command(*command));
   }

@@ -27,6 +27,7 @@ static void add_commands(Command& program) {
 
 }  // namespace shunt::cli
 
+// NOLINTNEXTLINE(bugprone-exception-escape): run_program() reports them.
 int main(int argc, char** argv) {
   return shunt::cli::run_program(argc, argv, shunt::cli::add_commands);
 }

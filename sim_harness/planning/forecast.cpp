@@ -8,9 +8,6 @@
 namespace shunt::planning {
 namespace {
 
-/// A load of exactly 1 must not pass as stable through rounding.
-constexpr double kFullLoad = 1 - 1e-9;
-
 Outcome outcome_of(const Prediction& prediction) {
   Outcome outcome{overall_metrics(prediction.partitions)};
   for (const QueueMetrics& partition : prediction.partitions) {

@@ -49,6 +49,8 @@ struct PolicyModel {
 
 std::span<const PolicyModel> policy_models();
 
+/// A load of exactly 1 must not pass as stable through rounding.
+inline constexpr double kFullLoad = 1 - 1e-9;
 inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
 /// For a model that gives only a mean wait, which is the same for jobs of every size.

@@ -138,7 +138,9 @@ Prediction predict_probing(const Question& question) {
   for (NodeClass& node : system.classes) {
     node.arrival_rate *= question.arrival_rate / question.assumed_rate;
   }
-  const ProbingSolution solution = solve_probing(system);
+  const bool overloaded = question.arrival_rate * question.sizes.all().mean_work() >=
+                          kFullLoad * question.capacities.total_rate();
+  const ProbingSolution solution = overloaded ? ProbingSolution{} : solve_probing(system);
   prediction.note = probing_note(question, system, searched);
   prediction.thresholds.resize(question.capacities.size());
   const auto queued =

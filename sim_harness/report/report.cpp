@@ -57,7 +57,8 @@ std::string limits_section(const Study& study) {
              "for CPUs on the same node.",
              "Memory, GPUs and licences. They can decide where a job may run, but jobs never wait "
              "for them.",
-             "Outages, reservations and preemption. Every CPU is there all the time.",
+             "Outages, reservations and preemption. Every CPU is there all the time, and no job is "
+             "interrupted.",
              "How people react. They submit the same jobs at the same times, however long they "
              "wait.",
          });

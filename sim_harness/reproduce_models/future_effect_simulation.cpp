@@ -168,7 +168,7 @@ void check_extra_cost(const Effort& effort, Findings& findings) {
         cost += earlier = std::min(earlier, waits[later]);
       }
       total += cost;
-      const auto bucket = static_cast<std::size_t>(waits[job] / kBucketWidth + 0.5);
+      const auto bucket = static_cast<std::size_t>(std::round(waits[job] / kBucketWidth));
       if (bucket >= kBuckets) continue;
       sums[bucket] += cost;
       counts[bucket] += 1;

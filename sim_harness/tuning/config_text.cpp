@@ -110,9 +110,10 @@ std::string line_difference(std::string_view before, std::string_view after) {
   const std::vector<std::string_view> old_lines = lines_of(before);
   const std::vector<std::string_view> new_lines = lines_of(after);
   if (old_lines == new_lines) return "";
-  const std::size_t same_head = std::ranges::mismatch(old_lines, new_lines).in1 - old_lines.begin();
-  const std::size_t same_tail = std::mismatch(old_lines.rbegin(), old_lines.rend() - same_head,
-                                              new_lines.rbegin(), new_lines.rend() - same_head)
+  const auto [old_rest, new_rest] = std::ranges::mismatch(old_lines, new_lines);
+  const std::size_t same_head = old_rest - old_lines.begin();
+  const std::size_t same_tail = std::mismatch(old_lines.rbegin(), std::reverse_iterator(old_rest),
+                                              new_lines.rbegin(), std::reverse_iterator(new_rest))
                                     .first -
                                 old_lines.rbegin();
   const std::size_t head = same_head - std::min(same_head, kContextLines);

@@ -161,8 +161,9 @@ def main() -> None:
                 label = f"`{policy}`" + (f", {layout}, {load}" if len(groups) > 1 else "")
                 results[label] = [result[policy] for result in measured]
     summary = [(label, overall(rows)) for label, rows in results.items()]
-    print_table(["Policy", *METRICS.values(), "Worst scenario"],
-                sorted(summary, key=lambda row: row[1]) if len(groups) == 1 else summary)
+    if len(groups) == 1:
+        summary.sort(key=lambda row: row[1][0])
+    print_table(["Policy", *METRICS.values(), "Worst scenario"], summary)
     if options.detail:
         for label, rows in results.items():
             print_table([label, *METRICS.values()],

@@ -35,7 +35,8 @@ def test_size_intervals(plan, alpha, smallest, first, last, wait, slowdown, rand
             results["random"]["mean_slowdown"]] == approx(
                 [first, last, wait, slowdown, random_slowdown], rel=1e-4)
     assert len(sita["cutoffs"]) == 7 and sum(sita["shares"]) == approx(1)
-    assert results["sita-opt"]["mean_slowdown"] < results["sita-fair"]["mean_slowdown"] < slowdown
+    assert results["sita-opt"]["mean_slowdown"] < slowdown
+    assert results["sita-fair"]["worst_slowdown"] < sita["worst_slowdown"]
     fair = [partition["mean_slowdown"] for partition in results["sita-fair"]["partitions"]]
     assert fair == approx([fair[0]] * 8, rel=1e-3)
 

@@ -13,7 +13,7 @@ def starts(lines):
 
 
 @pytest.mark.parametrize("scheduler", ["fcfs", "easy"])
-def test_every_kth_job_starts_when_the_reference_says(shunt, shared, write_config, tmp_path, scheduler):
+def test_kth_starts_are_those_of_the_reference(shunt, shared, write_config, tmp_path, scheduler):
     config = write_config("partitions: [{name: all, cpus: 100}]")
     shunt("replay", shared / "traces/swf/KTH-SP2-1996-2.swf.gz", "--config", config,
           "--scheduler", scheduler, "--jobs-out", tmp_path / "jobs.csv")
@@ -30,7 +30,8 @@ def test_all_partitions_gives_the_published_scenario_results(shunt, shared, name
     row = re.search(rf"^\| {name} \|(.*)\|$", (folder / "README.md").read_text(), re.MULTILINE)
     figures = [float(cell) for cell in row[1].split("|")]
     slowdown, wait = figures[:2] if layout == "mixed" else figures[2:]
-    result, = shunt.json("replay", folder / f"{name}.swf.gz", "--config", folder / f"{name}.{layout}.yaml",
+    result, = shunt.json("replay", folder / f"{name}.swf.gz",
+                         "--config", folder / f"{name}.{layout}.yaml",
                          "--load", 0.75, "--policy", "all-partitions")["results"]
     assert result["mean_bounded_slowdown"] == pytest.approx(slowdown, abs=0.0005)
     assert result["mean_wait"] == pytest.approx(wait, abs=0.05)

@@ -73,7 +73,7 @@ struct Request : job_desc_msg_t {
 
 /// An observer over a fake controller, with a folder of its own.
 class FakeSite : public testing::Test {
- protected:
+ public:
   FakeSite() {
     std::string pattern = testing::TempDir() + "shunt-XXXXXX";
     folder = mkdtemp(pattern.data());

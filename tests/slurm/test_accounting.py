@@ -69,7 +69,7 @@ def cluster(module_slurm):
     daemons = []
     try:
         start_database(cluster, daemons)
-        cluster.wait_for(lambda: cluster.run("sacctmgr", "show", "qos", check=False).returncode == 0)
+        cluster.wait_for(lambda: not cluster.run("sacctmgr", "show", "qos", check=False).returncode)
         for line in RECORDS.splitlines():
             cluster.run("sacctmgr", "-i", *line.split())
         cluster.start_controller()

@@ -36,7 +36,7 @@ class PartitionSet {
   std::size_t size() const { return static_cast<std::size_t>(std::popcount(bits_)); }
   Iterator begin() const { return {bits_}; }
   static Iterator end() { return {0}; }
-  auto operator<=>(const PartitionSet&) const = default;
+  auto operator<=>(const PartitionSet&) const = default;  // NOLINT(modernize-use-nullptr)
 
  private:
   std::uint64_t bits_ = 0;

@@ -54,7 +54,7 @@ TEST(Text, AHintNamesTheNearestWordOrListsAll) {
 }
 
 class Files : public ::testing::Test {
- protected:
+ public:
   Files() { folder_ = mkdtemp(folder_.data()); }
   ~Files() override { std::filesystem::remove_all(folder_); }
 

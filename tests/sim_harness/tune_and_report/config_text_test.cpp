@@ -77,7 +77,8 @@ TEST(ConfigText, JsonStaysJson) {
 TEST(ConfigText, Utf16StaysUtf16) {
   const auto wide = [](const std::string& policy) {
     std::string bytes = "\xFF\xFE";
-    for (const char c : "version: 1 # \xe9\npolicy: " + policy + kTail) bytes += {c, '\0'};
+    const std::string text = "version: 1 # \xe9\npolicy: " + policy + kTail;
+    for (const char c : text) bytes += {c, '\0'};
     return bytes;
   };
   EXPECT_EQ(edited(wide("random"), "sita-e"), wide("sita-e"));

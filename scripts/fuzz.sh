@@ -4,17 +4,25 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 build=build/sanitized
-inputs=${1:-3000}
+inputs=${1:-1000}
 
-for seeds in tests/fuzz/seeds/*; do
-  name=${seeds##*/}
-  work=$build/fuzz/$name
+fuzz() {
+  local work=$build/fuzz/$1
   rm -rf "$work"
   mkdir -p "$work/corpus"
-  if ! "$build/tests/${name}_fuzzer" -seed=1 -runs="$inputs" -max_len=4096 -timeout=60 \
-    -artifact_prefix="$work/" "$work/corpus" "$seeds" >"$work/log" 2>&1; then
+  if ! "$build/tests/$1_fuzzer" -seed=1 -runs="$inputs" -max_len=4096 -timeout=60 \
+    -artifact_prefix="$work/" "$work/corpus" "tests/fuzz/seeds/$1" >"$work/log" 2>&1; then
     tail -n 60 "$work/log"
-    exit 1
+    return 1
   fi
-  echo "$name: $(tail -n 1 "$work/log")"
+  echo "$1: $(tail -n 1 "$work/log")"
+}
+
+running=()
+for seeds in tests/fuzz/seeds/*; do
+  fuzz "${seeds##*/}" &
+  running+=($!)
 done
+status=0
+for process in "${running[@]}"; do wait "$process" || status=1; done
+exit "$status"

@@ -10,7 +10,13 @@ configure() {
     >/dev/null
 }
 
-unit_tests() { ctest --test-dir "$1" --output-on-failure --no-tests=error --parallel "$(nproc)"; }
+# Older sanitizers can fail to start under the address randomisation of newer kernels.
+fixed_addresses=(setarch --addr-no-randomize)
+"${fixed_addresses[@]}" true 2>/dev/null || fixed_addresses=()
+
+unit_tests() {
+  "${fixed_addresses[@]}" ctest --test-dir "$1" --output-on-failure --no-tests=error -j "$(nproc)"
+}
 
 scripts/packages.sh test
 
@@ -32,7 +38,7 @@ cmake --build build/sanitized --parallel "$(nproc)" --target test_programs
 unit_tests build/sanitized
 
 step "Fuzzers"
-scripts/fuzz.sh
+"${fixed_addresses[@]}" scripts/fuzz.sh
 
 step "Format and linters"
 scripts/lint.sh

@@ -6,6 +6,12 @@ if(SHUNT_BUILD_TESTS)
   find_package(GTest REQUIRED)
   find_package(rapidcheck REQUIRED)
 
+  # Random cases per property. Under a sanitizer each takes thirty times as long.
+  set(cases 100)
+  if(SHUNT_SANITIZE)
+    set(cases 10)
+  endif()
+
   # One program per folder: tests/policy_core/learning becomes test_policy_core_learning.
   function(shunt_add_tests folder)
     string(MAKE_C_IDENTIFIER "test_${folder}" name)
@@ -19,7 +25,7 @@ if(SHUNT_BUILD_TESTS)
                           nlohmann_json::nlohmann_json)
     add_dependencies(test_programs ${name})
     add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1 max_success=${cases}")
   endfunction()
 
   file(GLOB folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS

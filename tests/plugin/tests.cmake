@@ -20,9 +20,3 @@ target_link_options(shunt_shared_by_threads PUBLIC -fsanitize=thread)
 target_link_libraries(shunt_shared_by_threads
   PRIVATE shunt_plugin_logic Boost::headers nlohmann_json::nlohmann_json)
 target_link_libraries(test_plugin PRIVATE shunt_shared_by_threads)
-
-# Older ThreadSanitizers cannot start under the address randomisation of newer kernels.
-execute_process(COMMAND setarch --addr-no-randomize true RESULT_VARIABLE refused ERROR_QUIET)
-if(NOT refused)
-  set_target_properties(test_plugin PROPERTIES CROSSCOMPILING_EMULATOR "setarch;--addr-no-randomize")
-endif()

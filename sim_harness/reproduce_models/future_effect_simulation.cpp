@@ -97,21 +97,25 @@ void check_constant_service(const Effort& effort, Findings& findings) {
   const std::vector<Contest> contests = run_curves(
       effort, Constant{kMeanService}, "Figure 2: constant service, speeds 4:2:1", findings.figures);
   const auto claim = [](const char* what) { return Claim{"Figure 2", what}; };
-  findings.claims.insert(findings.claims.end(),
-                         {
-                             claim("1 is poor at every load: least ratio to 3")
-                                 .is_at_least(1.25, extremes(contests, kBySpeed, kSoonest).min),
-                             claim("3 does well at load 0.1: ratio to ideal")
-                                 .is_between(1, 1.01, contests.front().ratio(kSoonest, kIdeal)),
-                             claim("3 falls behind at load 0.9: ratio to 4")
-                                 .is_at_least(1.02, contests.back().ratio(kSoonest, kFuture)),
-                             claim("4 is very close to ideal: highest ratio")
-                                 .is_between(1, 1.05, extremes(contests, kFuture, kIdeal).max),
-                             claim("5 is very close to ideal: highest ratio")
-                                 .is_between(1, 1.05, extremes(contests, kSimple, kIdeal).max),
-                             claim("5 is all but equal to 4: highest ratio")
-                                 .is_between(0.98, 1.02, extremes(contests, kSimple, kFuture).max),
-                         });
+  findings.claims.insert(
+      findings.claims.end(),
+      {
+          claim("1 is poor at every load: least ratio to 3")
+              .is_at_least(1.25, extremes(contests, kBySpeed, kSoonest).min),
+          claim("3 does well at load 0.1: ratio to ideal")
+              .is_between(1, 1.01, contests.front().ratio(kSoonest, kIdeal)),
+          claim("3 falls behind at load 0.9: ratio to 4")
+              .is_at_least(1.02, contests.back().ratio(kSoonest, kFuture)),
+          claim("4 is very close to ideal: highest ratio")
+              .is_between(1, 1.05, extremes(contests, kFuture, kIdeal).max)
+              .known_to_differ(
+                  "At high load equation 4 trails both the ideal and its own simplified form.",
+                  1.05, 1.09),
+          claim("5 is very close to ideal: highest ratio")
+              .is_between(1, 1.05, extremes(contests, kSimple, kIdeal).max),
+          claim("5 is all but equal to 4: highest ratio")
+              .is_between(0.98, 1.02, extremes(contests, kSimple, kFuture).max),
+      });
 }
 
 void check_exponential_service(const Effort& effort, Findings& findings) {
@@ -202,10 +206,10 @@ void check_extra_cost(const Effort& effort, Findings& findings) {
 
 /// For the shortest 5%, all, and the longest 5% of the jobs, the fraction on each server; then each
 /// server's mean job size over that of all jobs.
-std::vector<double> split_by_size(const sim::Scenario& scenario, const IdealAssignment& ideal) {
+std::vector<double> split_by_size(const sim::Scenario& scenario, const sim::ReplayResult& result) {
   std::vector<std::pair<double, PartitionIndex>> jobs;
-  for (std::size_t job = 0; job < ideal.hosts.size(); ++job) {
-    jobs.emplace_back(scenario.trace.jobs[job].run, ideal.hosts[job]);
+  for (std::size_t job = 0; job < result.jobs.size(); ++job) {
+    jobs.emplace_back(scenario.trace.jobs[job].run, result.jobs[job].partition);
   }
   std::ranges::sort(jobs);
   const std::span all(jobs);
@@ -230,11 +234,15 @@ void check_split(const Effort& effort, Findings& findings) {
   constexpr std::array kRows{"shortest 5%", "all jobs", "longest 5%", "relative mean size"};
   constexpr std::array kPrinted{0.28, 0.35, 0.37, 0.50, 0.31, 0.19,
                                 0.72, 0.22, 0.06, 1.19, 0.90, 0.67};
+  constexpr std::array kInLongRuns{0.14, 0.28, 0.58, 0.40, 0.32, 0.28,
+                                   0.86, 0.14, 0.00, 1.48, 0.88, 0.44};
+  constexpr double kScatter = 0.06;
   const Hosts hosts(kSpeeds);
   const auto split = replicate(effort, runs_for(effort), [&](std::uint64_t seed) {
     const sim::Scenario scenario =
         hosts.arrivals(Exponential{kMeanService}, 0.9, 4 * jobs_for(effort), seed);
-    return split_by_size(scenario, ideal_assignment(scenario, search_width(effort)));
+    const IdealAssignment ideal = ideal_assignment(scenario, search_width(effort));
+    return split_by_size(scenario, hosts.follow(scenario, ideal.hosts));
   });
   charts::BarChart chart{.title = "The ideal assignment's split by job size, load 0.9",
                          .y = {.label = "jobs", .unit = charts::Unit::percent},
@@ -243,8 +251,12 @@ void check_split(const Effort& effort, Findings& findings) {
     const std::size_t row = i / kSpeeds.size();
     const std::size_t host = i % kSpeeds.size();
     findings.claims.push_back(
-        Claim{"Split", fmt::format("{}, server {}", kRows[row], host + 1)}.is_near(
-            kPrinted[i], split[i], 0.02 / kPrinted[i]));
+        Claim{"Split", fmt::format("{}, server {}", kRows[row], host + 1)}
+            .is_near(kPrinted[i], split[i], 0.02 / kPrinted[i])
+            .known_to_differ(
+                "Short jobs go to slow servers and long ones to fast, as the paper says, but our "
+                "search sorts them more sharply. The paper does not say how it searched.",
+                kInLongRuns[i] - kScatter, kInLongRuns[i] + kScatter));
     if (row + 1 == kRows.size()) continue;
     if (host == 0) chart.categories.emplace_back(kRows[row]);
     chart.series[host].bars.push_back({split[i].value, point_at(0, split[i]).error});

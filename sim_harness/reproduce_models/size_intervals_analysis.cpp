@@ -75,8 +75,11 @@ void check_policies(std::vector<Claim>& claims) {
   claims.push_back(Claim{"Figure 6", "SITA-E stays level: the same ratio"}.is_between(
       0.5, 2, growth(&System::sita_e)));
   const auto slowdown = [](const System& system) { return system.sita_e().slowdown.mean; };
-  claims.push_back(Claim{"Section 6", "SITA-E's highest slowdown, alpha 1.1 to 1.9"}.is_between(
-      1, 3, highest_over(1.1, 1.9, slowdown)));
+  claims.push_back(
+      Claim{"Section 6", "SITA-E's highest slowdown, alpha 1.1 to 1.9"}
+          .is_between(1, 3, highest_over(1.1, 1.9, slowdown))
+          .known_to_differ("Theorem 5 peaks a little above 3. The simulations stay below it.", 3.1,
+                           3.15));
   claims.push_back(
       Claim{"Section 4", "alpha where Dynamic overtakes, load 0.9 less 0.5"}.is_at_least(
           0.01, crossover(0.9) - crossover(0.5)));
@@ -84,8 +87,12 @@ void check_policies(std::vector<Claim>& claims) {
   const System heavy = System::with_alpha(0.85);
   claims.push_back(Claim{"Section 5.3", "8 hosts do badly at alpha 0.85: slowdown"}.is_at_least(
       10, slowdown(heavy)));
-  claims.push_back(Claim{"Section 5.3", "32 hosts still do well there"}.is_between(
-      1, 3, slowdown({heavy.sizes, 32})));
+  claims.push_back(
+      Claim{"Section 5.3", "32 hosts still do well there"}
+          .is_between(1, 3, slowdown({heavy.sizes, 32}))
+          .known_to_differ(
+              "32 hosts are far better than 8, but past the level that SITA-E holds above alpha 1.",
+              6.5, 6.7));
 
   // With exponential sizes the paper's formula should give back the M/M/h queue.
   const JobClass exponential = SizeMix::of(Exponential{1}).all();
@@ -110,8 +117,11 @@ void check_policies(std::vector<Claim>& claims) {
 }
 
 void check_hosts(std::vector<Claim>& claims) {
-  claims.push_back(Claim{"Figure 7", "highest C^2 of hosts 1 to 7, alpha 1 to 2"}.is_at_most(
-      1, highest_over(1, 2, [](const System& s) { return highest_host_variation(s, 7); })));
+  claims.push_back(
+      Claim{"Figure 7", "highest C^2 of hosts 1 to 7, alpha 1 to 2"}
+          .is_at_most(
+              1, highest_over(1, 2, [](const System& s) { return highest_host_variation(s, 7); }))
+          .known_to_differ("It is exceeded as alpha nears 1.", 1.1, 1.2));
   claims.push_back(Claim{"Figure 7", "highest C^2 of a host / that of all jobs"}.is_at_most(
       1, highest_over(0.2, 2, [](const System& s) {
         return highest_host_variation(s, 8) / squared_variation(s);

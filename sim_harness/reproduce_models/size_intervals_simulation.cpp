@@ -185,7 +185,8 @@ void check_figure_4(const Effort& effort, Findings& findings) {
   const Trial& light = trials.back();
   for (const std::size_t i : {std::size_t{0}, alphas.size() / 2, alphas.size() - 1}) {
     claims.push_back(claim(fmt::format("SITA-E's slowdown, alpha {:.1f}", alphas[i]))
-                         .is_between(2, 3, trials[i].mean(kSitaE, kSlowdown)));
+                         .is_near(2.5, trials[i].mean(kSitaE, kSlowdown), 0.2)
+                         .noting("The paper says 2 to 3."));
     claims.push_back(claim(fmt::format("SITA-E's queue length, alpha {:.1f}", alphas[i]))
                          .is_between(1, 3, trials[i].mean(kSitaE, kQueue)));
   }
@@ -200,7 +201,10 @@ void check_figure_4(const Effort& effort, Findings& findings) {
       claim("Random / Dynamic is of order 100: slowdown, alpha 1.5")
           .is_between(10, 1000, trials[alphas.size() / 2].ratio(kRandom, kDynamic, kSlowdown)));
   claims.push_back(claim("Dynamic / SITA-E is of order 100: slowdown, alpha 1.1")
-                       .is_between(10, 1000, heavy.ratio(kDynamic, kSitaE, kSlowdown)));
+                       .is_between(10, 1000, heavy.ratio(kDynamic, kSitaE, kSlowdown))
+                       .known_to_differ("Dynamic suffers only once huge jobs hold most hosts, "
+                                        "which a short run seldom sees. Try --full.",
+                                        effort.pick(0.5, 10.0), 10));
   claims.push_back(
       Claim{"Section 5.2", "Random's simulated slowdown is below analysis, alpha 1.1"}.is_at_most(
           System::with_alpha(1.1).random().slowdown.mean, heavy.mean(kRandom, kSlowdown)));

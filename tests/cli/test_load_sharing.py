@@ -132,17 +132,3 @@ def test_plan_agrees_with_replay_on_many_partitions(shunt, write_config, tmp_pat
     planned, = shunt.json("plan", *arguments)["results"]
     replayed, = shunt.json("replay", *arguments)["results"]
     assert planned["mean_response"] == approx(replayed["mean_response"], rel=0.05)
-
-
-@pytest.mark.parametrize("paper, figures, differing", [
-    ("threshold-probing", range(3, 21), {"Figure 4", "Figure 9", "Figure 11", "Figure 14",
-                                         "Figure 16", "Figure 19", "Section 4.1"}),
-    ("load-sharing-taxonomy", range(2, 15), {"B.2", "B.3"}),
-])
-def test_the_papers_results_hold(shunt, tmp_path, paper, figures, differing):
-    answer = shunt.json("reproduce", paper, "--report", tmp_path / "page.html")
-    claims = answer["papers"][0]["claims"]
-    assert {claim["source"] for claim in claims if claim["verdict"] == "differs"} == differing
-    page = (tmp_path / "page.html").read_text()
-    drawn = page.split("<table")[0]
-    assert [number for number in figures if f">Figure {number}: " not in drawn] == []

@@ -8,13 +8,15 @@ namespace shunt {
 namespace {
 
 // docs/adaptive.md says how these were chosen.
-constexpr double kHorizon = 86400;  ///< Seconds.
-constexpr double kAnchor = 80;      ///< Seconds of the whole cluster.
-constexpr double kAnchorPull = 0.25;
+constexpr double kHorizon = 38 * 3600;  ///< Seconds.
+constexpr double kAnchor = 80;          ///< Seconds of the whole cluster.
+constexpr double kAnchorPull = 0.22;
 constexpr double kShareExponent = 0.75;
 constexpr double kTurnoverExponent = 0.9;
-constexpr double kWidthExponent = 1.0 / 3;
-constexpr double kBorrowingRate = 8;
+constexpr double kWidthExponent = 0.36;
+constexpr double kQueueExponent = 0.1;
+constexpr double kIdleRate = 1.2;
+constexpr double kBorrowingRate = 9;
 constexpr double kExpressFactor = 0.4;
 constexpr double kExpressCeiling = 20;
 /// A newcomer waits for about this much of the running work, since jobs end one by one.
@@ -144,10 +146,10 @@ class Adaptive : public Policy {
     const double cutoff = tail_cutoff * situation.capacities.total_rate() / ranking.rate;
     // Differences between waits matter only against the job's own length.
     const double slack = 60 + 0.1 * situation.expected_run.count();
+    const PartitionLoad& load = situation.loads[p];
     const double busy_for = turnover(situation, p);
     const double wait_overall = slack + ranking.queued / ranking.rate;
-    const double wait_here =
-        slack + situation.loads[p].listed_work / tail_rate + kRunningWeight * busy_for;
+    const double wait_here = slack + load.listed_work / tail_rate + kRunningWeight * busy_for;
 
     const double factor =
         reach_ *
@@ -155,7 +157,9 @@ class Adaptive : public Policy {
                  kShareExponent * std::log(tail_rate / (ranking.rate - tail_rate)) +
                  kWidthExponent * std::log(situation.plan.weights[p] / situation.job.cpus) +
                  kTurnoverExponent * std::log(kHorizon / (slack + busy_for)) +
-                 balance_ * std::log(wait_overall / wait_here) +
+                 balance_ * std::log(wait_overall / wait_here) -
+                 kQueueExponent * std::log1p(load.waiting_jobs) +
+                 kIdleRate * load.idle_cpus / situation.capacities[p].cpus +
                  kBorrowingRate * left_free.value_or(0));
     if (p != ranking.express) return cutoff * factor;
     const bool borrows = left_free && *left_free >= headroom_;

@@ -17,7 +17,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterable, Sequence
+from typing import Collection, Iterable, Sequence
 
 BASELINE = "all-partitions"
 METRICS = {"mean_bounded_slowdown": "Bounded slowdown", "mean_wait": "Mean wait",
@@ -38,6 +38,7 @@ class Case:
     config: Path
     layout: str
     load: float
+    parameters: str = ""  #: Of adaptive, as in "reach: 2".
 
 
 def find_scenarios(folder: Path) -> list[tuple[Path, Path]]:
@@ -72,6 +73,8 @@ def config_text(case: Case) -> str:
             for i, (count, speed) in enumerate(zip(cpus, speeds)))
     if re.search(r"^policy:", text, re.MULTILINE):
         return text
+    if case.parameters:
+        return f"{text}\npolicy: {{name: adaptive, {case.parameters}}}\n"
     tiers = ", ".join(f"{12 ** (i / max(len(cpus) - 2, 1)):.2f}h" for i in range(len(cpus) - 1))
     return f"{text}\npolicy: {{name: fixed-cutoffs, cutoffs: [{tiers}]}}\n"
 
@@ -127,6 +130,32 @@ def overall(results: Sequence[Figures]) -> list[float]:
     return [*means(results, METRICS), max(result["mean_bounded_slowdown"] for result in results)]
 
 
+def leave_one_out(scenarios: Sequence[tuple[Path, Path]], options: argparse.Namespace) -> None:
+    """Chooses adaptive's parameters on all logs but one, and measures them on that one."""
+    grid = [f"reach: {reach}, balance: {balance}"
+            for reach in (0.5, 0.7, 1, 1.4, 2) for balance in (0.65, 0.8, 0.95)]
+    cases = [Case(log, config, layout, load, parameters) for log, config in scenarios
+             for layout in options.layout for load in options.load for parameters in grid]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        measured = list(pool.map(lambda case: ratios(case, ["adaptive"], options), cases))
+
+    def results(parameters: str, logs: Collection[Path]) -> list[Figures]:
+        return [result["adaptive"] for case, result in zip(cases, measured)
+                if case.parameters == parameters and case.log in logs]
+
+    def cost(figures: list[Figures]) -> float:
+        slowdown, wait, p99, _ = means(figures, METRICS)
+        return slowdown * math.sqrt(wait) * p99
+
+    logs = {log for log, _ in scenarios}
+    rows, unseen = [], []
+    for log in sorted(logs):
+        best = min(grid, key=lambda parameters: cost(results(parameters, logs - {log})))
+        unseen += results(best, [log])
+        rows.append((f"{log.name.split('.')[0]} ({best})", means(results(best, [log]), METRICS)))
+    print_table(["Log left out", *METRICS.values()], [*rows, ("all", means(unseen, METRICS))])
+
+
 def all_policies(shunt: str) -> list[str]:
     usage = subprocess.run([shunt, "replay", "--help"], capture_output=True, text=True, check=True)
     names = re.findall(r"^  ([a-z][a-z-]+)  ", usage.stdout.split("Policies:\n")[1], re.MULTILINE)
@@ -142,6 +171,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--layout", nargs="+", choices=LAYOUTS, default=["given"])
     parser.add_argument("--detail", action="store_true",
                         help="also each scenario, and mean waits by job size")
+    parser.add_argument("--leave-one-out", action="store_true", help=leave_one_out.__doc__)
     parser.add_argument("--replay-options", nargs=argparse.REMAINDER, default=[],
                         help="the rest is passed to shunt replay")
     return parser.parse_args()
@@ -151,6 +181,8 @@ def main() -> None:
     options = parse_options()
     policies = options.policy or all_policies(options.shunt)
     scenarios = find_scenarios(options.folder)
+    if options.leave_one_out:
+        return leave_one_out(scenarios, options)
     groups = [(layout, load) for layout in options.layout for load in options.load]
     results: dict[str, list[Figures]] = {}
     with ThreadPoolExecutor(os.cpu_count()) as pool:

@@ -158,7 +158,8 @@ def leave_one_out(scenarios: Sequence[tuple[Path, Path]], options: argparse.Name
 
 def all_policies(shunt: str) -> list[str]:
     usage = subprocess.run([shunt, "replay", "--help"], capture_output=True, text=True, check=True)
-    names = re.findall(r"^  ([a-z][a-z-]+)  ", usage.stdout.split("Policies:\n")[1], re.MULTILINE)
+    section = usage.stdout.split("Policies:\n")[1].split("\n\n")[0]
+    names = re.findall(r"^  ([a-z][a-z-]+)  ", section, re.MULTILINE)
     return [name for name in names if name != "recorded"]
 
 

@@ -9,11 +9,14 @@ build=(
 )
 # None of these starts a service; the daemons are listed apart.
 demo=("${build[@]}" slurm-wlm-basic-plugins libnss-wrapper)
-slurm_test=("${demo[@]}" python3-pytest python3-pytest-xdist prometheus iproute2 procps)
+slurm_test=(
+  "${demo[@]}" python3-pytest python3-pytest-xdist python3-yaml prometheus iproute2 procps
+  dpkg-dev file
+)
 test=(
   "${slurm_test[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev
   clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy
-  chromium git zstd file dpkg-dev man-db python3-yaml tzdata
+  chromium git zstd man-db tzdata
 )
 slurm=(munge slurmctld slurmd slurm-client)
 

@@ -39,12 +39,14 @@ await() {
 # Whether process $1 is a daemon of this cluster, and not a stranger that has inherited its id.
 is_ours() { grep -qsaF -- "$folder/" "/proc/$1/cmdline"; }
 is_gone() { ! is_ours "$1"; }
-is_running() { [[ -s $folder/$1.pid ]] && is_ours "$(<"$folder/$1.pid")"; }
+# From 23.11 a reconfigure writes over the file without shortening it.
+pid_of() { head -n 1 "$folder/$1.pid"; }
+is_running() { [[ -s $folder/$1.pid ]] && is_ours "$(pid_of "$1")"; }
 
 end_daemons() {
   local name pid pids=()
   for name; do
-    if is_running "$name"; then pids+=("$(<"$folder/$name.pid")"); fi
+    if is_running "$name"; then pids+=("$(pid_of "$name")"); fi
   done
   for pid in "${pids[@]}"; do kill "$pid" 2>/dev/null || true; done
   for pid in "${pids[@]}"; do

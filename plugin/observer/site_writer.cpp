@@ -1,6 +1,7 @@
 #include "plugin/observer/site_writer.hpp"
 
 #include <cstdio>
+#include <filesystem>
 
 #include "policy_core/monitoring/site_files.hpp"
 #include "policy_core/support/files.hpp"
@@ -24,6 +25,9 @@ void SiteWriter::update(const std::string& folder, const ClusterView& view,
   if (folder != folder_) {
     *this = {};
     folder_ = folder;
+    // These files come before the status that announces them, so the folder may not be there yet.
+    std::error_code reported_with_the_status;
+    std::filesystem::create_directories(folder, reported_with_the_status);
   }
   try {
     const std::string owners_file = folder + '/' + std::string(kOwnersFileName);

@@ -169,7 +169,11 @@ TranslatedJob::TranslatedJob(const job_desc_msg_t& job, const Directory* directo
   if (job.task_dist != NO_VAL && (job.task_dist & SLURM_DIST_STATE_BASE) == SLURM_DIST_ARBITRARY) {
     needs_.unverifiable = "--distribution=arbitrary";
   }
-  if (job.overcommit != 1) request_.cpus = implied_cpus(request_);
+  if (job.overcommit == 1) {
+    needs_.unverifiable = "--overcommit";
+  } else {
+    request_.cpus = implied_cpus(request_);
+  }
   if (directory == nullptr) return;
   const Origin origin{.user = job.user_id,
                       .group = job.group_id,

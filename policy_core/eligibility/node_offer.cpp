@@ -187,7 +187,12 @@ NodeOffer offer_of(const NodeGroup& group, const LocalDemand& local, const Inven
   const std::uint64_t memory = std::min(or_else(hardware.memory_mb, UINT64_MAX),
                                         or_else(local.limits.max_memory_per_node_mb, UINT64_MAX));
   if (local.memory_per_cpu_mb != 0) {
-    cpus = std::min(cpus, round_down(memory / local.memory_per_cpu_mb, threads));
+    const std::uint64_t affordable = memory / local.memory_per_cpu_mb;
+    // Slurm 24.11 counts down from whole tasks in whole cores, which can overshoot.
+    const bool uneven = local.cpus_per_task > 1 && local.cpus_per_task % threads != 0;
+    const std::uint64_t overshoot = uneven && affordable < cpus ? threads - 1 : 0;
+    cpus = std::min(
+        {cpus, round_down(affordable, threads), affordable - std::min(affordable, overshoot)});
   }
   if (local.memory_factor > 1) {
     // In places Slurm tests the request as it was before CPUs were added for MaxMemPerCPU.

@@ -33,6 +33,7 @@ enum class Obstacle : std::uint8_t {
   max_nodes,
   max_cpus,
   max_memory,
+  cpus_per_gpu,
   accounting_limit,
   accounting_time,
 

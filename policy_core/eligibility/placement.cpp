@@ -186,6 +186,16 @@ Placement place_on(const FeatureTest& also, const LocalDemand& local, const Clus
   return candidates.empty() ? Placement{nearest_miss} : combine(candidates, demand, cluster, empty);
 }
 
+/// Without -c, Slurm 24.11 gives a job no more CPUs than its GPUs bring along.
+bool outgrows_its_gpus(const LocalDemand& local) {
+  const Demand& demand = local.demand;
+  if (local.cpus_per_gpu == 0 || demand.cpus_per_task > 1) return false;
+  const std::uint64_t gpus = demand.total_of(*demand.gpu(), demand.min_nodes);
+  const std::uint64_t gpus_on_node = std::max<std::uint64_t>(gpus / demand.min_nodes, 1);
+  return demand.tasks > times(gpus, local.cpus_per_gpu) ||
+         local.min_cpus_per_node > times(gpus_on_node, local.cpus_per_gpu);
+}
+
 }  // namespace
 
 Placement place(const Demand& demand, const Cluster& cluster, const Partition& partition,
@@ -200,6 +210,7 @@ Placement place(const Demand& demand, const Cluster& cluster, const Partition& p
   }
   const LocalDemand local(demand, cluster, partition);
   if (local.exceeds_max_memory) return {Obstacle::max_memory};
+  if (inventory.strict && outgrows_its_gpus(local)) return {Obstacle::cpus_per_gpu};
 
   const std::vector<FeatureTest>& options = demand.features.same_on_all;
   Placement placement =

@@ -109,6 +109,8 @@ std::string describe(const Verdict& verdict, const JobRequest& job, const Cluste
       return "no suitable node has enough temporary disk";
     case Obstacle::gres:
       return "no suitable node has the GPUs or other GRES";
+    case Obstacle::cpus_per_gpu:
+      return "it needs more CPUs than come with its GPUs there; give -c or --cpus-per-gpu";
     case Obstacle::node_cpus:
       return "no suitable node offers enough CPUs";
     case Obstacle::node_memory:

@@ -175,6 +175,7 @@ void read_sbatch_memory(const SbatchValues& values, JobNeeds& needs) {
 std::string_view unmodelled_sbatch_option(const SbatchValues& values, const SbatchJob& job) {
   if (values.has("core-spec") || values.has("thread-spec")) return "--core-spec or --thread-spec";
   if (values.has("batch")) return "--batch";
+  if (values.has("overcommit")) return "--overcommit";
   if (values.has("segment")) return "--segment";
   if (values.has("contiguous") && std::max(job.needs.min_nodes, job.needs.max_nodes) > 1) {
     return "--contiguous";

@@ -52,7 +52,7 @@ class Cluster:
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=self.env)
         if not self._namespaces.stdout.readline():
             pytest.skip("cannot create namespaces")
-        self.prefix = ["nsenter", f"--target={self._namespaces.pid}", "--net", "--mount",
+        self.prefix = ["nsenter", f"--target={self._namespaces.pid}", "--net", "--mount", "--root",
                        f"--wd={self.folder}"]
 
     def run(self, *command, check=True, **options):
@@ -73,6 +73,15 @@ class Cluster:
     def submit(self, *options, command="true"):
         """Returns the job's id."""
         return int(self.sbatch(*options, command=command).stdout.split(";")[0])
+
+    def update(self, job, *changes):
+        """Slurm refuses an update while it is still recording a new job."""
+        def accepted():
+            done = self.run("scontrol", "update", f"JobId={job}", *changes, check=False)
+            assert done.returncode == 0 or "temporarily unavailable" in done.stderr, done.stderr
+            return done.returncode == 0
+
+        self.wait_for(accepted, "the update")
 
     def field(self, job, name):
         """One of squeue's --Format fields, such as State, TimeLimit, Reason or admin_comment."""
@@ -138,7 +147,8 @@ class Cluster:
                              and now["state"] == "routing", "the configuration to load")
 
     def pid(self):
-        return int((self.folder / "slurmctld.pid").read_text())
+        # From 23.11 a reconfigure writes over the file without shortening it.
+        return int((self.folder / "slurmctld.pid").read_text().split()[0])
 
     def stop_controller(self):
         self.run(SCRIPT, "stop-controller", self.folder)

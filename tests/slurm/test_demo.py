@@ -16,7 +16,9 @@ def demo(slurm, shunt):
     site = slurm(plugin=False, slurmd=False)
     environment = dict(site.env, SHUNT_BUILD=str(shunt.path.parents[1]))
     with subprocess.Popen([ROOT / "scripts" / "demo.sh"], env=environment, text=True,
-                          stdout=subprocess.PIPE, start_new_session=True) as process:
+                          stdout=subprocess.PIPE, start_new_session=True,
+                          # A test run in the background inherits an ignored SIGINT.
+                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
         yield process
     assert site.run("squeue", "-ah", "-t", "all").stdout == ""
 

@@ -91,7 +91,10 @@ def test_the_steps_of_the_rollout_page(slurm):
     assert cluster.route("-t", "2-0", "-p", "auto") == ["short"]
     slurm_conf.write_text(without_shunt)
     cluster.run("scontrol", "reconfigure")
-    cluster.wait_for(lambda: status_of(cluster)["state"] == "stopped")
+    # From 23.11 the old process ends without telling the plugin.
+    cluster.wait_for(lambda: cluster.status()["state"] == "stopped"
+                     or cluster.status()["pid"] != cluster.pid())
+    assert cluster.sbatch("-t", "5", "-p", "auto", check=False).returncode != 0
     assert cluster.partitions(routed) == ["long"]
 
 

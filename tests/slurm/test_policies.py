@@ -94,7 +94,7 @@ def test_reverse_moves_untouched_jobs_to_a_dry_partition_and_keeps_their_age(slu
     cluster.wait_for_state(blocker, "RUNNING")
     explicit = cluster.submit("-t", "5", "-p", "a")
     changed, oldest, next_oldest = (cluster.submit("-t", "5") for _ in range(3))
-    cluster.run("scontrol", "update", f"JobId={changed}", "JobName=mine")
+    cluster.update(changed, "JobName=mine")
     cluster.wait_for(lambda: cluster.field(oldest, "AccrueTime")[:1].isdigit())
     age = [cluster.field(oldest, name) for name in ("SubmitTime", "EligibleTime", "AccrueTime")]
     time.sleep(1)

@@ -60,7 +60,7 @@ def test_auto_is_never_an_unknown_partition(slurm):
     cluster = slurm(FIXED + slurm.PARTITIONS, slurmd=False)
     assert cluster.route("-t", "10", "-p", "auto,long") == ["long"]
     job = cluster.submit("--hold", "-t", "300", "-p", "auto,auto")
-    cluster.run("scontrol", "update", f"JobId={job}", "Partition=auto", "JobName=renamed")
+    cluster.update(job, "Partition=auto", "JobName=renamed")
     assert (cluster.partitions(job), cluster.field(job, "Name")) == (["medium"], "renamed")
 
 
@@ -149,11 +149,11 @@ def test_later_updates_are_respected_and_strand_no_job(slurm):
                                 "own Nodes=n2,n3 Default=YES"])
     placed, renamed, longer, wider = (cluster.submit("--hold", "-t", "10") for _ in range(4))
     array = cluster.submit("--hold", "-t", "10", "--array=1-3")
-    cluster.run("scontrol", "update", f"JobId={array}", "TimeLimit=300")
-    cluster.run("scontrol", "update", f"JobId={placed}", "Partition=medium")
-    cluster.run("scontrol", "update", f"JobId={renamed}", "JobName=other")
-    cluster.run("scontrol", "update", f"JobId={longer}", "TimeLimit=300")
-    cluster.run("scontrol", "update", f"JobId={wider}", "NumNodes=2")
+    cluster.update(array, "TimeLimit=300")
+    cluster.update(placed, "Partition=medium")
+    cluster.update(renamed, "JobName=other")
+    cluster.update(longer, "TimeLimit=300")
+    cluster.update(wider, "NumNodes=2")
     cluster.wait_for_poll()
     expected = {placed: "medium", renamed: "short", longer: "medium", wider: "own",
                 array: "medium"}

@@ -76,9 +76,7 @@ std::string explanation_text(const site::Explanation& explanation) {
   if (explanation.not_chosen.empty()) return explanation_headline(explanation);
   sim::TextTable table({"not to", "because"}, 2);
   for (const auto& [name, objection] : explanation.not_chosen) {
-    table.add_row({name, objection.value_or(
-                             "it is eligible, but the policy prefers others, or it cannot share "
-                             "their time limit or association")});
+    table.add_row({name, objection.value_or("it is eligible, but was not chosen")});
   }
   return explanation_headline(explanation) + '\n' + table.render();
 }

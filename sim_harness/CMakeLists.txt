@@ -29,3 +29,12 @@ endif()
 add_executable(shunt)
 shunt_add_folders(shunt cli)
 target_link_libraries(shunt PRIVATE shunt_harness CLI11::CLI11)
+
+# Loading the shared C++ runtime is a quarter of a small replay's time.
+include(CheckLinkerFlag)
+check_linker_flag(CXX "-static-libstdc++;-static-libgcc" SHUNT_HAVE_STATIC_RUNTIME)
+option(SHUNT_STATIC_RUNTIME "Link the C++ runtime into the command" ${SHUNT_HAVE_STATIC_RUNTIME})
+if(SHUNT_STATIC_RUNTIME)
+  shunt_add_folders(shunt runtime)
+  target_link_options(shunt PRIVATE -static-libstdc++ -static-libgcc LINKER:--as-needed)
+endif()

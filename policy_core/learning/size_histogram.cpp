@@ -59,6 +59,7 @@ void SizeHistogram::scale(double factor) {
 
 std::vector<SizeBin> SizeHistogram::sizes(double factor) const {
   std::vector<SizeBin> sizes;
+  sizes.reserve(bins_.size());
   for (const Bin& bin : bins_) {
     if (bin.jobs == 0) continue;
     const double usage = bin.finished_expected > 0 ? bin.finished_used / bin.finished_expected : 1;

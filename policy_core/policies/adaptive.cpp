@@ -34,6 +34,26 @@ double turnover(const Situation& situation, PartitionIndex partition) {
   return work / rate;
 }
 
+/// The geometric mean of the CPUs of jobs up to a cutoff, weighted by work. Cutoffs must ascend.
+class TypicalWidth {
+ public:
+  explicit TypicalWidth(std::span<const SizeBin> sizes) : rest_(sizes) {}
+
+  double up_to(Seconds cutoff) {
+    for (; !rest_.empty() && rest_[0].smallest <= cutoff.count(); rest_ = rest_.subspan(1)) {
+      const SizeBin& bin = rest_[0];
+      work_ += bin.work;
+      logs_ += bin.work * std::log(std::max(1.0, bin.cpus / bin.jobs));
+    }
+    return work_ > 0 ? std::exp(logs_ / work_) : 1;
+  }
+
+ private:
+  std::span<const SizeBin> rest_;
+  double work_ = 0;
+  double logs_ = 0;
+};
+
 /// The partitions that one job may use, ranked by capacity.
 struct Ranking {
   struct Rank {
@@ -90,13 +110,14 @@ class Adaptive : public Policy {
 
     const Capacities& capacities = input.capacities;
     Plan plan{.weights = std::vector<double>(capacities.size(), 1), .learned = true};
+    TypicalWidth width(sizes);
     double tail_rate = 0;
     for (std::size_t rank = capacities.size() - 1; rank > 0; --rank) {
       const PartitionIndex p = capacities.largest_first()[rank];
       tail_rate += capacities[p].rate();
       const Seconds cutoff = cutoff_at_work(sizes, tail_rate / capacities.total_rate()).size;
       plan.cutoffs.push_back({cutoff});
-      plan.weights[p] = typical_width(sizes, cutoff);
+      plan.weights[p] = width.up_to(cutoff);
     }
     return plan;
   }
@@ -127,18 +148,6 @@ class Adaptive : public Policy {
   }
 
  private:
-  /// The geometric mean of the CPUs of jobs up to the cutoff, weighted by work.
-  static double typical_width(std::span<const SizeBin> sizes, Seconds cutoff) {
-    double work = 0;
-    double logs = 0;
-    for (const SizeBin& bin : sizes) {
-      if (bin.smallest > cutoff.count()) break;
-      work += bin.work;
-      logs += bin.work * std::log(std::max(1.0, bin.cpus / bin.jobs));
-    }
-    return work > 0 ? std::exp(logs / work) : 1;
-  }
-
   /// `left_free` is the part of the partition that would stay idle, if the job would start there.
   double largest_admitted(const Situation& situation, const Ranking& ranking, PartitionIndex p,
                           std::optional<double> left_free) const {

@@ -21,13 +21,14 @@ void keep_if_unbeaten(std::vector<WaitingJob>& best, const WaitingJob& job) {
 
 void WaitingQueue::insert(const WaitingJob& waiting) {
   if (jobs_.empty() || jobs_.back().job < waiting.job) {
+    if (jobs_.size() % kLeaf == 0) leaf_starts_.push_back(waiting.job);
     jobs_.push_back(waiting);
   } else {
     // Rare: a job that was moved here keeps its age. If it has been here, it gets its place back.
     auto place = jobs_.begin() + static_cast<std::ptrdiff_t>(position_of(waiting.job));
     if (place->job != waiting.job) place = jobs_.emplace(place);
     *place = waiting;
-    levels_.clear();
+    reindex();
   }
   ++live_;
 }
@@ -38,21 +39,32 @@ void WaitingQueue::erase(JobIndex job) {
   if (empty() || jobs_.size() > 2 * live_ + kFewErased) {
     std::erase_if(jobs_, [](const WaitingJob& waiting) { return waiting.cpus == kErased; });
     head_ = finger_ = 0;
-    levels_.clear();
+    reindex();
   }
   while (head_ < jobs_.size() && jobs_[head_].cpus == kErased) ++head_;
 }
 
+void WaitingQueue::reindex() {
+  levels_.clear();
+  leaf_starts_.clear();
+  for (std::size_t at = 0; at < jobs_.size(); at += kLeaf) leaf_starts_.push_back(jobs_[at].job);
+}
+
+/// For a job that is younger than the head.
 std::size_t WaitingQueue::search_near_finger(JobIndex job) const {
-  std::size_t first = head_;
-  std::size_t last = std::clamp(finger_, head_, jobs_.size() - 1);
-  if (jobs_[last].job == job) return last;
-  for (std::size_t step = 1; last < jobs_.size() && jobs_[last].job < job; step *= 2) {
-    first = last + 1;
-    last = std::min(jobs_.size(), last + step);
+  const std::size_t finger = std::min(finger_, jobs_.size() - 1);
+  if (jobs_[finger].job == job) return finger;
+  if (jobs_[finger].job + 1 == job) return finger + 1;
+  std::size_t leaf = finger / kLeaf;
+  if (job < leaf_starts_[leaf] ||
+      (leaf + 1 < leaf_starts_.size() && job > leaf_starts_[leaf + 1])) {
+    leaf = std::ranges::upper_bound(leaf_starts_, job) - leaf_starts_.begin() - 1;
   }
-  const auto range = std::span(jobs_).subspan(first, last - first);
-  return first + (std::ranges::lower_bound(range, job, {}, &WaitingJob::job) - range.begin());
+  // Counting reads the leaf's cache lines side by side, where halving would wait for each in turn.
+  const std::size_t first = leaf * kLeaf;
+  return first + std::ranges::count_if(
+                     std::span(jobs_).subspan(first, std::min(kLeaf, jobs_.size() - first)),
+                     [job](const WaitingJob& waiting) { return waiting.job < job; });
 }
 
 void WaitingQueue::summarise(std::size_t level, std::size_t node) {

@@ -81,6 +81,7 @@ class WaitingQueue {
     return finger_ = search_near_finger(job);
   }
   std::size_t search_near_finger(JobIndex job) const;
+  void reindex();
   void summarise(std::size_t level, std::size_t node);
 
   template <typename Fits>
@@ -107,7 +108,8 @@ class WaitingQueue {
   }
 
   std::vector<WaitingJob> jobs_;
-  std::size_t head_ = 0;    ///< Everything before it is erased.
+  std::vector<JobIndex> leaf_starts_;  ///< Small enough to stay in the cache.
+  std::size_t head_ = 0;               ///< Everything before it is erased.
   std::size_t finger_ = 0;  ///< Where the last search ended; the next is mostly close behind.
   std::size_t live_ = 0;
   std::vector<std::vector<Summary>> levels_;

@@ -27,7 +27,7 @@ class PollPace {
   Seconds lifetime(Seconds configured) const { return 3 * interval(configured) + kGrace; }
 
  private:
-  static constexpr double kPausePerCost = 120;
+  static constexpr double kPausePerCost = 250;
   static constexpr Seconds kMostPerRecord{100e-6};  ///< Ten times what has been measured.
   static constexpr Seconds kShortest{0.25};
   static constexpr Seconds kLongestBackOff{900};

@@ -99,7 +99,13 @@ std::string format_rough_duration(Seconds duration) {
                                  [&](Unit u) { return std::abs(duration.count()) >= u.seconds; });
   const double count = duration.count() / unit->seconds;
   const bool whole = std::abs(count) >= 100 || std::abs(count - std::round(count)) < 0.05;
-  return fmt::format("{:.{}f}{}", count, whole ? 0 : 1, unit->symbol);
+  if (!(count >= 0 && count < 1e9))
+    return fmt::format("{:.{}f}{}", count, whole ? 0 : 1, unit->symbol);
+  // Formatting a double would be a fifth of the plugin's callback.
+  const auto digits = static_cast<std::uint32_t>(std::nearbyint(whole ? count : 10 * count));
+  std::string text = std::to_string(whole ? digits : digits / 10);
+  if (!whole) text += {'.', static_cast<char>('0' + digits % 10)};
+  return text += unit->symbol;
 }
 
 }  // namespace shunt

@@ -121,7 +121,7 @@ void check_hosts(std::vector<Claim>& claims) {
       Claim{"Figure 7", "highest C^2 of hosts 1 to 7, alpha 1 to 2"}
           .is_at_most(
               1, highest_over(1, 2, [](const System& s) { return highest_host_variation(s, 7); }))
-          .known_to_differ("It is exceeded as alpha nears 1.", 1.1, 1.2));
+          .known_to_differ("Host 7 exceeds it near alpha 1.1.", 1.1, 1.2));
   claims.push_back(Claim{"Figure 7", "highest C^2 of a host / that of all jobs"}.is_at_most(
       1, highest_over(0.2, 2, [](const System& s) {
         return highest_host_variation(s, 8) / squared_variation(s);

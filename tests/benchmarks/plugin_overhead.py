@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures what the plugin costs a real slurmctld. Exits with 1 if a target is missed.
 
-docs/overhead.md has the method.
+docs/performance.md has the method.
 """
 import argparse
 import os

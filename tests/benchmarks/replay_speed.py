@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures `shunt replay` as a whole process, by ratios of CPU time within one run.
 
-Exits with 1 if a target is missed. docs/speed.md has the method.
+Exits with 1 if a target is missed. docs/performance.md has the method.
 """
 import argparse
 import gzip
@@ -170,7 +170,7 @@ def main() -> None:
     cli.add_argument("--shunt", type=Path, help="a Release build; default: build/bin/shunt",
                      default=Path(__file__).resolve().parents[2] / "build/bin/shunt")
     cli.add_argument("--reference", type=Path, metavar="PROGRAM",
-                     help="a Python replayer: see docs/speed.md")
+                     help="a Python replayer: see docs/performance.md")
     cli.add_argument("--log", type=Path, help="the SWF log to race the reference on")
     cli.add_argument("--deep-log", type=Path, metavar="LOG",
                      help="an SWF log with deep queues, to measure growth on")

@@ -119,3 +119,15 @@ def test_a_partitions_limit_on_submissions_rejects_no_job(cluster):
     # Submissions since its last reading count against the limit, wherever they went.
     cluster.wait_for(lambda: cluster.wait_for_poll() and is_listed())
     assert sum(is_listed() for _ in range(4)) <= 1
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/logs.md"])
+def test_the_documented_way_from_sacct_to_a_verdict(cluster, shunt, page):
+    blocks = (cluster.script.parents[1] / page).read_text().split("```sh\n")
+    commands = next(block for block in blocks if "shunt init" in block).split("```")[0]
+    job = int(sbatch(cluster, "-t 5 -p home --wrap=sleep${IFS}2").stdout)
+    cluster.wait_for(lambda: "COMPLETED" in cluster.run("sacct", "-aXj", job).stdout)
+    # Away from the cluster's own shunt.yaml.
+    done = cluster.run("bash", "-eo", "pipefail", "-c",
+                       f"cd $(mktemp -dp .); PATH={shunt.path.parent}:$PATH\n{commands}")
+    assert "recorded: real / simulated" in done.stdout and "\nadaptive " in done.stdout

@@ -66,9 +66,9 @@ TEST_F(FakeSite, SlowPollsTakeLessThanAHundredthOfTheTime) {
     controller->advance(0.1);
     return waiting_jobs(1000);
   };
-  for (int step = 0; step < 25; ++step) step_after(2);
+  for (int step = 0; step < 50; ++step) step_after(2);
   EXPECT_GE(polls, 3);
-  EXPECT_LE(polls * 0.1, 0.01 * 50);
+  EXPECT_LE(polls * 0.1, 0.01 * 100);
 }
 
 TEST_F(FakeSite, PollsGoOnWhenTheClockIsSetBack) {

@@ -50,21 +50,22 @@ void WaitingQueue::reindex() {
   for (std::size_t at = 0; at < jobs_.size(); at += kLeaf) leaf_starts_.push_back(jobs_[at].job);
 }
 
-/// For a job that is younger than the head.
+/// For a job that is younger than the head. What lies before the head need not be in order.
 std::size_t WaitingQueue::search_near_finger(JobIndex job) const {
-  const std::size_t finger = std::min(finger_, jobs_.size() - 1);
+  const std::size_t finger = std::clamp(finger_, head_, jobs_.size() - 1);
   if (jobs_[finger].job == job) return finger;
   if (jobs_[finger].job + 1 == job) return finger + 1;
   std::size_t leaf = finger / kLeaf;
   if (job < leaf_starts_[leaf] ||
       (leaf + 1 < leaf_starts_.size() && job > leaf_starts_[leaf + 1])) {
-    leaf = std::ranges::upper_bound(leaf_starts_, job) - leaf_starts_.begin() - 1;
+    const auto later = std::span(leaf_starts_).subspan(head_ / kLeaf + 1);
+    leaf = head_ / kLeaf + (std::ranges::upper_bound(later, job) - later.begin());
   }
   // Counting reads the leaf's cache lines side by side, where halving would wait for each in turn.
-  const std::size_t first = leaf * kLeaf;
-  return first + std::ranges::count_if(
-                     std::span(jobs_).subspan(first, std::min(kLeaf, jobs_.size() - first)),
-                     [job](const WaitingJob& waiting) { return waiting.job < job; });
+  const std::size_t first = std::max(leaf * kLeaf, head_);
+  const std::size_t end = std::min((leaf + 1) * kLeaf, jobs_.size());
+  return first + std::ranges::count_if(std::span(jobs_).subspan(first, end - first),
+                                       [job](const WaitingJob& other) { return other.job < job; });
 }
 
 void WaitingQueue::summarise(std::size_t level, std::size_t node) {

@@ -10,6 +10,11 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 
 
+def heed_ctrl_c():
+    """A test run in the background inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def demo(slurm, shunt):
     """The running script. Its environment names another cluster, which must stay empty."""
@@ -17,8 +22,7 @@ def demo(slurm, shunt):
     environment = dict(site.env, SHUNT_BUILD=str(shunt.path.parents[1]))
     with subprocess.Popen([ROOT / "scripts" / "demo.sh"], env=environment, text=True,
                           stdout=subprocess.PIPE, start_new_session=True,
-                          # A test run in the background inherits an ignored SIGINT.
-                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+                          preexec_fn=heed_ctrl_c) as process:
         yield process
     assert site.run("squeue", "-ah", "-t", "all").stdout == ""
 

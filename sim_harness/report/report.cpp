@@ -51,6 +51,7 @@ std::string limits_section(const Study& study) {
                          "than the waiting times themselves." +
                              realism(study)) +
          bullet_list({
+             // NOLINTNEXTLINE(bugprone-suspicious-missing-comma)
              "Fair share and priorities. Jobs are taken oldest first, and no user or account is "
              "held back by a quota.",
              "Node packing. A partition is a pool of CPUs, so a job never waits for whole nodes or "

@@ -241,6 +241,9 @@ void Session::move_jobs(std::span<const QueuedJob> jobs, Seconds polled) {
       controller_.move_job(move);
       ++status_.moved;
       problems_.inform(fmt::format("moved job {} to {}", move.id, move.partitions));
+    } catch (const TryAgain& delay) {
+      problems_.mention(Topic::moving,
+                        fmt::format("job {} moves later: {}", move.id, delay.what()));
     } catch (const std::exception& refusal) {
       // Being overtaken by an update is no reason to give up on the job.
       if (changes.changed_since(move.id, move.submission, polled)) continue;

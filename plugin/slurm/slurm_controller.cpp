@@ -103,10 +103,12 @@ class SlurmController : public Controller {
     update.partition = fields.partitions.data();
     update.admin_comment = fields.admin_comment.data();
     update.time_limit = move.limit_minutes.value_or(NO_VAL);
+    const auto is_busy = [](int result) {
+      return result == EAGAIN || (result == SLURM_ERROR && errno == EAGAIN);
+    };
     int result = slurm_update_job(&update);
-    if (result == EAGAIN || (result == SLURM_ERROR && errno == EAGAIN)) {
-      result = slurm_update_job(&update);
-    }
+    if (is_busy(result)) result = slurm_update_job(&update);
+    if (is_busy(result)) throw TryAgain("Slurm is busy with it");
     check_call(result, "updating it");
   }
 

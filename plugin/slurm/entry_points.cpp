@@ -4,6 +4,7 @@
 #include <slurm/slurm_errno.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <cstdlib>
 
 #include "plugin/callbacks/auto_partition.hpp"
@@ -114,9 +115,12 @@ int job_modify(job_desc_msg_t* update, void* /*record*/, std::uint32_t /*submitt
 ) {
   if (update == nullptr) return SLURM_SUCCESS;
   if (shunt::plugin::Gate* gate = shunt::plugin::current_gate()) {
-    return gate->modify(*update) ? SLURM_SUCCESS : ESLURM_TRANSITION_STATE_NO_UPDATE;
+    if (!gate->modify(*update)) return ESLURM_TRANSITION_STATE_NO_UPDATE;
+  } else {
+    shunt::plugin::pass_through(*update);
   }
-  shunt::plugin::pass_through(*update);
+  // Without accounting, Slurm 24.11 fails a change of partition with whatever errno was left at.
+  errno = 0;
   return SLURM_SUCCESS;
 }
 

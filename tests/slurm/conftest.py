@@ -75,7 +75,7 @@ class Cluster:
         return int(self.sbatch(*options, command=command).stdout.split(";")[0])
 
     def update(self, job, *changes):
-        """Slurm refuses an update while it is still recording a new job."""
+        """Slurm can fail an update with a stale EAGAIN."""
         def accepted():
             done = self.run("scontrol", "update", f"JobId={job}", *changes, check=False)
             assert done.returncode == 0 or "temporarily unavailable" in done.stderr, done.stderr

@@ -154,7 +154,7 @@ def test_later_updates_are_respected_and_strand_no_job(slurm):
     cluster.update(renamed, "JobName=other")
     cluster.update(longer, "TimeLimit=300")
     cluster.update(wider, "NumNodes=2")
-    cluster.wait_for_status(lambda now: now["moved"] >= 3, "the moves")
+    cluster.wait_for_poll()
     expected = {placed: "medium", renamed: "short", longer: "medium", wider: "own",
                 array: "medium"}
     cluster.run("scontrol", "release", ",".join(map(str, expected)))

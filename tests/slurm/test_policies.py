@@ -89,9 +89,10 @@ def test_forward_overflows_from_the_home_partition(slurm):
 def test_reverse_moves_untouched_jobs_to_a_dry_partition_and_keeps_their_age(slurm):
     cluster = slurm("policy: {name: reverse, home: a}\nmax_moves_per_minute: 1\n"
                     "partitions: [{name: a}, {name: b, speed: 0.5}]", **TWO)
-    cluster.wait_for_state(cluster.submit("-n2", "-t", "5", command="sleep 300"), "RUNNING")
-    blocker = cluster.submit("-n2", "-t", "5", "-p", "b", command="sleep 300")
-    cluster.wait_for_state(blocker, "RUNNING")
+    # Both name their partitions, or a poll could move one in the instant before it starts.
+    for partition in "ab":
+        blocker = cluster.submit("-n2", "-t", "5", "-p", partition, command="sleep 300")
+        cluster.wait_for_state(blocker, "RUNNING")
     explicit = cluster.submit("-t", "5", "-p", "a")
     changed, oldest, next_oldest = (cluster.submit("-t", "5") for _ in range(3))
     cluster.update(changed, "JobName=mine")

@@ -147,6 +147,10 @@ class Adaptive : public Policy {
                                          : "learning; the smallest is kept for small jobs"};
   }
 
+  bool lists_all_eligible(const Capacities& capacities) const override {
+    return capacities.size() == 1;
+  }
+
  private:
   /// `left_free` is the part of the partition that would stay idle, if the job would start there.
   double largest_admitted(const Situation& situation, const Ranking& ranking, PartitionIndex p,

@@ -8,6 +8,8 @@ class AllPartitions : public Policy {
   Choice choose(const Situation& situation) const override {
     return {situation.capacities.fastest_first().only(situation.eligible), "all eligible"};
   }
+
+  bool lists_all_eligible(const Capacities& /*capacities*/) const override { return true; }
 };
 
 }  // namespace

@@ -65,6 +65,9 @@ class Policy {
   /// Runs inside slurmctld's locks: no solving, no I/O.
   virtual Choice choose(const Situation& situation) const = 0;
 
+  /// Whether choose() lists every eligible partition for one reason, whatever the job and the load.
+  virtual bool lists_all_eligible(const Capacities& /*capacities*/) const { return false; }
+
   /// After a poll, for policies that move waiting jobs.
   virtual std::vector<Transfer> transfers(const Capacities& /*capacities*/,
                                           std::span<const PartitionLoad> /*loads*/,

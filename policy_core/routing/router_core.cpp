@@ -101,7 +101,13 @@ std::vector<PartitionLoad> Router::Core::loads() const {
 }
 
 bool Router::Core::needs_polls() const {
-  return info_->uses_load || info_->uses_workload || is_estimated(size_measure());
+  return !policy_->lists_all_eligible(capacities()) &&
+         (info_->uses_load || info_->uses_workload || is_estimated(size_measure()));
+}
+
+bool Router::Core::has_one_answer() const {
+  return capacities().size() == 1 && capacities()[0].speed >= 1 &&
+         policy_->lists_all_eligible(capacities());
 }
 
 void Router::Core::observe(const Poll& poll) {

@@ -47,8 +47,10 @@ class Router::Core {
   const Capacities& capacities() const { return layout_->capacities; }
   const Learner& learner() const { return learner_; }
   SizeMeasure size_measure() const { return sizer_.size_measure(); }
-  /// False if polls could not change any decision.
+  /// False if polls could not change any list.
   bool needs_polls() const;
+  /// Whether all eligible jobs get the same list for the same reason, and keep their limits.
+  bool has_one_answer() const;
 
  private:
   struct Layout {

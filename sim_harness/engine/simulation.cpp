@@ -21,19 +21,9 @@ PartitionList by_falling_tier(const PartitionList& list, std::span<const std::ui
   return sorted;
 }
 
-/// On a sole partition `adaptive` can only answer as `all-partitions` does, which needs no polls.
-Config routing_config(const Config& config) {
-  const std::string& name = config.policy.name;
-  const bool no_choice = name == "adaptive" && config.cluster.partitions.size() == 1;
-  return name == kRecordedPolicy || no_choice ? with_policy(config, "all-partitions") : config;
-}
-
 /// The scenario has kept only jobs that are eligible somewhere or stay where they ran.
-bool has_one_answer(const Scenario& scenario, const Router& router) {
-  const std::vector<Partition>& partitions = scenario.machine.partitions;
-  return partitions.size() == 1 && partitions[0].speed >= 1 &&
-         router.core().policy_info().name == "all-partitions" &&
-         std::ranges::none_of(scenario.recorded_partition, [](auto p) { return p.has_value(); });
+bool all_are_eligible(const Scenario& scenario) {
+  return std::ranges::none_of(scenario.recorded_partition, [](auto p) { return p.has_value(); });
 }
 
 }  // namespace
@@ -42,9 +32,10 @@ Simulation::Simulation(const Scenario& scenario, const Config& config, const Rep
     : scenario_(scenario),
       options_(options),
       as_recorded_(config.policy.name == kRecordedPolicy),
-      router_(value_or_throw(Router::create(routing_config(config)))),
+      router_(value_or_throw(
+          Router::create(as_recorded_ ? with_policy(config, "all-partitions") : config))),
       polling_(router_.core().needs_polls()),
-      one_answer_(has_one_answer(scenario, router_)),
+      one_answer_(router_.core().has_one_answer() && all_are_eligible(scenario)),
       poll_interval_(config.poll_interval.count()),
       machine_(scenario.machine),
       result_{.policy = config.policy.name,

@@ -44,12 +44,16 @@ bool misses_deadline(const JobNeeds& needs, Seconds limit, double speed) {
   return least + Seconds{speed < 1 ? 60 : 0} > *needs.time_to_deadline;
 }
 
+/// Whether the job asks nothing of nodes but CPUs.
+bool is_plain(const JobRequest& job) {
+  return job.needs == nullptr || (job.needs->tasks <= job.cpus && Demand::is_plain(*job.needs));
+}
+
 bool asks_only_cpus_and_time(const JobRequest& job) {
-  if (!job.time_limit || *job.time_limit <= Seconds{0}) return false;
+  if (!job.time_limit || *job.time_limit <= Seconds{0} || !is_plain(job)) return false;
   const JobNeeds* needs = job.needs;
   return needs == nullptr ||
-         (needs->submitter == nullptr && !needs->min_time && !needs->time_to_deadline &&
-          needs->tasks <= job.cpus && Demand::is_plain(*needs));
+         (needs->submitter == nullptr && !needs->min_time && !needs->time_to_deadline);
 }
 
 }  // namespace
@@ -62,7 +66,7 @@ class Eligibility::Judge {
         cluster_(eligibility.cluster_),
         job_(job),
         needs_(needs_of(job)),
-        plain_(job.needs == nullptr || (Demand::is_plain(needs_) && needs_.tasks <= job.cpus)) {
+        plain_(is_plain(job)) {
     limit_ = job.time_limit ? job.time_limit : limit_in_default_partition();
   }
 
@@ -72,7 +76,7 @@ class Eligibility::Judge {
     const Partition& partition = cluster_.partitions[index];
     if (!partition.up) return {Obstacle::not_up};
     const Shortcut& shortcut = eligibility_.shortcuts_[index];
-    const bool surely_fits = plain_ && std::max(job_.cpus, 1U) <= shortcut.most_cpus;
+    const bool surely_fits = plain_ && shortcut.has_room_for(job_);
     Verdict verdict = surely_fits && shortcut.open_to_all && needs_.submitter == nullptr
                           ? Verdict{.ceiling = partition.max_time}
                           : judge_all_but_time(index, surely_fits, partition.rules);
@@ -178,7 +182,7 @@ PartitionSet Eligibility::eligible(const JobRequest& job) const {
   for (const bool simple = asks_only_cpus_and_time(job); simple && p < shortcuts_.size(); ++p) {
     const Partition& partition = cluster_.partitions[p];
     const bool clearly_fits = partition.up && shortcuts_[p].open_to_all &&
-                              std::max(job.cpus, 1U) <= shortcuts_[p].most_cpus &&
+                              shortcuts_[p].has_room_for(job) &&
                               job.time_limit <= partition.max_time * std::min(1.0, partition.speed);
     if (!clearly_fits) break;
     found.insert(p);

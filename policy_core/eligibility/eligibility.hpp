@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
@@ -42,6 +43,8 @@ class Eligibility {
   struct Shortcut {
     std::uint32_t most_cpus;
     bool open_to_all;  ///< No access list and no rule.
+
+    bool has_room_for(const JobRequest& job) const { return std::max(job.cpus, 1U) <= most_cpus; }
   };
 
   Cluster cluster_;

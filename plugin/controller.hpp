@@ -4,7 +4,6 @@
 #include <ctime>
 #include <memory>
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -35,11 +34,6 @@ struct QueuedJob {
   std::string admin_comment;
   /// Only for a pending job that Shunt has commented on and that Slurm would let it update.
   std::shared_ptr<const JobNeeds> needs;
-};
-
-/// The controller has answered that it cannot do this just now.
-struct TryAgain : std::runtime_error {
-  using runtime_error::runtime_error;
 };
 
 struct JobMove {

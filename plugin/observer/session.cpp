@@ -241,9 +241,6 @@ void Session::move_jobs(std::span<const QueuedJob> jobs, Seconds polled) {
       controller_.move_job(move);
       ++status_.moved;
       problems_.inform(fmt::format("moved job {} to {}", move.id, move.partitions));
-    } catch (const TryAgain& delay) {
-      problems_.mention(Topic::moving,
-                        fmt::format("job {} moves later: {}", move.id, delay.what()));
     } catch (const std::exception& refusal) {
       // Being overtaken by an update is no reason to give up on the job.
       if (changes.changed_since(move.id, move.submission, polled)) continue;
@@ -325,7 +322,7 @@ void Session::report(std::string_view state) {
       if (counter != first_choices_.end()) partition.first_choices = *counter->second;
     }
   }
-  if (cluster_) site_writer_.update(folder_.path(), cluster_->view, controller_);
+  if (cluster_) site_writer_.update(folder_, cluster_->view, controller_);
   folder_.write_status(status_, config_ ? config_->plugin.metrics_file : "");
   // The disk is usually the one that Slurm saves its own state to.
   const Seconds done = controller_.now();

@@ -1,7 +1,6 @@
 #include "plugin/observer/site_writer.hpp"
 
 #include <cstdio>
-#include <filesystem>
 
 #include "policy_core/monitoring/site_files.hpp"
 #include "policy_core/support/files.hpp"
@@ -20,17 +19,15 @@ bool same_owners(const Directory& one, const Directory& other) {
 
 }  // namespace
 
-void SiteWriter::update(const std::string& folder, const ClusterView& view,
+void SiteWriter::update(const StateFolder& folder, const ClusterView& view,
                         const Controller& clock) {
-  if (folder != folder_) {
-    *this = {};
-    folder_ = folder;
-    // These files come before the status that announces them, so the folder may not be there yet.
-    std::error_code reported_with_the_status;
-    std::filesystem::create_directories(folder, reported_with_the_status);
-  }
   try {
-    const std::string owners_file = folder + '/' + std::string(kOwnersFileName);
+    if (folder.path() != folder_) {
+      folder.create();
+      *this = {};
+      folder_ = folder.path();
+    }
+    const std::string owners_file = folder_ + '/' + std::string(kOwnersFileName);
     if (!view.directory) {
       if (!cluster_ || directory_) std::remove(owners_file.c_str());
       directory_.reset();
@@ -42,7 +39,7 @@ void SiteWriter::update(const std::string& folder, const ClusterView& view,
       directory_ = view.directory;
     }
     if (cluster_ != view.cluster) {
-      replace_file(folder + '/' + std::string(kClusterFileName), encode_cluster(view.cluster),
+      replace_file(folder_ + '/' + std::string(kClusterFileName), encode_cluster(view.cluster),
                    kClusterFileMode);
       cluster_ = view.cluster;
     }

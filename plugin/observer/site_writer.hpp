@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "plugin/controller.hpp"
+#include "plugin/observer/state_folder.hpp"
 #include "plugin/observer/timer.hpp"
 
 namespace shunt::plugin {
@@ -12,7 +13,7 @@ class SiteWriter {
  public:
   /// Writes what has changed, unless that was done too recently for its cost. A failure is not
   /// reported: the status file, in the same folder, fails with it.
-  void update(const std::string& folder, const ClusterView& view, const Controller& clock);
+  void update(const StateFolder& folder, const ClusterView& view, const Controller& clock);
 
  private:
   std::string folder_;

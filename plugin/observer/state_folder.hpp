@@ -9,13 +9,15 @@
 
 namespace shunt::plugin {
 
-/// The files that the plugin writes. Failures go to `problems`, and none is thrown.
+/// The files that the plugin writes. Failures to read or write them go to `problems`.
 class StateFolder {
  public:
   StateFolder(std::string path, Problems& problems)
       : path_(std::move(path)), problems_(&problems) {}
 
   const std::string& path() const { return path_; }
+  /// Throws InputError.
+  void create() const;
 
   /// Restores the router, if there is a usable state file. An unusable one is set aside.
   std::optional<FeedPosition> load(Router& router, Seconds now);
@@ -26,7 +28,6 @@ class StateFolder {
 
  private:
   std::string state_path() const { return path_ + "/state.json"; }
-  void create() const;
   void remove_leftovers() const;
   void set_aside(Seconds now);
 

@@ -7,12 +7,10 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cerrno>
 #include <charconv>
 #include <climits>
 #include <cstdlib>
 #include <span>
-#include <stdexcept>
 
 #include "plugin/callbacks/slurm_string.hpp"
 #include "plugin/slurm/cluster_reader.hpp"
@@ -103,13 +101,7 @@ class SlurmController : public Controller {
     update.partition = fields.partitions.data();
     update.admin_comment = fields.admin_comment.data();
     update.time_limit = move.limit_minutes.value_or(NO_VAL);
-    const auto is_busy = [](int result) {
-      return result == EAGAIN || (result == SLURM_ERROR && errno == EAGAIN);
-    };
-    int result = slurm_update_job(&update);
-    if (is_busy(result)) result = slurm_update_job(&update);
-    if (is_busy(result)) throw TryAgain("Slurm is busy with it");
-    check_call(result, "updating it");
+    check_call(slurm_update_job(&update), "updating it");
   }
 
   std::optional<UserId> find_user(const std::string& name) override {

@@ -98,21 +98,6 @@ TEST_F(FakeSite, AnUpdateBetweenThePollAndTheMoveWins) {
   EXPECT_THAT(controller->errors, ElementsAre());
 }
 
-TEST_F(FakeSite, AMoveThatSlurmIsTooBusyForIsTriedAfterTheNextPoll) {
-  write_config("policy: sita-e");
-  controller->down = "a";
-  controller->on_read_jobs = [] { return waiting_jobs(1); };
-  int tries = 0;
-  controller->on_move = [&](const JobMove& /*move*/) {
-    if (++tries == 1) throw TryAgain("busy");
-  };
-  for (int poll = 0; poll < 7; ++poll) step_after(10);
-  EXPECT_EQ(status().moved, 0U);
-  step_after(10);
-  EXPECT_EQ(tries, 2);
-  EXPECT_EQ(status().moved, 1U);
-}
-
 TEST_F(FakeSite, JobsLeaveAPartitionThatStaysDownAtABoundedRateAndNeverInShadowMode) {
   const std::string config = "policy: sita-e\nmax_moves_per_minute: 3\n";
   write_config(config);

@@ -75,13 +75,7 @@ class Cluster:
         return int(self.sbatch(*options, command=command).stdout.split(";")[0])
 
     def update(self, job, *changes):
-        """Slurm can fail an update with a stale EAGAIN."""
-        def accepted():
-            done = self.run("scontrol", "update", f"JobId={job}", *changes, check=False)
-            assert done.returncode == 0 or "temporarily unavailable" in done.stderr, done.stderr
-            return done.returncode == 0
-
-        self.wait_for(accepted, "the update")
+        self.run("scontrol", "update", f"JobId={job}", *changes)
 
     def field(self, job, name):
         """One of squeue's --Format fields, such as State, TimeLimit, Reason or admin_comment."""

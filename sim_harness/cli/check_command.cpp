@@ -53,10 +53,8 @@ void run_check(const CheckOptions& options) {
 
 }  // namespace
 
-void add_check_command(Command& program) {
+void define_check(Command& command) {
   const auto options = std::make_shared<CheckOptions>();
-  Command command =
-      program.subcommand("check", "Check a configuration and the plugin against this Slurm");
   command
       .option("FILE", options->file,
               "The shunt.yaml to check; default: SHUNT_CONF, or the one beside slurm.conf")

@@ -101,6 +101,17 @@ std::string unguard(std::string word) {
   return word;
 }
 
+/// Only the one that is called for, if one is: defining them all would slow every start.
+void add_subcommands(CLI::App& app, std::span<const Subcommand> subcommands,
+                     std::string_view first_word) {
+  const auto named = std::ranges::find(subcommands, first_word, &Subcommand::name);
+  if (named != subcommands.end()) subcommands = {named, 1};
+  for (const auto& [name, summary, define] : subcommands) {
+    Command command(*app.add_subcommand(std::string(name), std::string(summary)));
+    define(command);
+  }
+}
+
 /// Returns the exit status.
 int parse_and_run(CLI::App& app, std::vector<std::string> words) {
   const CommandManual manual = describe_command(app);
@@ -173,10 +184,6 @@ Option& Option::show_default() {
   return *this;
 }
 
-Command Command::subcommand(const std::string& name, const std::string& summary) {
-  return Command(*app_->add_subcommand(name, summary));
-}
-
 template <typename T>
 Option Command::option(const std::string& name, T& target, const std::string& help) {
   return Option(app_->add_option(name, target, help)->transform(unguard));
@@ -198,16 +205,15 @@ void Command::footer(const std::string& text) { app_->footer(text); }
 
 void Command::on_run(std::function<void()> action) { app_->callback(std::move(action)); }
 
-int run_program(int argc, char** argv, const std::function<void(Command&)>& add_commands) {
+int run_program(int argc, char** argv, std::span<const Subcommand> subcommands) {
   CLI::App app("Shunt picks the Slurm partition for each job.", "shunt");
   int status = 0;
   try {
     app.set_help_flag("-h,--help", "Print this help");
     app.set_version_flag("-V,--version", "shunt " SHUNT_VERSION)->description("Print the version");
     app.require_subcommand(1);
-    Command program(app);
-    add_commands(program);
-    program.footer(kProgramFooter);
+    add_subcommands(app, subcommands, argc > 1 ? argv[1] : "");
+    app.footer(kProgramFooter);
     status = parse_and_run(app, {argv + 1, argv + argc});
   } catch (const UsageError& error) {
     const auto chosen = app.get_subcommands();

@@ -3,8 +3,10 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace CLI {
@@ -42,8 +44,6 @@ class Command {
  public:
   explicit Command(CLI::App& app) : app_(&app) {}
 
-  Command subcommand(const std::string& name, const std::string& summary);
-
   /// A name without dashes is positional. T is one of the types instantiated in command.cpp.
   template <typename T>
   Option option(const std::string& name, T& target, const std::string& help);
@@ -57,7 +57,13 @@ class Command {
   CLI::App* app_;
 };
 
+struct Subcommand {
+  std::string_view name;
+  std::string_view summary;
+  void (*define)(Command& command);  ///< Adds its options and its action.
+};
+
 /// Parses the command line, runs the chosen subcommand and returns the exit status.
-int run_program(int argc, char** argv, const std::function<void(Command&)>& add_commands);
+int run_program(int argc, char** argv, std::span<const Subcommand> subcommands);
 
 }  // namespace shunt::cli

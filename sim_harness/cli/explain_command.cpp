@@ -113,10 +113,8 @@ void run_explain(const ExplainOptions& options) {
 
 }  // namespace
 
-void add_explain_command(Command& program) {
+void define_explain(Command& command) {
   const auto options = std::make_shared<ExplainOptions>();
-  Command command =
-      program.subcommand("explain", "Show where a job would go, and why not elsewhere");
   command.option("SBATCH_ARGUMENTS", options->sbatch,
                  "After --: sbatch's options, and perhaps a script whose #SBATCH lines are read");
   command

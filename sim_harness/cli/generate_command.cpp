@@ -60,9 +60,8 @@ void run_generate(const GenerateArguments& arguments) {
 
 }  // namespace
 
-void add_generate_command(Command& program) {
+void define_generate(Command& command) {
   const auto arguments = std::make_shared<GenerateArguments>();
-  Command command = program.subcommand("generate", "Write a synthetic job log in SWF");
   command.option("--sizes", arguments->sizes, "The workload; see below")
       .value_name("DIST")
       .show_default();

@@ -74,9 +74,8 @@ void run_init(const std::vector<std::string>& files) {
 
 }  // namespace
 
-void add_init_command(Command& program) {
+void define_init(Command& command) {
   const auto files = std::make_shared<std::vector<std::string>>();
-  Command command = program.subcommand("init", "Print a first shunt.yaml for a cluster");
   command
       .option("FILE", *files,
               "slurm.conf, or the output of `scontrol show` for partition, node and config; - is "

@@ -1,33 +1,35 @@
+#include <array>
+
 #include "sim_harness/cli/command.hpp"
 
 namespace shunt::cli {
 
-// Each is defined in the file of its name.
-void add_init_command(Command& program);
-void add_check_command(Command& program);
-void add_replay_command(Command& program);
-void add_tune_command(Command& program);
-void add_plan_command(Command& program);
-void add_explain_command(Command& program);
-void add_status_command(Command& program);
-void add_generate_command(Command& program);
-void add_reproduce_command(Command& program);
+// Each is in the file of its command.
+void define_init(Command& command);
+void define_check(Command& command);
+void define_replay(Command& command);
+void define_tune(Command& command);
+void define_plan(Command& command);
+void define_explain(Command& command);
+void define_status(Command& command);
+void define_generate(Command& command);
+void define_reproduce(Command& command);
 
-static void add_commands(Command& program) {
-  add_init_command(program);
-  add_check_command(program);
-  add_replay_command(program);
-  add_tune_command(program);
-  add_plan_command(program);
-  add_explain_command(program);
-  add_status_command(program);
-  add_generate_command(program);
-  add_reproduce_command(program);
-}
+constexpr std::array<Subcommand, 9> kSubcommands{{
+    {"init", "Print a first shunt.yaml for a cluster", define_init},
+    {"check", "Check a configuration and the plugin against this Slurm", define_check},
+    {"replay", "Replay a job log and compare policies", define_replay},
+    {"tune", "Search for the best policy and parameters on a log", define_tune},
+    {"plan", "Compute settings and waits from queueing models", define_plan},
+    {"explain", "Show where a job would go, and why not elsewhere", define_explain},
+    {"status", "Show what the plugin is doing", define_status},
+    {"generate", "Write a synthetic job log in SWF", define_generate},
+    {"reproduce", "Check the results of the policies' papers", define_reproduce},
+}};
 
 }  // namespace shunt::cli
 
 // NOLINTNEXTLINE(bugprone-exception-escape): run_program() reports them.
 int main(int argc, char** argv) {
-  return shunt::cli::run_program(argc, argv, shunt::cli::add_commands);
+  return shunt::cli::run_program(argc, argv, shunt::cli::kSubcommands);
 }

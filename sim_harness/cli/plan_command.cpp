@@ -120,9 +120,8 @@ void run_plan(const PlanArguments& arguments) {
 
 }  // namespace
 
-void add_plan_command(Command& program) {
+void define_plan(Command& command) {
   const auto arguments = std::make_shared<PlanArguments>();
-  Command command = program.subcommand("plan", "Compute settings and waits from queueing models");
   add_scenario_options(command, arguments->scenario);
   command.option("--sizes", arguments->sizes, "Run times of one-CPU jobs, in place of a log")
       .value_name("DIST");

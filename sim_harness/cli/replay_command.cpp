@@ -156,9 +156,8 @@ std::string scheduler_help() {
 
 }  // namespace
 
-void add_replay_command(Command& program) {
+void define_replay(Command& command) {
   const auto arguments = std::make_shared<ReplayArguments>();
-  Command command = program.subcommand("replay", "Replay a job log and compare policies");
   add_scenario_options(command, arguments->scenario).required();
   add_tiers_option(command, arguments->scenario);
   command

@@ -67,9 +67,8 @@ void run_reproduce(const ReproduceArguments& arguments) {
 
 }  // namespace
 
-void add_reproduce_command(Command& program) {
+void define_reproduce(Command& command) {
   const auto arguments = std::make_shared<ReproduceArguments>();
-  Command command = program.subcommand("reproduce", "Check the results of the policies' papers");
   command.option("PAPER", arguments->papers, "Which to check; default: all").value_name("NAME");
   command.flag("--quick", arguments->effort.quick, "Short simulations, in seconds (the default)");
   command.flag("--full", arguments->full, "Long simulations, in minutes");

@@ -29,9 +29,8 @@ void run_status(const StatusOptions& options) {
 
 }  // namespace
 
-void add_status_command(Command& program) {
+void define_status(Command& command) {
   const auto options = std::make_shared<StatusOptions>();
-  Command command = program.subcommand("status", "Show what the plugin is doing");
   command
       .option("--config", options->config,
               "The plugin's shunt.yaml; default: SHUNT_CONF, or the one beside slurm.conf")

@@ -166,10 +166,8 @@ void run_tune(const TuneArguments& arguments) {
 
 }  // namespace
 
-void add_tune_command(Command& program) {
+void define_tune(Command& command) {
   const auto arguments = std::make_shared<TuneArguments>();
-  Command command =
-      program.subcommand("tune", "Search for the best policy and parameters on a log");
   add_scenario_options(command, arguments->scenario).required();
   add_tiers_option(command, arguments->scenario);
   command.option("--output", arguments->output, "The configuration to write; may be the --config")

@@ -14,6 +14,8 @@ usage: $0 start FOLDER [OPTION]...    prints "export SLURM_CONF=..." once the no
   --partition 'NAME KEY=VALUE...'   default: short (n1, 1 hour), medium (n2, 1 day), long (n3)
   --set KEY=VALUE                   a line of slurm.conf; it replaces the default for that key
   --plugin-dir DIR                  load job_submit_shunt.so from DIR, with shunt.yaml beside slurm.conf
+  --ports LOW-HIGH                  where to look for free ports (default: 12000-15999); clusters that
+                                    start at the same time need ranges of their own
   --no-slurmd                       start no node daemons: jobs can be submitted, but none runs
 
 Options can be repeated. Files already in FOLDER, such as gres.conf or job_submit.lua, are used.
@@ -71,12 +73,13 @@ choose_host() {
     die "$(hostname) is not a loopback name; install libnss-wrapper"
 }
 
-# Prints the first of $1 consecutive unused ports, below the range of outgoing connections.
+# Prints the first of $1 consecutive unused ports.
 free_ports() {
-  local first port used
+  local low=${ports%-*} high=${ports#*-} first port used
+  ((high - low >= $1)) || die "$ports has too few ports"
   used=$(cat /proc/net/tcp /proc/net/tcp6 2>/dev/null | awk '{ print $2 }') || true
   for _ in {1..100}; do
-    first=$((12000 + SRANDOM % 20000))
+    first=$((low + SRANDOM % (high - low - $1 + 1)))
     for ((port = first; port < first + $1; port++)); do
       [[ $used != *$(printf ':%04X' "$port")* ]] || continue 2
     done
@@ -173,6 +176,7 @@ start_controller() {
 
 start_cluster() {
   local nodes=() partitions=() settings=() plugin_dir='' slurmd=yes node program
+  local ports=12000-15999 # Below those of outgoing connections.
   while (($# > 0)); do
     [[ $1 == --no-slurmd || $# -gt 1 ]] || usage
     case $1 in
@@ -180,6 +184,10 @@ start_cluster() {
       --partition) partitions+=("$2") && shift ;;
       --set) settings+=("$2") && shift ;;
       --plugin-dir) plugin_dir=$(realpath -e "$2") && shift ;;
+      --ports)
+        [[ $2 =~ ^[1-9][0-9]{3,4}-[1-9][0-9]{3,4}$ ]] || usage
+        ports=$2 && shift
+        ;;
       --no-slurmd) slurmd=no ;;
       *) usage ;;
     esac

@@ -22,6 +22,8 @@ BUILD = Path(os.environ.get("SHUNT_BUILD", ROOT / "build")).resolve()
 SCRIPT = ROOT / "scripts" / "private-slurm.sh"
 SEARCH_PATH = os.environ["PATH"] + ":/usr/sbin:/sbin"
 SLURM_VARIABLES = ("SLURM_", "SBATCH_", "SALLOC_", "SQUEUE_", "SCANCEL_", "SINFO_", "SHUNT_CONF")
+# A port looks free until its daemon is up, so each parallel worker picks from a range of its own.
+FIRST_PORT = 16000 + 1000 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 16)
 
 
 def unavailable(reason):
@@ -194,7 +196,8 @@ class Clusters:
         for name, text in (files or {}).items():
             (cluster.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (cluster.folder / name).write_text(text)
-        options = ["--plugin-dir", BUILD / "lib"] if plugin else []
+        options = ["--ports", f"{FIRST_PORT}-{FIRST_PORT + 999}"]
+        options += ["--plugin-dir", BUILD / "lib"] if plugin else []
         for flag, values in ("--node", nodes), ("--partition", partitions), ("--set", settings):
             options += [word for value in values for word in (flag, value)]
         cluster.run(SCRIPT, "start", cluster.folder, *options, *([] if slurmd else ["--no-slurmd"]))

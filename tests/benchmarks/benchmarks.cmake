@@ -8,5 +8,10 @@ if(TARGET job_submit_shunt)
   target_include_directories(plugin_memory PRIVATE ${PROJECT_SOURCE_DIR})
   target_link_libraries(plugin_memory PRIVATE shunt_plugin_logic GTest::gmock)
 
-  add_custom_target(plugin_benchmarks DEPENDS job_submit_shunt job_submit_stopwatch plugin_memory)
+  add_executable(burst_submitter benchmarks/burst_submitter.cpp)
+  target_include_directories(burst_submitter SYSTEM PRIVATE ${SLURM_INCLUDE_DIR})
+  target_link_libraries(burst_submitter PRIVATE ${SLURM_LIBRARY})
+
+  add_custom_target(plugin_benchmarks
+    DEPENDS job_submit_shunt job_submit_stopwatch plugin_memory burst_submitter)
 endif()

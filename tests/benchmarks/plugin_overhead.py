@@ -4,6 +4,7 @@
 docs/performance.md has the method.
 """
 import argparse
+import itertools
 import os
 import re
 import statistics
@@ -11,10 +12,13 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from typing import Callable, Iterable
 
 from private_cluster import ROOT, Cluster, private_cluster, run, wait_for
 
+NO_PLUGIN = "no plugin"
 SHORT_QUEUE = 10
 MOST_OF_LUA = 0.1
 MOST_GROWTH_WITH_QUEUE = 1.25
@@ -24,7 +28,7 @@ POLLS = 2
 
 CONFIGURATION = ("version: 1\n"
                  "partitions: [{name: a}, {name: b, speed: 0.7}, {name: c, speed: 0.5}]\n")
-REQUESTS = [("-t", minutes, "-n", cpus) for minutes in (10, 60, 240, 1440) for cpus in (1, 4, 24)]
+REQUESTS = [(minutes, cpus) for minutes in (10, 60, 240, 1440) for cpus in (1, 4, 24)]
 POLLING_CALLS = r"REQUEST_(?:JOB|NODE|PARTITION|ASSOC_MGR)_INFO\b.*total_time:(\d+)"
 
 
@@ -51,17 +55,28 @@ def start(clusters: ExitStack, build: Path, plugin: str, queue: int) -> Cluster:
     return cluster
 
 
-def median_microseconds(clusters: dict[str, Cluster], samples: int) -> dict[str, float]:
-    """The clusters take turns, so that they share the machine's ups and downs."""
+def submit_singly(clusters: Iterable[Cluster]) -> None:
+    for (minutes, cpus), cluster in itertools.product(REQUESTS, clusters):
+        cluster.submit("--job-name=sample", "-t", minutes, "-n", cpus)
+
+
+def submit_bursts(build: Path, clusters: Iterable[Cluster]) -> None:
+    for cluster in clusters:
+        cluster.run(build.resolve() / "bin" / "burst_submitter", *itertools.chain(*REQUESTS))
+
+
+def net_microseconds(clusters: dict[str, Cluster], samples: int,
+                     submit_all: Callable[[Iterable[Cluster]], None]) -> dict[str, float]:
+    """Medians, less the stopwatch's own. Taking turns, the clusters share any busy spell."""
     for _ in range(-(-samples // len(REQUESTS))):
-        for request in REQUESTS:
-            for cluster in clusters.values():
-                cluster.submit("--job-name=sample", *request)
+        submit_all(clusters.values())
         for cluster in clusters.values():
             cluster.run("scancel", "--name=sample")
-    return {name: statistics.median(map(int, (cluster.folder / "state" / "stopwatch").read_text()
-                                        .split()[-samples:])) / 1000
-            for name, cluster in clusters.items()}
+    medians = {name: statistics.median(map(int, (cluster.folder / "state" / "stopwatch").read_text()
+                                           .split()[-samples:])) / 1000
+               for name, cluster in clusters.items()}
+    return {name: median - medians[NO_PLUGIN] for name, median in medians.items()
+            if name != NO_PLUGIN}
 
 
 def after_next_poll(cluster: Cluster) -> tuple[float, float, float]:
@@ -98,20 +113,23 @@ def check_polling(cluster: Cluster) -> bool:
 def check_controller(build: Path, queue: int, samples: int) -> list[bool]:
     with ExitStack() as stack:
         short, long = f"shunt, {SHORT_QUEUE} queued", f"shunt, {queue} queued"
-        clusters = {"no plugin": start(stack, build, "", SHORT_QUEUE),
+        clusters = {NO_PLUGIN: start(stack, build, "", SHORT_QUEUE),
                     "lua": start(stack, build, "lua", SHORT_QUEUE),
                     short: start(stack, build, "shunt", SHORT_QUEUE),
                     long: start(stack, build, "shunt", queue)}
         after_next_poll(clusters[long])
         polling = check_polling(clusters[long])
-        medians = median_microseconds(clusters, samples)
+        singly = net_microseconds(clusters, samples, submit_singly)
+        bursts = net_microseconds(clusters, samples, partial(submit_bursts, build))
         for name in short, long:
-            wait_for(lambda: clusters[name].status()["routed"] > samples, "all to count as routed")
-    for name, median in medians.items():
-        print(f"Median callback, {name}: {median:.2f} µs")
-    net = {name: median - medians["no plugin"] for name, median in medians.items()}
-    return [polling, verdict("Shunt / Lua", net[short] / net["lua"], MOST_OF_LUA),
-            verdict("Long queue / short queue", net[long] / net[short], MOST_GROWTH_WITH_QUEUE)]
+            wait_for(lambda: clusters[name].status()["routed"] > 2 * samples,
+                     "all to count as routed")
+    for name in singly:
+        print(f"Median callback, {name}: {singly[name]:.2f} µs, in a burst {bursts[name]:.2f} µs")
+    return [polling, verdict("Shunt / Lua", singly[short] / singly["lua"], MOST_OF_LUA),
+            verdict("Shunt / Lua in a burst", bursts[short] / bursts["lua"], MOST_OF_LUA),
+            verdict("Long queue / short queue", singly[long] / singly[short],
+                    MOST_GROWTH_WITH_QUEUE)]
 
 
 def check_memory(build: Path) -> bool:

@@ -27,7 +27,7 @@ case ${1:-} in
   demo) wanted=("${demo[@]}" "${slurm[@]}") ;;
   slurm-test) wanted=("${slurm_test[@]}" "${slurm[@]}") ;;
   test) wanted=("${test[@]}" "${slurm[@]}") ;;
-  accounting) wanted=("${test[@]}" "${slurm[@]}" slurmdbd mariadb-server-core) ;;
+  accounting) wanted=("${test[@]}" "${slurm[@]}" slurmdbd mariadb-{server,client}-core) ;;
   *) echo "usage: $0 build|demo|slurm-test|test|accounting" >&2; exit 2 ;;
 esac
 

@@ -59,6 +59,8 @@ def cluster(module_slurm):
         pytest.skip("needs root, and scripts/packages.sh accounting")
     cluster = module_slurm(CONFIG, nodes=["n1"], partitions=["home Nodes=n1"], isolated=True)
     cluster.stop_controller()
+    # From 24.11 it holds an id, which the new database would not share.
+    (cluster.folder / "state" / "clustername").unlink(missing_ok=True)
     file = cluster.folder / "slurm.conf"
     file.write_text(
         file.read_text().replace("PartitionName=home Nodes=n1\n", "")

@@ -39,7 +39,8 @@ def start_database(cluster, daemons):
             daemons.append(subprocess.Popen([*cluster.prefix, *command], env=cluster.env,
                                             stdout=log, stderr=log))
 
-    options = ["--no-defaults", "--user=root", f"--datadir={folder}/database",
+    # A server that starts clears its tmpdir of temporary tables, other servers' too.
+    options = ["--no-defaults", "--user=root", f"--datadir={folder}/database", f"--tmpdir={folder}",
                "--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0"]
     cluster.run("mariadb-install-db", *options, "--skip-test-db", "--skip-name-resolve")
     start("mariadbd", *options, "--skip-grant-tables", "--bind-address=127.0.0.1",

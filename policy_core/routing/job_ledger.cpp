@@ -7,7 +7,10 @@
 namespace shunt {
 
 JobLedger::JobLedger(const Capacities& capacities)
-    : capacities_(capacities), running_(capacities.size()), waiting_(capacities.size()) {}
+    : capacities_(capacities), running_(capacities.size()), waiting_(capacities.size()) {
+  // In a deep queue, each job that shares a bucket with the one sought is a cache miss.
+  entries_.max_load_factor(0.25F);
+}
 
 const JobSize* JobLedger::find(std::uint64_t id) const {
   const auto entry = entries_.find(id);

@@ -98,6 +98,23 @@ TEST_F(FakeSite, AnUpdateBetweenThePollAndTheMoveWins) {
   EXPECT_THAT(controller->errors, ElementsAre());
 }
 
+TEST_F(FakeSite, AMoveThatFailsIsLoggedAndTriedAgainWithinTenMinutes) {
+  write_config("policy: sita-e");
+  controller->down = "a";
+  controller->on_read_jobs = [] { return waiting_jobs(1); };
+  int tries = 0;
+  controller->on_move = [&](const JobMove& /*move*/) {
+    if (++tries == 1) throw std::runtime_error("no answer");
+  };
+  for (int poll = 0; poll < 12; ++poll) step_after(10);
+  EXPECT_EQ(tries, 1);
+  EXPECT_EQ(status().moved, 0U);
+  EXPECT_THAT(controller->errors,
+              ElementsAre(testing::HasSubstr("job 1 stays where it is: no answer")));
+  for (int poll = 0; poll < 55 && tries == 1; ++poll) step_after(10);
+  EXPECT_EQ(status().moved, 1U);
+}
+
 TEST_F(FakeSite, JobsLeaveAPartitionThatStaysDownAtABoundedRateAndNeverInShadowMode) {
   const std::string config = "policy: sita-e\nmax_moves_per_minute: 3\n";
   write_config(config);

@@ -15,7 +15,7 @@ struct GroupRule {
   double wider_jobs;  ///< The wider group's mean counts as this many jobs.
 };
 
-constexpr std::array<GroupRule, 3> kGroupRules{{{0.99F, 0}, {0.95F, 20}, {0.9F, 0.5}}};
+constexpr std::array<GroupRule, 3> kGroupRules{{{0.99F, 0}, {0.9F, 100}, {0.98F, 1.5}}};
 
 /// A step of FNV-1a. Saved state holds the results, so it must never change.
 std::uint64_t mix_key(std::uint64_t hash, std::uint64_t value) {

@@ -8,19 +8,19 @@ namespace shunt {
 namespace {
 
 // docs/adaptive.md says how these were chosen.
-constexpr double kHorizon = 38 * 3600;  ///< Seconds.
-constexpr double kAnchor = 80;          ///< Seconds of the whole cluster.
-constexpr double kAnchorPull = 0.22;
-constexpr double kShareExponent = 0.75;
-constexpr double kTurnoverExponent = 0.9;
-constexpr double kWidthExponent = 0.36;
-constexpr double kQueueExponent = 0.1;
-constexpr double kIdleRate = 1.2;
-constexpr double kBorrowingRate = 9;
-constexpr double kExpressFactor = 0.4;
+constexpr Seconds kHorizon = std::chrono::days{9};
+constexpr Seconds kNeutralRun = std::chrono::hours{1};
+constexpr Seconds kSlack = std::chrono::minutes{10};
+constexpr double kSlackPerRun = 0.1;
+constexpr double kTurnoverExponent = 2;
+constexpr double kWidthExponent = 1.8;
+constexpr double kQueueExponent = 0.6;
+constexpr double kRunExponent = 0.9;
+constexpr double kBorrowingFactor = 75;
+constexpr double kExpressFactor = 0.1;
 constexpr double kExpressCeiling = 20;
 /// A newcomer waits for about this much of the running work, since jobs end one by one.
-constexpr double kRunningWeight = 0.2;
+constexpr double kRunningWeight = 0.25;
 constexpr double kHopelessWait = 100;  ///< In run times of the job.
 
 /// Seconds until the jobs now running on a partition's CPUs would be done, if spread evenly.
@@ -73,8 +73,7 @@ struct Ranking {
       if (!situation.eligible.contains(p)) continue;
       main = p;
       rate += capacities[p].rate();
-      queued += situation.loads[p].waiting_work + kRunningWeight * situation.loads[p].running_work;
-      cpus += capacities[p].own_cpus;
+      backlog += situation.loads[p].backlog();
       const double cutoff = i < cutoffs.size() ? cutoffs[i].size.count() : 0;
       ranks[p] = {rate, cutoff * rate / cluster_tail};
     }
@@ -85,8 +84,7 @@ struct Ranking {
   PartitionIndex main = 0;     ///< The largest, which takes every job.
   PartitionIndex express = 0;  ///< The cluster's smallest, which no flood may fill.
   double rate = 0;
-  double cpus = 0;
-  double queued = 0;  ///< CPU-seconds ahead of a new job.
+  double backlog = 0;  ///< CPU-seconds, running and waiting.
   std::array<Rank, kMaxPartitions> ranks;
 };
 
@@ -158,26 +156,24 @@ class Adaptive : public Policy {
     const auto [tail_rate, tail_cutoff] = ranking.ranks[p];
     const double cutoff = tail_cutoff * situation.capacities.total_rate() / ranking.rate;
     // Differences between waits matter only against the job's own length.
-    const double slack = 60 + 0.1 * situation.expected_run.count();
+    const double slack = (kSlack + kSlackPerRun * situation.expected_run).count();
     const PartitionLoad& load = situation.loads[p];
     const double busy_for = turnover(situation, p);
-    const double wait_overall = slack + ranking.queued / ranking.rate;
+    const double wait_overall = slack + ranking.backlog / ranking.rate;
     const double wait_here = slack + load.listed_work / tail_rate + kRunningWeight * busy_for;
+    const double brevity = kNeutralRun / situation.expected_run;
 
     const double factor =
-        reach_ *
-        std::exp(kAnchorPull * std::log(kAnchor * ranking.cpus / cutoff) +
-                 kShareExponent * std::log(tail_rate / (ranking.rate - tail_rate)) +
-                 kWidthExponent * std::log(situation.plan.weights[p] / situation.job.cpus) +
-                 kTurnoverExponent * std::log(kHorizon / (slack + busy_for)) +
+        reach_ * (left_free ? kBorrowingFactor : 1) * tail_rate / (ranking.rate - tail_rate) *
+        std::exp(kWidthExponent * std::log(situation.plan.weights[p] / situation.job.cpus) +
+                 kRunExponent * std::log(brevity) +
+                 kTurnoverExponent * std::log(kHorizon.count() / (slack + busy_for)) +
                  balance_ * std::log(wait_overall / wait_here) -
-                 kQueueExponent * std::log1p(load.waiting_jobs) +
-                 kIdleRate * load.idle_cpus / situation.capacities[p].cpus +
-                 kBorrowingRate * left_free.value_or(0));
+                 kQueueExponent * std::log1p(load.waiting_cpus / situation.capacities[p].cpus));
     if (p != ranking.express) return cutoff * factor;
-    const bool borrows = left_free && *left_free >= headroom_;
-    return cutoff *
-           (borrows ? kExpressFactor * factor : std::min(kExpressFactor * factor, kExpressCeiling));
+    const double express_factor = kExpressFactor * brevity * factor;
+    const bool leaves_headroom = left_free && *left_free >= headroom_;
+    return cutoff * (leaves_headroom ? express_factor : std::min(express_factor, kExpressCeiling));
   }
 
   /// With no cutoffs yet, a job is small if it is under half the mean of those in the system.
@@ -191,7 +187,7 @@ class Adaptive : public Policy {
   }
 
   double reach_ = 1;
-  double balance_ = 0.8;
+  double balance_ = 0.9;
   double headroom_ = 0.1;
 };
 

@@ -133,7 +133,7 @@ def overall(results: Sequence[Figures]) -> list[float]:
 def leave_one_out(scenarios: Sequence[tuple[Path, Path]], options: argparse.Namespace) -> None:
     """Chooses adaptive's parameters on all logs but one, and measures them on that one."""
     grid = [f"reach: {reach}, balance: {balance}"
-            for reach in (0.5, 0.7, 1, 1.4, 2) for balance in (0.65, 0.8, 0.95)]
+            for reach in (0.25, 0.5, 1, 2, 4) for balance in (0.7, 0.9, 1.1)]
     cases = [Case(log, config, layout, load, parameters) for log, config in scenarios
              for layout in options.layout for load in options.load for parameters in grid]
     with ThreadPoolExecutor(os.cpu_count()) as pool:

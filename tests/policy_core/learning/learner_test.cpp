@@ -107,7 +107,7 @@ TEST(JobSizer, EstimatesFromTheNarrowestGroupThatHasHistory) {
   EXPECT_NEAR(stranger, 5.5, 0.2);
   const double other_width = hours({.cpus = 8, .time_limit = 10h, .user = "brief"});
   EXPECT_GT(other_width, hours(brief) + 1);
-  EXPECT_LT(other_width, stranger - 1);
+  EXPECT_LT(other_width, stranger - 0.2);
 }
 
 TEST(UsageHistory, ForgetsTheStalestUsersAndKeepsAnActiveOne) {

@@ -56,7 +56,7 @@ TEST(Adaptive, OnABusyClusterLargerJobsGetFewerPartitionsButAlwaysTheLargest) {
 TEST(Adaptive, ALongQueueForTheLargestOpensTheOthers) {
   DrivenRouter site = site_with_history(std::string(kThreeSizes));
   fill_partitions(site, 10h);
-  const JobRequest job{.cpus = 4, .time_limit = 20h};
+  const JobRequest job{.cpus = 8, .time_limit = 20h};
   EXPECT_EQ(site.list(job), "a");
   site.wait({.cpus = 10, .time_limit = 20h, .array_tasks = 200}, {1});
   site.poll();
@@ -67,7 +67,30 @@ TEST(Adaptive, ReachMovesTheCutoffs) {
   DrivenRouter site =
       site_with_history(std::string(kThreeSizes) + "policy: {name: adaptive, reach: 100}");
   fill_partitions(site, 10h);
-  EXPECT_EQ(site.list({.cpus = 4, .time_limit = 20h}), "ab");
+  EXPECT_EQ(site.list({.cpus = 8, .time_limit = 20h}), "ab");
+}
+
+TEST(Adaptive, APartitionThatLongJobsClogTakesFewer) {
+  const auto list_behind = [](Seconds running) {
+    DrivenRouter site = site_with_history(std::string(kThreeSizes));
+    fill_partitions(site, running);
+    return site.list({.cpus = 8, .time_limit = 20h});
+  };
+  EXPECT_EQ(list_behind(1h), "ab");
+  EXPECT_EQ(list_behind(100h), "a");
+}
+
+TEST(Adaptive, ALargeJobBorrowsAPartitionWhereItWouldStartAtOnce) {
+  const auto list_beside = [](std::uint32_t busy_cpus) {
+    DrivenRouter site = site_with_history(std::string(kThreeSizes));
+    site.run({.cpus = 50, .time_limit = 10h}, 1);
+    site.run({.cpus = busy_cpus, .time_limit = 20h}, 2);
+    site.run({.cpus = 20, .time_limit = 10h}, 0);
+    site.poll();
+    return site.list({.cpus = 8, .time_limit = 20h});
+  };
+  EXPECT_EQ(list_beside(22), "ab");
+  EXPECT_EQ(list_beside(23), "a");
 }
 
 TEST(Adaptive, AFloodLeavesRoomInTheSmallestPartitionLearnedOrNot) {

@@ -57,6 +57,14 @@ class Cluster:
         self.prefix = ["nsenter", f"--target={self._namespaces.pid}", "--net", "--mount", "--root",
                        f"--wd={self.folder}"]
 
+    def copy_plugin(self):
+        """Returns the copy's folder. Other users' sbatch reads it; the checkout may be private."""
+        folder = self.folder / "plugins"
+        folder.mkdir()
+        folder.chmod(0o755)
+        shutil.copy(BUILD / "lib" / "job_submit_shunt.so", folder)
+        return folder
+
     def run(self, *command, check=True, **options):
         """Runs any program against this cluster."""
         options.setdefault("timeout", 120)
@@ -197,7 +205,7 @@ class Clusters:
             (cluster.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (cluster.folder / name).write_text(text)
         options = ["--ports", f"{FIRST_PORT}-{FIRST_PORT + 999}"]
-        options += ["--plugin-dir", BUILD / "lib"] if plugin else []
+        options += ["--plugin-dir", cluster.copy_plugin()] if plugin else []
         for flag, values in ("--node", nodes), ("--partition", partitions), ("--set", settings):
             options += [word for value in values for word in (flag, value)]
         cluster.run(SCRIPT, "start", cluster.folder, *options, *([] if slurmd else ["--no-slurmd"]))

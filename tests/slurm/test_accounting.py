@@ -129,7 +129,9 @@ def test_the_documented_way_from_sacct_to_a_verdict(cluster, shunt, page):
     blocks = (cluster.script.parents[1] / page).read_text().split("```sh\n")
     commands = next(block for block in blocks if "shunt init" in block).split("```")[0]
     job = int(sbatch(cluster, "-t 5 -p home --wrap=sleep${IFS}2").stdout)
-    cluster.wait_for(lambda: "COMPLETED" in cluster.run("sacct", "-aXj", job).stdout)
+    # A query by id can find a short job before a query by time does.
+    by_time = "sacct -aXnP -S now-1days -o JobID,State".split()
+    cluster.wait_for(lambda: f"{job}|COMPLETED" in cluster.run(*by_time).stdout.split())
     # Away from the cluster's own shunt.yaml.
     done = cluster.run("bash", "-eo", "pipefail", "-c",
                        f"cd $(mktemp -dp .); PATH={shunt.path.parent}:$PATH\n{commands}")

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "plugin/slurm/replies.hpp"
 #include "plugin/slurm/slurm_call.hpp"
 #include "plugin/translation/account_translation.hpp"
 #include "plugin/translation/job_translation.hpp"
@@ -39,9 +40,8 @@ bool controller_has_associations(const slurm_conf_t& settings) {
 
 ClusterView ClusterReader::read(const Cluster& configured) {
   const auto settings = load_settings();
-  const auto partitions =
-      load(slurm_load_partitions, slurm_free_partition_info_msg, "reading partitions");
-  const auto nodes = load(slurm_load_node, slurm_free_node_info_msg, "reading nodes");
+  const auto partitions = load(slurm_load_partitions, free_partitions, "reading partitions");
+  const auto nodes = load(slurm_load_node, free_nodes, "reading nodes");
   ClusterView view = translate_cluster(configured, *partitions, *nodes, *settings);
   if (accounts_matter(view.cluster, *settings) && controller_has_associations(*settings)) {
     read_accounts(*settings);

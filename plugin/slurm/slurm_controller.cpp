@@ -15,6 +15,7 @@
 #include "plugin/callbacks/slurm_string.hpp"
 #include "plugin/slurm/cluster_reader.hpp"
 #include "plugin/slurm/queued_job.hpp"
+#include "plugin/slurm/replies.hpp"
 #include "plugin/slurm/slurm_call.hpp"
 #include "policy_core/support/text.hpp"
 
@@ -80,7 +81,7 @@ class SlurmController : public Controller {
   }
 
   std::vector<QueuedJob> read_jobs() override {
-    const auto reply = load(slurm_load_jobs, slurm_free_job_info_msg, "reading jobs");
+    const auto reply = load(slurm_load_jobs, free_jobs, "reading jobs");
     std::vector<QueuedJob> jobs;
     jobs.reserve(reply->record_count);
     for (const slurm_job_info_t& record : std::span(reply->job_array, reply->record_count)) {

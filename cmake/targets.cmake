@@ -50,3 +50,11 @@ function(shunt_add_folders target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${target} PRIVATE SHUNT_VERSION="${PROJECT_VERSION}")
 endfunction()
+
+# The folders below the current one that hold .cpp files.
+function(shunt_folders_with_code result)
+  file(GLOB_RECURSE folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.cpp)
+  list(TRANSFORM folders REPLACE "/[^/]*$" "")
+  list(REMOVE_DUPLICATES folders)
+  set(${result} ${folders} PARENT_SCOPE)
+endfunction()

@@ -14,7 +14,7 @@ add_library(shunt_plugin_logic STATIC)
 shunt_add_folders(shunt_plugin_logic callbacks observer translation)
 target_include_directories(shunt_plugin_logic SYSTEM PUBLIC ${SLURM_INCLUDE_DIR})
 target_link_libraries(shunt_plugin_logic
-  PUBLIC shunt_config fmt::fmt Threads::Threads
+  PUBLIC shunt_status fmt::fmt Threads::Threads
   PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 
 # Outside a controller, as in the tests, Slurm's functions come from libslurm.

@@ -1,5 +1,4 @@
 find_package(Boost 1.74 REQUIRED)
-find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(Threads REQUIRED)
@@ -8,7 +7,7 @@ pkg_check_modules(YAML REQUIRED yaml-0.1)
 
 add_library(shunt_policy_core STATIC)
 add_library(Shunt::policy_core ALIAS shunt_policy_core)
-shunt_add_folders(shunt_policy_core support eligibility learning queueing policies routing monitoring)
+shunt_add_folders(shunt_policy_core support eligibility learning queueing policies routing)
 target_compile_features(shunt_policy_core PUBLIC cxx_std_20)
 target_include_directories(shunt_policy_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
@@ -16,7 +15,6 @@ target_include_directories(shunt_policy_core PUBLIC
 target_link_libraries(shunt_policy_core PRIVATE
   fmt::fmt Threads::Threads
   $<BUILD_INTERFACE:Boost::headers>
-  $<BUILD_INTERFACE:Eigen3::Eigen>
   $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 add_library(shunt_config STATIC)
@@ -24,6 +22,11 @@ add_library(Shunt::config ALIAS shunt_config)
 shunt_add_folders(shunt_config config)
 target_include_directories(shunt_config SYSTEM PRIVATE ${YAML_INCLUDE_DIRS})
 target_link_libraries(shunt_config PUBLIC shunt_policy_core PRIVATE fmt::fmt ${YAML_LINK_LIBRARIES})
+
+# What the plugin writes and the command reads. Not installed.
+add_library(shunt_status STATIC EXCLUDE_FROM_ALL)
+shunt_add_folders(shunt_status status)
+target_link_libraries(shunt_status PUBLIC shunt_config PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
 
 set_target_properties(shunt_policy_core PROPERTIES EXPORT_NAME policy_core)
 set_target_properties(shunt_config PROPERTIES EXPORT_NAME config)

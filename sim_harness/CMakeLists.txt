@@ -1,5 +1,6 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(Threads REQUIRED)
@@ -8,12 +9,12 @@ pkg_check_modules(YAML REQUIRED yaml-0.1)
 pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
 add_library(shunt_harness STATIC)
-shunt_add_folders(shunt_harness
-  charts disciplines engine generator metrics output planning report reproduce reproduce_models
-  reproduce_sharing site traces tuning)
+shunt_folders_with_code(folders)
+list(REMOVE_ITEM folders cli runtime)
+shunt_add_folders(shunt_harness ${folders})
 target_link_libraries(shunt_harness
-  PUBLIC shunt_config fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
-  PRIVATE Boost::headers ${YAML_LINK_LIBRARIES} PkgConfig::ZSTD)
+  PUBLIC shunt_status fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
+  PRIVATE Boost::headers Eigen3::Eigen ${YAML_LINK_LIBRARIES} PkgConfig::ZSTD)
 target_include_directories(shunt_harness SYSTEM PRIVATE ${YAML_INCLUDE_DIRS})
 
 # ISA-L inflates gzip faster than zlib, which stands in where it is missing.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "plugin/callbacks/slurm_string.hpp"
+#include "plugin/translation/slurm_string.hpp"
 
 namespace shunt::plugin {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "plugin/callbacks/auto_partition.hpp"
 #include "plugin/callbacks/job_note.hpp"
-#include "plugin/callbacks/slurm_string.hpp"
 #include "plugin/translation/job_translation.hpp"
+#include "plugin/translation/slurm_string.hpp"
 #include "policy_core/routing/router_core.hpp"
 
 namespace shunt::plugin {

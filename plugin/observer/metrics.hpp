@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "policy_core/monitoring/status.hpp"
+#include "policy_core/status/status.hpp"
 
 namespace shunt::plugin {
 

@@ -2,7 +2,7 @@
 
 #include <cstdio>
 
-#include "policy_core/monitoring/site_files.hpp"
+#include "policy_core/status/site_files.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 

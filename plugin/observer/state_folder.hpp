@@ -5,7 +5,7 @@
 
 #include "plugin/observer/job_feed.hpp"
 #include "plugin/observer/problems.hpp"
-#include "policy_core/monitoring/status.hpp"
+#include "policy_core/status/status.hpp"
 
 namespace shunt::plugin {
 

@@ -2,8 +2,8 @@
 
 #include <unistd.h>
 
-#include "policy_core/monitoring/slurm_version.hpp"
 #include "policy_core/routing/router_core.hpp"
+#include "policy_core/status/slurm_version.hpp"
 
 namespace shunt::plugin {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "plugin/callbacks/gate.hpp"
-#include "policy_core/monitoring/status.hpp"
+#include "policy_core/status/status.hpp"
 
 namespace shunt::plugin {
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "plugin/callbacks/slurm_string.hpp"
+#include "plugin/translation/slurm_string.hpp"
 
 namespace shunt::plugin {
 namespace {

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "plugin/callbacks/slurm_string.hpp"
+#include "plugin/translation/slurm_string.hpp"
 
 namespace shunt::plugin {
 

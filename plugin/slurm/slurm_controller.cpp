@@ -12,11 +12,11 @@
 #include <cstdlib>
 #include <span>
 
-#include "plugin/callbacks/slurm_string.hpp"
 #include "plugin/slurm/cluster_reader.hpp"
 #include "plugin/slurm/queued_job.hpp"
 #include "plugin/slurm/replies.hpp"
 #include "plugin/slurm/slurm_call.hpp"
+#include "plugin/translation/slurm_string.hpp"
 #include "policy_core/support/text.hpp"
 
 extern "C" slurm_conf_t slurm_conf;

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "plugin/callbacks/slurm_string.hpp"
 #include "plugin/translation/slurm_list.hpp"
+#include "plugin/translation/slurm_string.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/support/text.hpp"
 

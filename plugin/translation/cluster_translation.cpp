@@ -4,9 +4,9 @@
 #include <cmath>
 #include <span>
 
-#include "plugin/callbacks/slurm_string.hpp"
 #include "plugin/translation/node_translation.hpp"
 #include "plugin/translation/slurm_list.hpp"
+#include "plugin/translation/slurm_string.hpp"
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/support/text.hpp"
 

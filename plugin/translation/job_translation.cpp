@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "plugin/callbacks/slurm_string.hpp"
+#include "plugin/translation/slurm_string.hpp"
 #include "policy_core/eligibility/demand.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/support/text.hpp"

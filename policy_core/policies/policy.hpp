@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "policy_core/learning/workload.hpp"
-#include "policy_core/routing/capacity.hpp"
-#include "policy_core/routing/partition_load.hpp"
+#include "policy_core/queueing/capacity.hpp"
+#include "policy_core/queueing/partition_load.hpp"
 #include "policy_core/support/random.hpp"
 #include "policy_core/support/setting_reader.hpp"
 #include "shunt/router.hpp"

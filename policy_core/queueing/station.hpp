@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "policy_core/routing/capacity.hpp"
+#include "policy_core/queueing/capacity.hpp"
 
 // One first-come-first-served queue with Poisson arrivals. In this folder times are seconds and
 // rates are jobs per second.

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "policy_core/learning/job_sizer.hpp"
-#include "policy_core/routing/capacity.hpp"
-#include "policy_core/routing/partition_load.hpp"
+#include "policy_core/queueing/capacity.hpp"
+#include "policy_core/queueing/partition_load.hpp"
 
 namespace shunt {
 

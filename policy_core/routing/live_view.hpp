@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "policy_core/routing/capacity.hpp"
-#include "policy_core/routing/partition_load.hpp"
+#include "policy_core/queueing/capacity.hpp"
+#include "policy_core/queueing/partition_load.hpp"
 #include "shunt/seconds.hpp"
 
 namespace shunt {

@@ -6,9 +6,9 @@
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
+#include "sim_harness/admin/installation.hpp"
+#include "sim_harness/admin/readiness.hpp"
 #include "sim_harness/cli/command.hpp"
-#include "sim_harness/site/installation.hpp"
-#include "sim_harness/site/readiness.hpp"
 
 namespace shunt::cli {
 namespace {

@@ -9,9 +9,9 @@
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/admin/explanation.hpp"
 #include "sim_harness/cli/command.hpp"
-#include "sim_harness/output/text_table.hpp"
-#include "sim_harness/site/explanation.hpp"
+#include "sim_harness/display/text_table.hpp"
 
 namespace shunt::cli {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "policy_core/support/text.hpp"
 #include "sim_harness/cli/command.hpp"
-#include "sim_harness/generator/poisson_trace.hpp"
-#include "sim_harness/generator/realistic_trace.hpp"
-#include "sim_harness/generator/swf_writer.hpp"
+#include "sim_harness/logs/generator/poisson_trace.hpp"
+#include "sim_harness/logs/generator/realistic_trace.hpp"
+#include "sim_harness/logs/generator/swf_writer.hpp"
 
 namespace shunt::cli {
 namespace {

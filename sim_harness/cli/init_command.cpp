@@ -6,11 +6,11 @@
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
+#include "sim_harness/admin/config_text.hpp"
+#include "sim_harness/admin/installation.hpp"
 #include "sim_harness/cli/command.hpp"
-#include "sim_harness/site/config_text.hpp"
-#include "sim_harness/site/installation.hpp"
-#include "sim_harness/site/scontrol.hpp"
-#include "sim_harness/traces/byte_source.hpp"
+#include "sim_harness/logs/bytes/byte_source.hpp"
+#include "sim_harness/slurm/scontrol.hpp"
 
 namespace shunt::cli {
 namespace {

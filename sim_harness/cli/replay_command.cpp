@@ -8,12 +8,12 @@
 #include "policy_core/support/text.hpp"
 #include "sim_harness/cli/option_checks.hpp"
 #include "sim_harness/cli/scenario_options.hpp"
-#include "sim_harness/disciplines/discipline_table.hpp"
-#include "sim_harness/engine/parallel.hpp"
-#include "sim_harness/output/comparison.hpp"
-#include "sim_harness/output/jobs_csv.hpp"
-#include "sim_harness/output/progress_bar.hpp"
-#include "sim_harness/report/report.hpp"
+#include "sim_harness/display/progress_bar.hpp"
+#include "sim_harness/papers/taxonomy/discipline_table.hpp"
+#include "sim_harness/replay/output/comparison.hpp"
+#include "sim_harness/replay/output/jobs_csv.hpp"
+#include "sim_harness/replay/parallel.hpp"
+#include "sim_harness/replay/report/report.hpp"
 
 namespace shunt::cli {
 namespace {

@@ -7,8 +7,8 @@
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/cli/command.hpp"
-#include "sim_harness/output/progress_bar.hpp"
-#include "sim_harness/reproduce/findings_output.hpp"
+#include "sim_harness/display/progress_bar.hpp"
+#include "sim_harness/papers/findings_output.hpp"
 
 namespace shunt::cli {
 namespace {

@@ -10,8 +10,8 @@
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
 #include "sim_harness/cli/option_checks.hpp"
-#include "sim_harness/engine/huge_pages.hpp"
-#include "sim_harness/output/progress_bar.hpp"
+#include "sim_harness/display/progress_bar.hpp"
+#include "sim_harness/replay/huge_pages.hpp"
 
 namespace shunt::cli {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "sim_harness/cli/command.hpp"
-#include "sim_harness/engine/scenario.hpp"
-#include "sim_harness/traces/read_trace.hpp"
+#include "sim_harness/logs/formats/read_trace.hpp"
+#include "sim_harness/replay/scenario.hpp"
 
 namespace shunt::cli {
 

@@ -3,9 +3,9 @@
 #include <memory>
 
 #include "policy_core/support/files.hpp"
+#include "sim_harness/admin/installation.hpp"
+#include "sim_harness/admin/status_text.hpp"
 #include "sim_harness/cli/command.hpp"
-#include "sim_harness/output/status_text.hpp"
-#include "sim_harness/site/installation.hpp"
 
 namespace shunt::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include "policy_core/support/text.hpp"
 #include "sim_harness/cli/option_checks.hpp"
 #include "sim_harness/cli/scenario_options.hpp"
-#include "sim_harness/output/progress_bar.hpp"
+#include "sim_harness/display/progress_bar.hpp"
 #include "sim_harness/tuning/config_text.hpp"
 #include "sim_harness/tuning/tune_output.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "policy_core/policies/policy_table.hpp"
-#include "sim_harness/engine/replay.hpp"
+#include "sim_harness/replay/replay.hpp"
 
 namespace shunt::planning {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "policy_core/support/duration.hpp"
-#include "sim_harness/output/text_table.hpp"
+#include "sim_harness/display/text_table.hpp"
 #include "sim_harness/planning/forecast.hpp"
 
 namespace shunt::planning {

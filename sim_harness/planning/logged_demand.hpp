@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "policy_core/queueing/size_mix.hpp"
-#include "sim_harness/engine/scenario.hpp"
+#include "sim_harness/replay/scenario.hpp"
 
 namespace shunt::planning {
 

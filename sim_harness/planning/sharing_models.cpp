@@ -6,9 +6,9 @@
 
 #include "policy_core/policies/homes.hpp"
 #include "policy_core/policies/probing.hpp"
-#include "policy_core/queueing/probing_model.hpp"
 #include "policy_core/queueing/station.hpp"
 #include "policy_core/support/duration.hpp"
+#include "sim_harness/papers/threshold_probing/probing_model.hpp"
 #include "sim_harness/planning/prediction.hpp"
 
 namespace shunt::planning {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "sim_harness/metrics/metric.hpp"
+#include "sim_harness/replay/metrics/metric.hpp"
 
 namespace shunt::tuning {
 

@@ -8,8 +8,8 @@
 #include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/text.hpp"
-#include "sim_harness/engine/replay.hpp"
-#include "sim_harness/metrics/job_sizes.hpp"
+#include "sim_harness/replay/metrics/job_sizes.hpp"
+#include "sim_harness/replay/replay.hpp"
 
 namespace shunt::tuning {
 namespace {

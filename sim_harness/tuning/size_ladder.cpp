@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "sim_harness/metrics/job_sizes.hpp"
+#include "sim_harness/replay/metrics/job_sizes.hpp"
 
 namespace shunt::tuning {
 namespace {

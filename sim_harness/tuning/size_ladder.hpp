@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "sim_harness/engine/scenario.hpp"
+#include "sim_harness/replay/scenario.hpp"
 
 namespace shunt::tuning {
 

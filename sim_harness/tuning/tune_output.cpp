@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "policy_core/support/text.hpp"
-#include "sim_harness/output/text_table.hpp"
+#include "sim_harness/display/text_table.hpp"
 #include "sim_harness/tuning/policy_text.hpp"
 
 namespace shunt::tuning {

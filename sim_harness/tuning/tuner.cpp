@@ -2,8 +2,8 @@
 
 #include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/input_error.hpp"
-#include "sim_harness/disciplines/discipline_table.hpp"
-#include "sim_harness/engine/parallel.hpp"
+#include "sim_harness/papers/taxonomy/discipline_table.hpp"
+#include "sim_harness/replay/parallel.hpp"
 
 namespace shunt::tuning {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdlib>
 
 #include "policy_core/support/input_error.hpp"
-#include "sim_harness/traces/read_trace.hpp"
+#include "sim_harness/logs/formats/read_trace.hpp"
 
 namespace {
 

@@ -9,7 +9,7 @@
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
-#include "sim_harness/site/sbatch_job.hpp"
+#include "sim_harness/slurm/sbatch_job.hpp"
 
 namespace {
 

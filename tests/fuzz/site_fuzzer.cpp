@@ -4,7 +4,7 @@
 #include <cstdlib>
 
 #include "policy_core/support/input_error.hpp"
-#include "sim_harness/site/config_text.hpp"
+#include "sim_harness/admin/config_text.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

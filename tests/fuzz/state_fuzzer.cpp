@@ -5,7 +5,7 @@
 
 #include "plugin/callbacks/job_note.hpp"
 #include "plugin/observer/state_file.hpp"
-#include "policy_core/monitoring/status.hpp"
+#include "policy_core/status/status.hpp"
 #include "policy_core/support/input_error.hpp"
 
 namespace {

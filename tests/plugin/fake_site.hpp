@@ -6,8 +6,8 @@
 #include <filesystem>
 #include <functional>
 
-#include "plugin/callbacks/slurm_string.hpp"
 #include "plugin/observer/observer.hpp"
+#include "plugin/translation/slurm_string.hpp"
 #include "policy_core/support/files.hpp"
 
 namespace shunt::plugin {

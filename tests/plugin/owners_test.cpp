@@ -2,7 +2,7 @@
 
 #include "policy_core/eligibility/eligibility.hpp"
 #include "policy_core/eligibility/job_owner.hpp"
-#include "policy_core/monitoring/site_files.hpp"
+#include "policy_core/status/site_files.hpp"
 #include "policy_core/support/input_error.hpp"
 
 namespace shunt {

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "policy_core/support/random.hpp"
-#include "sim_harness/engine/replay.hpp"
+#include "sim_harness/replay/schedulers/run.hpp"
 
 // Small clusters and logs for the tests of schedulers.
 namespace shunt::testing {

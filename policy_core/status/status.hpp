@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "policy_core/queueing/partition_load.hpp"
+#include "shunt/plan.hpp"
+
+namespace shunt {
+
+inline constexpr std::string_view kStatusFileName = "status.json";
+/// The plugin rewrites the file at least this often, unless a call to the controller holds it up.
+inline constexpr Seconds kStatusHeartbeat{30};
+
+struct PartitionStatus {
+  std::string name;
+  bool up = false;
+  double speed = 1;
+  double cpus = 0;
+  PartitionLoad load;
+  std::uint64_t first_choices = 0;
+};
+
+/// What the plugin tells the outside. docs/monitoring.md gives the format. Instants are Unix times.
+struct Status {
+  std::string release;
+  std::string slurm_version;
+  std::int64_t pid = 0;
+  std::string state;  ///< routing, waiting, unconfigured or stopped.
+  Seconds started{};
+  Seconds written{};
+  std::vector<std::string> problems;
+
+  std::string config_file;
+  std::optional<Seconds> config_loaded;
+  std::string mode;
+  std::string policy;
+  std::string size;
+
+  std::optional<Seconds> polled;  ///< The start of the last poll that succeeded.
+  Seconds poll_duration{};
+  Seconds poll_interval{};  ///< In effect; longer than configured while polls are slow.
+  bool live = false;        ///< Whether policies are shown the loads.
+  std::uint64_t polls = 0;
+  std::uint64_t poll_failures = 0;
+  std::optional<Seconds> saved;
+  std::uint64_t save_failures = 0;
+
+  std::uint64_t jobs_learned = 0;
+  double arrival_rate = 0;
+  Plan plan;
+  std::vector<PartitionStatus> partitions;
+
+  std::uint64_t routed = 0;
+  std::uint64_t shadowed = 0;
+  std::uint64_t moved = 0;
+  std::map<std::string, std::uint64_t> passed_through;  ///< By reason.
+};
+
+/// With `read_at`, the text also gives the ages of the status and of its data at that instant.
+std::string encode_status(const Status& status, std::optional<Seconds> read_at = std::nullopt);
+
+/// Throws InputError, which names `file`.
+Status decode_status(std::string_view text, const std::string& file);
+
+}  // namespace shunt

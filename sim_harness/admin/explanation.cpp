@@ -1,0 +1,200 @@
+#include "sim_harness/admin/explanation.hpp"
+
+#include <fmt/core.h>
+#include <pwd.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <climits>
+#include <nlohmann/json.hpp>
+
+#include "policy_core/eligibility/job_owner.hpp"
+#include "policy_core/eligibility/resource_text.hpp"
+#include "policy_core/routing/router_core.hpp"
+#include "policy_core/status/site_files.hpp"
+#include "policy_core/status/status.hpp"
+#include "policy_core/support/duration.hpp"
+#include "policy_core/support/files.hpp"
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+#include "shunt/config_file.hpp"
+#include "sim_harness/admin/installation.hpp"
+
+namespace shunt::site {
+namespace {
+
+constexpr std::size_t kLargestPluginRecord = 512U << 20U;
+
+/// The state folder of a plugin that has loaded the configuration.
+struct RunningPlugin {
+  std::string folder;
+  Status status;
+
+  template <typename Decode>
+  auto read(std::string_view name, Decode decode) const {
+    const std::string file = fmt::format("{}/{}", folder, name);
+    return decode(read_file(file, kLargestPluginRecord), file);
+  }
+};
+
+/// Throws InputError if there is none.
+RunningPlugin find_running_plugin(const std::string& config_file) {
+  RunningPlugin plugin{find_state_dir(config_file)};
+  plugin.status = plugin.read(kStatusFileName, decode_status);
+  std::error_code error;
+  if (!std::filesystem::equivalent(plugin.status.config_file, config_file, error)) {
+    throw InputError({}, 0, "the plugin reads " + printable(plugin.status.config_file));
+  }
+  if (plugin.status.state == "unconfigured" || plugin.status.state == "waiting") {
+    throw InputError({}, 0, "the plugin is not routing yet; see 'shunt status'");
+  }
+  return plugin;
+}
+
+void restore_learned(const RunningPlugin& plugin, Router::Core& core) {
+  plugin.read("state.json", [&](const std::string& text, const std::string& file) {
+    const auto state = nlohmann::json::parse(text, nullptr, false);
+    if (!state.contains("learned")) throw InputError(file, 0, "it is truncated or damaged");
+    core.restore(state["learned"].dump());
+  });
+}
+
+/// Makes the Router a copy of the plugin's, and returns the plugin's directory if it can be read.
+std::optional<Directory> follow_plugin(const RunningPlugin& plugin, const Config& config,
+                                       Router::Core& core, Seconds now, Explanation& explanation) {
+  const Status& status = plugin.status;
+  std::vector<std::string>& notes = explanation.notes;
+  if (const Seconds age = now - status.written;
+      status.state == "stopped" || age > 2 * kStatusHeartbeat) {
+    notes.push_back("the plugin is not running, or has been silent for " +
+                    format_rough_duration(age));
+  }
+  Cluster cluster = plugin.read(kClusterFileName, decode_cluster);
+  const auto has_configured_names = [&](const auto& partitions) {
+    return std::ranges::equal(
+        partitions, config.cluster.partitions,
+        [](const auto& one, const auto& other) { return one.name == other.name; });
+  };
+  if (!has_configured_names(cluster.partitions) || !has_configured_names(status.partitions)) {
+    throw InputError(config.file, 0,
+                     "the plugin has not loaded these partitions; see 'shunt status'");
+  }
+  core.update_cluster(std::move(cluster));
+  std::vector<PartitionLoad> loads(status.partitions.size());
+  std::ranges::transform(status.partitions, loads.begin(), &PartitionStatus::load);
+  core.assume_loads(loads, now);
+  core.set_load_known(status.live);
+  try {
+    if (status.saved || status.jobs_learned > 0) restore_learned(plugin, core);
+  } catch (const InputError& refusal) {
+    notes.push_back(fmt::format("{}; what the plugin has learned is left out", refusal.what()));
+  }
+  try {
+    if (config.plugin.observe) return plugin.read(kOwnersFileName, decode_directory);
+  } catch (const InputError& refusal) {
+    notes.push_back(
+        fmt::format("{}; accounts, groups and QOS limits are left out", refusal.what()));
+  }
+  return std::nullopt;
+}
+
+/// By name or id; a user whom this machine does not know has no group.
+std::optional<Origin> find_origin(const std::string& user) {
+  const auto id = parse_whole_number(user);
+  const passwd* record = getpwnam(user.c_str());
+  if (record == nullptr && id && *id < UINT32_MAX) {
+    record = getpwuid(static_cast<uid_t>(*id));
+    if (record == nullptr) return Origin{static_cast<std::uint32_t>(*id), UINT32_MAX};
+  }
+  return record != nullptr ? std::optional(Origin{record->pw_uid, record->pw_gid}) : std::nullopt;
+}
+
+std::string short_host_name() {
+  std::array<char, HOST_NAME_MAX + 1> buffer{};
+  gethostname(buffer.data(), buffer.size() - 1);
+  const std::string name = buffer.data();
+  return name.substr(0, name.find('.'));
+}
+
+/// Empty if the plugin would ask its Router.
+std::string_view reason_to_pass_through(const SbatchJob& job, const Config& config,
+                                        std::uint32_t user) {
+  if (job.names_partition) return "explicit_partition";
+  if (job.names_reservation) return "reservation";
+  if (job.heterogeneous) return "heterogeneous";
+  const bool exempt = std::ranges::any_of(config.plugin.exempt_users, [&](const std::string& name) {
+    const auto origin = find_origin(name);
+    return origin && origin->user == user;
+  });
+  return exempt ? "exempt_user" : "";
+}
+
+void record_decision(const JobRequest& job, const Config& config, const Router::Core& core,
+                     Explanation& explanation) {
+  const Decision decision = core.preview(job);
+  const std::vector<Partition>& partitions = config.cluster.partitions;
+  explanation.outcome = decision.partitions.empty()          ? "no_eligible_partition"
+                        : config.plugin.mode == Mode::shadow ? "shadowed"
+                                                             : "routed";
+  explanation.reason = decision.reason;
+  explanation.size = decision.size;
+  explanation.new_time_limit = decision.time_limit;
+  for (const PartitionIndex p : decision.partitions) {
+    explanation.partitions.push_back(partitions[p].name);
+  }
+  for (PartitionIndex p = 0; p < partitions.size(); ++p) {
+    if (decision.partitions.members().contains(p)) continue;
+    explanation.not_chosen.push_back({partitions[p].name, core.eligibility().objection(job, p)});
+  }
+}
+
+}  // namespace
+
+Explanation explain(SbatchJob job, const std::string& config_file, const std::string& user,
+                    Seconds now) {
+  auto origin = find_origin(user.empty() ? std::to_string(getuid()) : user);
+  if (!origin) throw InputError({}, 0, "no such user: " + in_quotes(user));
+  Config config =
+      value_or_throw(load_config(config_file.empty() ? local_shunt_conf() : config_file));
+  config.cluster.strict = true;
+  const Router router = value_or_throw(Router::create(config));
+  Explanation explanation{.outcome = std::string(reason_to_pass_through(job, config, origin->user)),
+                          .policy = config.policy.name};
+
+  std::optional<RunningPlugin> plugin;
+  try {
+    plugin = find_running_plugin(config.file);
+  } catch (const InputError& absence) {
+    const auto is_sized = [&](const Partition& one) { return cpus_of(config.cluster, one) > 0; };
+    if (!std::ranges::all_of(config.cluster.partitions, is_sized)) {
+      throw InputError(config.file, 0,
+                       fmt::format("it does not give every partition's CPUs, and they cannot be "
+                                   "had from the plugin: {}",
+                                   absence.what()));
+    }
+    explanation.notes.push_back(fmt::format(
+        "judged by the file alone, on an idle cluster with nothing learned ({})", absence.what()));
+  }
+  explanation.live = plugin.has_value();
+  if (!explanation.outcome.empty()) return explanation;
+  const auto directory =
+      plugin ? follow_plugin(*plugin, config, router.core(), now, explanation) : std::nullopt;
+
+  const std::string host = short_host_name();
+  std::optional<JobOwner> owner;
+  if (directory) {
+    origin->host = host;
+    origin->untallied_jobs = job.request.array_tasks;
+    origin->wants_licenses = job.wants_licenses;
+    job.needs.submitter = &owner.emplace(*directory, *origin, job.needs.account, job.needs.qos);
+    if (directory->one_task_per_core && job.needs.tasks_per_core == 0) job.needs.tasks_per_core = 1;
+    if (directory->extra_constrains && job.has_extra) job.needs.unverifiable = "--extra";
+  }
+  const std::string router_user = std::to_string(origin->user);
+  job.request.user = router_user;
+  job.request.needs = &job.needs;
+  record_decision(job.request, config, router.core(), explanation);
+  return explanation;
+}
+
+}  // namespace shunt::site

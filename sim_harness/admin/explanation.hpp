@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sim_harness/slurm/sbatch_job.hpp"
+
+namespace shunt::site {
+
+struct PartitionVerdict {
+  std::string name;
+  std::optional<std::string> objection;  ///< Nothing if it is eligible.
+};
+
+/// What the plugin would do with a job.
+struct Explanation {
+  std::string outcome;  ///< routed, shadowed, or the status file's reason for passing it through.
+  std::vector<std::string> partitions;  ///< Best first.
+  std::string policy;
+  std::string reason;
+  Seconds size{};
+  std::optional<Seconds> new_time_limit;
+  std::vector<PartitionVerdict> not_chosen;
+  bool live = false;               ///< Whether it rests on what a plugin has read from Slurm.
+  std::vector<std::string> notes;  ///< What had to be assumed.
+};
+
+/// `config_file` is empty for the local plugin's, and `user`, a name or an id, for the caller.
+/// Reads files only. Throws InputError.
+Explanation explain(SbatchJob job, const std::string& config_file, const std::string& user,
+                    Seconds now);
+
+}  // namespace shunt::site

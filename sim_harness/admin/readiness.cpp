@@ -1,0 +1,195 @@
+#include "sim_harness/admin/readiness.hpp"
+
+#include <fmt/core.h>
+#include <pwd.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+
+#include "policy_core/config/yaml_tree.hpp"
+#include "policy_core/support/files.hpp"
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+#include "sim_harness/admin/installation.hpp"
+#include "sim_harness/admin/plugin_file.hpp"
+#include "sim_harness/slurm/scontrol.hpp"
+
+namespace shunt::site {
+namespace {
+
+constexpr std::string_view kPluginFileName = "job_submit_shunt.so";
+constexpr std::size_t kLargestCheckedConfig = 4U << 20U;
+
+bool names_contain(const std::vector<std::string_view>& names, std::string_view name) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+std::vector<std::string_view> partitions_in(const SlurmRecords& records) {
+  std::vector<std::string_view> names;
+  for (const SlurmRecord& record : records.records()) {
+    if (record.kind == SlurmRecord::Kind::partition) names.emplace_back(record.name);
+  }
+  return names;
+}
+
+std::optional<SlurmRecords> ask_controller() {
+  try {
+    // A ping fails at once, while any other request is repeated for many seconds.
+    if (program_output({"scontrol", "ping"}).find(" UP") == std::string::npos) return std::nullopt;
+    SlurmRecords records({});
+    records.read(scontrol_show("partition"), "scontrol");
+    return records;
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+/// "file:line" for each configured partition.
+std::vector<std::string> partition_places(const Config& config) {
+  std::vector<std::string> places(config.cluster.partitions.size(), config.file);
+  // A pipe cannot be read twice.
+  if (!std::filesystem::is_regular_file(config.file)) return places;
+  const Setting root = parse_yaml(read_file(config.file, kLargestCheckedConfig), config.file);
+  const auto list = std::ranges::find(root.children, "partitions", &Setting::key);
+  if (list == root.children.end() || list->children.size() != places.size()) return places;
+  for (std::size_t p = 0; p < places.size(); ++p) {
+    places[p] += fmt::format(":{}", list->children[p].line);
+  }
+  return places;
+}
+
+void check_partitions(const Config& config, const SlurmRecords& slurm_conf, Readiness& found) {
+  const auto controller = ask_controller();
+  const auto written = partitions_in(slurm_conf);
+  const auto current = controller ? partitions_in(*controller) : written;
+  const std::vector<std::string> places = partition_places(config);
+  const std::size_t errors_before = found.errors.size();
+  for (std::size_t p = 0; p < places.size(); ++p) {
+    const std::string& name = config.cluster.partitions[p].name;
+    if (!names_contain(current, name)) {
+      found.errors.push_back(fmt::format(
+          "{}: Slurm has no partition {}; {}", places[p], in_quotes(name),
+          names_contain(written, name) ? "slurm.conf has it, so run 'scontrol reconfigure'"
+                                       : spelling_hint(name, current)));
+    } else if (!names_contain(written, name)) {
+      found.warnings.push_back(
+          fmt::format("{}: partition {} is not in slurm.conf, so a restart may remove it",
+                      places[p], in_quotes(name)));
+    }
+  }
+  if (found.errors.size() == errors_before) {
+    found.facts.emplace_back(controller ? "the running controller has every partition"
+                                        : "slurm.conf has every partition; no controller answers");
+  }
+  if (names_contain(current, "auto")) {
+    found.warnings.emplace_back(
+        "Slurm has a partition 'auto', so jobs that name it are not routed");
+  }
+}
+
+/// Returns whether slurm.conf loads Shunt.
+bool check_plugin_order(const SlurmRecords& slurm_conf, Readiness& found) {
+  std::vector<std::string_view> earlier;
+  for (std::string_view name : split(slurm_conf.setting("jobsubmitplugins"), ',')) {
+    if (name.starts_with("job_submit/")) name.remove_prefix(name.find('/') + 1);
+    if (name == "shunt") {
+      for (const std::string_view rival : {"all_partitions", "partition"}) {
+        if (!names_contain(earlier, rival)) continue;
+        found.warnings.push_back(fmt::format(
+            "JobSubmitPlugins: '{}' names a partition for every job before Shunt sees it; put "
+            "'shunt' first",
+            rival));
+      }
+      return true;
+    }
+    earlier.push_back(name);
+  }
+  found.facts.emplace_back("slurm.conf does not load the plugin: JobSubmitPlugins lacks 'shunt'");
+  return false;
+}
+
+/// Empty if there is none.
+std::string find_plugin(const SlurmRecords& slurm_conf, bool loaded, Readiness& found) {
+  std::string searched;
+  for (const std::filesystem::path& folder : plugin_folders(slurm_conf)) {
+    std::error_code error;
+    if (exists(folder / kPluginFileName, error)) return folder / kPluginFileName;
+    searched += (searched.empty() ? "" : ":") + folder.string();
+  }
+  if (searched.empty()) {
+    found.warnings.emplace_back("cannot tell where Slurm's plugins are; use --plugin FILE");
+  } else if (loaded) {
+    found.errors.push_back(
+        fmt::format("{} is not in {}, so slurmctld would not start", kPluginFileName, searched));
+  } else {
+    found.facts.push_back(fmt::format("{} is not installed in {}", kPluginFileName, searched));
+  }
+  return "";
+}
+
+/// The installed program counts, not the running one: it is what a restart would bring.
+void check_plugin_version(const std::string& plugin_file, Readiness& found) {
+  const std::string built_for = plugin_slurm_version(plugin_file);
+  const auto controller = find_slurm_program("slurmctld");
+  if (!controller) {
+    found.warnings.push_back(
+        fmt::format("{} was built for Slurm {}, but there is no slurmctld here to compare it with",
+                    plugin_file, built_for));
+    return;
+  }
+  // Such as "slurm-wlm 22.05.8" or "slurm 23.11.0-0rc1".
+  const std::string banner = program_output({*controller, "-V"});
+  std::string_view installed = trim(std::string_view(banner).substr(0, banner.find('\n')));
+  installed.remove_prefix(installed.find(' ') + 1);
+  installed = installed.substr(0, installed.find_first_not_of("0123456789."));
+  if (installed == built_for) {
+    found.facts.push_back(
+        fmt::format("{} matches Slurm {} in {}", plugin_file, built_for, controller->string()));
+  } else {
+    found.errors.push_back(fmt::format(
+        "{} was built for Slurm {}, but {} is {} and would not start with it; rebuild the plugin",
+        plugin_file, built_for, controller->string(), installed));
+  }
+}
+
+void check_users(const Config& config, const SlurmRecords& slurm_conf, Readiness& found) {
+  for (const std::string& name : config.plugin.exempt_users) {
+    const bool numeric = name.find_first_not_of("0123456789") == std::string::npos;
+    if (!numeric && getpwnam(name.c_str()) == nullptr) {
+      found.warnings.push_back(
+          fmt::format("{}: exempt_users: no such user: {}", config.file, in_quotes(name)));
+    }
+  }
+  const passwd* user = getpwnam(std::string(slurm_conf.setting("slurmuser")).c_str());
+  struct stat file {};
+  if (user != nullptr && user->pw_uid != 0 && stat(config.file.c_str(), &file) == 0 &&
+      S_ISREG(file.st_mode) && file.st_uid != user->pw_uid &&
+      (file.st_mode & (S_IRGRP | S_IROTH)) == 0) {
+    found.warnings.push_back(fmt::format("{}: only its owner may read it, and slurmctld runs as {}",
+                                         config.file, in_quotes(user->pw_name)));
+  }
+}
+
+}  // namespace
+
+Readiness check_readiness(const Config& config, const std::string& plugin_file) {
+  Readiness found;
+  try {
+    std::string plugin = plugin_file;
+    if (const auto path = local_slurm_conf()) {
+      const SlurmRecords slurm_conf = read_slurm_conf(*path);
+      check_partitions(config, slurm_conf, found);
+      check_users(config, slurm_conf, found);
+      const bool loaded = check_plugin_order(slurm_conf, found);
+      if (plugin.empty()) plugin = find_plugin(slurm_conf, loaded, found);
+    } else {
+      found.facts.emplace_back("found no slurm.conf, so nothing was compared with it");
+    }
+    if (!plugin.empty()) check_plugin_version(plugin, found);
+  } catch (const InputError& error) {
+    found.errors.emplace_back(error.what());
+  }
+  return found;
+}
+
+}  // namespace shunt::site

@@ -1,0 +1,109 @@
+#include "sim_harness/admin/status_text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "policy_core/support/duration.hpp"
+#include "policy_core/support/text.hpp"
+#include "sim_harness/display/text_table.hpp"
+
+namespace shunt::sim {
+namespace {
+
+constexpr Seconds kLongestSilence = 2 * kStatusHeartbeat;
+
+std::string status_line(std::string_view label, std::string_view text) {
+  return fmt::format("{:<16}{}\n", label, printable(text));
+}
+
+std::string time_ago(Seconds instant, Seconds now) {
+  return format_rough_duration(std::chrono::round<std::chrono::seconds>(
+             std::clamp(now - instant, Seconds{0}, Seconds{1e12}))) +
+         " ago";
+}
+
+std::string state_words(const Status& status, Seconds now) {
+  if (status.state == "stopped") return "stopped " + time_ago(status.written, now);
+  if (now - status.written > kLongestSilence) {
+    return "out of date: is slurmctld running, and can it write to the state folder?";
+  }
+  if (status.state == "unconfigured") return "passing jobs through: no usable configuration";
+  if (status.state == "waiting") return "passing jobs through until the controller answers";
+  return status.mode == "shadow" ? "shadow mode: decisions are only recorded" : status.state;
+}
+
+std::string data_words(const Status& status, Seconds now) {
+  std::string text = status.polled
+                         ? fmt::format("polled {}, every {}", time_ago(*status.polled, now),
+                                       format_rough_duration(status.poll_interval))
+                         : "never polled";
+  if (status.poll_failures > 0) text += fmt::format("; failed polls: {}", status.poll_failures);
+  return status.live ? text : text + "; no live data";
+}
+
+std::string plan_lines(const Status& status, Seconds now) {
+  std::string text = status_line("Policy", fmt::format("{}, size: {}", status.policy, status.size));
+  std::string cutoffs;
+  for (const Cutoff& cutoff : status.plan.cutoffs) {
+    cutoffs += (cutoffs.empty() ? "" : ", ") + format_rough_duration(cutoff.size);
+  }
+  if (!cutoffs.empty()) {
+    text += status_line("Cutoffs", cutoffs + (status.plan.learned ? " (learned)" : ""));
+  }
+  if (!status.plan.note.empty()) text += status_line("Note", status.plan.note);
+  text += status_line("Data", data_words(status, now));
+  return text + status_line("Learned from",
+                            fmt::format("{} jobs, now {:.0f} an hour; {}", status.jobs_learned,
+                                        status.arrival_rate * 3600,
+                                        status.saved ? "saved " + time_ago(*status.saved, now)
+                                                     : "nothing saved since the start"));
+}
+
+std::string partition_table(const Status& status) {
+  TextTable table({"partition", "state", "cpus", "idle", "running", "waiting", "backlog (CPU-h)",
+                   "share", "first choice"},
+                  2);
+  for (std::size_t p = 0; p < status.partitions.size(); ++p) {
+    const PartitionStatus& partition = status.partitions[p];
+    const auto polled = [&](double value, int decimals = 0) {
+      return status.polled ? fmt::format("{:.{}f}", value, decimals) : "-";
+    };
+    table.add_row(
+        {partition.name, partition.up ? "up" : "down", fmt::format("{:.0f}", partition.cpus),
+         polled(partition.load.idle_cpus), polled(partition.load.running_jobs),
+         polled(partition.load.waiting_jobs), polled(partition.load.backlog() / 3600, 1),
+         p < status.plan.shares.size() ? fmt::format("{:.0f}%", 100 * status.plan.shares[p]) : "-",
+         std::to_string(partition.first_choices)});
+  }
+  return table.render();
+}
+
+std::string submission_table(const Status& status, Seconds now) {
+  TextTable table({"since the start, " + time_ago(status.started, now), "jobs"});
+  table.add_row({"routed", std::to_string(status.routed)});
+  if (status.shadowed > 0) table.add_row({"shadowed", std::to_string(status.shadowed)});
+  if (status.moved > 0) table.add_row({"moved while pending", std::to_string(status.moved)});
+  for (const auto& [reason, count] : status.passed_through) {
+    if (count > 0) table.add_row({"passed through: " + reason, std::to_string(count)});
+  }
+  return table.render();
+}
+
+}  // namespace
+
+std::string status_text(const Status& status, Seconds now) {
+  std::string text = status_line("State", state_words(status, now));
+  for (const std::string& problem : status.problems) text += status_line("Problem", problem);
+  text += status_line(
+      "Plugin", fmt::format("Shunt {} in slurmctld {}, process {}, heard from {}", status.release,
+                            status.slurm_version, status.pid, time_ago(status.written, now)));
+  text += status_line(
+      "Configuration",
+      status.config_file +
+          (status.config_loaded ? ", loaded " + time_ago(*status.config_loaded, now) : ""));
+  if (status.config_loaded) text += plan_lines(status, now) + '\n' + partition_table(status);
+  return text + '\n' + submission_table(status, now);
+}
+
+}  // namespace shunt::sim

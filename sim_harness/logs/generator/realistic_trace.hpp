@@ -1,0 +1,22 @@
+#pragma once
+
+#include "sim_harness/logs/trace.hpp"
+
+namespace shunt::sim {
+
+/// A workload with the habits of real users: a few of them submit most jobs, in bursts and mostly
+/// by day, with round and overstated limits. Some jobs are parallel, and some fail at once.
+struct RealisticWorkload {
+  std::uint32_t cpus = 256;  ///< Of the machine. No job is wider than a quarter of it.
+  std::uint32_t users = 100;
+  /// Work / (CPUs x submit span), unless `rate` is given.
+  double load = 0.75;
+  std::optional<double> rate;  ///< Jobs per second.
+  std::size_t jobs = 0;
+  std::uint64_t seed = 1;
+};
+
+/// Times are whole seconds.
+Trace realistic_trace(const RealisticWorkload& workload);
+
+}  // namespace shunt::sim

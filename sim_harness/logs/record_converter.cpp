@@ -1,0 +1,269 @@
+#include "sim_harness/logs/record_converter.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+#include "sim_harness/logs/columns.hpp"
+#include "sim_harness/logs/job_id.hpp"
+#include "sim_harness/logs/record_needs.hpp"
+#include "sim_harness/logs/values.hpp"
+
+namespace shunt::sim {
+namespace {
+
+constexpr std::array kInstantFields{Field::submit, Field::eligible, Field::start, Field::end};
+constexpr double kHour = 3600;
+constexpr std::size_t kMostClustersNamed = 5;
+
+/// Why a row is no job to replay; empty if it is one.
+std::string_view obstacle_to_replay(const JobRecord& record, const JobTimeline& times, double run) {
+  const JobState state = parse_state(record[Field::state]);
+  // An empty cell may be a column that the log does not have; None or Unknown is a statement.
+  const bool no_start = !times.start && !record[Field::start].empty();
+  const bool no_end = !times.end && !record[Field::end].empty();
+  if (state == JobState::running) return "still_running";
+  if (no_start && state != JobState::ended) return "never_started";
+  if (run == 0 && (state == JobState::pending || state == JobState::cancelled)) {
+    return "never_started";
+  }
+  if (no_end && state == JobState::unknown) return "still_running";
+  if (!times.submit && !times.eligible) return "no_submit_time";
+  if (run < 0) return "ends_before_start";
+  return run == 0 ? "no_run_time" : "";
+}
+
+bool names_an_owner(const JobRecord& record) {
+  return !record[Field::user].empty() || !record[Field::partition].empty();
+}
+
+/// A held or dependent job arrives when it becomes eligible.
+double arrival_of(const JobTimeline& times) {
+  const double submit = times.submit.value_or(times.eligible.value_or(0));
+  const double eligible = times.eligible.value_or(submit);
+  return std::max(submit, std::min(eligible, times.start.value_or(eligible)));
+}
+
+/// A spreadsheet may have made 532209.0 or 5.32209E+05 of it.
+std::string id_text(const JobRecord& record) {
+  std::string_view text = record[Field::job_id];
+  if (text.empty() || (is_cut_short(text) && !record[Field::raw_job_id].empty())) {
+    text = record[Field::raw_job_id];
+  }
+  const auto number = text.find('.') != std::string_view::npos ? parse_number(text) : std::nullopt;
+  if (number && *number == std::floor(*number)) return fmt::format("{:.0f}", *number);
+  return std::string(text);
+}
+
+std::optional<bool> day_comes_first(const ReadOptions& options) {
+  if (options.date_order.empty()) return std::nullopt;
+  return options.date_order == "dmy";
+}
+
+}  // namespace
+
+RecordConverter::RecordConverter(TraceBuilder& builder)
+    : builder_(builder), times_(day_comes_first(builder.options())) {
+  builder_.mark_as_accounting();
+}
+
+void RecordConverter::add(const JobRecord& record) {
+  if (is_step(record)) return builder_.skip("job_step", record.line, record.text);
+  if (is_total(record)) return builder_.skip("malformed_row", record.line, record.text);
+  if (!convert(record)) return;
+  HeldRecord& held = held_.emplace_back(HeldRecord{{}, record.line, std::string(record.text)});
+  std::ranges::copy(record.values, held.values.begin());
+}
+
+void RecordConverter::finish() {
+  times_.settle();
+  for (const HeldRecord& held : held_) {
+    JobRecord record{.line = held.line, .text = held.text};
+    std::ranges::copy(held.values, record.values.begin());
+    if (const auto open = convert(record)) {
+      throw InputError(builder_.file().name(), record.line,
+                       fmt::format("the date in {} {} is ambiguous: the day or the month may come "
+                                   "first; add --date-order dmy or --date-order mdy",
+                                   field_name(*open), in_quotes(record[*open])));
+    }
+  }
+  write_notes();
+}
+
+/// Steps have ids like 12.batch or 12.0, and no user, partition or limit of their own.
+bool RecordConverter::is_step(const JobRecord& record) {
+  const std::string_view id =
+      record[record[Field::job_id].empty() ? Field::raw_job_id : Field::job_id];
+  const bool has_owner = names_an_owner(record);
+  const bool looks_like_step = !has_owner && record[Field::limit].empty() &&  //
+                               record[Field::limit_minutes].empty();
+  if (id.empty()) {
+    saw_job_without_id_ = saw_job_without_id_ || !looks_like_step;
+    return saw_job_without_id_ && looks_like_step;
+  }
+  const std::size_t dot = id.find('.');
+  if (dot == std::string_view::npos) {
+    if (is_cut_short(id)) return looks_like_step;
+    saw_plain_id_ = saw_plain_id_ || fits_shape(id, Shape::id);
+    return false;
+  }
+  const std::string_view step = id.substr(dot + 1);
+  // Where every id has a dot, as after a spreadsheet, the dot marks no step.
+  return saw_plain_id_ || !has_owner || step == "batch" || step == "extern";
+}
+
+/// A spreadsheet's row of sums has a word where the jobs above it have numbers.
+bool RecordConverter::is_total(const JobRecord& record) const {
+  return saw_plain_id_ && !names_an_owner(record) && record[Field::state].empty() &&
+         !fits_shape(record[Field::job_id], Shape::id);
+}
+
+std::optional<Field> RecordConverter::convert(const JobRecord& record) {
+  LoggedInstants instants;
+  std::optional<Field> open;
+  for (std::size_t i = 0; i < instants.size(); ++i) {
+    const auto [status, instant] = times_.read(record[kInstantFields[i]]);
+    if (status == TimeReader::Status::unreadable) {
+      skip_unreadable(record, kInstantFields[i]);
+      return std::nullopt;
+    }
+    if (status == TimeReader::Status::undecided && !open) open = kInstantFields[i];
+    // Time 0 stands for "never", except in a log that counts from its first submission.
+    const bool never = instant.earliest == 0 && instants[0] && instants[0]->earliest > 0;
+    if (status == TimeReader::Status::known && !never) instants[i] = instant;
+  }
+  if (open) return open;
+  if (const auto amounts = read_amounts(record)) add_job(record, instants, *amounts);
+  return std::nullopt;
+}
+
+std::optional<RecordConverter::Amounts> RecordConverter::read_amounts(const JobRecord& record) {
+  std::optional<Field> unreadable;
+  const auto first_duration = [&](std::initializer_list<std::pair<Field, double>> sources) {
+    for (const auto& [field, unit] : sources) {
+      const auto duration = parse_logged_duration(record[field], Seconds{unit});
+      if (!duration) unreadable = field;
+      if (!duration || duration->count() > 0) return duration.value_or(Seconds{0}).count();
+    }
+    return 0.0;
+  };
+  const auto cpus_in = [&](Field count_field, Field tres_field) {
+    const auto count = parse_count(record[count_field]);
+    if (!count) unreadable = count_field;
+    // TRES is exact where the count may be rounded to 1.46K.
+    if (count > 0U && !record[count_field].ends_with('K')) return *count;
+    const std::uint64_t exact = tres_of(record, tres_field).cpus;
+    const bool usable = exact > 0 && static_cast<double>(exact) <= kMostCpusOfAJob;
+    return usable ? static_cast<std::uint32_t>(exact) : count.value_or(0);
+  };
+  Amounts amounts{.elapsed = first_duration({{Field::elapsed_seconds, 1}, {Field::elapsed, 1}}),
+                  .limit = first_duration(
+                      {{Field::limit_seconds, 1}, {Field::limit_minutes, 60}, {Field::limit, 60}}),
+                  .cpus = cpus_in(Field::requested_cpus, Field::requested_tres),
+                  .allocated_cpus = cpus_in(Field::allocated_cpus, Field::allocated_tres)};
+  if (amounts.cpus == 0) amounts.cpus = amounts.allocated_cpus;
+  if (!unreadable) return amounts;
+  skip_unreadable(record, *unreadable);
+  return std::nullopt;
+}
+
+void RecordConverter::add_job(const JobRecord& record, const LoggedInstants& instants,
+                              const Amounts& amounts) {
+  const std::string id = id_text(record);
+  const std::int64_t number = job_id_order(pack_job_id(id).value_or(0)).first;
+  const JobTimeline times = place_instants(instants, amounts.elapsed,
+                                           number > previous_id_ ? previous_submit_ : std::nullopt);
+  previous_id_ = number;
+  previous_submit_ = times.submit;
+
+  double run = amounts.elapsed;
+  if (times.start && times.end) {
+    const double span = *times.end - *times.start;
+    const bool lost_seconds = is_cut_short(record[Field::elapsed]) && std::abs(span - run) < 60;
+    const bool stated = !is_absent(record[Field::elapsed]) ||  //
+                        !is_absent(record[Field::elapsed_seconds]);
+    if (!stated || lost_seconds) run = span;
+  }
+  std::string_view reason = obstacle_to_replay(record, times, run);
+  if (reason.empty() && amounts.cpus == 0) reason = "no_cpus";
+  if (!reason.empty()) return builder_.skip(reason, record.line, record.text);
+
+  keep_statistics(record, times, amounts, run);
+  const double arrival = arrival_of(times);
+  builder_.add({.submit = arrival,
+                .run = run,
+                .limit = amounts.limit,
+                .id = builder_.job_id(id),
+                .recorded_wait = times.start ? static_cast<float>(*times.start - arrival) : -1,
+                .cpus = amounts.cpus,
+                .user = builder_.user(record[Field::user]),
+                .profile = builder_.profile(profile_of(record, amounts.cpus))});
+}
+
+void RecordConverter::skip_unreadable(const JobRecord& record, Field field) {
+  builder_.skip("unreadable_value", record.line,
+                fmt::format("{} is {}", field_name(field), in_quotes(record[field])));
+}
+
+void RecordConverter::keep_statistics(const JobRecord& record, const JobTimeline& times,
+                                      const Amounts& amounts, double run) {
+  ++jobs_;
+  if (times.start && times.end) {
+    const double gap = std::abs(*times.end - *times.start - run);
+    an_hour_off_ += gap == kHour ? 1 : 0;
+    far_off_ += gap != kHour && gap > 60 ? 1 : 0;
+  }
+  task_ranges_ += record[Field::job_id].find('[') != std::string_view::npos ? 1 : 0;
+  bare_limits_ += parse_spelled_number(record[Field::limit]) ? 1 : 0;
+  requested_work_ += run * amounts.cpus;
+  allocated_work_ += run * std::max(amounts.cpus, amounts.allocated_cpus);
+  const std::string_view cluster = record[Field::cluster];
+  if (!cluster.empty() && clusters_.size() < kMostClustersNamed && !clusters_.contains(cluster)) {
+    clusters_.emplace(cluster);
+  }
+}
+
+void RecordConverter::write_notes() {
+  constexpr std::string_view kZoneAdvice =
+      "if the log is from another zone, name it, as in TZ=America/New_York shunt ...";
+  if (an_hour_off_ > 0) {
+    builder_.note(fmt::format(
+        "End - Start is an hour off Elapsed for {} jobs, as across a daylight-saving change, and "
+        "Elapsed is used; {}",
+        an_hour_off_, kZoneAdvice));
+  } else if (times_.saw_clock_change()) {
+    builder_.note(fmt::format(
+        "times are read in the local time zone, across a daylight-saving change; {}", kZoneAdvice));
+  }
+  if (2 * far_off_ > jobs_) {
+    builder_.note(fmt::format(
+        "End - Start differs from Elapsed for {} of {} jobs, and Elapsed is used; a bare number "
+        "there is read as seconds",
+        far_off_, jobs_));
+  }
+  if (bare_limits_ > 0) {
+    builder_.note(
+        "bare numbers under Timelimit are read as minutes; if they are seconds, name the column "
+        "TimelimitSeconds with --columns");
+  }
+  if (task_ranges_ > 0) {
+    builder_.note(fmt::format("{} rows name a range of array tasks; each is replayed as one job",
+                              task_ranges_));
+  }
+  if (allocated_work_ > 1.1 * requested_work_) {
+    builder_.note(
+        fmt::format("jobs were given {:.0f}% more CPU time than they asked for; the replay uses "
+                    "what they asked",
+                    100 * (allocated_work_ / requested_work_ - 1)));
+  }
+  if (clusters_.size() > 1) {
+    const std::vector<std::string_view> names(clusters_.begin(), clusters_.end());
+    builder_.note(
+        fmt::format("jobs of several clusters ({}) are replayed as if on one", join(names, ", ")));
+  }
+}
+
+}  // namespace shunt::sim

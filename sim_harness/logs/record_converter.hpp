@@ -1,0 +1,64 @@
+#pragma once
+
+#include <set>
+
+#include "sim_harness/logs/job_record.hpp"
+#include "sim_harness/logs/job_timeline.hpp"
+#include "sim_harness/logs/time_reader.hpp"
+#include "sim_harness/logs/trace_builder.hpp"
+
+namespace shunt::sim {
+
+/// Turns the records of one accounting log, whatever its format, into jobs or skipped rows.
+class RecordConverter {
+ public:
+  explicit RecordConverter(TraceBuilder& builder);
+
+  void add(const JobRecord& record);
+  /// Throws InputError if the order of day and month is still open.
+  void finish();
+
+ private:
+  /// A record that waits until the file has shown what its dates mean.
+  struct HeldRecord {
+    std::array<std::string, kFieldCount> values;
+    std::size_t line;
+    std::string text;
+  };
+  struct Amounts {
+    double elapsed = 0;
+    double limit = 0;
+    std::uint32_t cpus = 0;
+    std::uint32_t allocated_cpus = 0;
+  };
+
+  bool is_step(const JobRecord& record);
+  bool is_total(const JobRecord& record) const;
+  /// Returns a field whose meaning is still open, if there is one; then nothing has been counted.
+  std::optional<Field> convert(const JobRecord& record);
+  std::optional<Amounts> read_amounts(const JobRecord& record);
+  void add_job(const JobRecord& record, const LoggedInstants& instants, const Amounts& amounts);
+  void skip_unreadable(const JobRecord& record, Field field);
+  void keep_statistics(const JobRecord& record, const JobTimeline& times, const Amounts& amounts,
+                       double run);
+  void write_notes();
+
+  TraceBuilder& builder_;
+  TimeReader times_;
+  std::vector<HeldRecord> held_;
+  bool saw_plain_id_ = false;
+  bool saw_job_without_id_ = false;
+  std::int64_t previous_id_ = 0;
+  std::optional<double> previous_submit_;
+
+  std::size_t jobs_ = 0;
+  std::size_t task_ranges_ = 0;
+  std::size_t an_hour_off_ = 0;
+  std::size_t far_off_ = 0;
+  std::size_t bare_limits_ = 0;
+  double requested_work_ = 0;
+  double allocated_work_ = 0;
+  std::set<std::string, std::less<>> clusters_;
+};
+
+}  // namespace shunt::sim

@@ -1,0 +1,158 @@
+#include "sim_harness/logs/trace_builder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "policy_core/support/encoding.hpp"
+#include "policy_core/support/text.hpp"
+#include "sim_harness/logs/job_id.hpp"
+
+namespace shunt::sim {
+namespace {
+
+constexpr std::size_t kMostJobs = 100'000'000;
+constexpr std::size_t kFirstJobs = 4096;
+constexpr std::size_t kLongestExample = 100;
+
+std::size_t hash_of(const JobProfile& profile) {
+  const JobNeeds& needs = profile.needs;
+  std::size_t hash = 0;
+  const auto mix = [&](std::uint64_t value) { hash = (hash ^ value) * 0x100000001b3U; };
+  for (const std::string* text :
+       {&profile.partition, &needs.account, &needs.qos, &needs.features}) {
+    mix(std::hash<std::string>{}(*text));
+  }
+  mix(needs.min_nodes);
+  mix(needs.memory_per_node_mb);
+  mix(needs.memory_per_cpu_mb);
+  mix(needs.gpus);
+  for (const GresRequest& request : needs.gres) {
+    mix(std::hash<std::string>{}(request.gres.type));
+    mix(request.gres.count);
+  }
+  return hash;
+}
+
+/// Slurm's order among jobs of equal priority; the rest only makes it total.
+constexpr auto comes_before = [](const TraceJob& a, const TraceJob& b) {
+  const auto identity = [](const TraceJob& job) {
+    return std::tuple(job_id_order(job.id), job.recorded_wait, job.run, job.cpus, job.user);
+  };
+  return a.submit != b.submit ? a.submit < b.submit : identity(a) < identity(b);
+};
+
+}  // namespace
+
+void TraceBuilder::begin_file(const LineReader& file) {
+  file_ = &file;
+  first_of_file_ = trace_.jobs.size();
+  begin_dump();
+  trace_.name += (trace_.name.empty() ? "" : ", ") + file.name();
+}
+
+void TraceBuilder::end_file(std::optional<double> epoch) {
+  file_ = nullptr;
+  if (first_of_file_ == 0) {
+    trace_.epoch = epoch;
+  } else if (epoch && trace_.epoch) {
+    for (TraceJob& job : std::span(trace_.jobs).subspan(first_of_file_)) {
+      job.submit += *epoch - *trace_.epoch;
+    }
+  }
+}
+
+Trace TraceBuilder::finish() {
+  if (trace_.names_partitions) merge_dumps();
+  return std::move(trace_);
+}
+
+/// Growing copies the jobs, and holds them twice meanwhile, so it is done as seldom as possible.
+void TraceBuilder::make_room() {
+  const std::size_t held = trace_.jobs.size();
+  if (held >= kMostJobs) file_->fail("more than the limit of 100 million jobs");
+  std::size_t wanted = std::max(kFirstJobs, 4 * held);
+  if (const auto fraction = file_->fraction_read(); fraction && held > 0 && first_of_file_ == 0) {
+    const double growth = std::clamp(1.25 / *fraction, 1.5, 64.0);
+    wanted = static_cast<std::size_t>(growth * static_cast<double>(held));
+  }
+  trace_.jobs.reserve(std::min(wanted, kMostJobs));
+}
+
+/// Dumps of neighbouring periods both hold the jobs that span the boundary. Equal rows within one
+/// dump all stay: some exports give every task of an array the same id.
+void TraceBuilder::merge_dumps() {
+  std::vector<TraceJob>& jobs = trace_.jobs;
+  dump_starts_.push_back(jobs.size());
+  auto merged_end = jobs.begin();
+  for (std::size_t next = 1; next < dump_starts_.size(); ++next) {
+    const std::span dump =
+        std::span(jobs).first(dump_starts_[next]).subspan(dump_starts_[next - 1]);
+    if (dump.empty()) continue;
+    std::ranges::sort(dump, comes_before);
+    const auto overlap = std::lower_bound(jobs.begin(), merged_end, dump.front(), comes_before);
+    auto earlier = overlap;
+    auto kept_end = merged_end;
+    for (const TraceJob& job : dump) {
+      earlier = std::lower_bound(earlier, merged_end, job, comes_before);
+      if (earlier != merged_end && !comes_before(job, *earlier)) {
+        ++earlier;
+        trace_.skip("duplicate", [&] { return "job " + trace_.job_label(job); });
+      } else {
+        *kept_end++ = job;
+      }
+    }
+    std::inplace_merge(overlap, merged_end, kept_end, comes_before);
+    merged_end = kept_end;
+  }
+  jobs.erase(merged_end, jobs.end());
+}
+
+void TraceBuilder::skip(std::string_view reason, std::size_t line, std::string_view example) {
+  trace_.skip(reason, [&] {
+    example = trim(example);
+    return fmt::format("{}:{}: {}{}", file_->name(), line, example.substr(0, kLongestExample),
+                       example.size() > kLongestExample ? "..." : "");
+  });
+  count_row();
+}
+
+void TraceBuilder::note(std::string_view text) {
+  trace_.notes.push_back(fmt::format("{}: {}", file_->name(), text));
+}
+
+std::int64_t TraceBuilder::job_id(std::string_view text) {
+  if (text.empty()) return static_cast<std::int64_t>(trace_.rows_read) + 1;
+  if (const auto packed = pack_job_id(text)) return *packed;
+  const auto [entry, is_new] =
+      labels_.try_emplace(std::string(text), -1 - std::ssize(trace_.labels));
+  if (is_new) trace_.labels.emplace_back(text);
+  return entry->second;
+}
+
+std::uint32_t TraceBuilder::user(std::string_view name) {
+  if (name.empty()) return 0;
+  const auto [entry, is_new] =
+      users_.try_emplace(std::string(name), static_cast<std::uint32_t>(trace_.users.size()));
+  if (is_new) trace_.users.push_back(repair_utf8(name));
+  return entry->second;
+}
+
+std::uint32_t TraceBuilder::profile(const JobProfile& profile) {
+  if (profile == trace_.profiles.front()) return 0;
+  const std::size_t hash = hash_of(profile);
+  for (auto [entry, end] = profiles_by_hash_.equal_range(hash); entry != end; ++entry) {
+    if (trace_.profiles[entry->second] == profile) return entry->second;
+  }
+  const auto position = static_cast<std::uint32_t>(trace_.profiles.size());
+  trace_.profiles.push_back(profile);
+  profiles_by_hash_.emplace(hash, position);
+  return position;
+}
+
+void TraceBuilder::set_machine_cpus(std::uint32_t cpus) {
+  trace_.machine_cpus = std::max(cpus, trace_.machine_cpus.value_or(0));
+}
+
+}  // namespace shunt::sim

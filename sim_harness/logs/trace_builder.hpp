@@ -1,0 +1,66 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "sim_harness/logs/bytes/line_reader.hpp"
+#include "sim_harness/logs/read_options.hpp"
+#include "sim_harness/logs/trace.hpp"
+
+namespace shunt::sim {
+
+/// Collects the rows of one or more files. Every row goes to add() or to skip().
+class TraceBuilder {
+ public:
+  explicit TraceBuilder(const ReadOptions& options) : options_(options) {}
+
+  /// `file` must live until end_file().
+  void begin_file(const LineReader& file);
+  /// `epoch` is the Unix time of this file's time 0, if it is known.
+  void end_file(std::optional<double> epoch);
+  /// One file may hold several runs of sacct.
+  void begin_dump() { dump_starts_.push_back(trace_.jobs.size()); }
+  Trace finish();
+
+  [[gnu::always_inline]] void add(const TraceJob& job) {
+    if (trace_.jobs.size() == trace_.jobs.capacity()) make_room();
+    trace_.jobs.push_back(job);
+    count_row();
+  }
+  /// `example` is the row, or what is wrong with it.
+  void skip(std::string_view reason, std::size_t line, std::string_view example);
+  /// Tells the user something about the current file.
+  void note(std::string_view text);
+
+  std::int64_t job_id(std::string_view text);
+  std::uint32_t user(std::string_view name);
+  std::uint32_t profile(const JobProfile& profile);
+
+  void set_machine_cpus(std::uint32_t cpus);
+  /// Slurm's records name partitions, may come in any order and may repeat.
+  void mark_as_accounting() { trace_.names_partitions = true; }
+
+  const ReadOptions& options() const { return options_; }
+  const LineReader& file() const { return *file_; }
+
+ private:
+  static constexpr std::size_t kRowsPerProgressCall = 1U << 14U;
+
+  void count_row() {
+    if (++trace_.rows_read % kRowsPerProgressCall == 0 && options_.progress) {
+      options_.progress(trace_.rows_read, file_->fraction_read());
+    }
+  }
+  void make_room();
+  void merge_dumps();
+
+  const ReadOptions& options_;
+  Trace trace_;
+  const LineReader* file_ = nullptr;
+  std::size_t first_of_file_ = 0;
+  std::vector<std::size_t> dump_starts_;
+  std::unordered_map<std::string, std::uint32_t> users_;
+  std::unordered_map<std::string, std::int64_t> labels_;
+  std::unordered_multimap<std::size_t, std::uint32_t> profiles_by_hash_;
+};
+
+}  // namespace shunt::sim

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "sim_harness/replay/replay.hpp"
+
+namespace shunt::sim {
+
+/// What one job went through, in seconds.
+struct JobTimes {
+  double wait;
+  double response;
+  double bounded_slowdown;
+};
+
+inline JobTimes times_of(const Scenario& scenario, const ReplayResult& result, JobIndex index) {
+  constexpr double kShortestRun = 60;
+  const TraceJob& job = scenario.trace.jobs[index];
+  const JobOutcome& outcome = result.jobs[index];
+  const double response = outcome.start + scenario.run_time(index, outcome.partition) - job.submit;
+  return {outcome.start - job.submit, response,
+          std::max(1.0, response / std::max(job.run, kShortestRun))};
+}
+
+/// The nearest-rank percentile, for a fraction in (0, 1]. Reorders `values`, which is not empty.
+double percentile(std::span<double> values, double fraction);
+
+struct PartitionSummary {
+  double job_share = 0;
+  double utilisation = 0;  ///< Of its CPUs, by its own jobs, from first submission to last end.
+};
+
+/// A user or an account, and what its jobs went through.
+struct Service {
+  std::string name;
+  std::size_t jobs = 0;
+  double mean_wait = 0;
+  double mean_bounded_slowdown = 0;
+};
+
+/// An owner of fewer jobs is ranked only if nobody has this many: one unlucky job says little.
+inline constexpr std::size_t kFewestJobsToRank = 10;
+
+struct WaitFigures {
+  double mean = 0;
+  double p50 = 0;
+  double p99 = 0;
+  double max = 0;
+};
+
+/// The waits in the log beside those in the replay, over the jobs whose wait the log tells.
+struct WaitCheck {
+  std::size_t jobs = 0;
+  WaitFigures logged;
+  WaitFigures simulated;
+};
+
+/// How close a replay of the recorded partitions comes to what really happened.
+struct RealityCheck {
+  WaitCheck overall;
+  std::vector<WaitCheck> partitions;  ///< Parallel to Scenario::machine's.
+  std::size_t unplaced_jobs = 0;      ///< The log names no known partition for them.
+};
+
+struct Summary {
+  double mean_wait = 0;
+  double p50_wait = 0;
+  double p99_wait = 0;
+  double max_wait = 0;
+  double mean_response = 0;
+  double mean_bounded_slowdown = 0;
+  std::vector<PartitionSummary> partitions;  ///< Parallel to Scenario::machine's.
+  /// Those with the highest mean bounded slowdown, if the log names any.
+  std::optional<Service> worst_user;
+  std::optional<Service> worst_account;
+  std::optional<RealityCheck> reality;  ///< Under the recorded policy.
+};
+
+/// Over the jobs from `first` up to but not including `last`; at least one.
+Summary summarise(const Scenario& scenario, const ReplayResult& result, JobIndex first,
+                  JobIndex last);
+Summary summarise(const Scenario& scenario, const ReplayResult& result);
+
+}  // namespace shunt::sim

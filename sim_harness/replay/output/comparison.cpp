@@ -1,0 +1,146 @@
+#include "sim_harness/replay/output/comparison.hpp"
+
+#include <fmt/core.h>
+
+#include "policy_core/support/duration.hpp"
+#include "policy_core/support/text.hpp"
+#include "sim_harness/display/text_table.hpp"
+#include "sim_harness/replay/metrics/metric.hpp"
+
+namespace shunt::sim {
+namespace {
+
+using Rows = std::span<const PolicySummary>;
+
+std::string rough(double seconds) { return format_rough_duration(Seconds{seconds}); }
+
+std::string row_label(const PolicySummary& row) {
+  return row.oracle ? row.policy + " (oracle)" : row.policy;
+}
+
+std::string waits_table(Rows rows) {
+  std::vector<std::string> header{"policy",   "mean wait", "p50 wait",        "p99 wait",
+                                  "max wait", "response",  "bounded slowdown"};
+  if (rows.size() > 1) header.emplace_back("vs first");
+  TextTable table(header);
+  for (const PolicySummary& row : rows) {
+    const Summary& summary = row.summary;
+    std::vector cells{row_label(row),
+                      rough(summary.mean_wait),
+                      rough(summary.p50_wait),
+                      rough(summary.p99_wait),
+                      rough(summary.max_wait),
+                      rough(summary.mean_response),
+                      fmt::format("{:.2f}", summary.mean_bounded_slowdown)};
+    if (&row != rows.data()) {
+      const double ratio = summary.mean_bounded_slowdown / rows[0].summary.mean_bounded_slowdown;
+      cells.push_back(format_change(ratio));
+    }
+    table.add_row(cells);
+  }
+  return table.render();
+}
+
+std::string partition_label(const Scenario& scenario, PartitionIndex partition) {
+  const std::string& name = scenario.machine.partitions[partition].name;
+  return partition < scenario.routed_partitions ? name : name + " (not routed)";
+}
+
+/// Whichever there are more of, policies or partitions, run down the page.
+std::string partitions_table(const Scenario& scenario, Rows rows) {
+  std::vector<std::vector<std::string>> grid{{"utilisation / job share"}};
+  for (PartitionIndex p = 0; p < scenario.machine.partitions.size(); ++p) {
+    grid[0].push_back(partition_label(scenario, p));
+  }
+  for (const PolicySummary& row : rows) {
+    std::vector<std::string>& cells = grid.emplace_back(1, row_label(row));
+    for (const PartitionSummary& partition : row.summary.partitions) {
+      cells.push_back(fmt::format("{:3.0f}% / {:3.0f}%", 100 * partition.utilisation,
+                                  100 * partition.job_share));
+    }
+  }
+  constexpr std::size_t kColumnsThatAlwaysFit = 5;
+  if (grid[0].size() > std::max(grid.size(), kColumnsThatAlwaysFit)) {
+    std::vector<std::vector<std::string>> turned(grid[0].size());
+    for (const auto& cells : grid) {
+      for (std::size_t i = 0; i < cells.size(); ++i) turned[i].push_back(cells[i]);
+    }
+    grid = std::move(turned);
+  }
+  TextTable table(grid[0]);
+  for (const auto& cells : std::span(grid).subspan(1)) table.add_row(cells);
+  return table.render();
+}
+
+std::string worst_served_table(Rows rows, std::string_view kind,
+                               std::optional<Service> Summary::*worst) {
+  if (!(rows[0].summary.*worst)) return {};
+  TextTable table(
+      {"policy", fmt::format("worst-served {}", kind), "jobs", "mean wait", "bounded slowdown"}, 2);
+  for (const PolicySummary& row : rows) {
+    const Service service = (row.summary.*worst).value_or(Service{});
+    table.add_row({row_label(row), service.name, std::to_string(service.jobs),
+                   rough(service.mean_wait), fmt::format("{:.2f}", service.mean_bounded_slowdown)});
+  }
+  return '\n' + table.render();
+}
+
+std::string verdict_on(const Scenario& scenario, const WaitCheck& check) {
+  if (scenario.time_scale != 1) return "--load changes the arrivals, so the two must differ.\n";
+  constexpr double kNegligibleWait = 60;
+  const double ratio = std::max(check.simulated.mean, kNegligibleWait) /
+                       std::max(check.logged.mean, kNegligibleWait);
+  if (ratio > 0.5 && ratio < 2) return {};
+  return "The means differ more than twofold: trust how the policies rank more than their waits.\n"
+         "A replay has no fair share, user limits, node packing or downtime.\n";
+}
+
+std::string reality_table(const Scenario& scenario, const RealityCheck& reality) {
+  std::string text;
+  if (reality.unplaced_jobs > 0 && scenario.machine.partitions.size() > 1) {
+    text = fmt::format(
+        "recorded: {} jobs name no configured partition in the log, and go as all-partitions.\n",
+        reality.unplaced_jobs);
+  }
+  if (reality.overall.jobs == 0) return text + "recorded: the log has no real waits to compare.\n";
+  TextTable table({"recorded: real / simulated", "jobs", "mean wait", "p50 wait", "p99 wait"});
+  const auto add = [&](const std::string& label, const WaitCheck& check) {
+    const auto both = [&](double WaitFigures::*figure) {
+      return fmt::format("{} / {:>5}", rough(check.logged.*figure), rough(check.simulated.*figure));
+    };
+    if (check.jobs == 0) return;
+    table.add_row({label, std::to_string(check.jobs), both(&WaitFigures::mean),
+                   both(&WaitFigures::p50), both(&WaitFigures::p99)});
+  };
+  add("all jobs", reality.overall);
+  for (PartitionIndex p = 0; reality.partitions.size() > 1 && p < reality.partitions.size(); ++p) {
+    add(partition_label(scenario, p), reality.partitions[p]);
+  }
+  return table.render() + text + verdict_on(scenario, reality.overall);
+}
+
+}  // namespace
+
+std::string comparison_text(const Comparison& comparison) {
+  const auto& [scenario, scheduler, warm_up, rows] = comparison;
+  const Trace& trace = scenario.trace;
+  std::string text =
+      fmt::format("{}: {} read, {} replayed{}, {} skipped; load {:.2f}; scheduler {}\n\n",
+                  printable(trace.name), trace.rows_read, trace.jobs.size(),
+                  warm_up > 0 ? fmt::format(" ({} as warm-up)", warm_up) : "",
+                  trace.rows_read - trace.jobs.size(), scenario.load, scheduler);
+  text += waits_table(rows) + '\n' + partitions_table(scenario, rows);
+  text += worst_served_table(rows, "user", &Summary::worst_user);
+  text += worst_served_table(rows, "account", &Summary::worst_account);
+  for (const PolicySummary& row : rows) {
+    if (row.summary.reality) text += '\n' + reality_table(scenario, *row.summary.reality);
+  }
+  for (const PolicySummary& row : rows) {
+    if (row.final_plan.note.empty()) continue;
+    text += fmt::format("\n{}, at the end of the log: {}\n", row.policy,
+                        printable(row.final_plan.note));
+  }
+  return text;
+}
+
+}  // namespace shunt::sim

@@ -1,0 +1,89 @@
+#include <nlohmann/json.hpp>
+
+#include "sim_harness/replay/output/comparison.hpp"
+
+namespace shunt::sim {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json service_json(const std::optional<Service>& service) {
+  if (!service) return nullptr;
+  return {{"name", service->name},
+          {"jobs", service->jobs},
+          {"mean_wait", service->mean_wait},
+          {"mean_bounded_slowdown", service->mean_bounded_slowdown}};
+}
+
+Json check_json(const WaitCheck& check) {
+  const auto figures = [&](const WaitFigures& waits) -> Json {
+    if (check.jobs == 0) return nullptr;
+    return {{"mean_wait", waits.mean},
+            {"p50_wait", waits.p50},
+            {"p99_wait", waits.p99},
+            {"max_wait", waits.max}};
+  };
+  return {{"jobs", check.jobs},
+          {"real", figures(check.logged)},
+          {"simulated", figures(check.simulated)}};
+}
+
+Json reality_json(const Scenario& scenario, const RealityCheck& reality) {
+  Json json = check_json(reality.overall);
+  for (PartitionIndex p = 0; p < reality.partitions.size(); ++p) {
+    Json partition{{"name", scenario.machine.partitions[p].name}};
+    partition.update(check_json(reality.partitions[p]));
+    json["partitions"].push_back(std::move(partition));
+  }
+  return json;
+}
+
+}  // namespace
+
+std::string comparison_json(const Comparison& comparison) {
+  const auto& [scenario, scheduler, warm_up, rows] = comparison;
+  const Trace& trace = scenario.trace;
+  Json skipped = Json::object();
+  for (const auto& [reason, left_out] : trace.skipped) skipped[reason] = left_out.count;
+  Json examples = Json::object();
+  for (const auto& [reason, left_out] : trace.skipped) examples[reason] = left_out.first;
+  Json results = Json::array();
+  for (const PolicySummary& row : rows) {
+    const Summary& summary = row.summary;
+    Json partitions = Json::array();
+    for (PartitionIndex p = 0; p < summary.partitions.size(); ++p) {
+      partitions.push_back({{"name", scenario.machine.partitions[p].name},
+                            {"utilisation", summary.partitions[p].utilisation},
+                            {"job_share", summary.partitions[p].job_share}});
+    }
+    Json cutoffs = Json::array();
+    for (const Cutoff& cutoff : row.final_plan.cutoffs) cutoffs.push_back(cutoff.size.count());
+    results.push_back({{"policy", row.policy},
+                       {"oracle", row.oracle},
+                       {"mean_wait", summary.mean_wait},
+                       {"p50_wait", summary.p50_wait},
+                       {"p99_wait", summary.p99_wait},
+                       {"max_wait", summary.max_wait},
+                       {"mean_response", summary.mean_response},
+                       {"mean_bounded_slowdown", summary.mean_bounded_slowdown},
+                       {"worst_user", service_json(summary.worst_user)},
+                       {"worst_account", service_json(summary.worst_account)},
+                       {"partitions", partitions},
+                       {"cutoffs", cutoffs},
+                       {"note", row.final_plan.note}});
+    if (summary.reality) results.back()["waits"] = reality_json(scenario, *summary.reality);
+  }
+  const Json document{{"jobs",
+                       {{"read", trace.rows_read},
+                        {"replayed", trace.jobs.size()},
+                        {"skipped", skipped},
+                        {"warm_up", warm_up}}},
+                      {"load", scenario.load},
+                      {"scheduler", scheduler},
+                      {"results", results},
+                      {"first_skipped", examples},
+                      {"notes", trace.notes}};
+  return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace shunt::sim

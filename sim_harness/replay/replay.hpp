@@ -1,0 +1,57 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "shunt/plan.hpp"
+#include "sim_harness/replay/scheduler.hpp"
+
+namespace shunt::sim {
+
+class Simulation;
+
+using SchedulerFactory = std::function<std::unique_ptr<Scheduler>(Simulation&)>;
+
+/// In replay only: every job goes where the log says that it ran.
+inline constexpr std::string_view kRecordedPolicy = "recorded";
+
+struct ReplayOptions {
+  bool backfill = true;          ///< EASY, or else FCFS.
+  SchedulerFactory scheduler;    ///< If set, it takes the place of both.
+  std::size_t plan_samples = 0;  ///< How many times to record the plan along the way.
+  /// Called now and then with the number of jobs started. It may throw to abandon the replay.
+  std::function<void(std::size_t)> progress;
+};
+
+/// What became of one job. It ends Scenario::run_time() after its start.
+struct JobOutcome {
+  double start = 0;
+  std::uint32_t list = 0;    ///< A position in ReplayResult::lists.
+  std::uint16_t reason = 0;  ///< A position in ReplayResult::reasons.
+  std::uint8_t partition = 0;
+};
+
+struct PlanSample {
+  double time;
+  Plan plan;
+};
+
+struct ReplayResult {
+  std::string policy;
+  bool oracle = false;           ///< The policy saw true run times.
+  std::vector<JobOutcome> jobs;  ///< Parallel to the scenario's.
+  std::vector<PartitionList> lists;
+  std::vector<std::string_view> reasons;
+  std::vector<PlanSample> plans;
+  Plan final_plan;
+};
+
+/// The same configuration under another policy, with default parameters unless it is the same one.
+inline Config with_policy(Config config, const std::string& name) {
+  if (config.policy.name != name) config.policy = {.name = name};
+  return config;
+}
+
+}  // namespace shunt::sim

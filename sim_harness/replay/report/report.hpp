@@ -1,0 +1,19 @@
+#pragma once
+
+#include "sim_harness/replay/report/study.hpp"
+
+namespace shunt::report {
+
+/// One self-contained HTML page, for a reader who knows neither Shunt nor queueing theory.
+std::string render_report(const ReportInput& input);
+
+// Its sections, as HTML.
+std::string verdict_section(const Study& study);
+std::string policies_section(const Study& study);
+std::string job_classes_section(const Study& study);
+std::string largest_jobs_section(const Study& study);
+std::string waits_section(const Study& study);
+std::string sizes_section(const Study& study);
+std::string users_section(const Study& study);
+
+}  // namespace shunt::report

@@ -1,0 +1,221 @@
+#include <fmt/core.h>
+
+#include "policy_core/policies/policy_table.hpp"
+#include "policy_core/support/duration.hpp"
+#include "sim_harness/display/html.hpp"
+#include "sim_harness/replay/report/report.hpp"
+
+// The sections that compare whole policies.
+namespace shunt::report {
+namespace {
+
+using sim::Metric;
+
+struct KeyFigure {
+  std::string_view name;
+  Metric metric;
+  sim::Estimates PolicyRow::*jobs;
+};
+
+constexpr std::array<KeyFigure, 4> kKeyFigures{{
+    {"average slowdown", Metric::slowdown, &PolicyRow::all_jobs},
+    {"average wait", Metric::mean_wait, &PolicyRow::all_jobs},
+    {"wait of the unluckiest 1%", Metric::p99_wait, &PolicyRow::all_jobs},
+    {"wait of the largest 1%", Metric::mean_wait, &PolicyRow::largest_jobs},
+}};
+
+/// A change that rounds to 0% is none, however sure.
+bool surely_better(const sim::Interval& ratio) { return ratio.high < 1 && ratio.value < 0.995; }
+bool surely_worse(const sim::Interval& ratio) { return ratio.low > 1 && ratio.value > 1.005; }
+
+std::string explain_policy(const PolicyRow& row) {
+  const std::string& name = row.result->policy;
+  if (name == sim::kRecordedPolicy) return "every job in the partition where it really ran";
+  if (name == kSlurmPolicy) return "Slurm's own option of listing every partition for every job";
+  return std::string(find_policy(name)->summary);
+}
+
+std::string describe_period(double seconds) {
+  const auto days = std::chrono::round<std::chrono::days>(Seconds{seconds}).count();
+  return days > 1 ? with_commas(days) + " days" : format_rough_duration(Seconds{seconds});
+}
+
+std::string headline(const Study& study) {
+  const PolicyRow& subject = study.subject();
+  if (!study.compares()) {
+    return fmt::format(
+        "Under {}, jobs wait {} on average", subject.label,
+        sim::format_metric(Metric::mean_wait, subject.all_jobs[Metric::mean_wait].value()));
+  }
+  const sim::Interval change = study.change(subject, Metric::slowdown);
+  const std::string& baseline = study.baseline().label;
+  if (surely_better(change)) {
+    return fmt::format("{} cuts the average slowdown by {} compared with {}", subject.label,
+                       sim::format_change(change.value).substr(1), baseline);
+  }
+  if (surely_worse(change)) {
+    return fmt::format("{} is worse than {} on this log", subject.label, baseline);
+  }
+  return fmt::format("This log {} {} and {}",
+                     change.bounded() ? "shows no clear difference in slowdown between"
+                                      : "is too short to compare",
+                     subject.label, baseline);
+}
+
+std::string tile(const Study& study, const KeyFigure& figure) {
+  const auto value = [&](const PolicyRow& row) {
+    return sim::format_metric(figure.metric, (row.*figure.jobs)[figure.metric].value());
+  };
+  std::string html = charts::escape(figure.name);
+  if (!study.compares()) {
+    return "<div>" + html + charts::element("b", value(study.subject())) + "</div>";
+  }
+  const sim::Interval change = study.change(study.subject(), figure.metric, figure.jobs);
+  html += charts::element("b", sim::format_change(change.value));
+  html +=
+      charts::escape(fmt::format("from {} to {}", value(study.baseline()), value(study.subject())));
+  const char* certainty = surely_better(change)  ? "better"
+                          : surely_worse(change) ? "worse"
+                                                 : "within noise";
+  html += charts::element("small", change.bounded() ? fmt::format("{} ({})", certainty,
+                                                                  sim::format_change_range(change))
+                                                    : "too few jobs for a range");
+  return "<div>" + html + "</div>";
+}
+
+/// What else the reader should weigh.
+std::string reservations(const Study& study) {
+  const PolicyRow& subject = study.subject();
+  std::string text;
+  const sim::Interval slowdown = study.change(subject, Metric::slowdown);
+  if (!surely_worse(slowdown)) {
+    const char* opening = surely_better(slowdown) ? "The gain has a price:" : "There is a cost:";
+    for (const KeyFigure& figure : kKeyFigures) {
+      const sim::Interval change = study.change(subject, figure.metric, figure.jobs);
+      if (!surely_worse(change)) continue;
+      text += fmt::format("{} the {} rises ({})", text.empty() ? opening : ", and", figure.name,
+                          sim::format_change(change.value));
+    }
+    if (!text.empty()) text += ". ";
+  }
+  const PolicyRow& slurm = *study.find(kSlurmPolicy);
+  if (&slurm != &subject && &slurm != &study.baseline()) {
+    const sim::Interval change =
+        subject.all_jobs[Metric::slowdown].ratio_to(slurm.all_jobs[Metric::slowdown]);
+    text +=
+        fmt::format("Against {}, which needs no Shunt, the change in slowdown is {}{}. ",
+                    slurm.label, sim::format_change(change.value),
+                    surely_better(change) || surely_worse(change) ? "" : ", which is within noise");
+  }
+  if (study.scenario.load >= 1) {
+    text += "More work arrives than the cluster can do, so the queue grows under any policy. ";
+  }
+  if (subject.result->oracle) {
+    text += "The policy was told each job's true run time, which a real cluster cannot know. ";
+  }
+  return text;
+}
+
+std::string cell_with_range(Metric metric, const sim::BlockEstimate& estimate) {
+  const sim::Interval range = estimate.interval();
+  std::string cell = sim::format_metric(metric, range.value);
+  if (!range.bounded()) return cell;
+  const double low = metric == Metric::slowdown ? std::max(1.0, range.low) : range.low;
+  return fmt::format("{}{}{} to {}", cell, charts::kAside, sim::format_metric(metric, low),
+                     sim::format_metric(metric, range.high));
+}
+
+std::string cell_with_change(const sim::Interval& ratio) {
+  return sim::format_change(ratio.value) + charts::kAside + sim::format_change_range(ratio);
+}
+
+std::string changes_table(const Study& study) {
+  std::vector<std::vector<std::string>> rows{{"Policy", "Average slowdown", "Average wait",
+                                              "Wait of the unluckiest 1%",
+                                              "Wait of the largest 1%"}};
+  for (const PolicyRow& row : study.rows()) {
+    if (&row == &study.baseline()) continue;
+    rows.push_back({row.label});
+    for (const KeyFigure& figure : kKeyFigures) {
+      rows.back().push_back(cell_with_change(study.change(row, figure.metric, figure.jobs)));
+    }
+  }
+  return charts::element("h3", "Change against " + study.baseline().label) +
+         charts::element(
+             "p",
+             "These ranges compare the same jobs over the same weeks, so they are the ones to "
+             "decide by. A range that includes 0% is within noise.") +
+         charts::table(rows);
+}
+
+}  // namespace
+
+std::string verdict_section(const Study& study) {
+  const sim::Trace& trace = study.scenario.trace;
+  const PolicyRow& subject = study.subject();
+  const sim::Interval change = study.change(subject, Metric::slowdown);
+  std::string tiles;
+  for (const KeyFigure& figure : kKeyFigures) tiles += tile(study, figure);
+  const std::string basis =
+      fmt::format("A replay of {} jobs over {}, on {} partition{} at {:.0f}% load.",
+                  with_commas(study.counted().size()),
+                  describe_period(trace.jobs.back().submit - study.job(study.warm_up).submit),
+                  study.scenario.routed_partitions,
+                  study.scenario.routed_partitions == 1 ? "" : "s", 100 * study.scenario.load);
+  const std::string caveats = reservations(study);
+  return fmt::format(
+      "<section class=\"verdict{}\">{}<div class=\"tiles\">{}</div>{}</section>\n{}\n",
+      surely_better(change)  ? " gain"
+      : surely_worse(change) ? " loss"
+                             : "",
+      charts::element("h1", headline(study)), tiles,
+      caveats.empty() ? "" : charts::element("p", caveats),
+      charts::element(
+          "p", basis +
+                   " A policy is a rule for choosing a job's partition. Slowdown is a "
+                   "job's wait and run together, divided by its run time (at least a minute): at "
+                   "1 it started at once, and at 10 a one-hour job took ten hours. Lower is better "
+                   "throughout."));
+}
+
+std::string policies_section(const Study& study) {
+  std::vector<std::vector<std::string>> rows{{"Policy", "Average slowdown", "Average wait",
+                                              "99% of jobs start within", "Average time to result",
+                                              "Longest wait"}};
+  for (const PolicyRow& row : study.rows()) {
+    rows.push_back({row.label + charts::kAside + explain_policy(row)});
+    for (const sim::MetricInfo& info : sim::kMetrics) {
+      rows.back().push_back(cell_with_range(info.metric, row.all_jobs[info.metric]));
+    }
+  }
+  return "<h2>Policies side by side</h2>\n" + charts::table(rows) +
+         (study.compares() ? changes_table(study) : "");
+}
+
+std::string largest_jobs_section(const Study& study) {
+  std::vector<std::vector<std::string>> rows{
+      {"Policy", "Average wait", "Average time to result", "Longest wait"}};
+  if (study.compares()) rows[0].push_back("Wait against " + study.baseline().label);
+  for (const PolicyRow* row : study.charted()) {
+    rows.push_back({row->label});
+    for (const Metric metric : {Metric::mean_wait, Metric::response, Metric::max_wait}) {
+      rows.back().push_back(cell_with_range(metric, row->largest_jobs[metric]));
+    }
+    if (!study.compares()) continue;
+    rows.back().push_back(
+        row == &study.baseline()
+            ? ""
+            : cell_with_change(study.change(*row, Metric::mean_wait, &PolicyRow::largest_jobs)));
+  }
+  const double all_work = study.work(study.counted());
+  return "<h2>What the largest jobs pay</h2>\n" +
+         charts::element(
+             "p", fmt::format("Helping small jobs can hold up large ones. These are the 1% of jobs "
+                              "that use the most CPU time: {} in all, with {:.0f}% of the work. "
+                              "The longest wait shows whether any of them starves.",
+                              with_commas(study.largest().size()),
+                              all_work > 0 ? 100 * study.work(study.largest()) / all_work : 0)) +
+         charts::table(rows);
+}
+
+}  // namespace shunt::report

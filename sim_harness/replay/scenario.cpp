@@ -1,0 +1,265 @@
+#include "sim_harness/replay/scenario.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "policy_core/eligibility/eligibility.hpp"
+#include "policy_core/queueing/capacity.hpp"
+#include "policy_core/support/duration.hpp"
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+
+namespace shunt::sim {
+namespace {
+
+Cluster machine_of(const Config& config) {
+  Cluster machine = config.cluster;
+  std::vector<bool> contested(machine.groups.size());
+  for (const Partition& partition : machine.partitions) {
+    if (cpus_of(machine, partition) == 0) {
+      throw InputError(
+          config.file, 0,
+          fmt::format("partition {} needs 'cpus' for a replay; `shunt init` writes them",
+                      in_quotes(partition.name)));
+    }
+    for (const std::size_t group : partition.groups) contested[group] = true;
+  }
+  // A partition matters if it competes for CPUs with one that matters.
+  std::vector<Partition> others = std::exchange(machine.other_partitions, {});
+  const auto competes = [&](const Partition& other) {
+    return std::ranges::any_of(other.groups, [&](std::size_t group) { return contested[group]; });
+  };
+  while (machine.partitions.size() < kMaxPartitions) {
+    const auto other = std::ranges::find_if(others, competes);
+    if (other == others.end()) break;
+    for (const std::size_t group : other->groups) contested[group] = true;
+    machine.partitions.push_back(std::move(*other));
+    others.erase(other);
+  }
+  return machine;
+}
+
+/// A log may have a name in other letter case, cut short with '+', or among those a job listed.
+std::optional<PartitionIndex> find_logged(std::span<const Partition> partitions,
+                                          std::string_view logged) {
+  for (const std::string_view name : split(logged, ',')) {
+    const auto exact = std::ranges::find(partitions, name, &Partition::name);
+    if (exact != partitions.end()) return exact - partitions.begin();
+    const std::string lower = lower_case(name);
+    const auto resembles = [&](const Partition& partition) {
+      if (!name.ends_with('+')) return lower_case(partition.name) == lower;
+      return partition.name.size() > name.size() &&
+             partition.name.starts_with(name.substr(0, name.size() - 1));
+    };
+    if (std::ranges::count_if(partitions, resembles) == 1) {
+      return std::ranges::find_if(partitions, resembles) - partitions.begin();
+    }
+  }
+  return std::nullopt;
+}
+
+/// Returns whether the log is of this cluster, which it is if it names one of its partitions.
+bool match_recorded_partitions(Scenario& scenario, const Config& config) {
+  Trace& trace = scenario.trace;
+  bool names_any = false;
+  bool matches_any = false;
+  for (JobProfile& profile : trace.profiles) {
+    const auto recorded = find_logged(scenario.machine.partitions, profile.partition);
+    scenario.recorded_partition.push_back(recorded);
+    // What the plugin would leave alone can stay where it ran only if that is known.
+    if (!recorded) profile.needs.unverifiable = {};
+    names_any = names_any || !profile.partition.empty();
+    matches_any = matches_any || recorded ||  //
+                  find_logged(config.cluster.other_partitions, profile.partition);
+  }
+  if (trace.names_partitions && names_any && !matches_any) {
+    trace.notes.emplace_back(
+        "the log names none of the configured partitions, so every job is routed");
+  }
+  return trace.names_partitions && matches_any;
+}
+
+/// The limit of its partition is what Slurm gives a job that states none.
+std::optional<double> partition_limit(const Scenario& scenario, const TraceJob& job) {
+  const auto recorded = scenario.recorded_partition[job.profile];
+  if (!recorded) return std::nullopt;
+  const Partition& partition = scenario.machine.partitions[*recorded];
+  if (partition.max_time == kUnlimited) return std::nullopt;
+  return partition.max_time.count() * std::min(1.0, partition.speed);
+}
+
+void apply_limits(Scenario& scenario, const Config& config) {
+  Trace& trace = scenario.trace;
+  std::size_t without = 0;
+  double longest = 0;
+  for (TraceJob& job : trace.jobs) {
+    if (job.limit <= 0) job.limit = partition_limit(scenario, job).value_or(0);
+    if (job.limit > 0) continue;
+    ++without;
+    longest = std::max(longest, job.run);
+  }
+  const Seconds fallback =
+      config.default_time_limit.value_or(std::chrono::ceil<std::chrono::hours>(Seconds{longest}));
+  std::size_t cut = 0;
+  for (TraceJob& job : trace.jobs) {
+    if (job.limit <= 0) job.limit = fallback.count();
+    cut += job.run > job.limit ? 1 : 0;
+    job.run = std::min(job.run, job.limit);
+  }
+  if (without > 0) {
+    trace.notes.push_back(fmt::format(
+        "{} jobs have no time limit and get {} ({})", without, format_duration(fallback),
+        config.default_time_limit ? "default_time_limit"
+                                  : "their longest run, rounded up; see default_time_limit"));
+  }
+  if (cut > 0) {
+    trace.notes.push_back(fmt::format("{} jobs ran past their limit and are cut to it", cut));
+  }
+}
+
+/// Decides for each job whether it is routed, stays where it ran, or is left out.
+class JobSifter {
+ public:
+  JobSifter(Scenario& scenario, const Config& config, bool log_of_this_cluster)
+      : scenario_(scenario),
+        trace_(scenario.trace),
+        eligibility_(config.cluster),
+        log_of_this_cluster_(log_of_this_cluster) {
+    for (const Partition& partition : scenario.machine.partitions) {
+      cpus_.push_back(cpus_of(scenario.machine, partition));
+    }
+    widest_routed_ = std::ranges::max(std::span(cpus_).first(scenario.routed_partitions));
+  }
+
+  void drop_unplaceable() {
+    std::size_t kept = 0;
+    for (JobIndex index = 0; index < trace_.jobs.size(); ++index) {
+      if (const std::string_view reason = obstacle(index); !reason.empty()) {
+        trace_.skip(reason, [&] { return example(index, reason); });
+      } else {
+        trace_.jobs[kept++] = trace_.jobs[index];
+      }
+    }
+    trace_.jobs.resize(kept);
+    if (in_other_partitions_ > 0) {
+      trace_.notes.push_back(fmt::format(
+          "{} jobs stay where they ran, in other partitions that share CPUs with Shunt's",
+          in_other_partitions_));
+    }
+    if (wider_than_recorded_ > 0) {
+      trace_.notes.push_back(fmt::format(
+          "{} jobs are wider than the partition where they ran, so `recorded` routes them too; is "
+          "the configuration of the same time as the log?",
+          wider_than_recorded_));
+    }
+    if (not_routable_ > 0) {
+      trace_.notes.push_back(
+          fmt::format("{} jobs stay where they ran, as Shunt would not route them (first: {})",
+                      not_routable_, first_not_routable_));
+    }
+  }
+
+ private:
+  std::string_view obstacle(JobIndex index) {
+    const TraceJob& job = trace_.jobs[index];
+    const auto recorded = scenario_.recorded_partition[job.profile];
+    const bool can_stay = recorded && job.cpus <= cpus_[*recorded];
+    if (recorded >= scenario_.routed_partitions) {
+      in_other_partitions_ += can_stay ? 1 : 0;
+      return can_stay ? "" : "too_wide";
+    }
+    if (!recorded && log_of_this_cluster_ && !trace_.profiles[job.profile].partition.empty()) {
+      return "other_partition";
+    }
+    if (job.cpus > widest_routed_) return "too_wide";
+    if (!eligibility_.eligible(scenario_.request(index)).empty()) {
+      wider_than_recorded_ += recorded && !can_stay ? 1 : 0;
+      return {};
+    }
+    if (!can_stay) return "no_eligible_partition";
+    if (not_routable_++ == 0) first_not_routable_ = example(index, {});
+    return {};
+  }
+
+  std::string example(JobIndex index, std::string_view reason) const {
+    const TraceJob& job = trace_.jobs[index];
+    const std::string label = "job " + trace_.job_label(job);
+    if (reason == "too_wide") return fmt::format("{} with {} CPUs", label, job.cpus);
+    if (reason == "other_partition") {
+      return fmt::format("{} in {}", label, in_quotes(trace_.profiles[job.profile].partition));
+    }
+    const PartitionIndex partition = scenario_.recorded_partition[job.profile].value_or(0);
+    return fmt::format("{}, not in {} because {}", label,
+                       in_quotes(scenario_.machine.partitions[partition].name),
+                       eligibility_.objection(scenario_.request(index), partition).value_or(""));
+  }
+
+  Scenario& scenario_;
+  Trace& trace_;
+  Eligibility eligibility_;
+  bool log_of_this_cluster_;
+  std::vector<std::uint32_t> cpus_;
+  std::uint32_t widest_routed_ = 0;
+  std::size_t in_other_partitions_ = 0;
+  std::size_t wider_than_recorded_ = 0;
+  std::size_t not_routable_ = 0;
+  std::string first_not_routable_;
+};
+
+/// Stable, and with far less extra memory than std::stable_sort would take for whole jobs.
+void sort_by_submit(std::vector<TraceJob>& jobs) {
+  if (std::ranges::is_sorted(jobs, {}, &TraceJob::submit)) return;
+  std::vector<std::pair<double, JobIndex>> order;
+  order.reserve(jobs.size());
+  for (JobIndex index = 0; index < jobs.size(); ++index) {
+    order.emplace_back(jobs[index].submit, index);
+  }
+  std::ranges::sort(order);
+  for (JobIndex first = 0; first < jobs.size(); ++first) {
+    JobIndex place = first;
+    while (order[place].second != first) {
+      std::swap(jobs[place], jobs[order[place].second]);
+      place = std::exchange(order[place].second, place);
+    }
+    order[place].second = place;
+  }
+}
+
+void set_load(Scenario& scenario, std::optional<double> load) {
+  Trace& trace = scenario.trace;
+  double work = 0;
+  for (const TraceJob& job : trace.jobs) work += job.run * job.cpus;
+  const double capacity = Capacities(scenario.machine).total_rate();
+  const double first = trace.jobs.front().submit;
+  const double span = trace.jobs.back().submit - first;
+  if (span > 0) scenario.load = work / (capacity * span);
+  if (!load) return;
+  if (span == 0) throw InputError(trace.name, 0, "--load needs jobs with different submit times");
+  scenario.load = *load;
+  scenario.time_scale = work / (capacity * *load) / span;
+  for (TraceJob& job : trace.jobs) job.submit = (job.submit - first) * scenario.time_scale;
+  trace.epoch.reset();
+}
+
+}  // namespace
+
+Scenario prepare_scenario(Trace trace, const Config& config, std::optional<double> load) {
+  Scenario scenario{std::move(trace), machine_of(config), config.cluster.partitions.size()};
+  const bool log_of_this_cluster = match_recorded_partitions(scenario, config);
+  apply_limits(scenario, config);
+  JobSifter(scenario, config, log_of_this_cluster).drop_unplaceable();
+  if (scenario.trace.jobs.empty()) {
+    std::string cause = fmt::format("no job to replay in {} rows", scenario.trace.rows_read);
+    for (const auto& [reason, rows] : scenario.trace.skipped) {
+      cause += fmt::format("\n  {} {} (first: {})", rows.count, reason, printable(rows.first));
+    }
+    throw InputError(scenario.trace.name, 0, cause);
+  }
+  sort_by_submit(scenario.trace.jobs);
+  set_load(scenario, load);
+  return scenario;
+}
+
+}  // namespace shunt::sim

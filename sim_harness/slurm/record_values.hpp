@@ -1,0 +1,24 @@
+#pragma once
+
+#include "shunt/cluster.hpp"
+#include "sim_harness/slurm/slurm_records.hpp"
+
+// The meaning of one record's values. Each function throws InputError for a value it cannot read.
+namespace shunt::site {
+
+/// Zero if the key is not set, or UNLIMITED.
+std::uint32_t count_in(const SlurmRecord& record, std::string_view key);
+
+struct Node {
+  std::uint32_t cpus = 0;  ///< Those that jobs can use.
+  NodeHardware hardware;
+
+  auto operator<=>(const Node&) const = default;  // NOLINT(modernize-use-nullptr)
+};
+
+Node node_in(const SlurmRecord& record);
+
+/// Without its groups. `all` gives the cluster-wide defaults.
+Partition partition_in(const SlurmRecord& record, const SlurmRecords& all);
+
+}  // namespace shunt::site

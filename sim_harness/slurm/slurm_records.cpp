@@ -1,0 +1,208 @@
+#include "sim_harness/slurm/slurm_records.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "policy_core/support/encoding.hpp"
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+
+namespace shunt::site {
+namespace {
+
+constexpr std::size_t kDeepestInclude = 16;
+constexpr std::size_t kMostIncludes = 1000;
+constexpr std::size_t kMostKeysInARecord = 200;
+constexpr std::string_view kSpaces = " \t";
+
+std::optional<SlurmRecord::Kind> kind_begun_by(std::string_view key) {
+  if (key == "nodename") return SlurmRecord::Kind::nodes;
+  if (key == "nodeset") return SlurmRecord::Kind::node_set;
+  if (key == "partitionname") return SlurmRecord::Kind::partition;
+  return std::nullopt;
+}
+
+std::string_view take_until(std::string_view& text, std::string_view stops) {
+  const std::string_view taken = text.substr(0, text.find_first_of(stops));
+  text.remove_prefix(taken.size());
+  return taken;
+}
+
+/// The next Key=Value of slurm.conf, which allows blanks around '=' and quotes around the value.
+std::optional<std::pair<std::string, std::string_view>> take_pair(std::string_view& text) {
+  std::string key = lower_case(take_until(text, " \t="));
+  text = trim(text);
+  if (key.empty() || !text.starts_with('=')) return std::nullopt;
+  const bool spaced = text.size() > 1 && kSpaces.find(text[1]) != std::string_view::npos;
+  text = trim(text.substr(1));
+  std::string_view value;
+  if (text.starts_with('"')) {
+    text.remove_prefix(1);
+    value = take_until(text, "\"");
+    if (text.empty()) return std::nullopt;
+    text.remove_prefix(1);
+  } else if (!spaced || text.find('=') >= text.find_first_of(kSpaces)) {
+    value = take_until(text, kSpaces);
+  }
+  text = trim(text);
+  return std::pair(std::move(key), value);
+}
+
+std::string_view without_comment(std::string_view line) {
+  std::size_t hash = line.find('#');
+  while (hash != std::string_view::npos && hash > 0 && line[hash - 1] == '\\') {
+    hash = line.find('#', hash + 1);
+  }
+  line = line.substr(0, hash);
+  return line.substr(0, line.find_last_not_of(kSpaces) + 1);
+}
+
+bool is_scontrol_output(std::string_view text) {
+  return std::ranges::any_of(split(text, '\n'), [](std::string_view line) {
+    line = without_comment(line);
+    return line.starts_with("Configuration data as of") ||
+           line.find(" TotalNodes=") != std::string_view::npos ||
+           line.find(" CPUTot=") != std::string_view::npos;
+  });
+}
+
+}  // namespace
+
+std::string_view SlurmRecord::text(std::initializer_list<std::string_view> keys) const {
+  for (const std::string_view key : keys) {
+    if (const auto entry = values.find(key); entry != values.end()) return entry->second;
+  }
+  return {};
+}
+
+void SlurmRecord::fail(const std::string& cause) const { throw InputError(file, line, cause); }
+
+std::string_view SlurmRecords::setting(std::string_view key) const {
+  const auto entry = settings_.find(key);
+  return entry != settings_.end() ? entry->second : std::string_view{};
+}
+
+void SlurmRecords::read(std::string_view content, const std::string& file) {
+  const std::string text = clean_text(content);
+  if (is_scontrol_output(text)) return read_scontrol(text, file);
+  read_conf(text, file, 0);
+}
+
+/// A record runs on until the next. Values such as OS and Reason hold spaces and may hold '=', so
+/// stray words are passed over, and the first value of a key stands.
+void SlurmRecords::read_scontrol(std::string_view text, const std::string& file) {
+  const std::size_t records_before = records_.size();
+  std::size_t number = 0;
+  for (std::string_view line : split(text, '\n')) {
+    ++number;
+    if (read_shown_setting(line)) continue;
+    for (bool first = true; !(line = trim(line)).empty(); first = false) {
+      std::string_view value = take_until(line, kSpaces);
+      const std::string key = lower_case(take_until(value, "="));
+      if (value.empty()) continue;
+      value.remove_prefix(1);
+      if (const auto kind = first ? kind_begun_by(key) : std::nullopt) {
+        records_.push_back({*kind, std::string(value), {}, file, number});
+      } else if (records_.size() > records_before && value != "(null)" && value != "N/A") {
+        records_.back().values.emplace(key, value);
+      }
+    }
+  }
+}
+
+/// `scontrol show config` has one setting to a line, with blanks around the '='.
+bool SlurmRecords::read_shown_setting(std::string_view line) {
+  const std::string key = lower_case(take_until(line, " \t="));
+  line = trim(line);
+  if (key.empty() || !line.starts_with("= ")) return false;
+  settings_[key] = trim(line.substr(1));
+  return true;
+}
+
+void SlurmRecords::read_conf(std::string_view text, const std::string& file, std::size_t depth) {
+  std::string joined;
+  std::size_t number = 0;
+  std::size_t first_number = 0;
+  std::vector<std::string_view> lines = split(text, '\n');
+  lines.emplace_back();  // Ends a last line that asks to be continued.
+  for (const std::string_view line : lines) {
+    ++number;
+    if (joined.empty()) first_number = number;
+    joined += without_comment(line);
+    if (joined.ends_with('\\')) {
+      joined.pop_back();
+      continue;
+    }
+    std::string_view rest = trim(joined);
+    if (lower_case(take_until(rest, kSpaces)) == "include") {
+      include(trim(rest), file, first_number, depth);
+    } else {
+      read_conf_line(trim(joined), file, first_number);
+    }
+    joined.clear();
+  }
+}
+
+void SlurmRecords::read_conf_line(std::string_view line, const std::string& file,
+                                  std::size_t number) {
+  auto pair = take_pair(line);
+  if (!pair) return;
+  const auto kind = kind_begun_by(pair->first);
+  if (!kind) {
+    for (; pair; pair = take_pair(line)) settings_[pair->first] = pair->second;
+    return;
+  }
+  SlurmRecord record{*kind, std::string(pair->second), defaults_[*kind], file, number};
+  while (!line.empty()) {
+    const std::string_view rest = line;
+    pair = take_pair(line);
+    if (!pair) record.fail("expected Key=Value, found " + in_quotes(rest));
+    // Slurm has two spellings of each, and a line's own must win over a default in the other.
+    if (pair->first == "procs") pair->first = "cpus";
+    if (pair->first == "feature") pair->first = "features";
+    if (pair->first == "shared") pair->first = "oversubscribe";
+    record.values[pair->first] = pair->second;
+    if (record.values.size() > kMostKeysInARecord) record.fail("more keys than Slurm has");
+  }
+  if (lower_case(record.name) == "default") {
+    defaults_[*kind] = std::move(record.values);
+  } else {
+    records_.push_back(std::move(record));
+  }
+}
+
+void SlurmRecords::include(std::string_view name, const std::string& file, std::size_t line,
+                           std::size_t depth) {
+  if (depth == kDeepestInclude || ++files_included_ > kMostIncludes) {
+    throw InputError(file, line,
+                     fmt::format("includes are nested deeper than {} or number more than {}; does "
+                                 "a file include itself?",
+                                 kDeepestInclude, kMostIncludes));
+  }
+  if (name.size() >= 2 && name.starts_with('"') && name.ends_with('"')) {
+    name = name.substr(1, name.size() - 2);
+  }
+  std::string wanted(name);
+  if (const std::size_t mark = wanted.find("%c"); mark != std::string::npos) {
+    wanted.replace(mark, 2, setting("clustername"));
+  }
+  const std::string folder = file.substr(0, file.rfind('/') + 1);
+  // Files that were copied from the cluster lie together, whatever their paths there.
+  const std::string beside = folder + wanted.substr(wanted.rfind('/') + 1);
+  std::string refusal;
+  for (const std::string& path : {wanted.starts_with('/') ? wanted : folder + wanted, beside}) {
+    std::string content;
+    try {
+      content = read_file_(path);
+    } catch (const InputError& error) {
+      if (refusal.empty()) refusal = error.what();
+      continue;
+    }
+    return read_conf(clean_text(content), path, depth + 1);
+  }
+  throw InputError(file, line, "Include " + printable(refusal));
+}
+
+}  // namespace shunt::site

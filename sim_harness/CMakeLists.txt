@@ -10,7 +10,7 @@ pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
 add_library(shunt_harness STATIC)
 shunt_folders_with_code(folders)
-list(REMOVE_ITEM folders cli runtime)
+list(REMOVE_ITEM folders cli)
 shunt_add_folders(shunt_harness ${folders})
 target_link_libraries(shunt_harness
   PUBLIC shunt_status fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
@@ -31,11 +31,7 @@ add_executable(shunt)
 shunt_add_folders(shunt cli)
 target_link_libraries(shunt PRIVATE shunt_harness CLI11::CLI11)
 
-# Loading the shared C++ runtime is a quarter of a small replay's time.
-include(CheckLinkerFlag)
-check_linker_flag(CXX "-static-libstdc++;-static-libgcc" SHUNT_HAVE_STATIC_RUNTIME)
-option(SHUNT_STATIC_RUNTIME "Link the C++ runtime into the command" ${SHUNT_HAVE_STATIC_RUNTIME})
+option(SHUNT_STATIC_RUNTIME "Link the C++ runtime into the command" OFF)
 if(SHUNT_STATIC_RUNTIME)
-  shunt_add_folders(shunt runtime)
   target_link_options(shunt PRIVATE -static-libstdc++ -static-libgcc LINKER:--as-needed)
 endif()

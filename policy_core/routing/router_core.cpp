@@ -105,11 +105,6 @@ bool Router::Core::needs_polls() const {
          (info_->uses_load || info_->uses_workload || is_estimated(size_measure()));
 }
 
-bool Router::Core::has_one_answer() const {
-  return capacities().size() == 1 && capacities()[0].speed >= 1 &&
-         policy_->lists_all_eligible(capacities());
-}
-
 void Router::Core::observe(const Poll& poll) {
   for (const JobReport& report : poll.jobs) take_report(report);
   if (poll.complete) ledger_.drop_unreported();

@@ -49,8 +49,6 @@ class Router::Core {
   SizeMeasure size_measure() const { return sizer_.size_measure(); }
   /// False if polls could not change any list.
   bool needs_polls() const;
-  /// Whether all eligible jobs get the same list for the same reason, and keep their limits.
-  bool has_one_answer() const;
 
  private:
   struct Layout {

@@ -11,7 +11,6 @@
 #include "shunt/config_file.hpp"
 #include "sim_harness/cli/option_checks.hpp"
 #include "sim_harness/display/progress_bar.hpp"
-#include "sim_harness/replay/huge_pages.hpp"
 
 namespace shunt::cli {
 namespace {
@@ -102,7 +101,6 @@ void add_tiers_option(Command& command, ScenarioOptions& options) {
 
 LoadedScenario load_scenario(const ScenarioOptions& options) {
   if (options.traces.empty()) throw UsageError("TRACE is required");
-  sim::prefer_huge_pages();
   // Before the log, which may take long to read.
   std::optional<Config> config;
   if (!options.config.empty()) config = value_or_throw(load_config(options.config));

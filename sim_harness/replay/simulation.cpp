@@ -21,11 +21,6 @@ PartitionList by_falling_tier(const PartitionList& list, std::span<const std::ui
   return sorted;
 }
 
-/// The scenario has kept only jobs that are eligible somewhere or stay where they ran.
-bool all_are_eligible(const Scenario& scenario) {
-  return std::ranges::none_of(scenario.recorded_partition, [](auto p) { return p.has_value(); });
-}
-
 }  // namespace
 
 Simulation::Simulation(const Scenario& scenario, const Config& config, const ReplayOptions& options)
@@ -35,7 +30,6 @@ Simulation::Simulation(const Scenario& scenario, const Config& config, const Rep
       router_(value_or_throw(
           Router::create(as_recorded_ ? with_policy(config, "all-partitions") : config))),
       polling_(router_.core().needs_polls()),
-      one_answer_(router_.core().has_one_answer() && all_are_eligible(scenario)),
       poll_interval_(config.poll_interval.count()),
       machine_(scenario.machine),
       result_{.policy = config.policy.name,
@@ -92,8 +86,7 @@ void Simulation::finish_due(Scheduler& scheduler) {
 void Simulation::submit(JobIndex job, Scheduler& scheduler) {
   if (polling_ && poll_interval_ == 0) poll(now_);
   const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
-  // An outcome starts out with the first job's list and reason.
-  const double limit = one_answer_ && job > 0 ? jobs[job].limit : route(job);
+  const double limit = route(job);
   if (polling_) report(job, JobPhase::waiting, true);
   scheduler.enqueue({job, jobs[job].cpus, limit});
 

@@ -54,7 +54,6 @@ class Simulation {
   bool as_recorded_;
   Router router_;
   bool polling_;
-  bool one_answer_;  ///< The Router would say the same of every job.
   double poll_interval_;
   Machine machine_;
   std::priority_queue<RunningJob, std::vector<RunningJob>, EndsLater> running_;

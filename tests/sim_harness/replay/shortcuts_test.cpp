@@ -73,24 +73,5 @@ TEST(WaitingQueue, FindsWhatAScanWouldAsJobsLeaveAndComeBack) {
   }
 }
 
-TEST(SolePartition, GivesWhatTheRouterGivesBesideOneThatIsDown) {
-  const std::vector<TraceJob> jobs = testing::random_case(10, false).scenario.trace.jobs;
-  for (const char* policy : {"adaptive", "all-partitions"}) {
-    for (const double speed : {0.5, 1.0, 2.0}) {
-      Config config{.policy = {policy}};
-      add_partition(config.cluster, "sole", 10, speed);
-      const ReplayResult sole = testing::ReplayCase(config, jobs).replay();
-      add_partition(config.cluster, "down", 1).up = false;
-      const ReplayResult routed = testing::ReplayCase(config, jobs).replay();
-      EXPECT_EQ(sole.policy, policy);
-      EXPECT_EQ(sole.reasons, routed.reasons);
-      EXPECT_EQ(sole.lists, routed.lists);
-      for (JobIndex job = 0; job < jobs.size(); ++job) {
-        ASSERT_EQ(sole.jobs[job].start, routed.jobs[job].start) << policy << ' ' << speed;
-      }
-    }
-  }
-}
-
 }  // namespace
 }  // namespace shunt::sim

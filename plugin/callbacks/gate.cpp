@@ -5,10 +5,10 @@
 #include <utility>
 
 #include "plugin/callbacks/auto_partition.hpp"
-#include "plugin/callbacks/job_note.hpp"
 #include "plugin/translation/job_translation.hpp"
 #include "plugin/translation/slurm_string.hpp"
 #include "policy_core/routing/router_core.hpp"
+#include "policy_core/status/job_note.hpp"
 
 namespace shunt::plugin {
 namespace {

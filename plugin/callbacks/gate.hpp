@@ -14,21 +14,6 @@
 
 namespace shunt::plugin {
 
-/// What became of a submission. After the first two, the job was passed through.
-enum class Outcome : std::uint8_t {
-  routed,
-  shadowed,
-  explicit_partition,
-  reservation,
-  scrontab,
-  heterogeneous,
-  exempt_user,
-  no_eligible_partition,
-  no_configuration,
-  cluster_unknown,
-  internal_error,
-};
-
 inline constexpr std::array<std::string_view, 11> kOutcomeNames{
     "routed",           "shadowed",        "explicit_partition", "reservation",
     "scrontab",         "heterogeneous",   "exempt_user",        "no_eligible_partition",

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "plugin/callbacks/gate.hpp"
-#include "plugin/callbacks/job_note.hpp"
 #include "policy_core/routing/router_core.hpp"
+#include "policy_core/status/job_note.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt::plugin {

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "plugin/callbacks/gate.hpp"
-#include "plugin/callbacks/job_note.hpp"
 #include "plugin/observer/job_feed.hpp"
 #include "policy_core/routing/router_core.hpp"
+#include "policy_core/status/job_note.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt::plugin {

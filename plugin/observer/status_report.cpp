@@ -7,8 +7,6 @@
 
 namespace shunt::plugin {
 
-std::string_view mode_name(Mode mode) { return mode == Mode::shadow ? "shadow" : "enforce"; }
-
 Status initial_status(const std::string& config_file, Seconds now) {
   return {.release = SHUNT_VERSION,
           .slurm_version = format_slurm_version(SLURM_VERSION_NUMBER),

@@ -1,11 +1,10 @@
 #pragma once
 
 #include "plugin/callbacks/gate.hpp"
+#include "policy_core/routing/mode.hpp"
 #include "policy_core/status/status.hpp"
 
 namespace shunt::plugin {
-
-std::string_view mode_name(Mode mode);
 
 Status initial_status(const std::string& config_file, Seconds now);
 void describe_outcomes(Status& status, const Gate& gate);

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "plugin/callbacks/job_note.hpp"
 #include "plugin/translation/job_translation.hpp"
 #include "plugin/translation/slurm_string.hpp"
+#include "policy_core/status/job_note.hpp"
 
 // In every Slurm, but not in its public headers. The text form of an array's tasks is cut short.
 extern "C" std::int32_t slurm_bit_set_count(void* bitmap);

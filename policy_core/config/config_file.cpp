@@ -20,7 +20,8 @@ constexpr Seconds kLongestSetting = std::chrono::days{36500};
 
 std::vector<std::string_view> top_level_keys() {
   std::vector<std::string_view> keys{
-      "version", "policy", "size", "learning", "poll_interval", "seed", "default_time_limit"};
+      "version", "policy", "size", "learning", "poll_interval", "seed", "default_time_limit",
+      "nudge"};
   std::ranges::copy(cluster_section_keys(), std::back_inserter(keys));
   std::ranges::copy(plugin_section_keys(), std::back_inserter(keys));
   return keys;
@@ -57,6 +58,12 @@ LearningSettings read_learning(const SettingReader& section) {
   return learning;
 }
 
+NudgeSettings read_nudge(const SettingReader& nudge) {
+  if (nudge.setting().kind != Setting::Kind::mapping) return {nudge.boolean()};
+  nudge.allow_only({"max"});
+  return {true, static_cast<std::int32_t>(nudge.require("max").integer(1, 1'000'000'000))};
+}
+
 Config read_config(const SettingReader& root, const std::string& file) {
   // First, because a later version's keys would otherwise be reported as misspelled.
   check_version(root);
@@ -78,6 +85,7 @@ Config read_config(const SettingReader& root, const std::string& file) {
     config.default_time_limit = value->duration(Seconds{1}, kLongestSetting);
   }
   if (const auto value = root.find("seed")) config.seed = value->integer(0, UINT64_MAX);
+  if (const auto value = root.find("nudge")) config.nudge = read_nudge(*value);
   make_policy(config);
   return config;
 }

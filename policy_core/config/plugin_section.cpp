@@ -1,5 +1,6 @@
 #include "policy_core/config/plugin_section.hpp"
 
+#include "policy_core/routing/mode.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt {
@@ -19,14 +20,24 @@ std::string read_absolute_path(const SettingReader& value) {
 }  // namespace
 
 std::vector<std::string_view> plugin_section_keys() {
-  return {"mode",   "observe",      "state_dir",           "metrics_file",
-          "notify", "exempt_users", "max_moves_per_minute"};
+  return {"mode",
+          "observe",
+          "state_dir",
+          "metrics_file",
+          "notify",
+          "exempt_users",
+          "max_moves_per_minute",
+          "trial"};
 }
 
 PluginSettings read_plugin_section(const SettingReader& root) {
   PluginSettings settings;
   if (const auto mode = root.find("mode")) {
-    settings.mode = static_cast<Mode>(mode->choice({"enforce", "shadow"}));
+    settings.mode = static_cast<Mode>(mode->choice(kModeNames));
+  }
+  if (const auto trial = root.find("trial")) {
+    settings.trial = trial->duration(Seconds{1}, std::chrono::days{365});
+    if (settings.mode != Mode::enforce) trial->fail("needs 'mode: enforce', which it interrupts");
   }
   if (const auto observe = root.find("observe")) settings.observe = observe->boolean();
   if (const auto folder = root.find("state_dir")) settings.state_dir = read_absolute_path(*folder);

@@ -84,6 +84,15 @@ class Eligibility::Judge {
     return verdict;
   }
 
+  Home home(std::size_t position) {
+    const Partition& partition = partition_at(cluster_, position);
+    Verdict verdict = judge_all_but_time(position, false, {});
+    if (verdict.obstacle == Obstacle::none) verdict.obstacle = judge_time(partition, verdict);
+    const bool fits = verdict.obstacle == Obstacle::none;
+    return {position, fits && partition.up,
+            fits ? !partition.up : verdict.obstacle == Obstacle::out_of_service};
+  }
+
  private:
   const Demand& demand() {
     if (!demand_) demand_.emplace(job_, *eligibility_.inventory_);
@@ -193,6 +202,11 @@ PartitionSet Eligibility::eligible(const JobRequest& job) const {
     if (judge.verdict(p).obstacle == Obstacle::none) found.insert(p);
   }
   return found;
+}
+
+Home Eligibility::home_of(const JobRequest& job) const {
+  const auto position = job.asked.empty() ? default_position_ : *job.asked.begin();
+  return position ? Judge(*this, job).home(*position) : Home{};
 }
 
 std::optional<std::string> Eligibility::objection(const JobRequest& job,

@@ -13,6 +13,14 @@ namespace shunt {
 
 struct Inventory;
 
+/// The partition that a job would have had without Shunt: the one it named, or else the default.
+struct Home {
+  /// Counts through Cluster::partitions and on through the others. Nothing if there is no default.
+  std::optional<std::size_t> position;
+  bool can_run = false;  ///< Whether Slurm could run the job there. The site's rules play no part.
+  bool resting = false;  ///< It cannot, but only because it or its nodes are out of service.
+};
+
 /// The one place that knows where a job may run. Immutable, so any thread may ask.
 /// docs/eligibility.md has the rules.
 class Eligibility {
@@ -23,6 +31,9 @@ class Eligibility {
 
   /// The partitions that could each run the job if it listed no other.
   PartitionSet eligible(const JobRequest& job) const;
+
+  /// The job must name at most one partition.
+  Home home_of(const JobRequest& job) const;
 
   /// Why the partition is not eligible, in words; nothing if it is.
   std::optional<std::string> objection(const JobRequest& job, PartitionIndex partition) const;

@@ -8,12 +8,9 @@
 namespace shunt {
 namespace {
 
-/// Uniform in (0, 1) and the same for the same keys, by the SplitMix64 finaliser.
+/// Uniform in (0, 1) and the same for the same keys.
 double uniform_for_pair(std::uint64_t user, std::uint64_t partition) {
-  std::uint64_t bits = user + 0x9e3779b97f4a7c15U * partition;
-  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
-  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
-  return (static_cast<double>((bits ^ (bits >> 31U)) >> 12U) + 0.5) * 0x1p-52;
+  return (static_cast<double>(scramble(user, partition) >> 12U) + 0.5) * 0x1p-52;
 }
 
 }  // namespace

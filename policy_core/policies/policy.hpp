@@ -8,9 +8,9 @@
 
 #include "policy_core/learning/workload.hpp"
 #include "policy_core/queueing/capacity.hpp"
-#include "policy_core/queueing/partition_load.hpp"
 #include "policy_core/support/random.hpp"
 #include "policy_core/support/setting_reader.hpp"
+#include "shunt/partition_load.hpp"
 #include "shunt/router.hpp"
 
 namespace shunt {

@@ -7,7 +7,7 @@
 
 #include "policy_core/learning/job_sizer.hpp"
 #include "policy_core/queueing/capacity.hpp"
-#include "policy_core/queueing/partition_load.hpp"
+#include "shunt/partition_load.hpp"
 
 namespace shunt {
 

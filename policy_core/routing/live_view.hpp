@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "policy_core/queueing/capacity.hpp"
-#include "policy_core/queueing/partition_load.hpp"
+#include "shunt/partition_load.hpp"
 #include "shunt/seconds.hpp"
 
 namespace shunt {

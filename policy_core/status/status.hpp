@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "policy_core/queueing/partition_load.hpp"
+#include "shunt/partition_load.hpp"
 #include "shunt/plan.hpp"
 
 namespace shunt {

@@ -6,6 +6,14 @@
 
 namespace shunt {
 
+/// Bits that look random and are the same for the same pair, by the SplitMix64 finaliser.
+constexpr std::uint64_t scramble(std::uint64_t first, std::uint64_t second) {
+  std::uint64_t bits = first + 0x9e3779b97f4a7c15U * second;
+  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
+  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
+  return bits ^ (bits >> 31U);
+}
+
 /// Seeded randomness that is the same on every platform, which <random>'s distributions are not.
 class Random {
  public:

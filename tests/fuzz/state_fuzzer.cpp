@@ -3,8 +3,8 @@
 #include <array>
 #include <cstdlib>
 
-#include "plugin/callbacks/job_note.hpp"
 #include "plugin/observer/state_file.hpp"
+#include "policy_core/status/job_note.hpp"
 #include "policy_core/status/status.hpp"
 #include "policy_core/support/input_error.hpp"
 

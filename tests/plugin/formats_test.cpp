@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "plugin/callbacks/job_note.hpp"
 #include "plugin/observer/state_file.hpp"
+#include "policy_core/status/job_note.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "shunt/config_file.hpp"

@@ -5,9 +5,9 @@
 #include <future>
 #include <thread>
 
-#include "plugin/callbacks/job_note.hpp"
 #include "plugin/observer/observer_thread.hpp"
 #include "policy_core/policies/policy_table.hpp"
+#include "policy_core/status/job_note.hpp"
 #include "tests/plugin/fake_site.hpp"
 
 namespace shunt::plugin {

@@ -92,8 +92,22 @@ struct Partition {
   PartitionLimits limits;
   PartitionAccess access;
   PartitionRules rules;
+  std::vector<std::string> overflow;  ///< Where a job that names only this partition may also go.
+  std::string qos;                    ///< For a job that is sent here and names none.
 
   bool operator==(const Partition&) const = default;
+};
+
+/// How the scheduler orders its queue, as far as a nudge has to know. The names are slurm.conf's.
+struct PriorityWeights {
+  std::uint32_t fairshare = 0;
+  std::uint32_t age = 0;
+  Seconds max_age = std::chrono::days{7};
+  Seconds half_life = std::chrono::days{7};
+  bool multifactor = true;
+  bool site_factor_plugin = false;
+
+  bool operator==(const PriorityWeights&) const = default;
 };
 
 struct Cluster {
@@ -105,6 +119,7 @@ struct Cluster {
   /// Set where real jobs are at stake: a need that this description cannot confirm then makes a
   /// partition ineligible. Otherwise, as in a replay, only what is described can refuse a job.
   bool strict = false;
+  std::optional<PriorityWeights> priority;
 
   bool operator==(const Cluster&) const = default;
 };

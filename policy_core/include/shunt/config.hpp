@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -33,6 +34,14 @@ struct LearningSettings {
   std::uint32_t min_jobs = 100;                    ///< Until then, configured values hold.
 };
 
+struct NudgeSettings {
+  bool enabled = false;
+  std::optional<std::int32_t> max;  ///< In points; by default half of the two weights together.
+};
+
+/// What only a replay needs to know of the site's scheduler. Not installed.
+struct SchedulerModel;
+
 /// One shunt.yaml. docs/configuration.md describes each key.
 struct Config {
   std::string file;  ///< For error messages.
@@ -44,6 +53,8 @@ struct Config {
   std::optional<Seconds> default_time_limit;  ///< Assumed for a job that states none.
   std::uint64_t seed = 1;
   PluginSettings plugin;
+  NudgeSettings nudge;
+  std::shared_ptr<const SchedulerModel> scheduler;
 };
 
 }  // namespace shunt

@@ -32,6 +32,9 @@ class PartitionSet {
   void insert(PartitionIndex partition) { bits_ |= std::uint64_t{1} << partition; }
   void erase(PartitionIndex partition) { bits_ &= ~(std::uint64_t{1} << partition); }
   bool contains(PartitionIndex partition) const { return ((bits_ >> partition) & 1U) != 0; }
+  PartitionSet operator&(PartitionSet other) const { return from_bits(bits_ & other.bits_); }
+  PartitionSet operator|(PartitionSet other) const { return from_bits(bits_ | other.bits_); }
+  PartitionSet operator-(PartitionSet other) const { return from_bits(bits_ & ~other.bits_); }
   bool empty() const { return bits_ == 0; }
   std::size_t size() const { return static_cast<std::size_t>(std::popcount(bits_)); }
   Iterator begin() const { return {bits_}; }
@@ -39,6 +42,12 @@ class PartitionSet {
   auto operator<=>(const PartitionSet&) const = default;  // NOLINT(modernize-use-nullptr)
 
  private:
+  static PartitionSet from_bits(std::uint64_t bits) {
+    PartitionSet set;
+    set.bits_ = bits;
+    return set;
+  }
+
   std::uint64_t bits_ = 0;
 };
 

@@ -1,14 +1,21 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "shunt/seconds.hpp"
+
 namespace shunt {
 
-enum class Mode : std::uint8_t { enforce, shadow };
+enum class Mode : std::uint8_t {
+  enforce,
+  shadow,    ///< Decisions are recorded, and not applied.
+  fallback,  ///< Only jobs that could not run at home are routed, by eligibility alone.
+};
 
-/// The keys of shunt.yaml that matter only inside slurmctld. docs/plugin.md describes them.
+/// The keys of shunt.yaml that say how far Shunt may act. docs/plugin.md describes them.
 struct PluginSettings {
   Mode mode = Mode::enforce;
   bool observe = true;
@@ -16,7 +23,8 @@ struct PluginSettings {
   std::string metrics_file;               ///< Empty means metrics.prom in `state_dir`.
   bool notify = false;                    ///< Tell the submitter where the job went.
   std::vector<std::string> exempt_users;  ///< Names or numeric ids.
-  std::uint32_t max_moves_per_minute = 30;
+  std::uint32_t max_moves_per_minute = 600;
+  std::optional<Seconds> trial;  ///< Enforce and shadow take turns, in periods of this length.
 };
 
 }  // namespace shunt

@@ -6,20 +6,12 @@
 #include <string_view>
 
 #include "shunt/config.hpp"
+#include "shunt/decision.hpp"
 #include "shunt/job.hpp"
 #include "shunt/plan.hpp"
 #include "shunt/result.hpp"
 
 namespace shunt {
-
-struct Decision {
-  /// Where the job may start, best first. Empty means: leave the job alone.
-  PartitionList partitions;
-  std::string_view reason;  ///< A few words, with static lifetime.
-  Seconds size{};           ///< As the policy measured it.
-  /// The limit that the job must be given, if it differs from the request.
-  std::optional<Seconds> time_limit;
-};
 
 /// Routes jobs, and learns from polls.
 ///

@@ -1,4 +1,4 @@
-#include "plugin/callbacks/job_note.hpp"
+#include "policy_core/status/job_note.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -6,7 +6,7 @@
 
 #include "policy_core/support/duration.hpp"
 
-namespace shunt::plugin {
+namespace shunt {
 namespace {
 
 constexpr std::string_view kRoutedMark = "shunt: ";
@@ -18,6 +18,13 @@ constexpr std::string_view kNoLimit = "; no limit";
 constexpr std::string_view kBeforeGiven = ", given ";
 constexpr std::string_view kBeforeAsked = "; limit ";
 constexpr std::string_view kBeforeStretched = " stretched to ";
+constexpr std::string_view kLeftAlone = "left alone (";
+constexpr std::string_view kBeforeHome = "; home ";
+constexpr std::string_view kBeforeNamed = "; named ";
+constexpr std::string_view kBeforeLeast = "; time-min ";
+constexpr std::string_view kBeforeQos = "; qos ";
+constexpr std::string_view kBeforeNudge = "; nudge ";
+constexpr std::string_view kBeforeMoves = "; moves ";
 constexpr std::size_t kUsualNoteBytes = 160;
 
 /// Reads text from left to right. After one mismatch, it has failed for good.
@@ -42,11 +49,17 @@ class NoteCursor {
     expect(end);
     return word;
   }
-  std::uint32_t minutes() {
-    std::uint32_t value = 0;
+  std::string_view field() { return take(rest_.find_first_of(";)")); }
+  template <typename Number>
+  Number number() {
+    Number value = 0;
     const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
     failed_ |= error != std::errc{};
     rest_.remove_prefix(static_cast<std::size_t>(end - rest_.data()));
+    return value;
+  }
+  std::uint32_t minutes() {
+    const auto value = number<std::uint32_t>();
     expect("m");
     return value;
   }
@@ -64,18 +77,8 @@ struct LocatedNote {
   std::string_view after;
 };
 
-std::optional<LocatedNote> locate_note(std::string_view comment) {
-  const std::size_t routed = comment.rfind(kRoutedMark);
-  const std::size_t start = routed != std::string_view::npos ? routed : comment.rfind(kShadowMark);
-  if (start == std::string_view::npos) return std::nullopt;
-  NoteCursor cursor(comment.substr(start));
-  JobNote note{.shadow = cursor.skip(kShadowMark)};
-  cursor.skip(kRoutedMark);
-  note.partitions = cursor.word_before(kBeforePolicy);
-  note.policy = cursor.word_before(kBeforeReason);
-  note.reason = cursor.take(cursor.rest().find(kBeforeSize));
-  cursor.expect(kBeforeSize);
-  cursor.take(cursor.rest().find_first_of(";)"));
+/// False at the end of the fields.
+bool read_field(NoteCursor& cursor, JobNote& note) {
   if (cursor.skip(kNoLimit)) {
     note.has_limit = false;
     if (cursor.skip(kBeforeGiven)) note.given_minutes = cursor.minutes();
@@ -83,7 +86,42 @@ std::optional<LocatedNote> locate_note(std::string_view comment) {
     note.asked_minutes = cursor.minutes();
     cursor.expect(kBeforeStretched);
     note.given_minutes = cursor.minutes();
+  } else if (cursor.skip(kBeforeHome)) {
+    note.home = cursor.field();
+  } else if (cursor.skip(kBeforeNamed)) {
+    note.home = cursor.field();
+    note.named = true;
+  } else if (cursor.skip(kBeforeLeast)) {
+    note.least_minutes = cursor.minutes();
+  } else if (cursor.skip(kBeforeQos)) {
+    note.qos = cursor.field();
+  } else if (cursor.skip(kBeforeNudge)) {
+    note.nudge = cursor.number<std::int32_t>();
+  } else if (cursor.skip(kBeforeMoves)) {
+    note.moves = cursor.number<std::uint32_t>();
+  } else if (cursor.skip("; ")) {
+    cursor.field();
+  } else {
+    return false;
   }
+  return !cursor.failed();
+}
+
+std::optional<LocatedNote> locate_note(std::string_view comment) {
+  const std::size_t routed = comment.rfind(kRoutedMark);
+  const std::size_t start = routed != std::string_view::npos ? routed : comment.rfind(kShadowMark);
+  if (start == std::string_view::npos) return std::nullopt;
+  NoteCursor cursor(comment.substr(start));
+  JobNote note{.shadow = cursor.skip(kShadowMark)};
+  cursor.skip(kRoutedMark);
+  if (!cursor.skip(kLeftAlone)) {
+    note.partitions = cursor.word_before(kBeforePolicy);
+    note.policy = cursor.word_before(kBeforeReason);
+  }
+  note.reason = cursor.take(cursor.rest().find(kBeforeSize));
+  cursor.expect(kBeforeSize);
+  note.size = parse_duration(cursor.field()).value_or(Seconds{0});
+  while (read_field(cursor, note)) continue;
   cursor.expect(")");
   if (cursor.failed()) return std::nullopt;
   return LocatedNote{note, comment.substr(0, start), cursor.rest()};
@@ -101,9 +139,13 @@ std::string with_note(std::string_view comment, const JobNote& note) {
   text.reserve(comment.size() + kUsualNoteBytes);
   text += earlier ? earlier->before : comment;
   if (!earlier && !comment.empty()) text += "; ";
-  text.append(note.shadow ? kShadowMark : kRoutedMark).append(note.partitions);
-  text.append(kBeforePolicy).append(note.policy).append(kBeforeReason).append(note.reason);
-  text.append(kBeforeSize).append(format_rough_duration(note.size));
+  text += note.shadow ? kShadowMark : kRoutedMark;
+  if (note.partitions.empty()) {
+    text += kLeftAlone;
+  } else {
+    text.append(note.partitions).append(kBeforePolicy).append(note.policy).append(kBeforeReason);
+  }
+  text.append(note.reason).append(kBeforeSize).append(format_rough_duration(note.size));
   if (!note.has_limit) {
     text += kNoLimit;
     if (note.given_minutes) append_minutes(text, kBeforeGiven, *note.given_minutes);
@@ -111,6 +153,11 @@ std::string with_note(std::string_view comment, const JobNote& note) {
     append_minutes(text, kBeforeAsked, note.asked_minutes);
     append_minutes(text, kBeforeStretched, *note.given_minutes);
   }
+  if (!note.home.empty()) text.append(note.named ? kBeforeNamed : kBeforeHome).append(note.home);
+  if (note.least_minutes > 0) append_minutes(text, kBeforeLeast, note.least_minutes);
+  if (!note.qos.empty()) text.append(kBeforeQos).append(note.qos);
+  if (note.nudge != 0) text.append(kBeforeNudge).append(std::to_string(note.nudge));
+  if (note.moves > 0) text.append(kBeforeMoves).append(std::to_string(note.moves));
   text += ')';
   if (earlier) text += earlier->after;
   return text;
@@ -146,4 +193,4 @@ std::string partition_names(const Cluster& cluster, const PartitionList& list) {
   return names;
 }
 
-}  // namespace shunt::plugin
+}  // namespace shunt

@@ -8,20 +8,29 @@
 #include "shunt/cluster.hpp"
 #include "shunt/partition_list.hpp"
 
-namespace shunt::plugin {
+namespace shunt {
 
 /// Shunt's part of a job's admin comment, which is also all that Shunt remembers of the job:
 ///
-///     shunt: fast,slow by adaptive (small job; size 10m; limit 10m stretched to 15m)
+///     shunt: fast,slow by adaptive (small job; size 10m; limit 10m stretched to 15m; home fast)
+///     shunt: left alone (explicit_partition; size 10m; nudge 300)
+///
+/// Fields that a later release may add are skipped.
 struct JobNote {
   bool shadow = false;
-  std::string_view partitions;
+  std::string_view partitions;  ///< Empty, like the policy, if they were left alone.
   std::string_view policy;
-  std::string_view reason;
-  Seconds size{};                              ///< Written, but not read back.
-  bool has_limit = true;                       ///< Whether the user stated one.
+  std::string_view reason;  ///< Of the last change. For a job that was left alone, its Outcome.
+  Seconds size{};           ///< To about three digits.
+  bool has_limit = true;    ///< Whether the user stated one.
   std::uint32_t asked_minutes = 0;             ///< Meaningful with `given_minutes`.
   std::optional<std::uint32_t> given_minutes;  ///< The limit that Shunt set.
+  std::string_view home;  ///< Where it would be without Shunt; empty if that was not recorded.
+  bool named = false;     ///< Whether the user named the home.
+  std::uint32_t least_minutes = 0;  ///< The user's --time-min, if Shunt stretched it.
+  std::string_view qos;             ///< The one that Shunt gave.
+  std::int32_t nudge = 0;
+  std::uint32_t moves = 0;  ///< How often its partitions have been revised.
 };
 
 /// The comment with the note at its end, or in place of an earlier note.
@@ -39,4 +48,4 @@ std::uint32_t whole_minutes(Seconds limit);
 /// As Slurm takes them: separated by commas.
 std::string partition_names(const Cluster& cluster, const PartitionList& list);
 
-}  // namespace shunt::plugin
+}  // namespace shunt

@@ -15,7 +15,7 @@ struct PartitionLoad {
   double waiting_work = 0;
   double listed_work = 0;  ///< Of the same waiting jobs, undivided.
   double departures = 0;   ///< Jobs that finished between the last two polls.
-  /// Of jobs on their way here, which no other field counts. Only a replay has any.
+  /// Of jobs on their way here, which no other field counts. See Pending::in_transit.
   double incoming_cpus = 0;
 
   double jobs() const { return running_jobs + waiting_jobs; }

@@ -17,6 +17,10 @@ usage: $0 start FOLDER [OPTION]...    prints "export SLURM_CONF=..." once the no
   --ports LOW-HIGH                  where to look for free ports (default: 12000-15999); clusters that
                                     start at the same time need ranges of their own
   --no-slurmd                       start no node daemons: jobs can be submitted, but none runs
+  --accounting FILE                 start MariaDB and slurmdbd, and run the sacctmgr commands in FILE.
+                                    slurmdbd listens on all addresses, so this needs root, in a network
+                                    namespace that has nothing but loopback
+  --database DIR                    keep a copy of the empty database in DIR, to start from next time
 
 Options can be repeated. Files already in FOLDER, such as gres.conf or job_submit.lua, are used.
 USAGE
@@ -123,6 +127,12 @@ JobCompType=jobcomp/filetxt
 JobCompLoc=$folder/jobcomp.txt
 SETTINGS
   [[ -z $plugin_dir ]] || echo JobSubmitPlugins=shunt
+  [[ -z $accounting ]] || cat <<SETTINGS
+AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageHost=127.0.0.1
+AccountingStoragePass=$folder/munge.socket
+AccountingStorageEnforce=limits,qos
+SETTINGS
 }
 
 write_configuration() {
@@ -174,8 +184,44 @@ start_controller() {
   await 60 controller_answers || die "slurmctld does not answer: $(tail -n 5 "$folder/slurmctld.log")"
 }
 
+start_accounting() {
+  # A server that starts clears its tmpdir of temporary tables, other servers' too.
+  local options=(--no-defaults --user=root --datadir="$folder/database" --tmpdir="$folder"
+    --innodb-log-file-size=8M --innodb-buffer-pool-size=32M --innodb-flush-log-at-trx-commit=0)
+  if [[ -d $database ]]; then
+    cp -a "$database" "$folder/database"
+  else
+    launch mariadb-install-db "${options[@]}" --skip-test-db --skip-name-resolve
+    [[ -z $database ]] || cp -a "$folder/database" "$database"
+  fi
+  launch setsid --fork mariadbd "${options[@]}" --skip-grant-tables --bind-address=127.0.0.1 \
+    --socket="$folder/database.socket" --pid-file="$folder/mariadbd.pid"
+  await 120 test -S "$folder/database.socket" || die "MariaDB did not start: see $folder/launch.log"
+  (umask 077 && cat >"$folder/slurmdbd.conf") <<SETTINGS
+AuthInfo=socket=$folder/munge.socket
+DbdHost=localhost
+SlurmUser=root
+PidFile=$folder/slurmdbd.pid
+LogFile=$folder/slurmdbd.log
+StorageType=accounting_storage/mysql
+StorageHost=127.0.0.1
+StorageUser=root
+SETTINGS
+  # Through a link, so that its command line names the folder.
+  ln -sf "$(command -v slurmdbd)" "$folder/slurmdbd"
+  launch "$folder/slurmdbd"
+  await 120 grep -q 'slurmdbd version .* started' "$folder/slurmdbd.log" ||
+    die "slurmdbd did not start: $(tail -n 5 "$folder/slurmdbd.log")"
+  await 60 sacctmgr -i add cluster private || die "slurmdbd does not answer"
+  local words
+  while read -ra words || ((${#words[@]} > 0)); do
+    ((${#words[@]} == 0)) || launch sacctmgr -i "${words[@]}"
+  done <"$accounting"
+}
+
 start_cluster() {
-  local nodes=() partitions=() settings=() plugin_dir='' slurmd=yes node program
+  local nodes=() partitions=() settings=() plugin_dir='' slurmd=yes accounting='' database=''
+  local node program
   local ports=12000-15999 # Below those of outgoing connections.
   while (($# > 0)); do
     [[ $1 == --no-slurmd || $# -gt 1 ]] || usage
@@ -189,6 +235,8 @@ start_cluster() {
         ports=$2 && shift
         ;;
       --no-slurmd) slurmd=no ;;
+      --accounting) accounting=$(realpath -e "$2") && shift ;;
+      --database) database=$(realpath -m "$2") && shift ;;
       *) usage ;;
     esac
     shift
@@ -196,9 +244,11 @@ start_cluster() {
   ((${#nodes[@]} > 0)) || nodes=(n1 n2 n3)
   ((${#partitions[@]} > 0)) || partitions=("short Nodes=n1 MaxTime=60 Default=YES"
     "medium Nodes=n2 MaxTime=1-0" "long Nodes=n3 MaxTime=UNLIMITED")
-  for program in munged slurmctld slurmd scontrol; do
+  for program in munged slurmctld slurmd scontrol ${accounting:+slurmdbd mariadbd ip}; do
     command -v "$program" >/dev/null || die "$program is not installed"
   done
+  [[ -z $accounting || $(ip -o link show up | wc -l) == 1 ]] ||
+    die "--accounting needs a network namespace that has nothing but loopback"
   [[ $folder =~ ^[[:alnum:]/._+-]{1,90}$ ]] ||
     die "Slurm and munge need a short folder name without spaces or special characters"
   ! is_running munged || die "a cluster is already running in $folder"
@@ -213,6 +263,7 @@ start_cluster() {
   # --force lets the socket live in a folder that other users cannot enter.
   launch munged --force --key-file="$folder/munge.key" --socket="$folder/munge.socket" \
     --pid-file="$folder/munged.pid" --log-file="$folder/munged.log" --seed-file="$folder/munge.seed"
+  [[ -z $accounting ]] || start_accounting
   start_controller
   if [[ $slurmd == yes ]]; then
     for node in "${nodes[@]}"; do launch slurmd -f "$SLURM_CONF" -N "${node%% *}"; done
@@ -231,7 +282,8 @@ stop_cluster() {
     await 20 has_no_active_jobs || echo "private-slurm: some jobs did not end" >&2
   fi
   end_daemons slurmctld "${daemons[@]}"
-  end_daemons munged
+  end_daemons slurmdbd
+  end_daemons mariadbd munged
 }
 
 (($# >= 2)) || usage

@@ -7,8 +7,11 @@
 
 Slurm's programs come from PATH, and the plugin and the command from SHUNT_BUILD (default: build).
 """
+import atexit
+import functools
 import json
 import os
+import pwd
 import shutil
 import subprocess
 import tempfile
@@ -28,6 +31,14 @@ FIRST_PORT = 16000 + 1000 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:
 
 def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@functools.cache
+def empty_database():
+    """Where the first cluster with accounting leaves a copy for the others."""
+    folder = tempfile.mkdtemp(prefix="shunt-database-", dir="/tmp")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder) / "empty"
 
 
 class Cluster:
@@ -65,8 +76,12 @@ class Cluster:
         shutil.copy(BUILD / "lib" / "job_submit_shunt.so", folder)
         return folder
 
-    def run(self, *command, check=True, **options):
-        """Runs any program against this cluster."""
+    def run(self, *command, check=True, user=None, **options):
+        """Runs any program against this cluster. With `user`, a name, that needs root."""
+        if user is not None:
+            entry = pwd.getpwnam(user)
+            command = ["setpriv", f"--reuid={entry.pw_uid}", f"--regid={entry.pw_gid}",
+                       "--clear-groups", *command]
         options.setdefault("timeout", 120)
         done = subprocess.run([*self.prefix, *map(str, command)], env=self.env, cwd=self.folder,
                               capture_output=True, text=True, **options)
@@ -80,12 +95,15 @@ class Cluster:
         return self.run("sbatch", "--parsable", "-o", "/dev/null", "--wrap", command, *options,
                         **run_options)
 
-    def submit(self, *options, command="true"):
+    def submit(self, *options, command="true", user=None):
         """Returns the job's id."""
-        return int(self.sbatch(*options, command=command).stdout.split(";")[0])
+        return int(self.sbatch(*options, command=command, user=user).stdout.split(";")[0])
 
-    def update(self, job, *changes):
-        self.run("scontrol", "update", f"JobId={job}", *changes)
+    def update(self, job, *changes, **options):
+        return self.run("scontrol", "update", f"JobId={job}", *changes, **options)
+
+    def sacctmgr(self, line):
+        return self.run("sacctmgr", "-i", *line.split())
 
     def field(self, job, name):
         """One of squeue's --Format fields, such as State, TimeLimit, Reason or admin_comment."""
@@ -163,8 +181,9 @@ class Cluster:
             self.wait_until_routing()
 
     def remove(self):
-        if (self.folder / "slurmctld.log").exists():
+        if (self.folder / ".private-slurm").exists():
             self.run(SCRIPT, "stop", self.folder, check=False)
+        if (self.folder / "slurmctld.log").exists():
             print(self.log()[-6000:])  # pytest shows it if the test has failed.
         if self._namespaces:
             self._namespaces.communicate()
@@ -182,7 +201,7 @@ class Clusters:
         self._started = []
 
     def __call__(self, config=None, *, nodes=(), partitions=(), settings=(), files=None,
-                 plugin=True, slurmd=True, isolated=False, wait=True):
+                 plugin=True, slurmd=True, isolated=False, wait=True, accounting=None):
         """
         config: shunt.yaml without its version line; None for no file.
         nodes, partitions: such as "n1 CPUs=4 Features=a" and "p Nodes=n1 Default=YES".
@@ -190,14 +209,20 @@ class Clusters:
         slurmd: False saves time where no job has to run.
         isolated: for srun, salloc and slurmdbd, which listen on all addresses, and for mounts.
         wait: until the plugin routes; False for a configuration that is meant to be refused.
+        accounting: sacctmgr commands, one a line, such as "add account a" and "add user nobody
+            Account=a". Starts slurmdbd, with AccountingStorageEnforce=limits,qos unless `settings`
+            say otherwise.
         """
         if not shutil.which("slurmctld", path=SEARCH_PATH):
             unavailable("Slurm is not installed")
         if plugin and not (BUILD / "lib" / "job_submit_shunt.so").exists():
             unavailable("the plugin has not been built")
+        if accounting is not None and (os.geteuid() != 0 or not all(
+                shutil.which(name, path=SEARCH_PATH) for name in ("slurmdbd", "mariadbd"))):
+            unavailable("needs root, and scripts/packages.sh accounting")
         cluster = Cluster()
         self._started.append(cluster)
-        if isolated:
+        if isolated or accounting is not None:
             cluster.isolate()
         if config is not None:
             cluster.write_config(config)
@@ -206,9 +231,13 @@ class Clusters:
             (cluster.folder / name).write_text(text)
         options = ["--ports", f"{FIRST_PORT}-{FIRST_PORT + 999}"]
         options += ["--plugin-dir", cluster.copy_plugin()] if plugin else []
+        if accounting is not None:
+            (cluster.folder / "accounts").write_text(accounting)
+            options += ["--accounting", cluster.folder / "accounts", "--database", empty_database()]
         for flag, values in ("--node", nodes), ("--partition", partitions), ("--set", settings):
             options += [word for value in values for word in (flag, value)]
-        cluster.run(SCRIPT, "start", cluster.folder, *options, *([] if slurmd else ["--no-slurmd"]))
+        cluster.run(SCRIPT, "start", cluster.folder, *options, *([] if slurmd else ["--no-slurmd"]),
+                    timeout=300)
         if wait and plugin and config is not None:
             cluster.wait_until_routing()
         return cluster

@@ -97,6 +97,7 @@ void add_tiers_option(Command& command, ScenarioOptions& options) {
               "Partitions' PriorityTier, where it is not 1: Slurm tries higher tiers first")
       .comma_separated()
       .value_name("NAME=N");
+  command.flag("--route-all", options.route_all, "As if no job had named its partition");
 }
 
 LoadedScenario load_scenario(const ScenarioOptions& options) {
@@ -108,6 +109,7 @@ LoadedScenario load_scenario(const ScenarioOptions& options) {
   if (!config) config = config_from_header(trace);
   sim::Scenario scenario = sim::prepare_scenario(std::move(trace), *config, options.load);
   scenario.tiers = parse_tiers(options.tiers, config->cluster);
+  scenario.route_all = options.route_all;
   for (const std::string& note : scenario.trace.notes) {
     fmt::print(stderr, "shunt: {}\n", printable(note));
   }

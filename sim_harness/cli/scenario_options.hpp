@@ -13,13 +13,14 @@ struct ScenarioOptions {
   std::optional<double> load;
   sim::ReadOptions reading;
   std::vector<std::string> tiers;
+  bool route_all = false;
 };
 
 /// Adds TRACE, --config, --load and the readers' options. Returns TRACE; none is marked as
 /// required.
 Option add_scenario_options(Command& command, ScenarioOptions& options);
 
-/// Adds --tiers, for the subcommands that replay.
+/// Adds --tiers and --route-all, for the subcommands that replay.
 void add_tiers_option(Command& command, ScenarioOptions& options);
 
 struct LoadedScenario {

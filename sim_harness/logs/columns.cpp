@@ -37,6 +37,7 @@ constexpr std::array<FieldNames, kFieldCount> kFields{{
     {"End", Shape::instant, "end", "endtime timeend ended endedat enddate finishtime"},
     {"Elapsed", Shape::duration, "elapsed", "elapsedtime runtime run duration wallclockused"},
     {"ElapsedRaw", Shape::duration, "elapsedraw", "elapsedseconds runtimeseconds"},
+    {"Suspended", Shape::duration, "suspended", "suspendedtime timesuspended"},
     {"Timelimit", Shape::duration, "timelimit", ""},
     {"TimelimitRaw", Shape::duration, "timelimitraw", "timelimitminutes"},
     {"TimelimitSeconds", Shape::duration, "",
@@ -52,16 +53,19 @@ constexpr std::array<FieldNames, kFieldCount> kFields{{
     {"ReqGRES", Shape::name_list, "reqgres allocgres", "gres"},
     {"GPUs", Shape::count, "", "gpus gpusreq ngpus numgpus"},
     {"Constraints", Shape::features, "constraints", "constraint features"},
+    {"JobName", Shape::free_text, "jobname name", ""},
+    {"Comment", Shape::free_text, "comment", ""},
+    {"AdminComment", Shape::free_text, "admincomment", ""},
+    {"SubmitLine", Shape::free_text, "submitline", ""},
 }};
 
 constexpr std::string_view kFreeTextColumns =
-    "jobname name comment admincomment systemcomment workdir submitline extra wckey stdout stderr "
-    "stdin container command";
+    "systemcomment workdir extra wckey stdout stderr stdin container command";
 
 /// A replay does not use these, but they show where a row with stray delimiters has got to.
 constexpr std::string_view kNumericColumns =
     "associd gid wckeyid qosraw dbindex exitcode derivedexitcode reservationid ntasks cputime "
-    "cputimeraw suspended systemcpu totalcpu usercpu";
+    "cputimeraw systemcpu totalcpu usercpu";
 
 /// Lower-case letters and digits, without a width as in JobName%30.
 std::string plain_spelling(std::string_view name) {
@@ -91,6 +95,7 @@ std::optional<NameMatch> match_name(std::string_view name) {
   std::string plain = plain_spelling(name);
   // A fixed-width header is cut to ten characters.
   if (plain == "timelimitr") plain = "timelimitraw";
+  if (plain == "admincomme") plain = "admincomment";
   if (plain == "reservatio") plain = "reservation";
   for (std::size_t field = 0; field < kFieldCount; ++field) {
     std::size_t rank = 1;

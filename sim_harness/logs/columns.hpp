@@ -60,9 +60,11 @@ std::vector<std::string_view> missing_columns(std::span<const Column> columns);
 /// Whether a trimmed cell could be a value of this shape.
 bool fits_shape(std::string_view cell, Shape shape);
 
+/// Columns of free text stand apart, so that a `|` in one cannot be taken for the start of another.
 inline constexpr std::string_view kSacctCommand =
     "SLURM_TIME_FORMAT=%s sacct --allusers --allocations --duplicates --parsable2 --noconvert "
-    "--starttime=now-90days --format=JobID,User,Account,Partition,QOS,State,Submit,Eligible,Start,"
-    "End,Elapsed,Timelimit,ReqCPUS,NCPUS,NNodes,ReqMem,ReqTRES,Reservation,Constraints";
+    "--starttime=now-90days --format=JobID,User,Account,Partition,QOS,Reservation,Constraints,"
+    "State,AdminComment,Submit,Eligible,Start,End,Comment,Elapsed,Timelimit,JobName,ReqCPUS,NCPUS,"
+    "NNodes,ReqMem,ReqTRES,SubmitLine";
 
 }  // namespace shunt::sim

@@ -30,6 +30,13 @@ std::optional<std::int64_t> pack_job_id(std::string_view text) {
   return kPacked + *job * kJobUnit + (text[mark] == '+' ? kComponent : 0) + *position;
 }
 
+std::optional<std::int64_t> array_of(std::int64_t id) {
+  if (id < kPacked || is_component(id)) return std::nullopt;
+  return (id - kPacked) / kJobUnit;
+}
+
+bool is_component(std::int64_t id) { return id >= kPacked && (id & kComponent) != 0; }
+
 std::pair<std::int64_t, std::int64_t> job_id_order(std::int64_t id) {
   if (id < 0) return {kPacked, -id};
   if (id < kPacked) return {id, -1};

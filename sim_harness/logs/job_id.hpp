@@ -12,6 +12,12 @@ namespace shunt::sim {
 /// Nothing if the id needs a label.
 std::optional<std::int64_t> pack_job_id(std::string_view text);
 
+/// The number of the array that this is a task of, if it is one.
+std::optional<std::int64_t> array_of(std::int64_t id);
+
+/// Whether this is one component of a heterogeneous job.
+bool is_component(std::int64_t id);
+
 /// Orders ids as Slurm hands them out. Labels come last, as the log first named them.
 std::pair<std::int64_t, std::int64_t> job_id_order(std::int64_t id);
 

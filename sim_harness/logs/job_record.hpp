@@ -23,6 +23,7 @@ enum class Field : std::uint8_t {
   end,
   elapsed,
   elapsed_seconds,
+  suspended,
   limit,
   limit_minutes,
   limit_seconds,
@@ -36,9 +37,13 @@ enum class Field : std::uint8_t {
   gres,
   gpus,
   constraints,
+  name,
+  comment,
+  admin_comment,
+  submit_line,
 };
 
-inline constexpr std::size_t kFieldCount = static_cast<std::size_t>(Field::constraints) + 1;
+inline constexpr std::size_t kFieldCount = static_cast<std::size_t>(Field::submit_line) + 1;
 
 /// One row of an accounting log, still as text. What the log does not have is empty.
 struct JobRecord {

@@ -160,11 +160,11 @@ std::optional<RecordConverter::Amounts> RecordConverter::read_amounts(const JobR
     return usable ? static_cast<std::uint32_t>(exact) : count.value_or(0);
   };
   Amounts amounts{.elapsed = first_duration({{Field::elapsed_seconds, 1}, {Field::elapsed, 1}}),
+                  .suspended = first_duration({{Field::suspended, 1}}),
                   .limit = first_duration(
                       {{Field::limit_seconds, 1}, {Field::limit_minutes, 60}, {Field::limit, 60}}),
-                  .cpus = cpus_in(Field::requested_cpus, Field::requested_tres),
-                  .allocated_cpus = cpus_in(Field::allocated_cpus, Field::allocated_tres)};
-  if (amounts.cpus == 0) amounts.cpus = amounts.allocated_cpus;
+                  .cpus = std::max(cpus_in(Field::requested_cpus, Field::requested_tres),
+                                   cpus_in(Field::allocated_cpus, Field::allocated_tres))};
   if (!unreadable) return amounts;
   skip_unreadable(record, *unreadable);
   return std::nullopt;
@@ -181,7 +181,8 @@ void RecordConverter::add_job(const JobRecord& record, const LoggedInstants& ins
 
   double run = amounts.elapsed;
   if (times.start && times.end) {
-    const double span = *times.end - *times.start;
+    double span = *times.end - *times.start;
+    if (amounts.suspended <= span) span -= amounts.suspended;
     const bool lost_seconds = is_cut_short(record[Field::elapsed]) && std::abs(span - run) < 60;
     const bool stated = !is_absent(record[Field::elapsed]) ||  //
                         !is_absent(record[Field::elapsed_seconds]);
@@ -189,18 +190,41 @@ void RecordConverter::add_job(const JobRecord& record, const LoggedInstants& ins
   }
   std::string_view reason = obstacle_to_replay(record, times, run);
   if (reason.empty() && amounts.cpus == 0) reason = "no_cpus";
-  if (!reason.empty()) return builder_.skip(reason, record.line, record.text);
+  if (reason.empty()) {
+    keep_statistics(record, times, run + amounts.suspended);
+    TraceJob job = job_of(record, times, amounts, id);
+    job.run = run;
+    return builder_.add(job);
+  }
+  if (builder_.options().keep_unfinished && (times.submit || times.eligible) &&
+      (reason == "still_running" || reason == "never_started")) {
+    UnfinishedJob unfinished{job_of(record, times, amounts, id)};
+    if (reason == "never_started") {
+      unfinished.job.recorded_wait = -1;
+      unfinished.cancelled = times.end;
+    }
+    builder_.add_unfinished(unfinished);
+  }
+  builder_.skip(reason, record.line, record.text);
+}
 
-  keep_statistics(record, times, amounts, run);
+TraceJob RecordConverter::job_of(const JobRecord& record, const JobTimeline& times,
+                                 const Amounts& amounts, std::string_view id) {
+  const std::string_view admin_comment = record[Field::admin_comment];
+  const auto note = admin_comment.empty() ? std::nullopt : find_note(admin_comment);
   const double arrival = arrival_of(times);
-  builder_.add({.submit = arrival,
-                .run = run,
-                .limit = amounts.limit,
-                .id = builder_.job_id(id),
-                .recorded_wait = times.start ? static_cast<float>(*times.start - arrival) : -1,
-                .cpus = amounts.cpus,
-                .user = builder_.user(record[Field::user]),
-                .profile = builder_.profile(profile_of(record, amounts.cpus))});
+  TraceJob job{.submit = arrival,
+               .limit = amounts.limit,
+               .id = builder_.job_id(id),
+               .recorded_wait = times.start ? static_cast<float>(*times.start - arrival) : -1,
+               .cpus = std::max(amounts.cpus, 1U),
+               .user = builder_.user(record[Field::user]),
+               .name = builder_.job_name(record[Field::name]),
+               .note = note ? builder_.job_note(admin_comment) : 0};
+  JobProfile profile = profile_of(record, note, job.cpus);
+  if (is_component(job.id)) profile.kind = JobKind::heterogeneous;
+  job.profile = builder_.profile(profile);
+  return job;
 }
 
 void RecordConverter::skip_unreadable(const JobRecord& record, Field field) {
@@ -209,7 +233,7 @@ void RecordConverter::skip_unreadable(const JobRecord& record, Field field) {
 }
 
 void RecordConverter::keep_statistics(const JobRecord& record, const JobTimeline& times,
-                                      const Amounts& amounts, double run) {
+                                      double run) {
   ++jobs_;
   if (times.start && times.end) {
     const double gap = std::abs(*times.end - *times.start - run);
@@ -218,8 +242,6 @@ void RecordConverter::keep_statistics(const JobRecord& record, const JobTimeline
   }
   task_ranges_ += record[Field::job_id].find('[') != std::string_view::npos ? 1 : 0;
   bare_limits_ += parse_spelled_number(record[Field::limit]) ? 1 : 0;
-  requested_work_ += run * amounts.cpus;
-  allocated_work_ += run * std::max(amounts.cpus, amounts.allocated_cpus);
   const std::string_view cluster = record[Field::cluster];
   if (!cluster.empty() && clusters_.size() < kMostClustersNamed && !clusters_.contains(cluster)) {
     clusters_.emplace(cluster);
@@ -252,12 +274,6 @@ void RecordConverter::write_notes() {
   if (task_ranges_ > 0) {
     builder_.note(fmt::format("{} rows name a range of array tasks; each is replayed as one job",
                               task_ranges_));
-  }
-  if (allocated_work_ > 1.1 * requested_work_) {
-    builder_.note(
-        fmt::format("jobs were given {:.0f}% more CPU time than they asked for; the replay uses "
-                    "what they asked",
-                    100 * (allocated_work_ / requested_work_ - 1)));
   }
   if (clusters_.size() > 1) {
     const std::vector<std::string_view> names(clusters_.begin(), clusters_.end());

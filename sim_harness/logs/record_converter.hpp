@@ -27,9 +27,9 @@ class RecordConverter {
   };
   struct Amounts {
     double elapsed = 0;
+    double suspended = 0;
     double limit = 0;
     std::uint32_t cpus = 0;
-    std::uint32_t allocated_cpus = 0;
   };
 
   bool is_step(const JobRecord& record);
@@ -38,9 +38,11 @@ class RecordConverter {
   std::optional<Field> convert(const JobRecord& record);
   std::optional<Amounts> read_amounts(const JobRecord& record);
   void add_job(const JobRecord& record, const LoggedInstants& instants, const Amounts& amounts);
+  /// All but its run time.
+  TraceJob job_of(const JobRecord& record, const JobTimeline& times, const Amounts& amounts,
+                  std::string_view id);
   void skip_unreadable(const JobRecord& record, Field field);
-  void keep_statistics(const JobRecord& record, const JobTimeline& times, const Amounts& amounts,
-                       double run);
+  void keep_statistics(const JobRecord& record, const JobTimeline& times, double run);
   void write_notes();
 
   TraceBuilder& builder_;
@@ -56,8 +58,6 @@ class RecordConverter {
   std::size_t an_hour_off_ = 0;
   std::size_t far_off_ = 0;
   std::size_t bare_limits_ = 0;
-  double requested_work_ = 0;
-  double allocated_work_ = 0;
   std::set<std::string, std::less<>> clusters_;
 };
 

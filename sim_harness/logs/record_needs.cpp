@@ -4,6 +4,7 @@
 
 #include "policy_core/support/encoding.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/logs/submit_line.hpp"
 #include "sim_harness/logs/values.hpp"
 
 namespace shunt::sim {
@@ -47,17 +48,64 @@ void read_memory(std::string_view text, std::uint64_t tres_total, std::uint32_t 
 
 void read_gpus(const JobRecord& record, const TresTotals& requested, const TresTotals& allocated,
                JobNeeds& needs) {
-  if (!requested.gpu_type.empty()) {
+  // A job that asked for any GPU was given some type too, so that counts only as a last resort.
+  const bool request_is_logged = !record[Field::requested_tres].empty() ||
+                                 !record[Field::gres].empty() || !record[Field::gpus].empty();
+  if (const TresTotals& totals = request_is_logged ? requested : allocated;
+      !totals.gpu_type.empty()) {
     needs.gres.push_back(
-        {{"gpu", std::string(requested.gpu_type), requested.gpus}, GresRequest::Per::job});
+        {{"gpu", std::string(totals.gpu_type), totals.gpus}, GresRequest::Per::job});
     return;
   }
   needs.gpus = first_count({requested.gpus, count_in(record, Field::gpus), allocated.gpus});
-  if (needs.gpus > 0) return;
-  for (Gres& gres :
-       parse_gres_list(whole_name(record[Field::gres])).value_or(std::vector<Gres>{})) {
-    if (gres.name == "gpu" && gres.count > 0) needs.gres.push_back({std::move(gres)});
+}
+
+/// Adds the resources that `needs` does not have yet, a typed one in place of its untyped twin.
+void add_gres(std::string_view list, GresRequest::Per per, JobNeeds& needs) {
+  if (list.empty()) return;
+  for (Gres& gres : parse_gres_list(list).value_or(std::vector<Gres>{})) {
+    const bool is_measurement = gres.name == "gpumem" || gres.name == "gpuutil";
+    if (gres.count == 0 || is_measurement || (gres.name == "gpu" && needs.gpus > 0)) continue;
+    const auto known = std::ranges::find(
+        needs.gres, gres.name, [](const GresRequest& request) { return request.gres.name; });
+    if (known == needs.gres.end()) {
+      needs.gres.push_back({std::move(gres), per});
+    } else if (known->gres.type.empty() && known->per == per) {
+      known->gres.type = std::move(gres.type);
+    }
   }
+}
+
+void read_other_gres(const JobRecord& record, JobNeeds& needs) {
+  std::string_view tres = record[Field::requested_tres];
+  if (tres.empty()) tres = record[Field::allocated_tres];
+  while (!tres.empty()) {
+    const std::string_view item = take_item(tres);
+    const bool is_gpu = item.starts_with("gres/gpu=") || item.starts_with("gres/gpu:");
+    if (item.starts_with("gres/") && !is_gpu) add_gres(item, GresRequest::Per::job, needs);
+  }
+  add_gres(whole_name(record[Field::gres]), GresRequest::Per::node, needs);
+}
+
+/// The plugin saw the job itself, so its note counts before the command line.
+void read_naming(const JobRecord& record, const std::optional<JobNote>& note, JobProfile& profile) {
+  const SubmitLine command = read_submit_line(record[Field::submit_line], profile.partition);
+  const std::string_view left_because = note && note->partitions.empty() ? note->reason : "";
+  if (command.partitions) profile.named = repair_utf8(*command.partitions);
+  if (note && note->named) {
+    profile.named = repair_utf8(note->home);
+  } else if (left_because == "explicit_partition") {
+    if (profile.named.value_or("").empty()) profile.named = profile.partition;
+  } else if (note && !note->partitions.empty()) {
+    profile.named = "";
+  }
+  profile.opted_out = command.opted_out || left_because == "opted_out" ||
+                      record[Field::comment].find("shunt:off") != std::string_view::npos;
+  if (command.from_scrontab || left_because == "scrontab") profile.kind = JobKind::recurring;
+  if (left_because == "federated") profile.kind = JobKind::federated;
+  if (is_absent(record[Field::reservation])) return;
+  profile.kind = JobKind::reserved;
+  profile.reservation = repair_utf8(record[Field::reservation]);
 }
 
 }  // namespace
@@ -71,7 +119,8 @@ TresTotals tres_of(const JobRecord& record, Field field) {
   return parse_tres(text).value_or(TresTotals{});
 }
 
-JobProfile profile_of(const JobRecord& record, std::uint32_t cpus) {
+JobProfile profile_of(const JobRecord& record, const std::optional<JobNote>& note,
+                      std::uint32_t cpus) {
   const TresTotals requested = tres_of(record, Field::requested_tres);
   const TresTotals allocated = tres_of(record, Field::allocated_tres);
   const std::uint32_t asked_nodes =
@@ -84,9 +133,13 @@ JobProfile profile_of(const JobRecord& record, std::uint32_t cpus) {
                       .qos = lower_case(whole_name(record[Field::qos])),
                       .min_nodes = std::min(cpus, first_count({asked_nodes, used_nodes})),
                       .features = whole_name(record[Field::constraints])}};
-  read_memory(record[Field::memory], requested.memory_mb, cpus, used_nodes, profile.needs);
+  read_memory(record[Field::memory],
+              requested.memory_mb > 0 ? requested.memory_mb : allocated.memory_mb, cpus, used_nodes,
+              profile.needs);
   read_gpus(record, requested, allocated, profile.needs);
-  if (!is_absent(record[Field::reservation])) profile.needs.unverifiable = "a reservation";
+  read_other_gres(record, profile.needs);
+  read_naming(record, note, profile);
+  if (note && !note->shadow && !note->qos.empty()) profile.needs.qos.clear();
   return profile;
 }
 

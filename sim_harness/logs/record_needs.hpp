@@ -1,6 +1,7 @@
 #pragma once
 
 #include "policy_core/eligibility/resource_text.hpp"
+#include "policy_core/status/job_note.hpp"
 #include "sim_harness/logs/job_record.hpp"
 #include "sim_harness/logs/trace.hpp"
 
@@ -9,7 +10,8 @@ namespace shunt::sim {
 /// The totals in one of a record's TRES columns, as far as they can be read.
 TresTotals tres_of(const JobRecord& record, Field field);
 
-/// Where the job ran and what it asked for, as far as the record tells.
-JobProfile profile_of(const JobRecord& record, std::uint32_t cpus);
+/// Where the job ran and what it asked for, as far as the record and Shunt's note in it tell.
+JobProfile profile_of(const JobRecord& record, const std::optional<JobNote>& note,
+                      std::uint32_t cpus);
 
 }  // namespace shunt::sim

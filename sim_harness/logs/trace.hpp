@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -7,7 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "shunt/job_needs.hpp"
+#include "shunt/job.hpp"
+#include "sim_harness/logs/job_record.hpp"
 
 namespace shunt::sim {
 
@@ -15,18 +17,32 @@ namespace shunt::sim {
 struct TraceJob {
   double submit = 0;  ///< When it became eligible to run.
   double run = 0;
-  double limit = 0;          ///< 0 if the log gives none.
-  std::int64_t id = 0;       ///< See job_label() and job_id.hpp.
-  float recorded_wait = -1;  ///< Negative if the log does not tell.
-  std::uint32_t cpus = 1;
+  double limit = 0;           ///< 0 if the log gives none.
+  std::int64_t id = 0;        ///< See job_label() and job_id.hpp.
+  float recorded_wait = -1;   ///< Negative if the log does not tell.
+  std::uint32_t cpus = 1;     ///< What it held, which may be more than it asked for.
   std::uint32_t user = 0;     ///< A position in Trace::users.
   std::uint32_t profile = 0;  ///< A position in Trace::profiles.
+  std::uint32_t name = 0;     ///< A position in Trace::names.
+  std::uint32_t note = 0;     ///< A position in Trace::job_notes.
+};
+
+/// A job that was waiting or running when the log was made, or was cancelled before its start.
+struct UnfinishedJob {
+  TraceJob job;  ///< Its `run` is 0, and its `recorded_wait` negative unless it has started.
+  std::optional<double> cancelled;  ///< When, on the clock of TraceJob::submit.
 };
 
 /// What many jobs have in common.
 struct JobProfile {
   std::string partition;  ///< Where the log says that they ran; empty if it does not say.
   JobNeeds needs;
+  /// The partitions that their users named, as in --partition; empty if they named none. Nothing
+  /// if neither Shunt's note nor SubmitLine tells.
+  std::optional<std::string> named;
+  std::string reservation;
+  JobKind kind = JobKind::ordinary;
+  bool opted_out = false;  ///< Their comment says shunt:off.
 
   bool operator==(const JobProfile&) const = default;
 };
@@ -42,6 +58,12 @@ struct Trace {
   std::vector<std::string> users{""};  ///< The first stands for an unknown user.
   std::vector<JobProfile> profiles{JobProfile{}};
   std::vector<std::string> labels;  ///< Ids that are not numbers: id -1 is labels[0], and so on.
+  std::vector<std::string> names{""};
+  /// Admin comments in which find_note() finds Shunt's note. The first stands for none.
+  std::vector<std::string> job_notes{""};
+  /// Only under ReadOptions::keep_unfinished. They are counted as skipped all the same.
+  std::vector<UnfinishedJob> unfinished;
+  std::bitset<kFieldCount> columns;  ///< By Field: what at least one of its files has.
 
   /// Always jobs.size() plus the skipped counts.
   std::size_t rows_read = 0;
@@ -53,6 +75,8 @@ struct Trace {
   std::optional<double> epoch;
   /// True if partitions go by Slurm's names; SWF has only numbers.
   bool names_partitions = false;
+
+  bool has(Field field) const { return columns[static_cast<std::size_t>(field)]; }
 
   /// Counts a row as left out; `where` is called for the first of each reason.
   template <typename Where>

@@ -21,14 +21,16 @@ std::size_t hash_of(const JobProfile& profile) {
   std::size_t hash = 0;
   const auto mix = [&](std::uint64_t value) { hash = (hash ^ value) * 0x100000001b3U; };
   for (const std::string* text :
-       {&profile.partition, &needs.account, &needs.qos, &needs.features}) {
+       {&profile.partition, &needs.account, &needs.qos, &needs.features, &profile.reservation}) {
     mix(std::hash<std::string>{}(*text));
   }
+  if (profile.named) mix(std::hash<std::string>{}(*profile.named));
   mix(needs.min_nodes);
   mix(needs.memory_per_node_mb);
   mix(needs.memory_per_cpu_mb);
   mix(needs.gpus);
   for (const GresRequest& request : needs.gres) {
+    mix(std::hash<std::string>{}(request.gres.name));
     mix(std::hash<std::string>{}(request.gres.type));
     mix(request.gres.count);
   }
@@ -65,6 +67,7 @@ void TraceBuilder::end_file(std::optional<double> epoch) {
 
 Trace TraceBuilder::finish() {
   if (trace_.names_partitions) merge_dumps();
+  drop_finished_later();
   return std::move(trace_);
 }
 
@@ -109,6 +112,28 @@ void TraceBuilder::merge_dumps() {
   jobs.erase(merged_end, jobs.end());
 }
 
+/// A job that one dump shows unfinished may be in the next again. The furthest state counts.
+void TraceBuilder::drop_finished_later() {
+  std::vector<UnfinishedJob>& unfinished = trace_.unfinished;
+  if (unfinished.empty() || dump_starts_.size() <= 2) return;
+  const auto identity = [](const UnfinishedJob& each) { return each.job.id; };
+  std::ranges::sort(unfinished, {}, [](const UnfinishedJob& each) {
+    return std::tuple(each.job.id, -each.job.submit, !each.cancelled, -each.job.recorded_wait);
+  });
+  unfinished.erase(std::ranges::unique(unfinished, {}, identity).begin(), unfinished.end());
+  std::vector<bool> finished(unfinished.size());
+  for (const TraceJob& job : trace_.jobs) {
+    const auto match = std::ranges::lower_bound(unfinished, job.id, {}, identity);
+    if (match == unfinished.end() || match->job.id != job.id) continue;
+    if (job.submit >= match->job.submit) finished[match - unfinished.begin()] = true;
+  }
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < unfinished.size(); ++i) {
+    if (!finished[i]) unfinished[kept++] = unfinished[i];
+  }
+  unfinished.resize(kept);
+}
+
 void TraceBuilder::skip(std::string_view reason, std::size_t line, std::string_view example) {
   trace_.skip(reason, [&] {
     example = trim(example);
@@ -131,12 +156,18 @@ std::int64_t TraceBuilder::job_id(std::string_view text) {
   return entry->second;
 }
 
-std::uint32_t TraceBuilder::user(std::string_view name) {
-  if (name.empty()) return 0;
-  const auto [entry, is_new] =
-      users_.try_emplace(std::string(name), static_cast<std::uint32_t>(trace_.users.size()));
-  if (is_new) trace_.users.push_back(repair_utf8(name));
-  return entry->second;
+std::uint32_t TraceBuilder::TextIndex::position(std::string_view text,
+                                                std::vector<std::string>& list) {
+  if (text.empty()) return 0;
+  std::string repaired = repair_utf8(text);
+  const std::size_t hash = std::hash<std::string>{}(repaired);
+  for (auto [entry, end] = by_hash_.equal_range(hash); entry != end; ++entry) {
+    if (list[entry->second] == repaired) return entry->second;
+  }
+  const auto position = static_cast<std::uint32_t>(list.size());
+  list.push_back(std::move(repaired));
+  by_hash_.emplace(hash, position);
+  return position;
 }
 
 std::uint32_t TraceBuilder::profile(const JobProfile& profile) {

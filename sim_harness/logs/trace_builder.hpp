@@ -26,15 +26,20 @@ class TraceBuilder {
     trace_.jobs.push_back(job);
     count_row();
   }
+  void add_unfinished(const UnfinishedJob& job) { trace_.unfinished.push_back(job); }
   /// `example` is the row, or what is wrong with it.
   void skip(std::string_view reason, std::size_t line, std::string_view example);
   /// Tells the user something about the current file.
   void note(std::string_view text);
 
   std::int64_t job_id(std::string_view text);
-  std::uint32_t user(std::string_view name);
+  std::uint32_t user(std::string_view name) { return users_.position(name, trace_.users); }
+  std::uint32_t job_name(std::string_view name) { return names_.position(name, trace_.names); }
+  std::uint32_t job_note(std::string_view text) { return notes_.position(text, trace_.job_notes); }
   std::uint32_t profile(const JobProfile& profile);
 
+  void found_column(Field field) { trace_.columns.set(static_cast<std::size_t>(field)); }
+  void found_columns(const std::bitset<kFieldCount>& fields) { trace_.columns |= fields; }
   void set_machine_cpus(std::uint32_t cpus);
   /// Slurm's records name partitions, may come in any order and may repeat.
   void mark_as_accounting() { trace_.names_partitions = true; }
@@ -45,6 +50,15 @@ class TraceBuilder {
  private:
   static constexpr std::size_t kRowsPerProgressCall = 1U << 14U;
 
+  /// Keeps each text of a list once. The first of the list is the empty one.
+  class TextIndex {
+   public:
+    std::uint32_t position(std::string_view text, std::vector<std::string>& list);
+
+   private:
+    std::unordered_multimap<std::size_t, std::uint32_t> by_hash_;
+  };
+
   void count_row() {
     if (++trace_.rows_read % kRowsPerProgressCall == 0 && options_.progress) {
       options_.progress(trace_.rows_read, file_->fraction_read());
@@ -52,13 +66,16 @@ class TraceBuilder {
   }
   void make_room();
   void merge_dumps();
+  void drop_finished_later();
 
   const ReadOptions& options_;
   Trace trace_;
   const LineReader* file_ = nullptr;
   std::size_t first_of_file_ = 0;
   std::vector<std::size_t> dump_starts_;
-  std::unordered_map<std::string, std::uint32_t> users_;
+  TextIndex users_;
+  TextIndex names_;
+  TextIndex notes_;
   std::unordered_map<std::string, std::int64_t> labels_;
   std::unordered_multimap<std::size_t, std::uint32_t> profiles_by_hash_;
 };

@@ -10,6 +10,7 @@
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/replay/logged_homes.hpp"
 
 namespace shunt::sim {
 namespace {
@@ -26,9 +27,10 @@ Cluster machine_of(const Config& config) {
     }
     for (const std::size_t group : partition.groups) contested[group] = true;
   }
-  // A partition matters if it competes for CPUs with one that matters.
+  // A partition matters if it is the default, or competes for CPUs with one that matters.
   std::vector<Partition> others = std::exchange(machine.other_partitions, {});
   const auto competes = [&](const Partition& other) {
+    if (other.is_default && cpus_of(machine, other) > 0) return true;
     return std::ranges::any_of(other.groups, [&](std::size_t group) { return contested[group]; });
   };
   while (machine.partitions.size() < kMaxPartitions) {
@@ -41,44 +43,16 @@ Cluster machine_of(const Config& config) {
   return machine;
 }
 
-/// A log may have a name in other letter case, cut short with '+', or among those a job listed.
-std::optional<PartitionIndex> find_logged(std::span<const Partition> partitions,
-                                          std::string_view logged) {
-  for (const std::string_view name : split(logged, ',')) {
-    const auto exact = std::ranges::find(partitions, name, &Partition::name);
-    if (exact != partitions.end()) return exact - partitions.begin();
-    const std::string lower = lower_case(name);
-    const auto resembles = [&](const Partition& partition) {
-      if (!name.ends_with('+')) return lower_case(partition.name) == lower;
-      return partition.name.size() > name.size() &&
-             partition.name.starts_with(name.substr(0, name.size() - 1));
-    };
-    if (std::ranges::count_if(partitions, resembles) == 1) {
-      return std::ranges::find_if(partitions, resembles) - partitions.begin();
-    }
+PartitionSize size_of(const Cluster& cluster, const Partition& partition) {
+  PartitionSize size{cpus_of(cluster, partition)};
+  if (!partition.limits.exclusive) return size;
+  for (const std::size_t position : partition.groups) {
+    const NodeGroup& group = cluster.groups[position];
+    if (group.nodes == 0 || group.cpus < group.nodes) continue;
+    const std::uint32_t node = group.cpus / group.nodes;
+    size.whole_node = size.whole_node == 0 ? node : std::min(size.whole_node, node);
   }
-  return std::nullopt;
-}
-
-/// Returns whether the log is of this cluster, which it is if it names one of its partitions.
-bool match_recorded_partitions(Scenario& scenario, const Config& config) {
-  Trace& trace = scenario.trace;
-  bool names_any = false;
-  bool matches_any = false;
-  for (JobProfile& profile : trace.profiles) {
-    const auto recorded = find_logged(scenario.machine.partitions, profile.partition);
-    scenario.recorded_partition.push_back(recorded);
-    // What the plugin would leave alone can stay where it ran only if that is known.
-    if (!recorded) profile.needs.unverifiable = {};
-    names_any = names_any || !profile.partition.empty();
-    matches_any = matches_any || recorded ||  //
-                  find_logged(config.cluster.other_partitions, profile.partition);
-  }
-  if (trace.names_partitions && names_any && !matches_any) {
-    trace.notes.emplace_back(
-        "the log names none of the configured partitions, so every job is routed");
-  }
-  return trace.names_partitions && matches_any;
+  return size;
 }
 
 /// The limit of its partition is what Slurm gives a job that states none.
@@ -127,10 +101,9 @@ class JobSifter {
         trace_(scenario.trace),
         eligibility_(config.cluster),
         log_of_this_cluster_(log_of_this_cluster) {
-    for (const Partition& partition : scenario.machine.partitions) {
-      cpus_.push_back(cpus_of(scenario.machine, partition));
+    for (const PartitionSize& size : std::span(scenario.sizes).first(scenario.routed_partitions)) {
+      widest_routed_ = std::max(widest_routed_, size.cpus);
     }
-    widest_routed_ = std::ranges::max(std::span(cpus_).first(scenario.routed_partitions));
   }
 
   void drop_unplaceable() {
@@ -162,19 +135,26 @@ class JobSifter {
   }
 
  private:
+  /// The same jobs are kept whether or not they count as having named their partitions.
+  JobRequest unnamed(JobIndex index) const {
+    const TraceJob& job = trace_.jobs[index];
+    return {job.cpus, Seconds{job.limit}, 1, trace_.users[job.user],
+            &trace_.profiles[job.profile].needs};
+  }
+
   std::string_view obstacle(JobIndex index) {
     const TraceJob& job = trace_.jobs[index];
     const auto recorded = scenario_.recorded_partition[job.profile];
-    const bool can_stay = recorded && job.cpus <= cpus_[*recorded];
+    const bool can_stay = recorded && job.cpus <= scenario_.sizes[*recorded].cpus;
     if (recorded >= scenario_.routed_partitions) {
-      in_other_partitions_ += can_stay ? 1 : 0;
+      in_other_partitions_ += can_stay && scenario_.naming[job.profile].asked_other ? 1 : 0;
       return can_stay ? "" : "too_wide";
     }
     if (!recorded && log_of_this_cluster_ && !trace_.profiles[job.profile].partition.empty()) {
       return "other_partition";
     }
     if (job.cpus > widest_routed_) return "too_wide";
-    if (!eligibility_.eligible(scenario_.request(index)).empty()) {
+    if (!eligibility_.eligible(unnamed(index)).empty()) {
       wider_than_recorded_ += recorded && !can_stay ? 1 : 0;
       return {};
     }
@@ -193,14 +173,13 @@ class JobSifter {
     const PartitionIndex partition = scenario_.recorded_partition[job.profile].value_or(0);
     return fmt::format("{}, not in {} because {}", label,
                        in_quotes(scenario_.machine.partitions[partition].name),
-                       eligibility_.objection(scenario_.request(index), partition).value_or(""));
+                       eligibility_.objection(unnamed(index), partition).value_or(""));
   }
 
   Scenario& scenario_;
   Trace& trace_;
   Eligibility eligibility_;
   bool log_of_this_cluster_;
-  std::vector<std::uint32_t> cpus_;
   std::uint32_t widest_routed_ = 0;
   std::size_t in_other_partitions_ = 0;
   std::size_t wider_than_recorded_ = 0;
@@ -247,7 +226,10 @@ void set_load(Scenario& scenario, std::optional<double> load) {
 
 Scenario prepare_scenario(Trace trace, const Config& config, std::optional<double> load) {
   Scenario scenario{std::move(trace), machine_of(config), config.cluster.partitions.size()};
-  const bool log_of_this_cluster = match_recorded_partitions(scenario, config);
+  for (const Partition& partition : scenario.machine.partitions) {
+    scenario.sizes.push_back(size_of(scenario.machine, partition));
+  }
+  const bool log_of_this_cluster = find_homes(scenario, config);
   apply_limits(scenario, config);
   JobSifter(scenario, config, log_of_this_cluster).drop_unplaceable();
   if (scenario.trace.jobs.empty()) {

@@ -43,12 +43,19 @@ std::uint64_t hash_context(const sim::Scenario& scenario, std::string_view conte
   Fingerprint print;
   print.text(SHUNT_VERSION).text(context);
   for (const sim::TraceJob& job : scenario.trace.jobs) {
-    print.numbers(job.submit, job.run, job.limit, job.cpus, job.user, job.profile);
+    print.numbers(job.submit, job.run, job.limit, job.cpus, job.user, job.profile, job.name,
+                  job.id);
   }
   for (const std::uint16_t tier : scenario.tiers) print.numbers(tier);
   for (const std::string& user : scenario.trace.users) print.text(user);
-  for (const auto& [partition, needs] : scenario.trace.profiles) {
-    print.text(partition).text(needs.account).text(needs.qos).text(needs.features);
+  print.numbers(scenario.route_all);
+  for (const sim::JobProfile& profile : scenario.trace.profiles) {
+    const JobNeeds& needs = profile.needs;
+    print.text(profile.named.value_or("?")).numbers(profile.kind, profile.opted_out);
+    for (const auto& [gres, per] : needs.gres) {
+      print.text(gres.name).text(gres.type).numbers(gres.count, per);
+    }
+    print.text(profile.partition).text(needs.account).text(needs.qos).text(needs.features);
     print.numbers(needs.min_nodes, needs.memory_per_node_mb, needs.memory_per_cpu_mb, needs.gpus);
   }
   return print.value();

@@ -36,12 +36,17 @@ constexpr std::array<std::pair<std::string_view, Field>, 17> kJobcompKeys{{
 class JobcompRow {
  public:
   explicit JobcompRow(std::string_view text) {
-    for (const auto& [free_key, next_key] : {std::pair(" Name=", " JobState="),  //
-                                             std::pair(" WorkDir=", " ReservationName=")}) {
+    using Keys = std::pair<std::string_view, std::string_view>;
+    constexpr std::string_view kName = " Name=";
+    for (const auto& [free_key, next_key] :
+         {Keys(kName, " JobState="), Keys(" WorkDir=", " ReservationName=")}) {
       const std::size_t first = text.find(free_key);
       const std::size_t end = text.rfind(next_key);
       if (first == std::string_view::npos || end == std::string_view::npos || end < first) continue;
       read_pairs(text.substr(0, first));
+      if (const std::string_view pair = text.substr(first, end - first); pair.starts_with(kName)) {
+        record_[Field::name] = pair.substr(kName.size());
+      }
       text.remove_prefix(end);
     }
     read_pairs(text);
@@ -89,6 +94,8 @@ void read_jobcomp(LineReader& lines, TraceBuilder& builder) {
   constexpr std::size_t kLongestRow = 1U << 16U;
   constexpr std::size_t kMostLines = 200;
   RecordConverter converter(builder);
+  for (const auto& [key, field] : kJobcompKeys) builder.found_column(field);
+  builder.found_column(Field::name);
   std::string row;  // Kept while a line break in a name leaves it unfinished.
   std::size_t first_line = 0;
   const auto give_up = [&] {

@@ -10,7 +10,7 @@
 namespace shunt::sim {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, Field>, 18> kJsonPaths{{
+constexpr std::array<std::pair<std::string_view, Field>, 23> kJsonPaths{{
     {"job_id", Field::raw_job_id},
     {"user", Field::user},
     {"association/user", Field::user},
@@ -29,6 +29,11 @@ constexpr std::array<std::pair<std::string_view, Field>, 18> kJsonPaths{{
     {"required/CPUs", Field::requested_cpus},
     {"allocation_nodes", Field::allocated_nodes},
     {"constraints", Field::constraints},
+    {"time/suspended", Field::suspended},
+    {"name", Field::name},
+    {"comment/job", Field::comment},
+    {"comment/administrator", Field::admin_comment},
+    {"submit_line", Field::submit_line},
 }};
 
 bool is_tres_path(std::string_view path) {
@@ -44,7 +49,9 @@ bool is_placeholder(std::string_view number) {
 
 std::string* SacctJsonJob::slot_for(std::string_view path) {
   for (const auto& [known, which] : kJsonPaths) {
-    if (path == known) return &field(which);
+    if (path != known) continue;
+    present_.set(static_cast<std::size_t>(which));
+    return &field(which);
   }
   if (path == "array/job_id") return &array_job_;
   if (path == "array/task_id") return &array_task_;
@@ -108,6 +115,7 @@ JobRecord SacctJsonJob::record() {
   for (const Field time : {Field::submit, Field::eligible, Field::start, Field::end}) {
     if (is_placeholder(field(time))) field(time) = "None";
   }
+  for (std::size_t i = 0; i < kFieldCount; ++i) present_[i] = present_[i] || !fields_[i].empty();
   summary_ = fmt::format("job {} {}", id, field(Field::state));
   JobRecord record{.text = summary_};
   std::ranges::copy(fields_, record.values.begin());

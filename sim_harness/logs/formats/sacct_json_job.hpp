@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <string>
 
 #include "sim_harness/logs/job_record.hpp"
@@ -16,6 +17,8 @@ class SacctJsonJob {
   bool empty() const { return !has_values_; }
   /// Valid until clear().
   JobRecord record();
+  /// After record(): the fields that it had keys for.
+  const std::bitset<kFieldCount>& columns() const { return present_; }
   void clear() { *this = {}; }
 
  private:
@@ -34,6 +37,7 @@ class SacctJsonJob {
   std::string& field(Field which) { return fields_[static_cast<std::size_t>(which)]; }
 
   std::array<std::string, kFieldCount> fields_;
+  std::bitset<kFieldCount> present_;
   std::string array_job_;
   std::string array_task_;
   std::string array_range_;

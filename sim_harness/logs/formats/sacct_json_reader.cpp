@@ -116,6 +116,7 @@ class JsonEvents {
       JobRecord record = job_.record();
       record.line = job_line_;
       converter_.add(record);
+      columns_ |= job_.columns();
       job_.clear();
       ++jobs_;
     }
@@ -136,6 +137,7 @@ class JsonEvents {
   }
 
   std::size_t jobs() const { return jobs_; }
+  const std::bitset<kFieldCount>& columns() const { return columns_; }
   const std::string& reported_error() const { return reported_error_; }
 
  private:
@@ -174,6 +176,7 @@ class JsonEvents {
   std::string path_;
   std::vector<std::size_t> parents_;  ///< The length of the path at each open object and list.
   SacctJsonJob job_;
+  std::bitset<kFieldCount> columns_;
   std::size_t job_line_ = 0;
   std::size_t jobs_ = 0;
   std::string reported_error_;
@@ -202,6 +205,7 @@ void read_sacct_json(LineReader& lines, TraceBuilder& builder) {
     // A document of one job is a line of a stream, not a dump.
     if (events.jobs() > before + 1) builder.begin_dump();
   }
+  builder.found_columns(events.columns());
   converter.finish();
   if (events.reported_error().empty()) return;
   const std::string report = "sacct reported an error: " + in_quotes(events.reported_error());

@@ -41,6 +41,9 @@ class TableReader {
   void adopt(TableLayout layout) {
     layout_ = std::move(layout);
     splitter_ = layout_.make_splitter();
+    for (const Column& column : layout_.columns) {
+      if (column.field) builder_.found_column(*column.field);
+    }
   }
 
   void describe_layout() {

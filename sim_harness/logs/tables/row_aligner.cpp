@@ -81,6 +81,7 @@ class RowAligner::Search {
   int score_with(std::size_t column, std::size_t taken, std::size_t more) {
     const Column& known = aligner_.columns_[column];
     int score = more > 0 && known.shape == Shape::unknown ? kUnlikelySurplusScore : 0;
+    if (more > 0 && known.field == Field::admin_comment) score += kUnlikelySurplusScore;
     if (!may_hold_any_text(known)) {
       const std::string_view text = cell(column, taken, more);
       if (!fits_shape(text, known.shape)) return kNoReading;
@@ -131,7 +132,7 @@ RowSplitter::Outcome RowAligner::align(Cells& pieces) {
   Cells one = search.reading(true);
   const Cells other = search.reading(false);
   for (std::size_t i = 0; i < columns_.size(); ++i) {
-    if (!columns_[i].field || one[i] == other[i]) continue;
+    if (!columns_[i].field || may_hold_any_text(columns_[i]) || one[i] == other[i]) continue;
     // A job can be replayed without its constraint, but not with another job's user.
     if (columns_[i].field != Field::constraints) return RowSplitter::Outcome::ambiguous;
     one[i] = {};

@@ -16,13 +16,16 @@ struct JobTimes {
   double bounded_slowdown;
 };
 
-inline JobTimes times_of(const Scenario& scenario, const ReplayResult& result, JobIndex index) {
+inline double bounded_slowdown(double response, double run) {
   constexpr double kShortestRun = 60;
+  return std::max(1.0, response / std::max(run, kShortestRun));
+}
+
+inline JobTimes times_of(const Scenario& scenario, const ReplayResult& result, JobIndex index) {
   const TraceJob& job = scenario.trace.jobs[index];
   const JobOutcome& outcome = result.jobs[index];
   const double response = outcome.start + scenario.run_time(index, outcome.partition) - job.submit;
-  return {outcome.start - job.submit, response,
-          std::max(1.0, response / std::max(job.run, kShortestRun))};
+  return {outcome.start - job.submit, response, bounded_slowdown(response, job.run)};
 }
 
 /// The nearest-rank percentile, for a fraction in (0, 1]. Reorders `values`, which is not empty.

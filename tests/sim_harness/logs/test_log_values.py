@@ -39,10 +39,10 @@ def test_a_run_is_cut_to_its_limit(replay):
     assert "1 jobs ran past their limit" in read.notes
 
 
-def test_width_is_the_requested_cpus_or_else_the_allocated(replay):
+def test_width_is_the_allocated_cpus_or_else_the_requested(replay):
     read = replay(log({"ReqCPUS": "2K"}, {"ReqCPUS": "1.50K"}, {"ReqCPUS": 2, "NCPUS": 64},
                       {"ReqCPUS": 0, "NCPUS": 64}, {"ReqCPUS": "1.46K", "ReqTRES": "cpu=1500"}))
-    assert [job.cpus for job in read.jobs] == [2048, 1536, 2, 64, 1500]
+    assert [job.cpus for job in read.jobs] == [2048, 1536, 64, 64, 1500]
 
 
 def test_a_held_job_arrives_when_it_becomes_eligible(replay):

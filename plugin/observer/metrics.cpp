@@ -28,6 +28,15 @@ class MetricsText {
     return *this;
   }
 
+  void histogram(std::string_view name, std::string_view help) {
+    text_ += fmt::format("# HELP shunt_{0} {1}\n# TYPE shunt_{0} histogram\n", name, help);
+  }
+  /// For the samples of a histogram, whose names differ from its own.
+  MetricsText& series(std::string_view name) {
+    name_ = name;
+    return *this;
+  }
+
   void sample(double value, const std::string& labels = "") {
     text_ += fmt::format("shunt_{}{} {}\n", name_, labels.empty() ? "" : "{" + labels + "}",
                          std::isinf(value) ? "+Inf" : fmt::format("{}", value));
@@ -52,6 +61,11 @@ void add_health(MetricsText& out, const Status& status) {
       .sample(true, fmt::format("{},{},{}", label("release", status.release),
                                 label("mode", status.mode), label("policy", status.policy)));
   out.metric("routing", "1 if decisions are being made.").sample(status.state == "routing");
+  out.metric("enforcing", "1 if decisions are applied: not in shadow mode or a shadow period.")
+      .sample(status.state == "routing" && status.mode != "shadow" &&
+              status.trial_mode != "shadow");
+  out.metric("max_nudge", "In points; 0 while the nudge is off or stands down.")
+      .sample(static_cast<double>(status.max_nudge));
   out.metric("problems", "Problems that 'shunt status' lists.")
       .sample(std::uint64_t{status.problems.size()});
   out.metric("live_data", "1 if policies see the current loads.").sample(status.live);
@@ -68,11 +82,21 @@ void add_health(MetricsText& out, const Status& status) {
 }
 
 void add_jobs(MetricsText& out, const Status& status) {
-  out.metric("jobs_routed_total", "Submissions that were given partitions.").sample(status.routed);
-  out.metric("jobs_shadowed_total", "Decisions that were only recorded.").sample(status.shadowed);
-  out.metric("jobs_moved_total", "Pending jobs that were moved.").sample(status.moved);
+  out.metric("jobs_routed_total", "Submissions that were given partitions.")
+      .sample(status.counts.routed);
+  out.metric("jobs_shadowed_total", "Decisions that were only recorded.")
+      .sample(status.counts.shadowed);
+  out.metric("jobs_moved_total", "Pending jobs that were moved.").sample(status.counts.moved);
+  out.metric("jobs_overflowed_total", "Jobs that named a partition and were given another.")
+      .sample(status.counts.overflowed);
+  out.metric("jobs_nudged_total", "Submissions that got a nudge.").sample(status.counts.nudged);
+  out.metric("limits_revised_total", "Changes to a time limit.")
+      .sample(status.counts.limits_revised);
+  out.metric("nudges_revised_total", "Changes to a nudge.").sample(status.counts.nudges_revised);
+  out.metric("revisions_refused_total", "Updates that Slurm refused.")
+      .sample(status.counts.revisions_refused);
   out.metric("jobs_passed_through_total", "Submissions that were left alone.");
-  for (const auto& [reason, count] : status.passed_through) {
+  for (const auto& [reason, count] : status.counts.passed_through) {
     out.sample(count, label("reason", reason));
   }
   out.metric("jobs_learned_total", "Jobs that the learner has seen.").sample(status.jobs_learned);
@@ -80,6 +104,28 @@ void add_jobs(MetricsText& out, const Status& status) {
   out.metric("cutoff_seconds", "The boundaries between size intervals.");
   for (std::size_t i = 0; i < status.plan.cutoffs.size(); ++i) {
     out.sample(status.plan.cutoffs[i].size.count(), label("cutoff", std::to_string(i + 1)));
+  }
+}
+
+void add_waits(MetricsText& out, const JobCounts& counts) {
+  out.histogram("job_wait_seconds", "From eligible to started, by CPUs times time limit.");
+  for (std::size_t size = 0; size < counts.waits.size(); ++size) {
+    const double least = size == 0 ? 0 : kCpuHourBounds[size - 1];
+    const std::string size_class =
+        label("cpu_hours", size < kCpuHourBounds.size()
+                               ? fmt::format("{}-{}", least, kCpuHourBounds[size])
+                               : fmt::format("{}+", least));
+    const WaitHistogram& waits = counts.waits[size];
+    std::uint64_t jobs = 0;
+    out.series("job_wait_seconds_bucket");
+    for (std::size_t bucket = 0; bucket < waits.jobs.size(); ++bucket) {
+      jobs += waits.jobs[bucket];
+      const std::string bound =
+          bucket < kWaitBounds.size() ? fmt::format("{}", kWaitBounds[bucket]) : "+Inf";
+      out.sample(jobs, size_class + ',' + label("le", bound));
+    }
+    out.series("job_wait_seconds_sum").sample(waits.seconds, size_class);
+    out.series("job_wait_seconds_count").sample(jobs, size_class);
   }
 }
 
@@ -112,6 +158,7 @@ std::string format_metrics(const Status& status) {
   MetricsText out;
   add_health(out, status);
   add_jobs(out, status);
+  add_waits(out, status.counts);
   add_partitions(out, status);
   return out.text();
 }

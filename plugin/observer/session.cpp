@@ -239,7 +239,7 @@ void Session::move_jobs(std::span<const QueuedJob> jobs, Seconds polled) {
     try {
       changes.announce(move, polled);
       controller_.move_job(move);
-      ++status_.moved;
+      ++status_.counts.moved;
       problems_.inform(fmt::format("moved job {} to {}", move.id, move.partitions));
     } catch (const std::exception& refusal) {
       // Being overtaken by an update is no reason to give up on the job.

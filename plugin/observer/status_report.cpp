@@ -16,10 +16,11 @@ Status initial_status(const std::string& config_file, Seconds now) {
 }
 
 void describe_outcomes(Status& status, const Gate& gate) {
-  status.routed = gate.count(Outcome::routed);
-  status.shadowed = gate.count(Outcome::shadowed);
+  status.counts.routed = gate.count(Outcome::routed);
+  status.counts.shadowed = gate.count(Outcome::shadowed);
   for (auto i = static_cast<std::size_t>(Outcome::shadowed) + 1; i < kOutcomeNames.size(); ++i) {
-    status.passed_through[std::string(kOutcomeNames[i])] = gate.count(static_cast<Outcome>(i));
+    status.counts.passed_through[std::string(kOutcomeNames[i])] =
+        gate.count(static_cast<Outcome>(i));
   }
 }
 

@@ -25,6 +25,9 @@ constexpr std::string_view kBeforeLeast = "; time-min ";
 constexpr std::string_view kBeforeQos = "; qos ";
 constexpr std::string_view kBeforeNudge = "; nudge ";
 constexpr std::string_view kBeforeMoves = "; moves ";
+constexpr std::string_view kBeforeNodes = "; nodes ";
+constexpr std::string_view kExclusive = "; exclusive";
+constexpr std::string_view kBeforeShape = "; shape ";
 constexpr std::size_t kUsualNoteBytes = 160;
 
 /// Reads text from left to right. After one mismatch, it has failed for good.
@@ -93,6 +96,19 @@ bool read_field(NoteCursor& cursor, JobNote& note) {
     note.named = true;
   } else if (cursor.skip(kBeforeLeast)) {
     note.least_minutes = cursor.minutes();
+    if (cursor.skip(kBeforeStretched)) note.given_least_minutes = cursor.minutes();
+  } else if (cursor.skip(kBeforeNodes)) {
+    note.max_nodes = note.min_nodes = cursor.number<std::uint32_t>();
+    if (cursor.skip("-")) note.max_nodes = cursor.number<std::uint32_t>();
+  } else if (cursor.skip(kExclusive)) {
+    note.exclusive = true;
+  } else if (cursor.skip(kBeforeShape)) {
+    JobShape& shape = note.shape.emplace();
+    for (std::uint32_t* count : {&shape.cpus, &shape.cpus_per_task, &shape.cpus_per_node}) {
+      *count = cursor.number<std::uint32_t>();
+      cursor.expect("/");
+    }
+    shape.memory_per_cpu_mb = cursor.number<std::uint64_t>();
   } else if (cursor.skip(kBeforeQos)) {
     note.qos = cursor.field();
   } else if (cursor.skip(kBeforeNudge)) {
@@ -131,6 +147,37 @@ void append_minutes(std::string& text, std::string_view label, std::uint32_t min
   text.append(label).append(std::to_string(minutes)).push_back('m');
 }
 
+void append_request(std::string& text, const JobNote& note) {
+  if (note.min_nodes > 0) {
+    text.append(kBeforeNodes).append(std::to_string(note.min_nodes));
+    if (note.max_nodes != note.min_nodes) text.append("-").append(std::to_string(note.max_nodes));
+  }
+  if (note.exclusive) text += kExclusive;
+  if (const auto& shape = note.shape) {
+    text += kBeforeShape;
+    for (const std::uint32_t count : {shape->cpus, shape->cpus_per_task, shape->cpus_per_node}) {
+      text.append(std::to_string(count)).push_back('/');
+    }
+    text += std::to_string(shape->memory_per_cpu_mb);
+  }
+}
+
+void append_limits(std::string& text, const JobNote& note) {
+  if (note.least_minutes > 0) {
+    append_minutes(text, kBeforeLeast, note.least_minutes);
+    if (note.given_least_minutes > 0) {
+      append_minutes(text, kBeforeStretched, note.given_least_minutes);
+    }
+  }
+  if (!note.has_limit) {
+    text += kNoLimit;
+    if (note.given_minutes) append_minutes(text, kBeforeGiven, *note.given_minutes);
+  } else if (note.given_minutes) {
+    append_minutes(text, kBeforeAsked, note.asked_minutes);
+    append_minutes(text, kBeforeStretched, *note.given_minutes);
+  }
+}
+
 }  // namespace
 
 std::string with_note(std::string_view comment, const JobNote& note) {
@@ -146,18 +193,12 @@ std::string with_note(std::string_view comment, const JobNote& note) {
     text.append(note.partitions).append(kBeforePolicy).append(note.policy).append(kBeforeReason);
   }
   text.append(note.reason).append(kBeforeSize).append(format_rough_duration(note.size));
-  if (!note.has_limit) {
-    text += kNoLimit;
-    if (note.given_minutes) append_minutes(text, kBeforeGiven, *note.given_minutes);
-  } else if (note.given_minutes) {
-    append_minutes(text, kBeforeAsked, note.asked_minutes);
-    append_minutes(text, kBeforeStretched, *note.given_minutes);
-  }
   if (!note.home.empty()) text.append(note.named ? kBeforeNamed : kBeforeHome).append(note.home);
-  if (note.least_minutes > 0) append_minutes(text, kBeforeLeast, note.least_minutes);
+  append_request(text, note);
   if (!note.qos.empty()) text.append(kBeforeQos).append(note.qos);
   if (note.nudge != 0) text.append(kBeforeNudge).append(std::to_string(note.nudge));
   if (note.moves > 0) text.append(kBeforeMoves).append(std::to_string(note.moves));
+  append_limits(text, note);
   text += ')';
   if (earlier) text += earlier->after;
   return text;
@@ -169,11 +210,13 @@ std::optional<JobNote> find_note(std::string_view comment) {
 }
 
 std::optional<Seconds> asked_limit(const JobNote& note, std::optional<Seconds> current) {
-  if (!note.has_limit) return std::nullopt;
-  if (!note.shadow && note.given_minutes && current == std::chrono::minutes{*note.given_minutes}) {
-    return std::chrono::minutes{note.asked_minutes};
-  }
-  return current;
+  // A limit other than the one that Shunt set is somebody's later wish.
+  const bool given = !note.shadow && note.given_minutes;
+  const bool kept = given && current == (*note.given_minutes == kInfiniteMinutes
+                                             ? kUnlimited
+                                             : std::chrono::minutes{*note.given_minutes});
+  if (!note.has_limit) return given && !kept ? current : std::nullopt;
+  return kept ? std::chrono::minutes{note.asked_minutes} : current;
 }
 
 std::uint32_t whole_minutes(Seconds limit) {
@@ -184,13 +227,24 @@ std::uint32_t whole_minutes(Seconds limit) {
       std::clamp(std::ceil(limit / std::chrono::minutes{1} - kRoundingSlack), 1.0, kMostMinutes));
 }
 
-std::string partition_names(const Cluster& cluster, const PartitionList& list) {
+std::string partition_names(const Cluster& cluster, const PartitionList& list, bool with_default) {
   std::string names;
   for (const PartitionIndex p : list) {
     if (!names.empty()) names += ',';
     names += cluster.partitions[p].name;
   }
+  if (const Partition* home = with_default ? default_partition(cluster) : nullptr) {
+    names.append(names.empty() ? "" : ",").append(home->name);
+  }
   return names;
+}
+
+const Partition* default_partition(const Cluster& cluster) {
+  for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {
+    const auto found = std::ranges::find_if(*list, &Partition::is_default);
+    if (found != list->end()) return &*found;
+  }
+  return nullptr;
 }
 
 }  // namespace shunt

@@ -10,9 +10,19 @@
 
 namespace shunt {
 
+/// What a job asked for, where MaxMemPerCPU makes Slurm show it with more CPUs.
+struct JobShape {
+  std::uint32_t cpus = 0;
+  std::uint32_t cpus_per_task = 0;
+  std::uint32_t cpus_per_node = 0;
+  std::uint64_t memory_per_cpu_mb = 0;  ///< Zero if it asked for memory per node.
+
+  bool operator==(const JobShape&) const = default;
+};
+
 /// Shunt's part of a job's admin comment, which is also all that Shunt remembers of the job:
 ///
-///     shunt: fast,slow by adaptive (small job; size 10m; limit 10m stretched to 15m; home fast)
+///     shunt: fast,slow by adaptive (small job; size 10m; home fast; limit 10m stretched to 15m)
 ///     shunt: left alone (explicit_partition; size 10m; nudge 300)
 ///
 /// Fields that a later release may add are skipped.
@@ -30,7 +40,17 @@ struct JobNote {
   std::uint32_t least_minutes = 0;  ///< The user's --time-min, if Shunt stretched it.
   std::string_view qos;             ///< The one that Shunt gave.
   std::int32_t nudge = 0;
-  std::uint32_t moves = 0;  ///< How often its partitions have been revised.
+  std::uint32_t moves = 0;                ///< How often its partitions have been revised.
+  std::uint32_t given_least_minutes = 0;  ///< What Shunt made of `least_minutes`.
+
+  // For these, a poll shows Slurm's estimate for the partition that it tried last.
+  std::uint32_t min_nodes = 0;
+  std::uint32_t max_nodes = 0;
+  bool exclusive = false;
+  std::optional<JobShape> shape;
+
+  /// Whether the job was given its partitions by Shunt.
+  bool routed() const { return !shadow && !partitions.empty(); }
 };
 
 /// The comment with the note at its end, or in place of an earlier note.
@@ -42,10 +62,17 @@ std::optional<JobNote> find_note(std::string_view comment);
 /// The limit that the user wants, given the one that the job has now.
 std::optional<Seconds> asked_limit(const JobNote& note, std::optional<Seconds> current);
 
+/// Slurm's INFINITE.
+inline constexpr std::uint32_t kInfiniteMinutes = 0xffffffff;
+
 /// Rounds up, and stays below Slurm's special values.
 std::uint32_t whole_minutes(Seconds limit);
 
-/// As Slurm takes them: separated by commas.
-std::string partition_names(const Cluster& cluster, const PartitionList& list);
+/// As Slurm takes them: separated by commas. See Decision::with_default.
+std::string partition_names(const Cluster& cluster, const PartitionList& list,
+                            bool with_default = false);
+
+/// Null if the cluster has none.
+const Partition* default_partition(const Cluster& cluster);
 
 }  // namespace shunt

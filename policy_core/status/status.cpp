@@ -13,7 +13,8 @@ using nlohmann::json;
 constexpr int kStatusVersion = 1;
 constexpr int kDeepestStatus = 8;
 
-// Each record's fields are listed once, for writing and for reading.
+// Each record's fields are listed once, for writing and for reading. Those that a file of
+// an earlier release may lack are `added`.
 
 void fields(auto& visit, PartitionStatus& partition) {
   visit("name", partition.name);
@@ -27,6 +28,27 @@ void fields(auto& visit, PartitionStatus& partition) {
   visit("running_work", partition.load.running_work);
   visit("waiting_work", partition.load.waiting_work);
   visit("first_choices", partition.first_choices);
+  visit.added("overflow", partition.overflow);
+}
+
+void fields(auto& visit, WaitHistogram& histogram) {
+  visit("jobs", histogram.jobs);
+  visit("seconds", histogram.seconds);
+}
+
+void fields(auto& visit, JobCounts& counts) {
+  visit("routed", counts.routed);
+  visit("shadowed", counts.shadowed);
+  visit("moved", counts.moved);
+  visit("passed_through", counts.passed_through);
+  visit.added("counted_since", counts.since);
+  visit.added("overflowed", counts.overflowed);
+  visit.added("nudged", counts.nudged);
+  visit.added("limits_revised", counts.limits_revised);
+  visit.added("nudges_revised", counts.nudges_revised);
+  visit.added("revisions_refused", counts.revisions_refused);
+  visit.added("waits", counts.waits);
+  visit.added("waits_until", counts.waits_until);
 }
 
 void fields(auto& visit, Cutoff& cutoff) {
@@ -66,10 +88,11 @@ void fields(auto& visit, Status& status) {
   visit("learned", status.plan.learned);
   visit("note", status.plan.note);
   visit("partitions", status.partitions);
-  visit("routed", status.routed);
-  visit("shadowed", status.shadowed);
-  visit("moved", status.moved);
-  visit("passed_through", status.passed_through);
+  visit.added("trial", status.trial);
+  visit.added("trial_mode", status.trial_mode);
+  visit.added("max_nudge", status.max_nudge);
+  visit.added("nudge_objection", status.nudge_objection);
+  fields(visit, status.counts);
 }
 
 struct FieldWriter {
@@ -79,17 +102,16 @@ struct FieldWriter {
   void operator()(const char* key, T& value) {
     object[key] = write(value);
   }
+  void added(const char* key, auto& value) { (*this)(key, value); }
   static json write(Seconds& value) { return value.count(); }
   static json write(std::optional<Seconds>& value) { return value ? write(*value) : json(); }
   template <typename T>
-  static json write(std::vector<T>& values) {
-    json list = json::array();
-    for (T& value : values) list.push_back(write(value));
-    return list;
-  }
-  template <typename T>
   static json write(T& value) {
-    if constexpr (std::is_aggregate_v<T>) {
+    if constexpr (requires { value.data(); } && !std::is_same_v<T, std::string>) {
+      json list = json::array();
+      for (auto& item : value) list.push_back(write(item));
+      return list;
+    } else if constexpr (std::is_aggregate_v<T>) {
       FieldWriter record;
       fields(record, value);
       return record.object;
@@ -106,6 +128,9 @@ struct FieldReader {
   void operator()(const char* key, T& value) {
     read(object.at(key), value);
   }
+  void added(const char* key, auto& value) {
+    if (object.contains(key)) (*this)(key, value);
+  }
   /// JSON has no infinity: it is written as null.
   static void read(const json& from, double& value) {
     value = from.is_null() ? kUnlimited.count() : from.get<double>();
@@ -119,6 +144,10 @@ struct FieldReader {
   template <typename T>
   static void read(const json& from, std::vector<T>& values) {
     for (const json& item : from.get_ref<const json::array_t&>()) read(item, values.emplace_back());
+  }
+  template <typename T, std::size_t N>
+  static void read(const json& from, std::array<T, N>& values) {
+    for (std::size_t i = 0; i < N; ++i) read(from.at(i), values[i]);
   }
   template <typename T>
   static void read(const json& from, T& value) {

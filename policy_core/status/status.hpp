@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -23,6 +24,35 @@ struct PartitionStatus {
   double cpus = 0;
   PartitionLoad load;
   std::uint64_t first_choices = 0;
+  std::vector<std::string> overflow;
+};
+
+/// The upper bounds of a histogram's buckets, and of the size classes, which each have one more.
+inline constexpr std::array<double, 8> kWaitBounds{10, 60, 600, 3600, 14400, 43200, 86400, 604800};
+inline constexpr std::array<double, 4> kCpuHourBounds{1, 10, 100, 1000};
+
+/// How long the jobs of one size class waited.
+struct WaitHistogram {
+  std::array<std::uint64_t, kWaitBounds.size() + 1> jobs{};
+  double seconds = 0;
+};
+
+/// What has become of jobs. Unlike the rest of the status, this outlives a restart.
+struct JobCounts {
+  std::optional<Seconds> since;
+  std::uint64_t routed = 0;
+  std::uint64_t overflowed = 0;  ///< Of those, and of those moved: it named one, and got more.
+  std::uint64_t shadowed = 0;
+  std::uint64_t nudged = 0;                             ///< At submission.
+  std::map<std::string, std::uint64_t> passed_through;  ///< By reason.
+
+  std::uint64_t moved = 0;
+  std::uint64_t limits_revised = 0;
+  std::uint64_t nudges_revised = 0;
+  std::uint64_t revisions_refused = 0;
+
+  std::array<WaitHistogram, kCpuHourBounds.size() + 1> waits{};
+  std::optional<Seconds> waits_until;  ///< Jobs that started up to then are in `waits`.
 };
 
 /// What the plugin tells the outside. docs/monitoring.md gives the format. Instants are Unix times.
@@ -40,6 +70,10 @@ struct Status {
   std::string mode;
   std::string policy;
   std::string size;
+  std::optional<Seconds> trial;  ///< The length of a period.
+  std::string trial_mode;        ///< That of the current period.
+  std::int32_t max_nudge = 0;
+  std::string nudge_objection;
 
   std::optional<Seconds> polled;  ///< The start of the last poll that succeeded.
   Seconds poll_duration{};
@@ -55,10 +89,7 @@ struct Status {
   Plan plan;
   std::vector<PartitionStatus> partitions;
 
-  std::uint64_t routed = 0;
-  std::uint64_t shadowed = 0;
-  std::uint64_t moved = 0;
-  std::map<std::string, std::uint64_t> passed_through;  ///< By reason.
+  JobCounts counts;
 };
 
 /// With `read_at`, the text also gives the ages of the status and of its data at that instant.

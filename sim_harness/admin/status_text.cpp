@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/text.hpp"
@@ -17,11 +18,12 @@ std::string status_line(std::string_view label, std::string_view text) {
   return fmt::format("{:<16}{}\n", label, printable(text));
 }
 
-std::string time_ago(Seconds instant, Seconds now) {
-  return format_rough_duration(std::chrono::round<std::chrono::seconds>(
-             std::clamp(now - instant, Seconds{0}, Seconds{1e12}))) +
-         " ago";
+std::string rounded_span(Seconds span) {
+  return format_rough_duration(
+      std::chrono::round<std::chrono::seconds>(std::clamp(span, Seconds{0}, Seconds{1e12})));
 }
+
+std::string time_ago(Seconds instant, Seconds now) { return rounded_span(now - instant) + " ago"; }
 
 std::string state_words(const Status& status, Seconds now) {
   if (status.state == "stopped") return "stopped " + time_ago(status.written, now);
@@ -30,7 +32,31 @@ std::string state_words(const Status& status, Seconds now) {
   }
   if (status.state == "unconfigured") return "passing jobs through: no usable configuration";
   if (status.state == "waiting") return "passing jobs through until the controller answers";
-  return status.mode == "shadow" ? "shadow mode: decisions are only recorded" : status.state;
+  if (status.mode == "fallback")
+    return "fallback mode: only jobs that cannot run at home are routed";
+  const bool shadow = status.mode == "shadow" || status.trial_mode == "shadow";
+  return shadow ? "shadow mode: decisions are only recorded" : status.state;
+}
+
+std::string option_lines(const Status& status, Seconds now) {
+  std::string text;
+  if (status.trial && *status.trial > Seconds{0}) {
+    const Seconds end = (std::floor(status.written / *status.trial) + 1) * *status.trial;
+    text += status_line("Trial", fmt::format("periods of {}; this one is {} and ends in {}",
+                                             format_rough_duration(*status.trial),
+                                             status.trial_mode, rounded_span(end - now)));
+  }
+  if (!status.nudge_objection.empty()) {
+    text += status_line("Nudge", "stands down: " + status.nudge_objection);
+  } else if (status.max_nudge > 0) {
+    text += status_line("Nudge", fmt::format("up to {} points", status.max_nudge));
+  }
+  for (const PartitionStatus& partition : status.partitions) {
+    if (partition.overflow.empty()) continue;
+    const std::vector<std::string_view> names(partition.overflow.begin(), partition.overflow.end());
+    text += status_line("Overflow", fmt::format("{} to {}", partition.name, join(names, ", ")));
+  }
+  return text;
 }
 
 std::string data_words(const Status& status, Seconds now) {
@@ -52,6 +78,7 @@ std::string plan_lines(const Status& status, Seconds now) {
     text += status_line("Cutoffs", cutoffs + (status.plan.learned ? " (learned)" : ""));
   }
   if (!status.plan.note.empty()) text += status_line("Note", status.plan.note);
+  text += option_lines(status, now);
   text += status_line("Data", data_words(status, now));
   return text + status_line("Learned from",
                             fmt::format("{} jobs, now {:.0f} an hour; {}", status.jobs_learned,
@@ -80,13 +107,20 @@ std::string partition_table(const Status& status) {
 }
 
 std::string submission_table(const Status& status, Seconds now) {
-  TextTable table({"since the start, " + time_ago(status.started, now), "jobs"});
-  table.add_row({"routed", std::to_string(status.routed)});
-  if (status.shadowed > 0) table.add_row({"shadowed", std::to_string(status.shadowed)});
-  if (status.moved > 0) table.add_row({"moved while pending", std::to_string(status.moved)});
-  for (const auto& [reason, count] : status.passed_through) {
-    if (count > 0) table.add_row({"passed through: " + reason, std::to_string(count)});
-  }
+  const JobCounts& counts = status.counts;
+  TextTable table({"since " + time_ago(counts.since.value_or(status.started), now), "jobs"});
+  table.add_row({"routed", std::to_string(counts.routed)});
+  const auto add = [&](const std::string& label, std::uint64_t count) {
+    if (count > 0) table.add_row({label, std::to_string(count)});
+  };
+  add("shadowed", counts.shadowed);
+  add("given an overflow", counts.overflowed);
+  add("nudged", counts.nudged);
+  add("moved while pending", counts.moved);
+  add("limit revised", counts.limits_revised);
+  add("nudge revised", counts.nudges_revised);
+  add("revision refused by Slurm", counts.revisions_refused);
+  for (const auto& [reason, count] : counts.passed_through) add("passed through: " + reason, count);
   return table.render();
 }
 

@@ -73,5 +73,23 @@ TEST(JobNoteFormat, IsReadAndReplacedBetweenTheSitesOwnWords) {
   EXPECT_FALSE(find_note("shunt: ask the administrators"));
 }
 
+TEST(JobNoteFormat, KeepsEveryFieldAndSkipsThoseOfLaterReleases) {
+  const std::string text =
+      "shunt: a,b by p (r; size 1m; named a; nodes 2-4; exclusive; shape 8/2/1/4000; qos q; nudge "
+      "7;"
+      " moves 3; time-min 5m stretched to 10m; limit 10m stretched to 20m)";
+  std::string later = text;
+  later.insert(later.find("; qos"), "; colour red");
+  const JobNote note = find_note(later).value_or(JobNote{});
+  EXPECT_EQ(note.shape, (JobShape{8, 2, 1, 4000}));
+  EXPECT_EQ(with_note("", note), text);
+}
+
+TEST(JobNoteFormat, ALimitThatShuntDidNotSetIsTheUsers) {
+  const JobNote note{.has_limit = false, .given_minutes = 120};
+  EXPECT_EQ(asked_limit(note, std::chrono::minutes{120}), std::nullopt);
+  EXPECT_EQ(asked_limit(note, std::chrono::minutes{200}), std::chrono::minutes{200});
+}
+
 }  // namespace
 }  // namespace shunt::plugin

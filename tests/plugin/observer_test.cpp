@@ -108,11 +108,11 @@ TEST_F(FakeSite, AMoveThatFailsIsLoggedAndTriedAgainWithinTenMinutes) {
   };
   for (int poll = 0; poll < 12; ++poll) step_after(10);
   EXPECT_EQ(tries, 1);
-  EXPECT_EQ(status().moved, 0U);
+  EXPECT_EQ(status().counts.moved, 0U);
   EXPECT_THAT(controller->errors,
               ElementsAre(testing::HasSubstr("job 1 stays where it is: no answer")));
   for (int poll = 0; poll < 55 && tries == 1; ++poll) step_after(10);
-  EXPECT_EQ(status().moved, 1U);
+  EXPECT_EQ(status().counts.moved, 1U);
 }
 
 TEST_F(FakeSite, JobsLeaveAPartitionThatStaysDownAtABoundedRateAndNeverInShadowMode) {

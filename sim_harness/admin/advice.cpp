@@ -49,13 +49,12 @@ class Advisor {
     if (is_named_like(each.partition, {"scavenge*", "preempt*", "requeue*", "killable", "spot"})) {
       return true;
     }
-    const auto preempts_it = [&](const SitePartition& other) {
-      return other.priority_tier > each.priority_tier &&
-             share_nodes(other.partition, each.partition);
+    const auto preempts_it = [&](std::size_t other) {
+      return site_.partitions[other].priority_tier > each.priority_tier;
     };
     return each.preemption > usual_.preemption ||
            (each.preemption == Preemption::killed && each.priority_tier < usual_.priority_tier &&
-            std::ranges::any_of(site_.partitions, preempts_it));
+            std::ranges::any_of(each.sharers, preempts_it));
   }
 
   std::string objection_to(const SitePartition& each) const {
@@ -85,8 +84,11 @@ class Advisor {
     if (each.only_from_some_hosts && !usual_.only_from_some_hosts) {
       return "it takes jobs from some hosts only";
     }
-    if (!site_.preempts_by_qos && usual_.preemption != Preemption::none &&
-        each.priority_tier > usual_.priority_tier && share_nodes(partition, usual_.partition)) {
+    if (site_.preempts_by != PreemptionBasis::qos && usual_.preemption != Preemption::none &&
+        each.priority_tier > usual_.priority_tier &&
+        std::ranges::any_of(each.sharers, [&](std::size_t other) {
+          return site_.partitions[other].partition.is_default;
+        })) {
       return "its jobs preempt those of the default partition";
     }
     return {};
@@ -128,9 +130,7 @@ std::vector<Advice> advise(const Site& site) {
   std::vector<Advice*> by_size;
   by_size.reserve(all.size());
   for (Advice& advice : all) by_size.push_back(&advice);
-  std::ranges::stable_sort(by_size, std::greater{}, [&](const Advice* advice) {
-    return cpus_in(site, advice->about->partition);
-  });
+  std::ranges::stable_sort(by_size, std::greater{}, [](const Advice* one) { return one->about->cpus; });
   if (std::ranges::none_of(all, &Advice::routed)) *by_size.front() = {by_size.front()->about};
   std::size_t routed = 0;
   for (Advice* advice : by_size) {

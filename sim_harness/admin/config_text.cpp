@@ -225,15 +225,14 @@ class ConfigWriter {
 
   std::string summary_of(const SitePartition& each) const {
     std::vector<std::string_view> sharers;
-    for (const SitePartition& other : site_.partitions) {
-      if (&other == &each || !share_nodes(each.partition, other.partition)) continue;
-      sharers.emplace_back(other.partition.name);
+    for (const std::size_t other : each.sharers) {
+      sharers.emplace_back(site_.partitions[other].partition.name);
       if (sharers.size() <= kMostSharersNamed) continue;
       sharers.back() = "and more";
       break;
     }
     return fmt::format("{}: {} CPUs on {} node{}{}{}.", each.partition.name,
-                       cpus_in(site_, each.partition), each.nodes, each.nodes == 1 ? "" : "s",
+                       each.cpus, each.nodes, each.nodes == 1 ? "" : "s",
                        sharers.empty() ? "" : ", sharing nodes with ", join(sharers, ", "));
   }
 

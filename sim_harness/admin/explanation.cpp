@@ -119,9 +119,11 @@ std::string short_host_name() {
 /// Empty if the plugin would ask its Router.
 std::string_view reason_to_pass_through(const SbatchJob& job, const Config& config,
                                         std::uint32_t user) {
-  if (job.names_partition) return "explicit_partition";
-  if (job.names_reservation) return "reservation";
-  if (job.heterogeneous) return "heterogeneous";
+  if (std::ranges::any_of(job.partitions, [](const auto& name) { return name != "auto"; })) {
+    return "explicit_partition";
+  }
+  if (job.request.kind == JobKind::reserved) return "reservation";
+  if (job.request.kind == JobKind::heterogeneous) return "heterogeneous";
   const bool exempt = std::ranges::any_of(config.plugin.exempt_users, [&](const std::string& name) {
     const auto origin = find_origin(name);
     return origin && origin->user == user;

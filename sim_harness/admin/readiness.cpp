@@ -34,8 +34,7 @@ std::vector<std::string_view> partitions_in(const SlurmRecords& records) {
 
 std::optional<SlurmRecords> ask_controller() {
   try {
-    // A ping fails at once, while any other request is repeated for many seconds.
-    if (program_output({"scontrol", "ping"}).find(" UP") == std::string::npos) return std::nullopt;
+    if (!controller_answers()) return std::nullopt;
     SlurmRecords records({});
     records.read(scontrol_show("partition"), "scontrol");
     return records;

@@ -25,7 +25,7 @@ std::string read_site_file(const std::string& path) {
 std::string read_this_cluster(site::SlurmRecords& records) {
   std::string shown;
   try {
-    for (const char* what : {"config", "partition", "node"}) shown += site::scontrol_show(what);
+    for (const char* what : {"config", "partition", "node", "reservation"}) shown += site::scontrol_show(what);
   } catch (const InputError& error) {
     const auto path = site::local_slurm_conf();
     if (!path) {
@@ -49,7 +49,13 @@ void run_init(const std::vector<std::string>& files) {
     records.read(read_site_file(file), sim::input_name(file));
     source += (source.empty() ? "" : ", ") + sim::input_name(file);
   }
-  const site::Site site = site::describe_site(records, source);
+  const site::Site site = site::describe_site(records);
+  if (site.partitions.empty()) {
+    throw InputError(source, 0,
+                     "no PartitionName line; expected slurm.conf, or the output of `scontrol show "
+                     "partition` and `scontrol show node`");
+  }
+  if (site.groups.empty()) throw InputError(source, 0, "no partition has any nodes");
   const std::vector<site::Advice> advice = site::advise(site);
   const std::string text = site::config_text(site, advice, source);
   if (const auto config = parse_config(text, {}); !config) {

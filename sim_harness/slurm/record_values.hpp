@@ -9,6 +9,11 @@ namespace shunt::site {
 /// Zero if the key is not set, or UNLIMITED.
 std::uint32_t count_in(const SlurmRecord& record, std::string_view key);
 
+/// `key` is in lower case.
+bool flag_in(const SlurmRecord& record, std::string_view key);
+/// Whether a value such as PriorityFlags has a word, given in lower case, anywhere in it.
+bool mentions(std::string_view value, std::string_view word);
+
 struct Node {
   std::uint32_t cpus = 0;  ///< Those that jobs can use.
   NodeHardware hardware;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <ctime>
 #include <set>
@@ -112,6 +113,9 @@ std::uint32_t sbatch_product(std::uint64_t left, std::uint64_t right) {
 void read_sbatch_tasks(const SbatchValues& values, JobNeeds& needs) {
   needs.tasks = values.count("ntasks");
   needs.cpus_per_task = values.count("cpus-per-task");
+  if (const auto tres = parse_tres(values.text("tres-per-task")); tres && tres->cpus > 0) {
+    needs.cpus_per_task = sbatch_product(tres->cpus, 1);
+  }
   needs.min_cpus_per_node = std::max(values.count("mincpus"), needs.cpus_per_task);
   needs.tasks_per_node = values.count("ntasks-per-node");
   needs.tasks_per_socket = values.count("ntasks-per-socket");
@@ -119,6 +123,12 @@ void read_sbatch_tasks(const SbatchValues& values, JobNeeds& needs) {
   needs.sockets_per_node = values.count("sockets-per-node");
   needs.cores_per_socket = values.count("cores-per-socket");
   needs.threads_per_core = values.count("threads-per-core");
+  const std::string layout = values.text("extra-node-info");
+  const auto parts = split(layout, ':');
+  const std::array fields{&needs.sockets_per_node, &needs.cores_per_socket, &needs.threads_per_core};
+  for (std::size_t i = 0; i < std::min(parts.size(), fields.size()); ++i) {
+    *fields[i] = parse_sbatch_count(parts[i]).value_or(*fields[i]);  // An asterisk means any.
+  }
   const std::string hint = values.text("hint");
   if (hint == "nomultithread" || hint.ends_with("_bound")) needs.threads_per_core = 1;
 
@@ -144,9 +154,14 @@ void read_sbatch_gres(const SbatchValues& values, JobNeeds& needs) {
     return parse_gres_list(list);
   };
   const auto add = [&](const std::optional<std::vector<Gres>>& list, Per per) {
-    for (const Gres& gres : list.value_or(std::vector<Gres>())) needs.gres.push_back({gres, per});
+    for (const Gres& gres : list.value_or(std::vector<Gres>())) {
+      if (gres.count == 0) continue;
+      if (gres.name == "cpu" && per == Per::task) continue;  // Of --tres-per-task; not a GRES.
+      needs.gres.push_back({gres, per});
+    }
   };
   add(values.read("gres", "a list such as gpu:a100:2", parse_gres_list), Per::node);
+  add(values.read("tres-per-task", "a list such as cpu=4,gres/gpu=1", parse_gres_list), Per::task);
   for (const auto& [name, per] :
        {std::pair("gpus", Per::job), std::pair("gpus-per-node", Per::node),
         std::pair("gpus-per-socket", Per::socket), std::pair("gpus-per-task", Per::task)}) {
@@ -175,6 +190,8 @@ void read_sbatch_memory(const SbatchValues& values, JobNeeds& needs) {
 std::string_view unmodelled_sbatch_option(const SbatchValues& values, const SbatchJob& job) {
   if (values.has("core-spec") || values.has("thread-spec")) return "--core-spec or --thread-spec";
   if (values.has("batch")) return "--batch";
+  if (values.has("nodefile")) return "--nodefile";
+  if (values.has("resources")) return "--resources";
   if (values.has("overcommit")) return "--overcommit";
   if (values.has("segment")) return "--segment";
   if (values.has("contiguous") && std::max(job.needs.min_nodes, job.needs.max_nodes) > 1) {
@@ -188,17 +205,30 @@ std::string_view unmodelled_sbatch_option(const SbatchValues& values, const Sbat
   return values.has("deadline") && !job.request.time_limit ? "--deadline without --time" : "";
 }
 
+JobKind kind_of_sbatch_job(const SbatchOptions& options, const SbatchValues& values) {
+  if (!values.text("reservation").empty()) return JobKind::reserved;
+  return options.heterogeneous ? JobKind::heterogeneous : JobKind::ordinary;
+}
+
+std::string sbatch_job_name(const SbatchOptions& options, const SbatchValues& values) {
+  if (values.has("job-name")) return values.text("job-name");
+  if (values.has("wrap")) return "wrap";
+  return options.script.empty() ? "sbatch" : options.script.substr(options.script.rfind('/') + 1);
+}
+
 }  // namespace
 
 SbatchJob to_sbatch_job(const SbatchOptions& options, Seconds now) {
   const SbatchValues values(options);
-  const std::string partitions = values.text("partition");
-  SbatchJob job{.names_partition = std::ranges::any_of(
-                    split(partitions, ','), [](std::string_view name) { return name != "auto"; }),
-                .names_reservation = !values.text("reservation").empty(),
-                .heterogeneous = options.heterogeneous,
+  SbatchJob job{.request = {.kind = kind_of_sbatch_job(options, values)},
+                .comment = values.text("comment"),
+                .name = sbatch_job_name(options, values),
                 .wants_licenses = values.has("licenses"),
                 .has_extra = values.has("extra")};
+  const std::string partitions = values.text("partition");
+  for (const std::string_view name : split(partitions, ',')) {
+    if (!name.empty()) job.partitions.emplace_back(name);
+  }
   JobNeeds& needs = job.needs;
   needs.account = lower_case(values.text("account"));
   needs.qos = lower_case(values.text("qos"));

@@ -7,11 +7,11 @@ namespace shunt::site {
 
 /// What the plugin would make of a submission.
 struct SbatchJob {
-  JobRequest request;  ///< Without its user and needs.
+  JobRequest request;  ///< Without what it would point to, and without the partitions.
   JobNeeds needs;
-  bool names_partition = false;
-  bool names_reservation = false;
-  bool heterogeneous = false;
+  std::vector<std::string> partitions;  ///< As named, `auto` included.
+  std::string comment;
+  std::string name;
   bool wants_licenses = false;
   bool has_extra = false;
 };

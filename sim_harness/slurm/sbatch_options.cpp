@@ -27,7 +27,9 @@ constexpr std::string_view kSbatchOptions =
     "s,oversubscribe parsable p,partition= prefer= priority= profile= propagate? q,qos= Q,quiet "
     "reboot requeue reservation= segment= signal= sockets-per-node= spread-job switches= "
     "tasks-per-node= test-only thread-spec= threads-per-core= t,time= time-min= tmp= uid= "
-    "use-min-nodes v,verbose W,wait wait-all-nodes= wckey= wrap=";
+    "use-min-nodes v,verbose W,wait wait-all-nodes= wckey= wrap= B,extra-node-info= F,nodefile= "
+    "consolidate-segments container-type= oom-kill-step? power= resources= resv-ports? "
+    "spread-segments stepmgr tres-bind= tres-per-task=";
 
 /// The tables that getopt_long() takes.
 class GetoptTables {

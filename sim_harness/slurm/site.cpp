@@ -3,13 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bitset>
 #include <numeric>
 #include <unordered_map>
 
 #include "policy_core/eligibility/host_list.hpp"
-#include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/record_values.hpp"
+#include "sim_harness/slurm/site_partition.hpp"
 
 namespace shunt::site {
 namespace {
@@ -18,18 +19,11 @@ constexpr std::size_t kMostSitePartitions = 2000;
 /// Of a node in a partition or a node set, over all of them.
 constexpr std::size_t kMostMemberships = 10'000'000;
 
-Preemption preemption_from(std::string_view modes) {
-  const std::string text = lower_case(modes);
-  const auto has = [&](std::string_view mode) { return text.find(mode) != std::string::npos; };
-  if (has("requeue") || has("cancel")) return Preemption::killed;
-  return has("suspend") ? Preemption::suspended : Preemption::none;
-}
-
 class SiteBuilder {
  public:
   explicit SiteBuilder(const SlurmRecords& records) : records_(records) {
     site_.default_preemption = preemption_from(records.setting("preemptmode"));
-    site_.preempts_by_qos = lower_case(records.setting("preempttype")).ends_with("qos");
+    site_.preempts_by = preemption_basis(records);
   }
 
   Site build() {
@@ -45,6 +39,8 @@ class SiteBuilder {
     }
     share_out_totals();
     form_groups();
+    find_sharers();
+    apply_socket_limits();
     return std::move(site_);
   }
 
@@ -56,6 +52,7 @@ class SiteBuilder {
     std::optional<std::size_t> kind;  ///< A position in kinds_, if the node is described.
     std::uint32_t share_of_total = 0;
     bool future = false;
+    bool cloud = false;
     std::vector<std::size_t> partitions;
   };
 
@@ -81,30 +78,33 @@ class SiteBuilder {
 
   void add_nodes(const SlurmRecord& record) {
     kinds_.push_back(node_in(record));
-    const bool future = lower_case(record.text({"state"})).starts_with("future");
-    for (const std::string& name : expand(record, record.name)) {
-      Host& host = hosts_[host_named(name)];
+    const std::vector<std::string> names = expand(record, record.name);
+    const std::vector<std::string>& features = kinds_.back().hardware.features;
+    count_memberships(record, names.size() * features.size());
+    for (const std::string& name : names) {
+      const std::size_t position = host_named(name);
+      Host& host = hosts_[position];
       host.kind = kinds_.size() - 1;
-      host.future = future;
+      host.future = mentions(record.text({"state"}), "future");
+      host.cloud = mentions(record.text({"state"}), "cloud");
+      for (const std::string& feature : features) with_feature_[feature].push_back(position);
     }
+  }
+
+  void append(const SlurmRecord& record, const Members& more, Members& members) {
+    count_memberships(record, more.size());
+    members.insert(members.end(), more.begin(), more.end());
   }
 
   void add_node_set(const SlurmRecord& record) {
     Members members = members_of(record);
-    if (const std::string_view feature = record.text({"features"}); !feature.empty()) {
-      count_memberships(record, hosts_.size());
-      for (std::size_t i = 0; i < hosts_.size(); ++i) {
-        const auto& kind = hosts_[i].kind;
-        if (kind && std::ranges::count(kinds_[*kind].hardware.features, feature) > 0) {
-          members.push_back(i);
-        }
-      }
-    }
+    append(record, with_feature_[std::string(record.text({"features"}))], members);
     node_sets_[record.name] = std::move(members);
   }
 
   Members members_of(const SlurmRecord& record) {
-    const std::string_view list = record.text({"nodes"});
+    std::string list(trim(record.text({"nodes"})));
+    std::ranges::replace(list, ' ', ',');
     // Only scontrol states a total, and then the nodes need not be described.
     const bool has_total = !record.text({"totalcpus"}).empty();
     Members members;
@@ -114,11 +114,14 @@ class SiteBuilder {
       std::iota(members.begin(), members.end(), 0);
       return members;
     }
-    if (trim(list).empty()) return members;
+    if (list.empty()) return members;
+    constexpr std::string_view kByFeature = "feature{";
     for (const std::string& name : expand(record, list)) {
       if (const auto set = node_sets_.find(name); set != node_sets_.end()) {
-        count_memberships(record, set->second.size());
-        members.insert(members.end(), set->second.begin(), set->second.end());
+        append(record, set->second, members);
+      } else if (name.starts_with(kByFeature) && name.ends_with('}')) {
+        const std::size_t length = name.size() - kByFeature.size() - 1;
+        append(record, with_feature_[name.substr(kByFeature.size(), length)], members);
       } else if (has_total || positions_.contains(name)) {
         members.push_back(host_named(name));
       } else {
@@ -131,24 +134,14 @@ class SiteBuilder {
   }
 
   void add_partition(const SlurmRecord& record) {
-    const auto same_name = [&](const auto& known) { return known.partition.name == record.name; };
-    if (std::ranges::any_of(site_.partitions, same_name)) {
+    if (site_.find(record.name) != nullptr) {
       site_.warnings.push_back(
           fmt::format("{}:{}: partition {} is described again; the first stands", record.file,
                       record.line, in_quotes(record.name)));
       return;
     }
     if (site_.partitions.size() == kMostSitePartitions) record.fail("more than 2000 partitions");
-    const std::string_view mode = record.text({"preemptmode"});
-    const std::string submit_hosts = lower_case(record.text({"allocnodes"}));
-    const std::string_view tier =
-        record.text({"prioritytier"}).empty() ? "Priority" : "PriorityTier";
-    SitePartition added{
-        .partition = partition_in(record, records_),
-        .priority_tier = record.text({lower_case(tier)}).empty() ? 1 : count_in(record, tier),
-        .preemption = mode.empty() ? site_.default_preemption : preemption_from(mode),
-        .hidden = lower_case(record.text({"hidden"})) == "yes",
-        .only_from_some_hosts = !submit_hosts.empty() && submit_hosts != "all"};
+    SitePartition added = site_partition_in(record, records_, site_.warnings);
     // As in Slurm, the last to claim it is the default.
     for (SitePartition& earlier : site_.partitions) {
       if (added.partition.is_default) earlier.partition.is_default = false;
@@ -158,6 +151,7 @@ class SiteBuilder {
       hosts_[host].partitions.push_back(site_.partitions.size());
     }
     site_.partitions.push_back(std::move(added));
+    socket_limits_.push_back(count_in(record, "MaxCPUsPerSocket"));
     totals_.push_back({std::move(members), count_in(record, "TotalCPUs")});
   }
 
@@ -192,6 +186,8 @@ class SiteBuilder {
   }
 
   void form_groups() {
+    // Up to 23.02, scontrol hides the cloud nodes that are powered down.
+    const bool hides_cloud = !kinds_.empty() && !records_.setting("resumeprogram").empty();
     std::map<std::pair<std::vector<std::size_t>, Node>, std::size_t> groups;
     for (const Host& host : hosts_) {
       if (host.future || host.partitions.empty() || cpus_of_host(host) == 0) continue;
@@ -203,8 +199,40 @@ class SiteBuilder {
       group.nodes += host.kind ? 1 : 0;
       group.hosts.push_back(host.name);
       for (const std::size_t p : host.partitions) {
-        if (is_new) site_.partitions[p].partition.groups.push_back(entry->second);
-        ++site_.partitions[p].nodes;
+        SitePartition& member_of = site_.partitions[p];
+        if (is_new) member_of.partition.groups.push_back(entry->second);
+        ++member_of.nodes;
+        member_of.cpus += cpus_of_host(host);
+        member_of.cloud = member_of.cloud || host.cloud || (hides_cloud && !host.kind);
+      }
+    }
+  }
+
+  void find_sharers() {
+    using Partitions = std::bitset<kMostSitePartitions>;
+    std::vector<Partitions> sharers(site_.partitions.size());
+    for (const NodeGroup& group : site_.groups) {
+      const std::vector<std::size_t>& partitions = hosts_[positions_[group.name]].partitions;
+      Partitions together;
+      for (const std::size_t p : partitions) together.set(p);
+      for (const std::size_t p : partitions) sharers[p] |= together;
+    }
+    for (std::size_t p = 0; p < sharers.size(); ++p) {
+      for (std::size_t other = 0; other < sharers.size(); ++other) {
+        if (other != p && sharers[p][other]) site_.partitions[p].sharers.push_back(other);
+      }
+    }
+  }
+
+  /// As the plugin does it: what the node with the fewest sockets allows holds for all.
+  void apply_socket_limits() {
+    for (std::size_t p = 0; p < socket_limits_.size(); ++p) {
+      Partition& partition = site_.partitions[p].partition;
+      std::uint32_t& most = partition.limits.max_cpus_per_node;
+      for (const std::size_t group : partition.groups) {
+        const std::uint32_t allowed = std::min<std::uint32_t>(socket_limits_[p], UINT16_MAX) *
+                                      site_.groups[group].hardware.sockets;
+        if (allowed > 0 && (most == 0 || allowed < most)) most = allowed;
       }
     }
   }
@@ -220,33 +248,20 @@ class SiteBuilder {
   std::vector<Host> hosts_;
   std::unordered_map<std::string, std::size_t> positions_;
   std::map<std::string, Members> node_sets_;
+  std::map<std::string, Members> with_feature_;
   std::vector<Total> totals_;
+  std::vector<std::uint32_t> socket_limits_;  ///< Each partition's MaxCPUsPerSocket.
   std::size_t memberships_ = 0;
 };
 
 }  // namespace
 
-Site describe_site(const SlurmRecords& records, const std::string& source) {
-  Site site = SiteBuilder(records).build();
-  if (site.partitions.empty()) {
-    throw InputError(source, 0,
-                     "no PartitionName line; expected slurm.conf, or the output of `scontrol show "
-                     "partition` and `scontrol show node`");
-  }
-  if (site.groups.empty()) throw InputError(source, 0, "no partition has any nodes");
-  return site;
+const SitePartition* Site::find(std::string_view name) const {
+  const auto found = std::ranges::find_if(
+      partitions, [&](const SitePartition& each) { return each.partition.name == name; });
+  return found != partitions.end() ? &*found : nullptr;
 }
 
-bool share_nodes(const Partition& one, const Partition& other) {
-  return std::ranges::any_of(one.groups, [&](std::size_t group) {
-    return std::ranges::binary_search(other.groups, group);
-  });
-}
-
-std::uint64_t cpus_in(const Site& site, const Partition& partition) {
-  std::uint64_t cpus = 0;
-  for (const std::size_t group : partition.groups) cpus += site.groups[group].cpus;
-  return cpus;
-}
+Site describe_site(const SlurmRecords& records) { return SiteBuilder(records).build(); }
 
 }  // namespace shunt::site

@@ -8,6 +8,9 @@ namespace shunt::site {
 /// What happens to a job that is preempted, from the mildest.
 enum class Preemption : std::uint8_t { none, suspended, killed };
 
+/// PreemptType.
+enum class PreemptionBasis : std::uint8_t { unknown, nothing, tier, qos };
+
 /// A partition, with what bears on whether Shunt should route to it.
 struct SitePartition {
   Partition partition;
@@ -16,6 +19,15 @@ struct SitePartition {
   Preemption preemption = Preemption::none;
   bool hidden = false;
   bool only_from_some_hosts = false;  ///< AllocNodes
+  std::uint64_t cpus = 0;
+  std::vector<std::size_t> sharers;  ///< The others that have one of its nodes, by position.
+  std::uint32_t priority_factor = 1;
+  std::uint32_t jobs_per_cpu = 1;  ///< OverSubscribe=FORCE:n
+  std::string billing;             ///< TRESBillingWeights
+  std::string qos;                 ///< Whose limits hold for all its jobs.
+  Seconds over_time{};             ///< How long a job may run past its limit.
+  bool whole_sockets = false;
+  bool cloud = false;  ///< Some of its nodes are made when a job needs them.
 };
 
 /// A cluster as Slurm describes it.
@@ -23,14 +35,14 @@ struct Site {
   std::vector<NodeGroup> groups;  ///< Each goes by the name of its first node.
   std::vector<SitePartition> partitions;
   Preemption default_preemption = Preemption::none;
-  bool preempts_by_qos = false;  ///< And so not by a partition's tier.
+  PreemptionBasis preempts_by = PreemptionBasis::unknown;
   std::vector<std::string> warnings;
+
+  /// Null if there is none.
+  const SitePartition* find(std::string_view name) const;
 };
 
-/// Throws InputError. `source` names the input if it has no partition at all.
-Site describe_site(const SlurmRecords& records, const std::string& source);
-
-bool share_nodes(const Partition& one, const Partition& other);
-std::uint64_t cpus_in(const Site& site, const Partition& partition);
+/// Throws InputError.
+Site describe_site(const SlurmRecords& records);
 
 }  // namespace shunt::site

@@ -2,12 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <optional>
-
 #include "policy_core/support/encoding.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/slurm/scontrol_output.hpp"
+#include "sim_harness/slurm/words.hpp"
 
 namespace shunt::site {
 namespace {
@@ -15,20 +14,6 @@ namespace {
 constexpr std::size_t kDeepestInclude = 16;
 constexpr std::size_t kMostIncludes = 1000;
 constexpr std::size_t kMostKeysInARecord = 200;
-constexpr std::string_view kSpaces = " \t";
-
-std::optional<SlurmRecord::Kind> kind_begun_by(std::string_view key) {
-  if (key == "nodename") return SlurmRecord::Kind::nodes;
-  if (key == "nodeset") return SlurmRecord::Kind::node_set;
-  if (key == "partitionname") return SlurmRecord::Kind::partition;
-  return std::nullopt;
-}
-
-std::string_view take_until(std::string_view& text, std::string_view stops) {
-  const std::string_view taken = text.substr(0, text.find_first_of(stops));
-  text.remove_prefix(taken.size());
-  return taken;
-}
 
 /// The next Key=Value of slurm.conf, which allows blanks around '=' and quotes around the value.
 std::optional<std::pair<std::string, std::string_view>> take_pair(std::string_view& text) {
@@ -59,16 +44,15 @@ std::string_view without_comment(std::string_view line) {
   return line.substr(0, line.find_last_not_of(kSpaces) + 1);
 }
 
-bool is_scontrol_output(std::string_view text) {
-  return std::ranges::any_of(split(text, '\n'), [](std::string_view line) {
-    line = without_comment(line);
-    return line.starts_with("Configuration data as of") ||
-           line.find(" TotalNodes=") != std::string_view::npos ||
-           line.find(" CPUTot=") != std::string_view::npos;
-  });
-}
-
 }  // namespace
+
+std::optional<SlurmRecord::Kind> kind_begun_by(std::string_view key) {
+  if (key == "nodename") return SlurmRecord::Kind::nodes;
+  if (key == "nodeset") return SlurmRecord::Kind::node_set;
+  if (key == "partitionname") return SlurmRecord::Kind::partition;
+  if (key == "reservationname") return SlurmRecord::Kind::reservation;
+  return std::nullopt;
+}
 
 std::string_view SlurmRecord::text(std::initializer_list<std::string_view> keys) const {
   for (const std::string_view key : keys) {
@@ -86,39 +70,8 @@ std::string_view SlurmRecords::setting(std::string_view key) const {
 
 void SlurmRecords::read(std::string_view content, const std::string& file) {
   const std::string text = clean_text(content);
-  if (is_scontrol_output(text)) return read_scontrol(text, file);
+  if (is_scontrol_output(text)) return read_scontrol_output(text, file, records_, settings_);
   read_conf(text, file, 0);
-}
-
-/// A record runs on until the next. Values such as OS and Reason hold spaces and may hold '=', so
-/// stray words are passed over, and the first value of a key stands.
-void SlurmRecords::read_scontrol(std::string_view text, const std::string& file) {
-  const std::size_t records_before = records_.size();
-  std::size_t number = 0;
-  for (std::string_view line : split(text, '\n')) {
-    ++number;
-    if (read_shown_setting(line)) continue;
-    for (bool first = true; !(line = trim(line)).empty(); first = false) {
-      std::string_view value = take_until(line, kSpaces);
-      const std::string key = lower_case(take_until(value, "="));
-      if (value.empty()) continue;
-      value.remove_prefix(1);
-      if (const auto kind = first ? kind_begun_by(key) : std::nullopt) {
-        records_.push_back({*kind, std::string(value), {}, file, number});
-      } else if (records_.size() > records_before && value != "(null)" && value != "N/A") {
-        records_.back().values.emplace(key, value);
-      }
-    }
-  }
-}
-
-/// `scontrol show config` has one setting to a line, with blanks around the '='.
-bool SlurmRecords::read_shown_setting(std::string_view line) {
-  const std::string key = lower_case(take_until(line, " \t="));
-  line = trim(line);
-  if (key.empty() || !line.starts_with("= ")) return false;
-  settings_[key] = trim(line.substr(1));
-  return true;
 }
 
 void SlurmRecords::read_conf(std::string_view text, const std::string& file, std::size_t depth) {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,9 +13,9 @@ namespace shunt::site {
 /// Key=Value pairs, by the key in lower case.
 using SlurmValues = std::map<std::string, std::string, std::less<>>;
 
-/// A NodeName, NodeSet or PartitionName entry, with what DEFAULT lines give it.
+/// A NodeName, NodeSet, PartitionName or ReservationName entry, with what DEFAULT lines give it.
 struct SlurmRecord {
-  enum class Kind : std::uint8_t { nodes, node_set, partition };
+  enum class Kind : std::uint8_t { nodes, node_set, partition, reservation };
 
   Kind kind = Kind::nodes;
   std::string name;
@@ -26,6 +27,9 @@ struct SlurmRecord {
   std::string_view text(std::initializer_list<std::string_view> keys) const;
   [[noreturn]] void fail(const std::string& cause) const;
 };
+
+/// The kind of record that a key, in lower case, begins at the start of a line.
+std::optional<SlurmRecord::Kind> kind_begun_by(std::string_view key);
 
 /// What slurm.conf and the output of `scontrol show` say, gathered from any number of texts.
 class SlurmRecords {
@@ -43,8 +47,6 @@ class SlurmRecords {
   std::string_view setting(std::string_view key) const;
 
  private:
-  void read_scontrol(std::string_view text, const std::string& file);
-  bool read_shown_setting(std::string_view line);
   void read_conf(std::string_view text, const std::string& file, std::size_t depth);
   void read_conf_line(std::string_view line, const std::string& file, std::size_t number);
   void include(std::string_view name, const std::string& file, std::size_t line, std::size_t depth);

@@ -28,6 +28,22 @@ def test_the_live_cluster_and_its_slurm_conf_give_one_configuration(slurm):
         assert config == yaml.safe_load(cluster.shunt("init", "-", input=shown).stdout)
 
 
+def test_odd_nodes_are_read_as_the_controller_reads_them(slurm):
+    nodes = ["CPUs=8 CpuSpecList=0-3,2-4", "CPUs=8 CoreSpecCount=4 CpuSpecList=7",
+             "CPUs=8 Sockets=1 CoresPerSocket=4 ThreadsPerCore=2 CpuSpecList=0,1,6",
+             "CPUs=4 Sockets=1 CoresPerSocket=4 ThreadsPerCore=2 CpuSpecList=0",
+             "CPUs=36 Sockets=2 CoresPerSocket=8", "CPUs=16 CoresPerSocket=4 ThreadsPerCore=2",
+             "CPUs=8 MemSpecLimit=99999", "CPUs=8 Gres=gpu:0"]
+    cluster = slurm(plugin=False, slurmd=False, settings=["GresTypes=gpu"],
+                    nodes=[f"n{i} {keys}" for i, keys in enumerate(nodes)],
+                    partitions=[f"p{i} Nodes=n{i}" for i in range(len(nodes))])
+    written = yaml.safe_load(cluster.shunt("init", "slurm.conf").stdout)["partitions"]
+    assert [each["cpus"] for each in written] == [3, 7, 4, 3, 16, 16, 8, 8]
+    cluster.run("scontrol", "update", "NodeName=n0", "State=DRAIN",
+                "Reason=was Gres=gpu:4\nNodeName=n1 CPUTot=2", "Comment=x\nNodeName=n2 CPUs=1")
+    assert yaml.safe_load(cluster.shunt("init").stdout)["partitions"] == written
+
+
 def test_a_new_user_goes_from_init_to_a_verdict_and_a_running_plugin(slurm):
     cluster = slurm(slurm.PARTITIONS)
     written = cluster.shunt("init").stdout

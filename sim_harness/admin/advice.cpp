@@ -130,7 +130,8 @@ std::vector<Advice> advise(const Site& site) {
   std::vector<Advice*> by_size;
   by_size.reserve(all.size());
   for (Advice& advice : all) by_size.push_back(&advice);
-  std::ranges::stable_sort(by_size, std::greater{}, [](const Advice* one) { return one->about->cpus; });
+  std::ranges::stable_sort(by_size, std::greater{},
+                           [](const Advice* one) { return one->about->cpus; });
   if (std::ranges::none_of(all, &Advice::routed)) *by_size.front() = {by_size.front()->about};
   std::size_t routed = 0;
   for (Advice* advice : by_size) {

@@ -231,9 +231,9 @@ class ConfigWriter {
       sharers.back() = "and more";
       break;
     }
-    return fmt::format("{}: {} CPUs on {} node{}{}{}.", each.partition.name,
-                       each.cpus, each.nodes, each.nodes == 1 ? "" : "s",
-                       sharers.empty() ? "" : ", sharing nodes with ", join(sharers, ", "));
+    return fmt::format("{}: {} CPUs on {} node{}{}{}.", each.partition.name, each.cpus, each.nodes,
+                       each.nodes == 1 ? "" : "s", sharers.empty() ? "" : ", sharing nodes with ",
+                       join(sharers, ", "));
   }
 
   const Site& site_;

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <map>
+#include <filesystem>
 #include <memory>
 #include <nlohmann/json.hpp>
 
@@ -10,6 +10,8 @@
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/admin/explanation.hpp"
+#include "sim_harness/admin/job_story.hpp"
+#include "sim_harness/admin/outcome_words.hpp"
 #include "sim_harness/cli/command.hpp"
 #include "sim_harness/display/text_table.hpp"
 
@@ -49,14 +51,8 @@ Seconds in_whole_minutes(Seconds limit) {
 
 std::string explanation_headline(const site::Explanation& explanation) {
   if (explanation.partitions.empty()) {
-    const std::map<std::string_view, std::string_view> causes{
-        {"explicit_partition", "it names a partition"},
-        {"reservation", "it names a reservation"},
-        {"heterogeneous", "it is heterogeneous"},
-        {"exempt_user", "its user is exempt"},
-        {"no_eligible_partition", "no partition is eligible"}};
     return fmt::format("Shunt would leave this job to Slurm: {}.\n",
-                       causes.at(explanation.outcome));
+                       site::why_left_alone(explanation.outcome));
   }
   const std::vector<std::string_view> names(explanation.partitions.begin(),
                                             explanation.partitions.end());
@@ -103,8 +99,25 @@ std::string explanation_json(const site::Explanation& explanation) {
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
+/// A script may have a number for its name.
+bool asks_about_a_submitted_job(const ExplainOptions& options) {
+  if (options.sbatch.size() != 1 || !site::is_job_id(options.sbatch.front())) return false;
+  const std::string& word = options.sbatch.front();
+  try {
+    return !std::filesystem::is_regular_file(word) ||
+           !read_file(word, kLargestScriptBytes).starts_with("#!");
+  } catch (const InputError&) {
+    return true;
+  }
+}
+
 void run_explain(const ExplainOptions& options) {
   const Seconds now = std::chrono::system_clock::now().time_since_epoch();
+  if (asks_about_a_submitted_job(options)) {
+    const site::JobStory story = site::find_job_story(options.sbatch.front());
+    fmt::print("{}", options.json ? site::story_json(story) : site::story_text(story, now));
+    return;
+  }
   const site::Explanation explanation =
       site::explain(job_to_explain(options, now), options.config, options.user, now);
   for (const std::string& note : explanation.notes) fmt::print(stderr, "shunt: note: {}\n", note);
@@ -116,7 +129,8 @@ void run_explain(const ExplainOptions& options) {
 void define_explain(Command& command) {
   const auto options = std::make_shared<ExplainOptions>();
   command.option("SBATCH_ARGUMENTS", options->sbatch,
-                 "After --: sbatch's options, and perhaps a script whose #SBATCH lines are read");
+                 "A job's id; or, after --, sbatch's options and perhaps a script whose #SBATCH "
+                 "lines are read");
   command
       .option("--config", options->config,
               "A shunt.yaml; default: SHUNT_CONF, or the one beside slurm.conf")
@@ -125,9 +139,12 @@ void define_explain(Command& command) {
   command.flag("--interactive", options->interactive, "The job comes from salloc or srun");
   command.flag("--json", options->json, "Print JSON");
   command.footer(
-      "It submits nothing. It reads the files that the plugin writes; a configuration that no "
-      "plugin has loaded is judged by what it says of the partitions.\n\n"
+      "With a job's id it says what Shunt did to that job, and needs only squeue and sacct.\n"
+      "With sbatch's options it says what Shunt would do, and submits nothing. For that it reads "
+      "the files that the plugin writes; a configuration that no plugin has loaded is judged by "
+      "what it says of the partitions.\n\n"
       "Examples:\n"
+      "  shunt explain 4711\n"
       "  shunt explain -- -t 2h -n 8\n"
       "  shunt explain --user nobody --json -- --gpus=2 job.sh");
   command.on_run([options] { run_explain(*options); });

@@ -25,7 +25,8 @@ std::string read_site_file(const std::string& path) {
 std::string read_this_cluster(site::SlurmRecords& records) {
   std::string shown;
   try {
-    for (const char* what : {"config", "partition", "node", "reservation"}) shown += site::scontrol_show(what);
+    for (const char* what : {"config", "partition", "node", "reservation"})
+      shown += site::scontrol_show(what);
   } catch (const InputError& error) {
     const auto path = site::local_slurm_conf();
     if (!path) {

@@ -125,7 +125,8 @@ void read_sbatch_tasks(const SbatchValues& values, JobNeeds& needs) {
   needs.threads_per_core = values.count("threads-per-core");
   const std::string layout = values.text("extra-node-info");
   const auto parts = split(layout, ':');
-  const std::array fields{&needs.sockets_per_node, &needs.cores_per_socket, &needs.threads_per_core};
+  const std::array fields{&needs.sockets_per_node, &needs.cores_per_socket,
+                          &needs.threads_per_core};
   for (std::size_t i = 0; i < std::min(parts.size(), fields.size()); ++i) {
     *fields[i] = parse_sbatch_count(parts[i]).value_or(*fields[i]);  // An asterisk means any.
   }

@@ -88,7 +88,10 @@ void define_reproduce(Command& command) {
   for (const reproduce::Paper& paper : reproduce::papers()) {
     help += fmt::format("  {:<24}{}\n", paper.name, paper.title);
   }
-  command.footer(help + "\nThe exit status is 1 if a claim differs in a way that is not known.");
+  command.footer(
+      help +
+      "\nEach claim agrees, is too noisy to tell, is the paper's error, or is unexplained. The "
+      "exit status is 1 if one differs by an amount that is not known.");
   command.on_run([arguments] { run_reproduce(*arguments); });
 }
 

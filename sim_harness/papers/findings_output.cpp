@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <nlohmann/json.hpp>
 
 #include "sim_harness/display/html.hpp"
@@ -13,19 +14,39 @@ namespace {
 
 using Rows = std::vector<std::vector<std::string>>;
 
-std::string_view verdict_of(const Claim& claim) { return claim.agrees ? "agrees" : "differs"; }
+struct VerdictWords {
+  std::string_view key;    ///< In JSON, as `outcome`.
+  std::string_view words;  ///< Of one claim.
+  std::string_view tally;  ///< Of several.
+};
+
+/// In the order of Verdict.
+constexpr std::array<VerdictWords, 4> kVerdictWords{{
+    {"agrees", "agrees", "agree"},
+    {"too_noisy", "too noisy to tell", "too noisy to tell"},
+    {"paper_errs", "the paper errs", "where the paper errs"},
+    {"unexplained", "unexplained", "unexplained"},
+}};
+
+const VerdictWords& words_for(const Claim& claim) {
+  return kVerdictWords.at(static_cast<std::size_t>(claim.verdict));
+}
+
+std::string interval_text(const Estimate& ours) {
+  if (!ours.half_width) return "";
+  if (ours.logarithmic) return fmt::format("{:.3g} to {:.3g}", ours.low(), ours.high());
+  return fmt::format("+-{:.2g}", *ours.half_width);
+}
 
 /// The claims as rows under a heading. Notes are numbered, since several claims may share one.
 struct ClaimTable {
   explicit ClaimTable(const Findings& findings) {
     for (const Claim& claim : findings.claims) {
-      std::string verdict(verdict_of(claim));
+      std::string verdict(words_for(claim).words);
       if (claim.regression) verdict += ": REGRESSION";
       if (!claim.note.empty()) verdict += fmt::format(" [{}]", number_of(claim.note));
-      const auto half_width = claim.ours.half_width;
       rows.push_back({claim.source + ": " + claim.statement, claim.paper,
-                      format_number(claim.ours.value),
-                      half_width ? fmt::format("+-{:.2g}", *half_width) : "", verdict});
+                      format_number(claim.ours.value), interval_text(claim.ours), verdict});
     }
     for (std::size_t i = 0; i < notes.size(); ++i)
       notes[i] = fmt::format("[{}] {}", i + 1, notes[i]);
@@ -42,7 +63,8 @@ struct ClaimTable {
   std::vector<std::string> notes;
 };
 
-std::size_t count_claims(std::span<const Reproduction> reproductions, bool (*test)(const Claim&)) {
+template <typename Test>
+std::size_t count_claims(std::span<const Reproduction> reproductions, Test test) {
   std::size_t count = 0;
   for (const Reproduction& one : reproductions) {
     count += std::ranges::count_if(one.findings.claims, test);
@@ -50,12 +72,19 @@ std::size_t count_claims(std::span<const Reproduction> reproductions, bool (*tes
   return count;
 }
 
+std::size_t count_sorted_as(std::span<const Reproduction> reproductions, const VerdictWords& kind) {
+  return count_claims(reproductions, [&](const Claim& c) { return &words_for(c) == &kind; });
+}
+
 std::string tally(std::span<const Reproduction> reproductions) {
-  const std::size_t all = count_claims(reproductions, [](const Claim&) { return true; });
-  const std::size_t agree = count_claims(reproductions, [](const Claim& c) { return c.agrees; });
+  std::string text =
+      fmt::format("{} claims", count_claims(reproductions, [](const Claim&) { return true; }));
+  for (const VerdictWords& kind : kVerdictWords) {
+    text += fmt::format("{} {} {}", &kind == kVerdictWords.data() ? ':' : ',',
+                        count_sorted_as(reproductions, kind), kind.tally);
+  }
   const std::size_t regressions = count_regressions(reproductions);
-  return fmt::format("{} claims: {} agree, {} differ for a known reason, {} differ unexpectedly.",
-                     all, agree, all - agree - regressions, regressions);
+  return text + (regressions > 0 ? fmt::format(". Regressions: {}.", regressions) : ".");
 }
 
 /// Breaks at spaces, and indents the lines after the first.
@@ -71,14 +100,18 @@ std::string wrapped(std::string text) {
 }
 
 nlohmann::ordered_json claim_json(const Claim& claim) {
-  nlohmann::ordered_json json{
-      {"source", claim.source},       {"claim", claim.statement},       {"paper", claim.paper},
-      {"paper_value", nullptr},       {"ours", claim.ours.value},       {"interval", nullptr},
-      {"verdict", verdict_of(claim)}, {"regression", claim.regression}, {"note", claim.note}};
+  nlohmann::ordered_json json{{"source", claim.source},
+                              {"claim", claim.statement},
+                              {"paper", claim.paper},
+                              {"paper_value", nullptr},
+                              {"ours", claim.ours.value},
+                              {"interval", nullptr},
+                              {"verdict", claim.differs() ? "differs" : words_for(claim).words},
+                              {"outcome", words_for(claim).key},
+                              {"regression", claim.regression},
+                              {"note", claim.note}};
   if (claim.paper_value) json["paper_value"] = *claim.paper_value;
-  if (const auto half = claim.ours.half_width) {
-    json["interval"] = {claim.ours.value - *half, claim.ours.value + *half};
-  }
+  if (claim.ours.half_width) json["interval"] = {claim.ours.low(), claim.ours.high()};
   return json;
 }
 
@@ -112,9 +145,14 @@ std::string findings_json(std::span<const Reproduction> reproductions, const Eff
                    {"claims", std::move(claims)},
                    {"remarks", findings.remarks}});
   }
+  Json outcomes;
+  for (const VerdictWords& kind : kVerdictWords) {
+    outcomes[std::string(kind.key)] = count_sorted_as(reproductions, kind);
+  }
   const Json json{{"effort", effort.pick("quick", "full")},
                   {"seed", effort.seed},
                   {"regressions", count_regressions(reproductions)},
+                  {"outcomes", std::move(outcomes)},
                   {"papers", std::move(all)}};
   return json.dump(2) + '\n';
 }

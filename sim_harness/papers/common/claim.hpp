@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,38 +11,57 @@ namespace shunt::reproduce {
 struct Estimate {
   Estimate(double exact = 0) : value(exact) {}
   Estimate(double mean, double half) : value(mean), half_width(half) {}
+  /// From the mean of logarithms, which tames a quantity that varies by orders of magnitude.
+  static Estimate from_logarithm(const Estimate& logarithm);
+
+  /// The ends of the interval; the value itself if it is exact.
+  double low() const;
+  double high() const;
 
   double value;
   std::optional<double> half_width;  ///< Of the 95% confidence interval, where simulated.
+  bool logarithmic = false;          ///< `half_width` is that of the value's logarithm.
 };
+
+/// With a first-order interval that takes the two as independent. Where they share their workloads,
+/// it errs on the wide side.
+Estimate operator/(const Estimate& top, const Estimate& bottom);
+
+enum class Verdict : std::uint8_t { agrees, too_noisy, paper_errs, unexplained };
 
 /// One thing that a paper says, and what Shunt finds. Start one with its first two fields:
 ///
 ///     Claim{"Table 2", "Qr at ratio 4"}.is_near(2.0, ours, 0.01).noting("...")
+///
+/// It differs if our whole interval is outside the paper's range. It agrees if our estimate is
+/// inside, and the interval is no wider than the range or, against one bound, clear of that bound.
+/// Anything else is too noisy to tell.
 struct Claim {
   std::string source;  ///< Where in the paper.
   std::string statement;
   std::string paper;  ///< Its value, as text: it may be a bound or a range.
   std::optional<double> paper_value;
   Estimate ours;
-  bool agrees = false;
-  /// It differs, and not in a way that is known and explained.
+  Verdict verdict = Verdict::unexplained;
+  /// It differs, and not by an amount that is known.
   bool regression = true;
   std::string note;
 
-  /// Agrees if our interval comes within `tolerance`, a fraction, of the paper's value.
+  /// `tolerance` is a fraction of the paper's value.
   Claim is_near(double value, Estimate found, double tolerance) const;
-  /// These three judge the estimate itself, so that a wide interval cannot pass them.
   Claim is_between(double lowest, double highest, Estimate found) const;
   Claim is_at_least(double lowest, Estimate found) const;
   Claim is_at_most(double highest, Estimate found) const;
-  /// For a claim that fits none of those.
-  Claim judged(std::string paper_says, Estimate found, bool holds) const;
+  Claim is_above(double bound, Estimate found) const;
 
+  bool differs() const { return verdict == Verdict::paper_errs || verdict == Verdict::unexplained; }
   Claim noting(std::string text) const;
-  /// Explains a difference, if there is one. It stays a regression unless our estimate lies in this
-  /// range, known from an independent calculation or from long runs.
-  Claim known_to_differ(std::string why, double lowest, double highest) const;
+  /// These two sort a difference, if there is one. It stays a regression unless our interval meets
+  /// the range, which is known from an independent calculation or from long runs.
+  Claim paper_errs(std::string why, double lowest, double highest) const;
+  Claim unexplained(std::string what_is_known, double lowest, double highest) const;
+  /// For runs that are too short for the effect to appear: then they cannot refute it.
+  Claim inconclusive_if(bool too_short, std::string why) const;
 };
 
 /// All that is reproduced from one paper.

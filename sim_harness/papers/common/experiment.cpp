@@ -49,7 +49,7 @@ Estimate estimate_mean(std::span<const double> samples) {
 
 charts::Point point_at(double x, const Estimate& y) {
   charts::Point point{x, y.value};
-  if (y.half_width) point.error = {y.value - *y.half_width, y.value + *y.half_width};
+  if (y.half_width) point.error = {y.low(), y.high()};
   return point;
 }
 

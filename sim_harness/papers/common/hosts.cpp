@@ -69,12 +69,6 @@ double mean_response(const sim::Scenario& scenario, const sim::ReplayResult& res
   return sum / static_cast<double>(result.jobs.size() - first);
 }
 
-Estimate ratio_of(const Estimate& one, const Estimate& other) {
-  const double ratio = one.value / other.value;
-  return {ratio, ratio * std::hypot(one.half_width.value_or(0) / one.value,
-                                    other.half_width.value_or(0) / other.value)};
-}
-
 double count_differing_jobs(const sim::ReplayResult& one, const sim::ReplayResult& other) {
   double count = 0;
   for (std::size_t job = 0; job < one.jobs.size(); ++job) {

@@ -36,9 +36,6 @@ Setting list_parameter(std::string key, std::span<const double> values, std::str
 double mean_response(const sim::Scenario& scenario, const sim::ReplayResult& result,
                      sim::JobIndex first = 0);
 
-/// With a first-order interval that takes the two as independent.
-Estimate ratio_of(const Estimate& one, const Estimate& other);
-
 /// The jobs that start at another time or on another host.
 double count_differing_jobs(const sim::ReplayResult& one, const sim::ReplayResult& other);
 

@@ -6,7 +6,7 @@
 #include <array>
 
 #include "sim_harness/papers/common/hosts.hpp"
-#include "sim_harness/papers/future_effect/ideal_assignment.hpp"
+#include "sim_harness/papers/future_effect/beam_search.hpp"
 
 namespace shunt::reproduce {
 namespace future {
@@ -46,7 +46,8 @@ void check_example(std::vector<Claim>& claims) {
   const sim::Scenario scenario = example_jobs(hosts, {0, 3, 7, 28, 35});
   check("under soonest-completion", 14.0,
         mean_response(scenario, hosts.route(scenario, {"soonest-completion"})));
-  check("under the ideal assignment, exact", 13.2, ideal_assignment(scenario, 32).mean_response);
+  check("under the ideal assignment, exact", 13.2,
+        mean_response(scenario, hosts.follow(scenario, beam_search(scenario, 32))));
   const sim::Scenario without = example_jobs(hosts, {0, 7, 28, 35});
   const double rest = mean_response(without, hosts.follow(without, std::vector<PartitionIndex>(4)));
   check("what job 2 costs all jobs on the fast server", 31, 5 * all_fast - 4 * rest);
@@ -82,18 +83,20 @@ void check_equal_speeds(const Effort& effort, std::vector<Claim>& claims) {
 
 Findings reproduce_future_effect(const Effort& effort) {
   Findings findings;
-  future::check_example(findings.claims);
-  future::check_weights(findings);
-  future::check_equal_speeds(effort, findings.claims);
-  future::simulate(effort, findings);
   findings.remarks = {
       "The scan has no title page, and Figures 2 to 4 cannot be read in it. Where the text gives "
       "words and no number, the bound in the table is our reading of them.",
       "Algorithms 1 to 5 are proportional, min-mean, soonest-completion, future-cost and "
       "future-cost-simple, which learn the load by themselves. The scan's formula for algorithm 5 "
       "lacks its first term: it is x + w / (1 - load).",
-      "In the simulations the ideal assignment is a search result and not proven best, so the true "
-      "ideal may be a little lower. In the example it is exact."};
+      "In the example the ideal assignment is exact. In the simulations it is the better of two "
+      "searches that move one job at a time until none moves, from a beam search's result and from "
+      "algorithm 3's, so the true ideal may be lower still. The split by size is that of the same "
+      "search from algorithm 5, which gives the paper's table."};
+  future::check_example(findings.claims);
+  future::check_weights(findings);
+  future::check_equal_speeds(effort, findings.claims);
+  future::simulate(effort, findings);
   return findings;
 }
 

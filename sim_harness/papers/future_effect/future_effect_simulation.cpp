@@ -6,7 +6,8 @@
 
 #include "policy_core/queueing/future_effect.hpp"
 #include "sim_harness/papers/common/hosts.hpp"
-#include "sim_harness/papers/future_effect/ideal_assignment.hpp"
+#include "sim_harness/papers/future_effect/beam_search.hpp"
+#include "sim_harness/papers/future_effect/local_search.hpp"
 
 namespace shunt::reproduce::future {
 namespace {
@@ -31,6 +32,12 @@ std::size_t runs_for(const Effort& effort) { return effort.pick<std::size_t>(4, 
 std::size_t jobs_for(const Effort& effort) { return effort.pick<std::size_t>(3000, 24'000); }
 std::size_t search_width(const Effort& effort) { return effort.pick<std::size_t>(12, 32); }
 
+std::vector<PartitionIndex> hosts_in(const sim::ReplayResult& result) {
+  std::vector<PartitionIndex> hosts(result.jobs.size());
+  std::ranges::transform(result.jobs, hosts.begin(), &sim::JobOutcome::partition);
+  return hosts;
+}
+
 /// Every algorithm at one load, on the same arrivals.
 class Contest {
  public:
@@ -38,13 +45,19 @@ class Contest {
     const Hosts hosts(kSpeeds);
     estimates_ = replicate(effort, runs_for(effort), [&](std::uint64_t seed) {
       const sim::Scenario scenario = hosts.arrivals(service, load, jobs_for(effort), seed);
-      const IdealAssignment ideal = ideal_assignment(scenario, search_width(effort));
+      const auto improved = [&](std::vector<PartitionIndex> start) {
+        return mean_response(scenario,
+                             hosts.follow(scenario, improve_by_moves(scenario, std::move(start))));
+      };
+      double ideal = improved(beam_search(scenario, search_width(effort)));
       std::vector<double> values;
       values.reserve(kAlgorithms * (kAlgorithms + 1));
       for (const char* policy : kPolicies) {
-        values.push_back(mean_response(scenario, hosts.route(scenario, {policy})));
+        const sim::ReplayResult result = hosts.route(scenario, {policy});
+        if (values.size() == kSoonest) ideal = std::min(ideal, improved(hosts_in(result)));
+        values.push_back(mean_response(scenario, result));
       }
-      values.push_back(mean_response(scenario, hosts.follow(scenario, ideal.hosts)));
+      values.push_back(ideal);
       // Ratios within a run are far more precise than the ratio of two means.
       for (std::size_t pair = 0; pair < kAlgorithms * kAlgorithms; ++pair) {
         values.push_back(values[pair / kAlgorithms] / values[pair % kAlgorithms]);
@@ -97,25 +110,23 @@ void check_constant_service(const Effort& effort, Findings& findings) {
   const std::vector<Contest> contests = run_curves(
       effort, Constant{kMeanService}, "Figure 2: constant service, speeds 4:2:1", findings.figures);
   const auto claim = [](const char* what) { return Claim{"Figure 2", what}; };
-  findings.claims.insert(
-      findings.claims.end(),
-      {
-          claim("1 is poor at every load: least ratio to 3")
-              .is_at_least(1.25, extremes(contests, kBySpeed, kSoonest).min),
-          claim("3 does well at load 0.1: ratio to ideal")
-              .is_between(1, 1.01, contests.front().ratio(kSoonest, kIdeal)),
-          claim("3 falls behind at load 0.9: ratio to 4")
-              .is_at_least(1.02, contests.back().ratio(kSoonest, kFuture)),
-          claim("4 is very close to ideal: highest ratio")
-              .is_between(1, 1.05, extremes(contests, kFuture, kIdeal).max)
-              .known_to_differ(
-                  "At high load equation 4 trails both the ideal and its own simplified form.",
-                  1.05, 1.09),
-          claim("5 is very close to ideal: highest ratio")
-              .is_between(1, 1.05, extremes(contests, kSimple, kIdeal).max),
-          claim("5 is all but equal to 4: highest ratio")
-              .is_between(0.98, 1.02, extremes(contests, kSimple, kFuture).max),
-      });
+  findings.claims.insert(findings.claims.end(),
+                         {
+                             claim("1 is poor at every load: least ratio to 3")
+                                 .is_at_least(1.25, extremes(contests, kBySpeed, kSoonest).min),
+                             claim("3 does well at load 0.1: ratio to ideal")
+                                 .is_between(1, 1.01, contests.front().ratio(kSoonest, kIdeal)),
+                             claim("3 falls behind at load 0.9: ratio to 4")
+                                 .is_at_least(1.02, contests.back().ratio(kSoonest, kFuture)),
+                             claim("4 is very close to ideal: highest ratio")
+                                 .is_between(1, 1.05, extremes(contests, kFuture, kIdeal).max),
+                             claim("5 is very close to ideal: highest ratio")
+                                 .is_between(1, 1.05, extremes(contests, kSimple, kIdeal).max),
+                             claim("5 is all but equal to 4: highest ratio")
+                                 .is_between(0.98, 1.02, extremes(contests, kSimple, kFuture).max),
+                             claim("5 is all but equal to 4: lowest ratio")
+                                 .is_between(0.98, 1.02, extremes(contests, kSimple, kFuture).min),
+                         });
 }
 
 void check_exponential_service(const Effort& effort, Findings& findings) {
@@ -124,38 +135,48 @@ void check_exponential_service(const Effort& effort, Findings& findings) {
                  findings.figures);
   const auto claim = [](const char* what) { return Claim{"Figure 4", what}; };
   const Contest& middle = contests[contests.size() / 2];
-  findings.claims.insert(findings.claims.end(),
-                         {
-                             claim("2 is worse at every load: least ratio to 3")
-                                 .is_at_least(1, extremes(contests, kBuzenChen, kSoonest).min),
-                             claim("4 is nearly 3 at load 0.5: ratio")
-                                 .is_between(0.9, 1.1, middle.ratio(kFuture, kSoonest)),
-                             claim("4 is nearly 3 at load 0.9: ratio")
-                                 .is_between(0.9, 1.1, contests.back().ratio(kFuture, kSoonest)),
-                             claim("5 is nearly 3: highest ratio")
-                                 .is_between(0.9, 1.1, extremes(contests, kSimple, kSoonest).max),
-                             claim("3 is nearly ideal at load 0.5: ratio")
-                                 .is_between(1, 1.1, middle.ratio(kSoonest, kIdeal)),
-                             claim("3 is nearly ideal at load 0.9: ratio")
-                                 .is_between(1, 1.1, contests.back().ratio(kSoonest, kIdeal)),
-                         });
+  findings.claims.insert(
+      findings.claims.end(),
+      {
+          claim("2 is worse at every load: least ratio to 3")
+              .is_at_least(1, extremes(contests, kBuzenChen, kSoonest).min),
+          claim("4 is nearly 3 at load 0.5: ratio")
+              .is_between(0.9, 1.1, middle.ratio(kFuture, kSoonest)),
+          claim("4 is nearly 3 at load 0.9: ratio")
+              .is_between(0.9, 1.1, contests.back().ratio(kFuture, kSoonest)),
+          claim("5 is nearly 3: highest ratio")
+              .is_between(0.9, 1.1, extremes(contests, kSimple, kSoonest).max),
+          claim("5 is nearly 3: lowest ratio")
+              .is_between(0.9, 1.1, extremes(contests, kSimple, kSoonest).min),
+          claim("3 is nearly ideal at load 0.5: ratio")
+              .is_between(1, 1.1, middle.ratio(kSoonest, kIdeal)),
+          claim("3 is nearly ideal at load 0.9: ratio")
+              .is_between(1, 1.1, contests.back().ratio(kSoonest, kIdeal))
+              .paper_errs("The paper's ideal is not the best. Moving one job at a time finds an "
+                          "assignment that algorithm 3 trails by about a fifth, and the true ideal "
+                          "can only be lower.",
+                          1.15, 1.3),
+      });
 }
 
-/// What each job on the fastest server adds to all completion times, by the backlog that it finds.
-void check_extra_cost(const Effort& effort, Findings& findings) {
-  constexpr double kLoad = 0.7;
-  constexpr double kService = kMeanService / kSpeeds[0];
-  constexpr double kBucketWidth = 10;
-  constexpr std::size_t kBuckets = 6;
-  const Hosts hosts(kSpeeds);
-  const FutureWeights weights = future_weights(kLoad, 1);
-  const auto predicted = [&](double backlog) {
-    return weights.service * kService + weights.backlog * backlog;
-  };
+// Figure 3.
+constexpr double kLoad = 0.7;
+constexpr double kService = kMeanService / kSpeeds[0];
+constexpr double kBucketWidth = 10;
+constexpr std::size_t kBuckets = 6;
 
-  const auto costs = replicate(effort, runs_for(effort), [&](std::uint64_t seed) {
+double predicted_cost(double backlog) {
+  const FutureWeights weights = future_weights(kLoad, 1);
+  return weights.service * kService + weights.backlog * backlog;
+}
+
+/// What a job on the fastest server adds to all completion times, by the backlog that it finds;
+/// then the mean of that over the prediction, and over the job's own completion time.
+std::vector<Estimate> extra_costs(const Effort& effort, const PolicyChoice& policy) {
+  const Hosts hosts(kSpeeds);
+  return replicate(effort, runs_for(effort), [&](std::uint64_t seed) {
     const sim::Scenario scenario = hosts.arrivals(Constant{kMeanService}, kLoad, 24'000, seed);
-    const sim::ReplayResult result = hosts.route(scenario, {"future-cost"});
+    const sim::ReplayResult result = hosts.route(scenario, policy);
     std::vector<double> waits;
     for (std::size_t job = 0; job < result.jobs.size(); ++job) {
       if (result.jobs[job].partition == 0)
@@ -181,10 +202,19 @@ void check_extra_cost(const Effort& effort, Findings& findings) {
     const auto jobs = static_cast<double>(waits.size());
     const double mean_wait = std::reduce(waits.begin(), waits.end()) / jobs;
     sums.insert(sums.end(),
-                {total / jobs / predicted(mean_wait), total / jobs / (mean_wait + kService)});
+                {total / jobs / predicted_cost(mean_wait), total / jobs / (mean_wait + kService)});
     return sums;
   });
+}
 
+void check_extra_cost(const Effort& effort, Findings& findings) {
+  const auto costs = extra_costs(effort, {"future-cost", {{"load", fmt::format("{}", kLoad)}}});
+  findings.remarks.push_back(fmt::format(
+      "For Figure 3, algorithm 4 and the prediction take every server to have the caption's load "
+      "of "
+      "0.7. Where algorithm 4 learns each server's own, as in Figures 2 and 4, the whole cost is "
+      "only {:.1f} times the job's own.",
+      extra_costs(effort, {"future-cost"}).back().value));
   const std::vector<double> backlogs = even_steps(0, kBucketWidth * (kBuckets - 1), kBuckets - 1);
   charts::Series simulated{.name = "simulated", .mark = charts::Mark::dots};
   for (std::size_t i = 0; i < kBuckets; ++i)
@@ -193,7 +223,7 @@ void check_extra_cost(const Effort& effort, Findings& findings) {
       .title = "Figure 3: what a job on the fastest server costs, load 0.7",
       .x = {"backlog that it finds"},
       .y = {.label = "increase in all completion times", .lowest = 0},
-      .series = {curve("equation 4", backlogs, predicted), simulated,
+      .series = {curve("equation 4", backlogs, predicted_cost), simulated,
                  curve(
                      "its own completion time", backlogs, [&](double w) { return w + kService; },
                      charts::Mark::dashed_line)}}));
@@ -234,29 +264,23 @@ void check_split(const Effort& effort, Findings& findings) {
   constexpr std::array kRows{"shortest 5%", "all jobs", "longest 5%", "relative mean size"};
   constexpr std::array kPrinted{0.28, 0.35, 0.37, 0.50, 0.31, 0.19,
                                 0.72, 0.22, 0.06, 1.19, 0.90, 0.67};
-  constexpr std::array kInLongRuns{0.14, 0.28, 0.58, 0.40, 0.32, 0.28,
-                                   0.86, 0.14, 0.00, 1.48, 0.88, 0.44};
-  constexpr double kScatter = 0.06;
   const Hosts hosts(kSpeeds);
-  const auto split = replicate(effort, runs_for(effort), [&](std::uint64_t seed) {
-    const sim::Scenario scenario =
-        hosts.arrivals(Exponential{kMeanService}, 0.9, 4 * jobs_for(effort), seed);
-    const IdealAssignment ideal = ideal_assignment(scenario, search_width(effort));
-    return split_by_size(scenario, hosts.follow(scenario, ideal.hosts));
+  const auto split = replicate(effort, effort.pick(6, 24), [&](std::uint64_t seed) {
+    const sim::Scenario scenario = hosts.arrivals(Exponential{kMeanService}, 0.9, 24'000, seed);
+    const auto start = hosts_in(hosts.route(scenario, {kPolicies[kSimple]}));
+    return split_by_size(scenario, hosts.follow(scenario, improve_by_moves(scenario, start)));
   });
-  charts::BarChart chart{.title = "The ideal assignment's split by job size, load 0.9",
+  charts::BarChart chart{.title = "The searched assignment's split by job size, load 0.9",
                          .y = {.label = "jobs", .unit = charts::Unit::percent},
                          .series = {{"speed 4"}, {"speed 2"}, {"speed 1"}}};
   for (std::size_t i = 0; i < kPrinted.size(); ++i) {
     const std::size_t row = i / kSpeeds.size();
     const std::size_t host = i % kSpeeds.size();
+    // The table is of one run, and this is about how far such runs stray from their mean.
+    const double scatter = row == 1 ? 0.02 : 0.05;
     findings.claims.push_back(
-        Claim{"Split", fmt::format("{}, server {}", kRows[row], host + 1)}
-            .is_near(kPrinted[i], split[i], 0.02 / kPrinted[i])
-            .known_to_differ(
-                "Short jobs go to slow servers and long ones to fast, as the paper says, but our "
-                "search sorts them more sharply. The paper does not say how it searched.",
-                kInLongRuns[i] - kScatter, kInLongRuns[i] + kScatter));
+        Claim{"Split", fmt::format("{}, server {}", kRows[row], host + 1)}.is_near(
+            kPrinted[i], split[i], scatter / kPrinted[i]));
     if (row + 1 == kRows.size()) continue;
     if (host == 0) chart.categories.emplace_back(kRows[row]);
     chart.series[host].bars.push_back({split[i].value, point_at(0, split[i]).error});

@@ -31,24 +31,21 @@ std::vector<double> observe(const sim::Scenario& scenario, const sim::ReplayResu
           std::sqrt(squares / all / (mean * mean) - 1)};
 }
 
-std::vector<Estimate> simulate_pair(const Effort& effort, const Pair& pair,
-                                    const Distribution& sizes, double rate,
-                                    const PolicyChoice& policy, std::size_t jobs) {
-  const Hosts hosts(std::array{1.0, 1 / pair.ratio});
-  return replicate(effort, effort.pick<std::size_t>(6, 10), [&](std::uint64_t seed) {
-    const sim::Scenario scenario =
-        hosts.arrivals(sizes, rate / saturation_rate(pair.systems), jobs, seed);
-    return observe(scenario, hosts.route(scenario, policy));
-  });
-}
-
 /// The policies start cold and learn the rate and the moments, as they do in the plugin.
 void confirm_learned(const Effort& effort, std::vector<Claim>& claims) {
   const Pair pair(2);
   constexpr double kRate = 1;
-  const auto jobs = effort.pick<std::size_t>(25'000, 200'000);
-  const auto min_max = simulate_pair(effort, pair, Exponential{1}, kRate, {"min-max"}, jobs);
-  const auto min_mean = simulate_pair(effort, pair, Exponential{1}, kRate, {"min-mean"}, jobs);
+  const Hosts hosts(std::array{1.0, 1 / pair.ratio});
+  const auto simulate_under = [&](const PolicyChoice& policy) {
+    return replicate(effort, effort.pick(6, 16), [&](std::uint64_t seed) {
+      const sim::Scenario scenario =
+          hosts.arrivals(Exponential{1}, kRate / saturation_rate(pair.systems),
+                         effort.pick(25'000, 400'000), seed);
+      return observe(scenario, hosts.route(scenario, policy));
+    });
+  };
+  const auto min_max = simulate_under({"min-max"});
+  const auto min_mean = simulate_under({"min-mean"});
   const auto check = [&](const char* source, const char* what, double value, Estimate found) {
     claims.push_back(Claim{source, what}
                          .is_near(value, found, 0.02)
@@ -63,23 +60,26 @@ void confirm_learned(const Effort& effort, std::vector<Claim>& claims) {
   check("Equation 11", "min-mean, first system's share", 1 / root, min_mean[kFirstShare]);
   check("Equation 14", "min-mean, mean response", 1 + 2 * root, min_mean[kResponse]);
   check("Equation 15", "min-mean, second response / first", root,
-        ratio_of(min_mean[kSecondResponse], min_mean[kFirstResponse]));
+        min_mean[kSecondResponse] / min_mean[kFirstResponse]);
 }
 
 /// One of the cells where the tables differ from our solver.
 void confirm_table(const Effort& effort, std::vector<Claim>& claims) {
   const Pair pair(6, 0);
   const double rate = pair.min_max_activation();
-  const auto response = [&](const std::vector<double>& shares) {
-    return simulate_pair(effort, pair, Constant{1}, rate,
-                         {"proportional", {list_parameter("shares", shares)}},
-                         effort.pick<std::size_t>(50'000, 2'000'000))[kResponse];
-  };
-  claims.push_back(
-      Claim{"Table 3", "our Qo, ratio 6, Cv 0, against simulation"}
-          .is_near(pair.price_of_fairness(rate),
-                   ratio_of(response(pair.min_max(rate)), response(pair.min_mean(rate))), 0.01)
-          .noting("The value to meet is our solver's, where the paper prints 1.50."));
+  const Hosts hosts(std::array{1.0, 1 / pair.ratio});
+  const Estimate simulated = replicate(effort, effort.pick(6, 10), [&](std::uint64_t seed) {
+    const sim::Scenario scenario = hosts.arrivals(Constant{1}, rate / saturation_rate(pair.systems),
+                                                  effort.pick(50'000, 2'000'000), seed);
+    const auto response = [&](const std::vector<double>& shares) {
+      const PolicyChoice policy{"proportional", {list_parameter("shares", shares)}};
+      return observe(scenario, hosts.route(scenario, policy))[kResponse];
+    };
+    return std::vector{response(pair.min_max(rate)) / response(pair.min_mean(rate))};
+  })[0];
+  claims.push_back(Claim{"Table 3", "our Qo, ratio 6, Cv 0, against simulation"}
+                       .is_near(pair.price_of_fairness(rate), simulated, 0.01)
+                       .noting("The value to meet is our solver's, where the paper prints 1.50."));
 }
 
 }  // namespace

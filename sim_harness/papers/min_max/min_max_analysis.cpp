@@ -19,6 +19,17 @@ double peak(const Pair& pair, double (Pair::*measure)(double) const) {
   return highest;
 }
 
+/// The same over the rates that the authors evidently tried: fortieths of the saturation rate.
+double peak_on_grid(const Pair& pair, double (Pair::*measure)(double) const) {
+  constexpr int kSteps = 40;
+  double highest = 0;
+  for (int step = 1; step < kSteps; ++step) {
+    const double rate = saturation_rate(pair.systems) * step / kSteps;
+    if (rate > pair.min_mean_activation()) highest = std::max(highest, (pair.*measure)(rate));
+  }
+  return highest;
+}
+
 using PrintedTable = std::array<std::array<double, 4>, 5>;
 
 void check_table(const char* source, const char* symbol, const PrintedTable& printed,
@@ -29,17 +40,22 @@ void check_table(const char* source, const char* symbol, const PrintedTable& pri
   for (std::size_t row = 0; row < kRatios.size(); ++row) {
     for (std::size_t column = 0; column < kVariations.size(); ++column) {
       const double value = printed[row][column];
-      Claim claim = Claim{source, fmt::format("{}, ratio {}, Cv {}", symbol, kRatios[row],
-                                              kVariations[column])}
-                        .is_near(value, peak(Pair(kRatios[row], kVariations[column]), measure),
-                                 kLastDigit / value);
-      if (kVariations[column] != 1) {
-        claim = claim.known_to_differ(
-            "The paper prints up to 7% less than the maximum over all rates. That lies at an "
-            "activation rate or next to saturation, where a coarse search would miss it.",
-            value, 1.07 * value);
-      }
-      claims.push_back(claim);
+      const Pair pair(kRatios[row], kVariations[column]);
+      const std::string cell =
+          fmt::format("{}, ratio {}, Cv {}", symbol, kRatios[row], kVariations[column]);
+      claims.push_back(
+          Claim{source, cell}
+              .is_near(value, peak(pair, measure), kLastDigit / value)
+              .paper_errs(
+                  "The paper prints up to 7% less than the maximum over all rates, which "
+                  "lies at an activation rate or next to saturation. Its values are the "
+                  "highest at fortieths of the saturation rate: see the rows 'on the grid'.",
+                  value, 1.07 * value));
+      claims.push_back(Claim{source, cell + ", on the grid"}
+                           .is_near(value, peak_on_grid(pair, measure), kLastDigit / value)
+                           .unexplained("The one cell that the grid does not give. It repeats the "
+                                        "cell to its left, and may be a misprint.",
+                                        3.02, 3.03));
     }
   }
 }
@@ -88,8 +104,8 @@ void check_closed_forms(std::vector<Claim>& claims) {
       1, Pair(6, 4).min_max_activation() / pair.min_max_activation()));
   claims.push_back(Claim{"Equation 9", "activation rate as printed, ratio 6"}
                        .is_near(pair.systems[0].rate_at(1), pair.min_max_activation(), 0)
-                       .known_to_differ("A misprint; see the remark on equations 9 and 10.",
-                                        0.999 - 1 / slow, 1.001 - 1 / slow));
+                       .paper_errs("A misprint; see the remark on equations 9 and 10.",
+                                   0.999 - 1 / slow, 1.001 - 1 / slow));
 }
 
 /// Section 6's derivatives against differences of whole solutions, on three unlike systems.

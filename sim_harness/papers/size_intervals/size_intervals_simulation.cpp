@@ -4,6 +4,7 @@
 #include <cmath>
 #include <deque>
 
+#include "policy_core/queueing/station.hpp"
 #include "sim_harness/papers/size_intervals/size_intervals.hpp"
 
 namespace shunt::reproduce::intervals {
@@ -57,7 +58,8 @@ class Trial {
   };
 
   Trial(const Effort& effort, const System& system, const std::vector<PolicyChoice>& policies,
-        Length length) {
+        Length length)
+      : policies_(policies.size()) {
     const Hosts hosts(std::vector<double>(system.hosts, 1));
     moments_ = replicate(effort, length.runs, [&](std::uint64_t seed) {
       const sim::Scenario scenario = hosts.arrivals(system.sizes, system.load, length.jobs, seed);
@@ -65,35 +67,53 @@ class Trial {
       for (const PolicyChoice& policy : policies) {
         append_moments(scenario, hosts.route(scenario, policy), length.warm_up, values);
       }
+      const auto slowdown = [&](std::size_t policy) { return values[index_of(policy, kSlowdown)]; };
+      for (std::size_t policy = 0; policy < policies_; ++policy) {
+        values.push_back(std::log(slowdown(policy)));
+        values.push_back(std::log(slowdown(policy) / slowdown(kRandom)));
+      }
       return values;
     });
   }
 
   Estimate mean(std::size_t policy, std::size_t measure) const {
-    return moments_[2 * (policy * kMeasures + measure)];
+    return moments_[index_of(policy, measure)];
   }
   Estimate mean_square(std::size_t policy, std::size_t measure) const {
-    return moments_[2 * (policy * kMeasures + measure) + 1];
+    return moments_[index_of(policy, measure) + 1];
   }
   double deviation(std::size_t policy, std::size_t measure) const {
     return TwoMoments{mean(policy, measure).value, mean_square(policy, measure).value}.deviation();
   }
   Estimate ratio(std::size_t policy, std::size_t other, std::size_t measure) const {
-    return ratio_of(mean(policy, measure), mean(other, measure));
+    return mean(policy, measure) / mean(other, measure);
+  }
+  /// Geometric means over the runs. Under a heavy tail one run can outweigh all the others, and
+  /// then the plain mean has no useful interval.
+  Estimate typical_slowdown(std::size_t policy) const {
+    return Estimate::from_logarithm(moments_[index_of(policies_, 0) + 2 * policy]);
+  }
+  Estimate typical_ratio_to_random(std::size_t policy) const {
+    return Estimate::from_logarithm(moments_[index_of(policies_, 0) + 2 * policy + 1]);
   }
 
  private:
+  static std::size_t index_of(std::size_t policy, std::size_t measure) {
+    return 2 * (policy * kMeasures + measure);
+  }
+
+  std::size_t policies_;
   std::vector<Estimate> moments_;
 };
 
 /// Sizes with a short tail let a simulation reach the steady state that the formulas describe.
 void check_formulas(const Effort& effort, std::vector<Claim>& claims) {
   const System system{{1000, 50'000, 1.1}, 4, 0.7};
-  const auto jobs = effort.pick<std::size_t>(25'000, 200'000);
+  const auto jobs = effort.pick<std::size_t>(25'000, 400'000);
   const Trial trial(
       effort, system,
       {{"random"}, {"shortest-queue"}, {"least-work"}, policy_for(kSitaE, system), {"sita-e"}},
-      {effort.pick<std::size_t>(5, 10), jobs, jobs / 10});
+      {effort.pick<std::size_t>(5, 16), jobs, jobs / 10});
   constexpr std::size_t kShortestLine = 1;
   constexpr std::size_t kLearned = 4;
   const std::string note =
@@ -118,6 +138,20 @@ void check_formulas(const Effort& effort, std::vector<Claim>& claims) {
         trial.mean(kRandom, kWait));
   claims.push_back(Claim{"Section 5.1", "Shortest-Line's wait / M/G/h's"}.is_at_least(
       1, trial.ratio(kShortestLine, kDynamic, kWait)));
+
+  const JobClass all = jobs_between(system.sizes, system.sizes.smallest, system.sizes.largest);
+  const Station exponential{static_cast<double>(system.hosts), all.mean_run()};
+  const double printed = exponential.mean_wait(system.arrival_rate()) * all.run_squared / all.jobs /
+                         std::pow(all.mean_run(), 2);
+  const Estimate dynamic = trial.mean(kDynamic, kWait);
+  claims.push_back(Claim{"Section 5.1", "Dynamic's wait by the M/G/h formula, as printed"}
+                       .is_near(printed, dynamic, 0.1)
+                       .paper_errs("The printed M/G/h formula lacks a factor of 1/2: with "
+                                   "exponential sizes it gives twice the M/M/h queue.",
+                                   0.45 * printed, 0.55 * printed));
+  claims.push_back(Claim{"Section 5.1", "the same with the factor of 1/2"}
+                       .is_near(system.dynamic().wait.mean, dynamic, 0.1)
+                       .noting(note));
 }
 
 void check_theorem_2(const Effort& effort, std::vector<Claim>& claims) {
@@ -193,18 +227,22 @@ void check_figure_4(const Effort& effort, Findings& findings) {
   claims.push_back(
       claim("Dynamic's slowdown, alpha 1.9").is_at_most(1, light.mean(kDynamic, kSlowdown)));
   claims.push_back(claim("Round-Robin is like Random: slowdown ratio, alpha 1.1")
-                       .is_between(1.0 / 3, 3, heavy.ratio(kRoundRobin, kRandom, kSlowdown)));
-  claims.push_back(claim("Random explodes: slowdown at alpha 1.1 / at 1.9")
-                       .is_at_least(10, ratio_of(heavy.mean(kRandom, kSlowdown),
-                                                 light.mean(kRandom, kSlowdown))));
+                       .is_between(1.0 / 3, 3, heavy.typical_ratio_to_random(kRoundRobin)));
+  const auto explodes = [&](Rule rule) {
+    return claim(fmt::format("{} explodes: slowdown at alpha 1.1 / at 1.9", kRuleNames[rule]))
+        .is_at_least(10, heavy.typical_slowdown(rule) / light.typical_slowdown(rule));
+  };
+  const std::string seldom =
+      "Dynamic suffers only once huge jobs hold most hosts, which a short run seldom sees. Try "
+      "--full.";
+  claims.push_back(explodes(kRandom));
+  claims.push_back(explodes(kDynamic).inconclusive_if(effort.quick, seldom));
   claims.push_back(
       claim("Random / Dynamic is of order 100: slowdown, alpha 1.5")
           .is_between(10, 1000, trials[alphas.size() / 2].ratio(kRandom, kDynamic, kSlowdown)));
   claims.push_back(claim("Dynamic / SITA-E is of order 100: slowdown, alpha 1.1")
                        .is_between(10, 1000, heavy.ratio(kDynamic, kSitaE, kSlowdown))
-                       .known_to_differ("Dynamic suffers only once huge jobs hold most hosts, "
-                                        "which a short run seldom sees. Try --full.",
-                                        effort.pick(0.5, 10.0), 10));
+                       .inconclusive_if(effort.quick, seldom));
   claims.push_back(
       Claim{"Section 5.2", "Random's simulated slowdown is below analysis, alpha 1.1"}.is_at_most(
           System::with_alpha(1.1).random().slowdown.mean, heavy.mean(kRandom, kSlowdown)));

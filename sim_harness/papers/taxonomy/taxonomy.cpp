@@ -10,11 +10,9 @@ Findings reproduce_taxonomy(const Effort& effort) {
   sharing::check_formulas(effort, findings);
   findings.remarks = {
       "Figures 2 to 14 are missing from the scan, so the claims are the rankings in the text. For "
-      "a "
-      "ranking, ours is the smallest ratio between two neighbours. For Appendix B and Table II, "
-      "the "
-      "paper's column holds the value of the formula. Where the text has only words, such as "
-      "'degrades rapidly', the bound is ours.",
+      "a ranking, ours is the ratio of the two neighbours whose order is least sure. For Appendix "
+      "B and Table II, the paper's column holds the value of the formula. Where the text has only "
+      "words, such as 'degrades rapidly', the bound is ours.",
       "The text gives 2 sources and 3 servers for Figure 2, and they are used throughout. It does "
       "not give the imbalance of Figure 4, the variability of the hyperexponential service (here a "
       "coefficient of variation of 2), or the loads and overheads of Figures 11 to 14.",

@@ -59,12 +59,6 @@ std::vector<std::vector<double>> loads_with(double share, std::size_t sources) {
 
 }  // namespace
 
-Estimate operator/(const Estimate& top, const Estimate& bottom) {
-  const double ratio = top.value / bottom.value;
-  return {ratio, std::hypot(top.half_width.value_or(0), ratio * bottom.half_width.value_or(0)) /
-                     bottom.value};
-}
-
 Trial::Trial(const Algorithm& algorithm, const System& system, std::size_t jobs, std::uint64_t seed)
     : config(config_for(algorithm, system, seed)),
       scenario(sim::prepare_scenario(trace_for(system, jobs, seed), config)),
@@ -94,12 +88,12 @@ Comparison::Comparison(const Effort& effort, System system, double length)
       system_(std::move(system)),
       jobs_(static_cast<std::size_t>(length * effort.pick(5'000, 40'000))) {
   std::mutex mutex;
-  fcfs_ = replicate(effort, runs_for(effort), [&](std::uint64_t seed) {
+  replicate(effort, runs_for(effort), [&](std::uint64_t seed) {
     const Trial trial(kFcfs, system_, jobs_, seed);
     const double response = trial.responses(trial.replay())[0];
     const std::scoped_lock lock(mutex);
     return std::vector{fcfs_by_seed_[seed] = response};
-  })[0];
+  });
 }
 
 std::vector<Estimate> Comparison::relative(const Algorithm& algorithm,

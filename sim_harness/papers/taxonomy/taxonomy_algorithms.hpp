@@ -48,10 +48,6 @@ struct System {
   std::size_t batch = 1;  ///< Jobs that arrive together.
 };
 
-/// The interval takes the two as independent. They share their workloads, so it errs on the wide
-/// side.
-Estimate operator/(const Estimate& top, const Estimate& bottom);
-
 /// One run. For one seed, arrivals and run times are the same under any algorithm and shares.
 struct Trial {
   Trial(const Algorithm& algorithm, const System& system, std::size_t jobs, std::uint64_t seed);
@@ -80,15 +76,12 @@ class Comparison {
   Estimate worst_source(const Algorithm& algorithm, const std::vector<double>& shares) const;
   /// The mean response under FCFS, over that of the worst source under the worst loads found.
   Estimate q_factor(const Algorithm& algorithm) const;
-  /// Not relative.
-  Estimate fcfs() const { return fcfs_; }
 
  private:
   const Effort& effort_;
   System system_;
   std::size_t jobs_;
   std::map<std::uint64_t, double> fcfs_by_seed_;
-  Estimate fcfs_;
 };
 
 }  // namespace shunt::reproduce::sharing

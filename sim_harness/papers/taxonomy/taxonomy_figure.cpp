@@ -28,10 +28,10 @@ Claim Figure::rises(double x, const Algorithms& order) const {
   Estimate smallest_step = at(x, order[1]) / at(x, order[0]);
   for (std::size_t i = 1; i < order.size(); ++i) {
     statement += fmt::format(" < {}", order[i].name);
-    smallest_step = std::ranges::min(smallest_step, at(x, order[i]) / at(x, order[i - 1]), {},
-                                     &Estimate::value);
+    smallest_step =
+        std::ranges::min(smallest_step, at(x, order[i]) / at(x, order[i - 1]), {}, &Estimate::low);
   }
-  return claim(statement).judged("> 1", smallest_step, smallest_step.value > 1);
+  return claim(statement).is_above(1, smallest_step);
 }
 
 }  // namespace shunt::reproduce::sharing

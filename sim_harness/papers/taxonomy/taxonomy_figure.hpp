@@ -19,7 +19,7 @@ class Figure {
   }
 
   Claim claim(std::string statement) const { return {source_, std::move(statement)}; }
-  /// That the values at `x` rise in this order. Ours is the smallest ratio of two neighbours.
+  /// That the values at `x` rise in this order. Ours is the least sure step between neighbours.
   Claim rises(double x, const Algorithms& order) const;
   std::string render() const { return charts::render(chart_); }
 

@@ -42,15 +42,12 @@ void shortest_queue(const Effort& effort, Findings& findings, std::size_t server
   const Estimate wait{response.value - 1, response.half_width.value_or(0)};
   const double formula = taxonomy::shortest_queue_wait(servers, kLoad);
   const std::string system = fmt::format("shortest queue, {} servers at {}", servers, kLoad);
-  findings.claims.insert(
-      findings.claims.end(),
-      {Claim{"B.2", fmt::format("{}: response within {:.0f}%", system, 100 * error)}.is_near(
-           1 + formula, response, error),
-       Claim{"B.2", fmt::format("{}: wait within {:.0f}%", system, 100 * error)}
-           .is_near(formula, wait, error)
-           .known_to_differ("The errors that the paper states hold for the response, not for the "
-                            "wait that its formula gives.",
-                            0.92 * known_wait, 1.08 * known_wait)});
+  findings.claims.push_back(
+      Claim{"B.2", fmt::format("{}: wait within {:.0f}%", system, 100 * error)}
+          .is_near(formula, wait, error)
+          .paper_errs("The paper understates the error of its approximation. At load 0.7 it "
+                      "gives a wait 13% too long with 2 servers, and 41% with 5.",
+                      0.92 * known_wait, 1.08 * known_wait));
 }
 
 void closed_form_q_factors(const Effort& effort, Findings& findings) {
@@ -72,10 +69,10 @@ void closed_form_q_factors(const Effort& effort, Findings& findings) {
        Claim{"B.3", "Q of longest queue at 0.8, exactly"}
            .is_near(taxonomy::exhaustive_service_q(kServers, 0.8),
                     taxonomy::longest_queue_q(kServers, 0.8), 0.001)
-           .known_to_differ("The paper's formula has the rare source lose every tie, but its "
-                            "algorithm breaks ties at random. That shortens the rare source's wait "
-                            "by the fraction 2 load (1 - load) / (2 + load).",
-                            0.359, 0.361),
+           .paper_errs("The paper's formula has the rare source lose every tie, but its "
+                       "algorithm breaks ties at random. That shortens the rare source's wait "
+                       "by the fraction 2 load (1 - load) / (2 + load).",
+                       0.359, 0.361),
        q_of("B.3, corrected", kLongestQueue)
            .is_near(taxonomy::longest_queue_q(kServers, load), busy.q_factor(kLongestQueue), 0.05)
            .noting(rare),

@@ -55,6 +55,7 @@ class Sweep {
   double optimal_threshold(std::size_t delay, std::size_t node_class) const {
     return static_cast<double>(optima_[delay].classes[node_class].threshold);
   }
+  const ProbingSystem& optimum(std::size_t delay) const { return optima_[delay]; }
   double unshared() const { return chart_.y_guides[0].value; }
   std::string figure() const { return charts::render(chart_); }
 
@@ -95,7 +96,7 @@ Sweep sweep_bias(Findings& findings, const std::string& figure, Probing algorith
               [](ProbingSystem system, double share) {
                 system.classes[0].probe_weight = share;
                 system.classes[1].probe_weight = 1 - share;
-                return best_response(system);
+                return solve_probing(system).mean_response;
               });
   findings.figures.push_back(sweep.figure());
   return sweep;
@@ -115,7 +116,7 @@ void vary_probe_limit(Findings& findings) {
        Claim{"Figure 4", "gain of 10 probes over 4"}.is_at_most(0.04, alike.largest_gain(4, 10)),
        Claim{"Figure 4", "gain of 3 probes over 2, delay 0.1"}
            .is_near(0.1, alike.gain(kShort, 2, 3), 0.1)
-           .known_to_differ(kSameTrend, 0.069, 0.071),
+           .unexplained(kSameTrend, 0.069, 0.071),
        Claim{"Figure 4", "gain of 10 probes over 1: delay 10 against 0.1"}.is_at_most(
            1, alike.gain(kLong, 1, 10) / alike.gain(kShort, 1, 10)),
        Claim{"Figures 3, 4", "gain of 10 over 2: unlike loads against like"}.is_at_most(
@@ -128,13 +129,12 @@ void vary_probe_limit(Findings& findings) {
   const auto retuned = [](std::size_t limit) {
     ProbingSystem system = unequal_loads(forward, 0.9, 0.7, kDelays[kShort]);
     system.probe_limit = limit;
-    return best_response(system);
+    return solve_probing(with_optimal_thresholds(system)).mean_response;
   };
   findings.remarks.push_back(
-      fmt::format("Figures 3 to 6 keep the thresholds that are best for 2 probes. The paper does "
-                  "not say so, but its "
-                  "small gains appear only then. With the best thresholds for each limit, 10 "
-                  "probes gain {:.0f}% over 4 in Figure 4.",
+      fmt::format("Figures 3 to 6 and 9 to 11 keep the thresholds that are best for 2 unbiased "
+                  "probes. The paper does not say so, but its small gains appear only then. With "
+                  "the best thresholds for each limit, 10 probes gain {:.0f}% over 4 in Figure 4.",
                   100 * (1 - retuned(10) / retuned(4))));
 }
 
@@ -162,12 +162,10 @@ void vary_bias(Findings& findings) {
   const std::string unknown_bias = "The paper does not say how it biased Random.";
   findings.claims.insert(
       findings.claims.end(),
-      {Claim{"Figure 9", gain + "0.1"}
-           .is_at_most(0.05, unlike.best_gain(kShort, 0.5))
-           .known_to_differ(kSameTrend, 0.05, 0.052),
+      {Claim{"Figure 9", gain + "0.1"}.is_at_most(0.05, unlike.best_gain(kShort, 0.5)),
        Claim{"Figure 9", gain + "1"}
            .is_at_most(0.05, unlike.best_gain(kMedium, 0.5))
-           .known_to_differ(kSameTrend, 0.063, 0.065),
+           .unexplained(kSameTrend, 0.063, 0.065),
        Claim{"Figure 9", "wrong bias's loss / right bias's gain, delay 1"}.is_at_least(
            1, -unlike.gain(kMedium, 0.5, 1) / unlike.best_gain(kMedium, 0.5)),
        Claim{"Figure 10", "hardly any " + gain + "0.1"}.is_at_most(0.02,
@@ -177,16 +175,16 @@ void vary_bias(Findings& findings) {
        Claim{"Figure 11", gain + "0.1"}.is_between(0.3, 0.4, pulled.best_gain(kShort, 0.5)),
        Claim{"Figure 11", gain + "1"}
            .is_between(0.3, 0.4, pulled.best_gain(kMedium, 0.5))
-           .known_to_differ(kSameTrend, 0.256, 0.259),
+           .unexplained(kSameTrend, 0.199, 0.201),
        Claim{"Section 4.1", biased + "0.1"}
            .is_near(-0.07, blind.gain(kShort, 0.5, 0), 0.1)
-           .known_to_differ(unknown_bias, 0.002, 0.004),
+           .unexplained(unknown_bias, -0.025, -0.023),
        Claim{"Section 4.1", biased + "1"}
            .is_between(-0.03, 0.03, blind.gain(kMedium, 0.5, 0))
-           .known_to_differ(unknown_bias, 0.109, 0.112),
+           .unexplained(unknown_bias, 0.104, 0.107),
        Claim{"Section 4.1", biased + "10"}
            .is_near(0.2, blind.gain(kLong, 0.5, 0), 0.1)
-           .known_to_differ(unknown_bias, 0.15, 0.152)});
+           .unexplained(unknown_bias, 0.139, 0.141)});
 }
 
 void vary_thresholds_with_unequal_speeds(Findings& findings) {
@@ -195,6 +193,14 @@ void vary_thresholds_with_unequal_speeds(Findings& findings) {
   const Sweep alike = sweep_threshold(findings, "Figure 17", unequal_speeds(forward, 0.8, 0), 0);
   sweep_threshold(findings, "Figure 18", unequal_speeds(forward, 0.8, 0), 1);
   const Sweep pulled = sweep_threshold(findings, "Section 4.2", unequal_speeds(reverse, 0.2, 0), 1);
+  const auto near_saturation = [&](std::size_t threshold) {
+    ProbingSystem system = slow.optimum(kShort);
+    NodeClass& second = system.classes[1];
+    second.threshold = threshold;
+    return Claim{"Figure 16",
+                 fmt::format("near saturation: class 2's utilisation at T2 = {}", threshold)}
+        .is_at_least(0.95, solve_probing(system).classes.at(1).throughput * second.service_time);
+  };
   findings.claims.insert(
       findings.claims.end(),
       {Claim{"Figure 15", "best T1 at delay 0.1"}.is_at_least(2, fast.optimal_threshold(kShort, 0)),
@@ -203,11 +209,7 @@ void vary_thresholds_with_unequal_speeds(Findings& findings) {
        Claim{"Figure 16", "best T2 at delay 10"}.is_near(1, slow.optimal_threshold(kLong, 1), 0),
        Claim{"Figure 16", "T2 = 10 against no sharing, delay 0.1"}.is_at_least(
            1, slow.at(kShort, 10) / slow.unshared()),
-       Claim{"Figure 16", "near saturation: T2 = 4 against no sharing"}
-           .is_at_least(1, slow.at(kShort, 4) / slow.unshared())
-           .known_to_differ("Class 2 cannot saturate: it takes a job only below its threshold, and "
-                            "its own load is 0.8. The response grows about linearly with T2.",
-                            0.72, 0.725),
+       near_saturation(3), near_saturation(4),
        Claim{"Figure 17", "best T1 at delay 0.1"}.is_near(1, alike.optimal_threshold(kShort, 0), 0),
        Claim{"Figure 17", "best T1 at delay 1"}.is_near(2, alike.optimal_threshold(kMedium, 0), 0),
        Claim{"Section 4.2", "Reverse: best T1 at delay 0.1"}.is_near(

@@ -77,10 +77,6 @@ std::string_view policy_of(Probing algorithm) {
   return kPolicies.at(static_cast<std::size_t>(algorithm));
 }
 
-double best_response(const ProbingSystem& system) {
-  return solve_probing(with_optimal_thresholds(system)).mean_response;
-}
-
 double simulated_response(const ProbingSystem& system, std::size_t jobs, std::uint64_t seed) {
   sim::PoissonWorkload workload{.source_rates = {}, .jobs = jobs, .seed = seed};
   for (const NodeClass& node : system.classes) {

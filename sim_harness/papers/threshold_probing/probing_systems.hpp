@@ -20,9 +20,6 @@ ProbingSystem unequal_speeds(Probing algorithm, double speed, double delay);
 std::string describe(const ProbingSystem& system);
 std::string_view policy_of(Probing algorithm);
 
-/// The model's mean response at the optimal thresholds.
-double best_response(const ProbingSystem& system);
-
 /// The mean response when the policy itself routes `jobs` jobs, after a warm-up of a tenth.
 double simulated_response(const ProbingSystem& system, std::size_t jobs, std::uint64_t seed);
 

@@ -1,4 +1,4 @@
-#include "sim_harness/papers/future_effect/ideal_assignment.hpp"
+#include "sim_harness/papers/future_effect/beam_search.hpp"
 
 #include <algorithm>
 #include <span>
@@ -56,11 +56,10 @@ std::vector<double> backlog_prices(const sim::Scenario& scenario) {
 
 }  // namespace
 
-IdealAssignment ideal_assignment(const sim::Scenario& scenario, std::size_t width) {
+std::vector<PartitionIndex> beam_search(const sim::Scenario& scenario, std::size_t width) {
   const std::vector<sim::TraceJob>& jobs = scenario.trace.jobs;
   const std::vector<double> prices = backlog_prices(scenario);
   const std::size_t hosts = prices.size();
-  IdealAssignment ideal{std::vector<PartitionIndex>(jobs.size())};
 
   Partials kept(hosts);
   Partials candidates(hosts);
@@ -88,20 +87,17 @@ IdealAssignment ideal_assignment(const sim::Scenario& scenario, std::size_t widt
     kept.clear();
     for (const auto& [outlook, candidate] : ranking) {
       if (kept.any_as_good_as(candidates[candidate])) continue;
-      if (kept.size() == width) {
-        ideal.exact = false;
-        break;
-      }
+      if (kept.size() == width) break;
       kept.add(candidates[candidate]);
       placements[job].push_back({static_cast<std::uint32_t>(candidate / hosts),
                                  static_cast<std::uint32_t>(candidate % hosts)});
     }
   }
-  ideal.mean_response = kept[0][0] / static_cast<double>(jobs.size());
+  std::vector<PartitionIndex> best(jobs.size());
   for (std::size_t job = jobs.size(), row = 0; job-- > 0; row = placements[job][row].parent) {
-    ideal.hosts[job] = placements[job][row].host;
+    best[job] = placements[job][row].host;
   }
-  return ideal;
+  return best;
 }
 
 }  // namespace shunt::reproduce

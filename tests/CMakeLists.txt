@@ -38,6 +38,7 @@ if(SHUNT_BUILD_TESTS)
     endif()
   endforeach()
   include(plugin/tests.cmake)
+  include(release/tests.cmake)
 
   # tests/install builds it as a user would; this target is for the linter.
   add_executable(embed EXCLUDE_FROM_ALL ../examples/embedding/main.cpp)

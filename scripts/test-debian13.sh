@@ -56,7 +56,7 @@ mount_all() {
 inside() {
   chroot "$root" env --ignore-environment --chdir=/shunt HOME=/root LANG=C.UTF-8 \
     PATH=/usr/sbin:/usr/bin DEBIAN_FRONTEND=noninteractive PYTHONDONTWRITEBYTECODE=1 \
-    CI=true SHUNT_BUILD=/build "$@"
+    SHUNT_BUILD=/build "$@"
 }
 
 [[ ${1:-} == [^-]* ]] || usage

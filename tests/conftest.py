@@ -10,6 +10,15 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("SHUNT_BUILD", ROOT / "build"))
 
 
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    """CI has all that the tests need, so a skip there would hide one."""
+    report = (yield).get_result()
+    if os.environ.get("CI") and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"CI may skip no test. {report.longrepr[2]}"
+
+
 class Shunt:
     """Runs the command and checks its exit status."""
 
@@ -35,7 +44,7 @@ def shunt():
 def shared():
     folder = ROOT.parent / "shared"
     if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{folder} is missing")
+        pytest.skip(f"{folder} is missing")
     return folder
 
 

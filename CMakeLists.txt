@@ -7,6 +7,7 @@ option(SHUNT_BUILD_PLUGIN "Build the plugin if Slurm's headers are found" ${PROJ
 option(SHUNT_BUILD_TESTS "Build the unit tests" OFF)
 option(SHUNT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(SHUNT_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
+option(SHUNT_SINGLE_FILE "Link all but the C library into the command" OFF)
 option(SHUNT_WERROR "Treat warnings as errors" ${PROJECT_IS_TOP_LEVEL})
 set(SHUNT_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
 

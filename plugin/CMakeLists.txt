@@ -6,7 +6,7 @@ if(NOT SLURM_INCLUDE_DIR)
 endif()
 find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
-find_package(nlohmann_json 3.10 REQUIRED)
+find_package(nlohmann_json 3.6 REQUIRED)
 find_package(Threads REQUIRED)
 
 # All that can run without a controller.

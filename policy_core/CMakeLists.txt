@@ -1,6 +1,6 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
-find_package(nlohmann_json 3.10 REQUIRED)
+find_package(nlohmann_json 3.6 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(YAML REQUIRED yaml-0.1)
@@ -26,7 +26,8 @@ target_link_libraries(shunt_config PUBLIC shunt_policy_core PRIVATE fmt::fmt ${Y
 # What the plugin writes and the command reads. Not installed.
 add_library(shunt_status STATIC EXCLUDE_FROM_ALL)
 shunt_add_folders(shunt_status status)
-target_link_libraries(shunt_status PUBLIC shunt_config PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(shunt_status
+  PUBLIC shunt_config PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json)
 
 set_target_properties(shunt_policy_core PROPERTIES EXPORT_NAME policy_core)
 set_target_properties(shunt_config PROPERTIES EXPORT_NAME config)

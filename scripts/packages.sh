@@ -1,6 +1,7 @@
 #!/bin/bash
-# Installs the Debian packages for one purpose, if any is missing, and says which.
-# Usage: scripts/packages.sh build|demo|slurm-test|test|accounting
+# Installs the packages for one purpose, if any is missing, and says which. It knows Debian's names,
+# and for a build also those of Enterprise Linux (RHEL, Rocky, Alma) with EPEL.
+# Usage: scripts/packages.sh build|demo|slurm-test|test
 set -euo pipefail
 
 build=(
@@ -11,12 +12,12 @@ build=(
 demo=("${build[@]}" slurm-wlm-basic-plugins libnss-wrapper)
 slurm_test=(
   "${demo[@]}" python3-pytest python3-pytest-xdist python3-yaml prometheus iproute2 procps
-  dpkg-dev file
+  dpkg-dev file rpm cpio
 )
 test=(
   "${slurm_test[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev
   clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy
-  chromium git zstd man-db tzdata
+  chromium git zstd man-db tzdata slurmdbd mariadb-{server,client}-core
 )
 slurm=(munge slurmctld slurmd slurm-client)
 
@@ -26,13 +27,47 @@ case ${1:-} in
   build) wanted=("${build[@]}") ;;
   demo) wanted=("${demo[@]}" "${slurm[@]}") ;;
   slurm-test) wanted=("${slurm_test[@]}" "${slurm[@]}") ;;
-  test) wanted=("${test[@]}" "${slurm[@]}") ;;
-  accounting) wanted=("${test[@]}" "${slurm[@]}" slurmdbd mariadb-{server,client}-core) ;;
-  *) echo "usage: $0 build|demo|slurm-test|test|accounting" >&2; exit 2 ;;
+  test | accounting) wanted=("${test[@]}" "${slurm[@]}") ;;
+  *) echo "usage: $0 build|demo|slurm-test|test" >&2; exit 2 ;;
 esac
 
+as_root=()
+((EUID == 0)) || as_root=(sudo)
+
+install_for_enterprise_linux() {
+  local package missing=()
+  local wanted=(cmake make ninja-build pkgconf-pkg-config rpm-build libyaml-devel fmt-devel json-devel)
+  if (($1 == 8)); then
+    # Its libraries are too old for the command, which scripts/portable.sh builds.
+    wanted+=(gcc-toolset-12-gcc-c++ gcc-toolset-12-annobin-plugin-gcc boost1.78-devel)
+  else
+    wanted+=(gcc-c++ boost-devel cli11-devel eigen3-devel zlib-devel libzstd-devel)
+  fi
+  # Beside a site's own Slurm, EPEL's headers would be the wrong ones, or pull in an upgrade.
+  if ! command -v sbatch >/dev/null && ! rpm -q slurm >/dev/null; then
+    wanted+=(slurm-devel)
+  elif ! rpm -q slurm-devel >/dev/null; then
+    echo "Slurm is installed, so its packages are left alone. The plugin needs its headers." >&2
+  fi
+  for package in "${wanted[@]}"; do
+    rpm -q --whatprovides "$package" >/dev/null || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing with dnf: ${missing[*]}" >&2
+  "${as_root[@]}" dnf install -y -q "${missing[@]}" && return 0
+  echo "These need the repositories EPEL and CRB, which EL8 calls PowerTools." >&2
+  return 1
+}
+
+el_release=$(rpm --eval '%{?rhel}' 2>/dev/null) || true
+if [[ -n $el_release ]]; then
+  [[ $1 == build ]] || echo "Only what a build needs is installed. On Debian: ${wanted[*]}" >&2
+  install_for_enterprise_linux "$el_release"
+  exit
+fi
+
 if ! command -v apt-get >/dev/null; then
-  echo "This is not Debian, so nothing is installed. Needed: ${wanted[*]}" >&2
+  echo "Nothing is installed on this system. By Debian's names, it needs: ${wanted[*]}" >&2
   exit 0
 fi
 
@@ -54,8 +89,6 @@ if [[ -e /etc/slurm/slurm.conf && " ${missing[*]}" == *slurm* ]]; then
 fi
 
 echo "Installing with apt-get, without starting any service: ${missing[*]}" >&2
-as_root=()
-((EUID == 0)) || as_root=(sudo)
 "${as_root[@]}" bash -euo pipefail -s "${missing[@]}" <<'INSTALL'
 export DEBIAN_FRONTEND=noninteractive
 # Debian starts a daemon when it is installed, unless this file forbids it.

@@ -32,6 +32,6 @@ shunt_add_folders(shunt cli)
 target_link_libraries(shunt PRIVATE shunt_harness CLI11::CLI11)
 
 option(SHUNT_STATIC_RUNTIME "Link the C++ runtime into the command" OFF)
-if(SHUNT_STATIC_RUNTIME)
+if(SHUNT_STATIC_RUNTIME OR SHUNT_SINGLE_FILE)
   target_link_options(shunt PRIVATE -static-libstdc++ -static-libgcc LINKER:--as-needed)
 endif()

@@ -1,13 +1,13 @@
 #include "plugin/translation/cluster_translation.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <span>
 
 #include "plugin/translation/node_translation.hpp"
 #include "plugin/translation/slurm_list.hpp"
 #include "plugin/translation/slurm_string.hpp"
 #include "policy_core/eligibility/host_list.hpp"
+#include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt::plugin {
@@ -91,6 +91,8 @@ void complete(Partition& partition, const partition_info_t& record, const slurm_
     partition.default_time = minutes_or_unlimited(record.max_time);
   }
   partition.limits = limits_of(record, settings, partition.limits);
+  partition.terms = {.billing = parse_billing_weights(text_of(record.billing_weights_str))
+                                    .value_or(std::vector<BillingWeight>{})};
   partition.access = {.accounts = {names_in(record.allow_accounts), names_in(record.deny_accounts)},
                       .qos = {names_in(record.allow_qos), names_in(record.deny_qos)},
                       .groups = names_in(record.allow_groups),
@@ -111,32 +113,10 @@ void apply_socket_limit(const Record& record, const Cluster& cluster, Partition&
   }
 }
 
-/// TRESBillingWeights, such as CPU=1.0,Mem=0.25G,GRES/gpu=2.
-std::vector<BillingWeight> billing_weights(std::string_view text) {
-  std::vector<BillingWeight> weights;
-  const std::string lower = lower_case(text);
-  for (const std::string_view item : split(lower, ',')) {
-    const std::string_view resource = item.substr(0, item.find('='));
-    std::string_view number = item.substr(std::min(item.size(), resource.size() + 1));
-    const std::size_t unit =
-        number.empty() ? std::string_view::npos : std::string_view("kmgtp").find(number.back());
-    int power = 0;
-    if (unit != std::string_view::npos) {
-      number.remove_suffix(1);
-      power = static_cast<int>(unit) + (resource == "mem" ? -1 : 1);
-    }
-    weights.push_back(
-        {std::string(resource), std::ldexp(parse_number(number).value_or(1), -10 * power)});
-  }
-  return weights;
-}
-
 Entrance entrance_of(const partition_info_t& record) {
   Entrance entrance{.partition = record.name,
-                    .is_default = has_flag(record, PART_FLAG_DEFAULT),
                     .bars_root = has_flag(record, PART_FLAG_NO_ROOT),
-                    .qos = lower_case(text_of(record.qos_char)),
-                    .billing = billing_weights(text_of(record.billing_weights_str))};
+                    .qos = lower_case(text_of(record.qos_char))};
   if (!names_in(record.allow_alloc_nodes).empty()) {
     auto hosts = expand_host_list(record.allow_alloc_nodes).value_or(std::vector<std::string>{});
     std::ranges::sort(hosts);

@@ -8,6 +8,7 @@
 
 #include "policy_core/eligibility/directory.hpp"
 #include "shunt/cluster.hpp"
+#include "shunt/job.hpp"
 
 namespace shunt::plugin {
 
@@ -17,6 +18,7 @@ struct ClusterView {
   std::vector<std::uint32_t> idle_cpus;  ///< Per node group.
   std::vector<std::string> missing;      ///< Configured, but unknown to Slurm. They are not up.
   std::shared_ptr<const Directory> directory;  ///< Null without polls.
+  std::vector<FreeNode> free_nodes;
 };
 
 /// Completes the configured partitions with what Slurm says of them. Leaves the directory null.

@@ -121,27 +121,59 @@ void read_needs(const Job& job, std::uint32_t cpus, const Directory* directory, 
   needs.unverifiable = unmodelled_option(job, needs, cpus, directory);
 }
 
+/// `begin` is the earliest start that the user allows, or zero.
+template <typename Job>
+void read_time_bounds(const Job& job, Seconds now, std::time_t begin, JobNeeds& needs) {
+  needs.earliest_start = std::max(now, Seconds{static_cast<double>(begin)});
+  if (job.time_min == INFINITE) needs.min_time = kUnlimited;
+  if (stated(job.time_min) != 0) needs.min_time = std::chrono::minutes{job.time_min};
+  if (job.deadline == 0 || job.deadline == NO_VAL) return;
+  needs.time_to_deadline = Seconds{static_cast<double>(job.deadline)} - *needs.earliest_start;
+}
+
+JobKind kind_of(const job_desc_msg_t& job, const Directory* directory) {
+  if (!text_of(job.reservation).empty()) return JobKind::reserved;
+  if ((job.bitflags & CRON_JOB) != 0) return JobKind::recurring;
+  if (job.het_job_offset != NO_VAL) return JobKind::heterogeneous;
+  // Its siblings would be given this cluster's partitions.
+  const bool may_leave = directory != nullptr && !directory->federated_as.empty() &&
+                         text_of(job.clusters) != directory->federated_as;
+  return may_leave ? JobKind::federated : JobKind::ordinary;
+}
+
 void read_times(const job_desc_msg_t& job, Seconds now, JobRequest& request, JobNeeds& needs) {
   if (job.time_limit == INFINITE || job.time_limit == 0) {
     request.time_limit = kUnlimited;
   } else if (job.time_limit != NO_VAL) {
     request.time_limit = std::chrono::minutes{job.time_limit};
   }
-  if (job.time_min == INFINITE) needs.min_time = kUnlimited;
-  if (stated(job.time_min) != 0) needs.min_time = std::chrono::minutes{job.time_min};
-  if (job.deadline == 0 || job.deadline == NO_VAL) return;
-  const Seconds earliest = std::max(now, Seconds{static_cast<double>(job.begin_time)});
-  needs.time_to_deadline = Seconds{static_cast<double>(job.deadline)} - earliest;
+  read_time_bounds(job, now, job.begin_time, needs);
   // Slurm then fits the limit to the deadline, unless the partition has a default.
-  if (!request.time_limit) needs.unverifiable = "--deadline without --time";
+  if (needs.time_to_deadline && !request.time_limit)
+    needs.unverifiable = "--deadline without --time";
 }
 
-/// A pending job's needs with all that they point to.
-struct PendingJob {
+/// What the owner of a pending job refers to.
+struct PendingRequest {
   std::shared_ptr<const Directory> directory;
   std::string host;
+  std::string partitions;
   JobNeeds needs;
-  std::optional<JobOwner> owner;
+};
+
+/// One allocation, which the needs and the owner's shared_from_this() both keep alive.
+struct PendingJob final : PendingRequest, JobOwner {
+  PendingJob(PendingRequest request, const slurm_job_info_t& job)
+      : PendingRequest(std::move(request)),
+        JobOwner(*directory,
+                 {.user = job.user_id,
+                  .group = job.group_id,
+                  .host = host,
+                  .wants_licenses = job.licenses != nullptr,
+                  .queued_in = partitions},
+                 needs.account, needs.qos) {
+    needs.submitter = this;
+  }
 };
 
 }  // namespace
@@ -158,13 +190,19 @@ void tally_submission(const job_desc_msg_t& job) {
 TranslatedJob::TranslatedJob(const job_desc_msg_t& job, const Directory* directory, Seconds now)
     : request_{.cpus = std::max(stated(job.min_cpus), 1U),
                .array_tasks = array_tasks_of(job),
-               .needs = &needs_} {
+               .needs = &needs_,
+               .kind = kind_of(job, directory),
+               .comment = text_of(job.comment),
+               .name = text_of(job.name)} {
   needs_.interactive = job.script == nullptr;
   needs_.min_nodes = stated(job.min_nodes);
   needs_.tasks = stated(job.num_tasks);
   read_memory(job.pn_min_memory, needs_);
   read_needs(job, request_.cpus, directory, needs_);
   read_times(job, now, request_, needs_);
+  if (directory == nullptr || directory->tests_preference) {
+    needs_.preferred_features = text_of(job.prefer);
+  }
   if (job.min_nodes == 0) needs_.unverifiable = "a job without nodes";
   if (job.task_dist != NO_VAL && (job.task_dist & SLURM_DIST_STATE_BASE) == SLURM_DIST_ARBITRARY) {
     needs_.unverifiable = "--distribution=arbitrary";
@@ -183,29 +221,26 @@ TranslatedJob::TranslatedJob(const job_desc_msg_t& job, const Directory* directo
 }
 
 std::shared_ptr<const JobNeeds> translate_needs(const slurm_job_info_t& job,
-                                                std::shared_ptr<const Directory> directory) {
-  const auto pending = std::make_shared<PendingJob>();
-  JobNeeds& needs = pending->needs;
+                                                std::shared_ptr<const Directory> directory,
+                                                Seconds now, std::string_view given_qos) {
+  JobNeeds needs;
   needs.interactive = job.batch_flag == 0;
   needs.min_nodes = stated(job.num_nodes);
   // Slurm has filled in the rest from the partition that the job is in.
   if ((job.bitflags & JOB_NTASKS_SET) != 0) needs.tasks = stated(job.num_tasks);
   if ((job.bitflags & JOB_MEM_SET) != 0) read_memory(job.pn_min_memory, needs);
   read_needs(job, stated(job.num_cpus), directory.get(), needs);
-  if (job.deadline != 0) needs.unverifiable = "the deadline of a queued job";
-  // A move could stretch the limit, but not this.
-  if (stated(job.time_min) != 0) needs.unverifiable = "the --time-min of a queued job";
-  if (directory) {
-    pending->directory = std::move(directory);
-    pending->host = text_of(job.alloc_node);
-    const Origin origin{.user = job.user_id,
-                        .group = job.group_id,
-                        .host = pending->host,
-                        .wants_licenses = job.licenses != nullptr};
-    needs.submitter =
-        &pending->owner.emplace(*pending->directory, origin, needs.account, needs.qos);
+  read_time_bounds(job, now, job.eligible_time == INFINITE ? 0 : job.eligible_time, needs);
+  if (!given_qos.empty() && (needs.qos.empty() || needs.qos == given_qos)) {
+    needs.given_qos = given_qos;
+    needs.qos.clear();
   }
-  return {pending, &needs};
+  if (!directory) return std::make_shared<const JobNeeds>(std::move(needs));
+  const auto pending = std::make_shared<PendingJob>(
+      PendingRequest{std::move(directory), std::string(text_of(job.alloc_node)),
+                     std::string(text_of(job.partition)), std::move(needs)},
+      job);
+  return {pending, &pending->needs};
 }
 
 }  // namespace shunt::plugin

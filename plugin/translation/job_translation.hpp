@@ -24,7 +24,7 @@ class TranslatedJob {
   TranslatedJob& operator=(const TranslatedJob&) = delete;
   ~TranslatedJob() = default;
 
-  /// It points into this object, and its `user` is left empty.
+  /// It points into this object and the job; its `user` and `asked` are left empty.
   const JobRequest& request() const { return request_; }
 
  private:
@@ -34,7 +34,9 @@ class TranslatedJob {
 };
 
 /// What a pending job in a poll needs, so that the observer can tell where it could be moved.
+/// `given_qos` is the one that Shunt gave it, if any.
 std::shared_ptr<const JobNeeds> translate_needs(const slurm_job_info_t& job,
-                                                std::shared_ptr<const Directory> directory);
+                                                std::shared_ptr<const Directory> directory,
+                                                Seconds now = {}, std::string_view given_qos = {});
 
 }  // namespace shunt::plugin

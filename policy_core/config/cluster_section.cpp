@@ -6,6 +6,7 @@
 
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
+#include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/partition_list.hpp"
 
@@ -19,36 +20,44 @@ constexpr std::array<std::string_view, 9> kHardwareKeys{
     "cpus",   "nodes",    "cpus_per_node", "sockets", "threads_per_core",
     "memory", "tmp_disk", "gres",          "features"};
 
-constexpr std::array<std::string_view, 25> kPartitionKeys{"name",
-                                                          "speed",
-                                                          "node_groups",
-                                                          "rules",
-                                                          "default",
-                                                          "max_time",
-                                                          "default_time",
-                                                          "min_nodes",
-                                                          "max_nodes",
-                                                          "max_cpus",
-                                                          "max_cpus_per_node",
-                                                          "max_memory_per_node",
-                                                          "max_memory_per_cpu",
-                                                          "default_memory_per_node",
-                                                          "default_memory_per_cpu",
-                                                          "default_memory_per_gpu",
-                                                          "default_cpus_per_gpu",
-                                                          "exclusive",
-                                                          "allow_accounts",
-                                                          "deny_accounts",
-                                                          "allow_qos",
-                                                          "deny_qos",
-                                                          "allow_groups",
-                                                          "root_only",
-                                                          "needs_reservation"};
+/// What only the file can say, or may say more strictly than Slurm.
+constexpr std::array<std::string_view, 10> kOwnKeys{"name",      "speed",   "rules",    "overflow",
+                                                    "qos",       "allow",   "max_time", "min_nodes",
+                                                    "max_nodes", "max_cpus"};
 
-void allow_hardware_and(const SettingReader& entry, std::span<const std::string_view> others) {
-  std::vector<std::string_view> keys{others.front()};
-  for (const std::string_view key : kHardwareKeys) keys.push_back(key);
-  for (const std::string_view key : others.subspan(1)) keys.push_back(key);
+/// What the plugin asks Slurm for, as it does for the hardware.
+constexpr std::array<std::string_view, 26> kSlurmsKeys{"node_groups",
+                                                       "default",
+                                                       "default_time",
+                                                       "max_cpus_per_node",
+                                                       "max_memory_per_node",
+                                                       "max_memory_per_cpu",
+                                                       "default_memory_per_node",
+                                                       "default_memory_per_cpu",
+                                                       "default_memory_per_gpu",
+                                                       "default_cpus_per_gpu",
+                                                       "exclusive",
+                                                       "allow_accounts",
+                                                       "deny_accounts",
+                                                       "allow_qos",
+                                                       "deny_qos",
+                                                       "allow_groups",
+                                                       "root_only",
+                                                       "needs_reservation",
+                                                       "billing",
+                                                       "oversubscribe",
+                                                       "preemptible",
+                                                       "preempts",
+                                                       "cloud",
+                                                       "over_time",
+                                                       "submit_slots",
+                                                       "topology"};
+
+void allow_hardware_and(const SettingReader& entry, std::span<const std::string_view> own,
+                        std::span<const std::string_view> others = {}) {
+  std::vector keys(own.begin(), own.end());
+  std::ranges::copy(kHardwareKeys, std::back_inserter(keys));
+  std::ranges::copy(others, std::back_inserter(keys));
   entry.allow_only(keys);
 }
 
@@ -183,22 +192,126 @@ PartitionAccess read_access(const SettingReader& entry) {
       .needs_reservation = flag_at(entry, "needs_reservation")};
 }
 
+Seconds duration_at(const SettingReader& entry, std::string_view key, Seconds least) {
+  const auto value = entry.find(key);
+  return value ? value->duration(least) : Seconds{0};
+}
+
+std::string name_at(const SettingReader& entry, std::string_view key) {
+  const std::vector<std::string> words = lower_words_at(entry, key);
+  if (words.size() == 1 && words[0].find_first_of(" 	;()") == std::string::npos) return words[0];
+  if (const auto value = entry.find(key)) value->fail("expected the name of one QOS");
+  return "";
+}
+
 PartitionRules read_rules(const SettingReader& section) {
-  section.allow_only({"gpu", "interactive", "min_memory", "accounts"});
+  section.allow_only({"gpu", "interactive", "accounts", "qos", "users", "groups", "min_time",
+                      "max_time", "min_cpus", "max_cpus", "min_memory", "max_memory",
+                      "min_memory_per_cpu", "max_memory_per_cpu", "min_gpus", "max_gpus",
+                      "gpu_types", "features"});
   PartitionRules rules{.min_memory_mb = memory_at(section, "min_memory"),
-                       .accounts = lower_words_at(section, "accounts")};
+                       .accounts = lower_words_at(section, "accounts"),
+                       .qos = lower_words_at(section, "qos"),
+                       .users = words_at(section, "users"),
+                       .groups = words_at(section, "groups"),
+                       .min_time = duration_at(section, "min_time", Seconds{1}),
+                       .max_time = duration_at(section, "max_time", Seconds{1}),
+                       .min_cpus = count_at(section, "min_cpus", kMostCpus),
+                       .max_cpus = count_at(section, "max_cpus", kMostCpus),
+                       .max_memory_mb = memory_at(section, "max_memory"),
+                       .min_memory_per_cpu_mb = memory_at(section, "min_memory_per_cpu"),
+                       .max_memory_per_cpu_mb = memory_at(section, "max_memory_per_cpu"),
+                       .min_gpus = count_at(section, "min_gpus", kMostCpus),
+                       .max_gpus = count_at(section, "max_gpus", kMostCpus),
+                       .gpu_types = words_at(section, "gpu_types"),
+                       .features = words_at(section, "features")};
   if (const auto value = section.find("gpu")) rules.gpu = value->boolean();
   if (const auto value = section.find("interactive")) rules.interactive = value->boolean();
-  if (const auto value = section.find("accounts"); value && rules.accounts.empty()) {
-    value->fail("names no account; leave it out to accept all");
+  for (const auto& [key, what] :
+       {std::pair("accounts", "account"), std::pair("qos", "QOS"), std::pair("users", "user"),
+        std::pair("groups", "group"), std::pair("gpu_types", "type"),
+        std::pair("features", "feature")}) {
+    if (const auto value = section.find(key); value && words_at(section, key).empty()) {
+      value->fail(std::string("names no ") + what + "; leave it out to accept all");
+    }
+  }
+  const auto check_range = [&](const std::string& what, auto least, auto most) {
+    if (most != decltype(most){} && least > most) {
+      section.require("min_" + what).fail("is above 'max_" + what + "'");
+    }
+  };
+  check_range("time", rules.min_time, rules.max_time);
+  check_range("cpus", rules.min_cpus, rules.max_cpus);
+  check_range("gpus", rules.min_gpus, rules.max_gpus);
+  check_range("memory", rules.min_memory_mb, rules.max_memory_mb);
+  check_range("memory_per_cpu", rules.min_memory_per_cpu_mb, rules.max_memory_per_cpu_mb);
+  if (rules.gpu == false && (rules.min_gpus != 0 || !rules.gpu_types.empty())) {
+    section.require("gpu").fail("is false, but another rule asks for GPUs");
   }
   return rules;
+}
+
+PartitionTerms read_terms(const SettingReader& entry) {
+  PartitionTerms terms{
+      .jobs_per_cpu = std::max(count_at(entry, "oversubscribe", kMostCpusPerNode), 1U),
+      .preempts = flag_at(entry, "preempts"),
+      .cloud = flag_at(entry, "cloud"),
+      .over_time = duration_at(entry, "over_time", Seconds{0}),
+      .submit_slots = name_at(entry, "submit_slots")};
+  if (const auto value = entry.find("preemptible")) {
+    terms.preemptible =
+        static_cast<Preemption>(value->choice({"off", "suspend", "requeue", "cancel"}));
+  }
+  if (const auto value = entry.find("billing")) {
+    auto weights = parse_billing_weights(value->text());
+    if (!weights) {
+      value->fail("expected weights such as \"CPU=1,Mem=0.25G\", found " +
+                  in_quotes(value->text()));
+    }
+    terms.billing = std::move(*weights);
+  }
+  return terms;
+}
+
+std::vector<Term> read_allowed_terms(const SettingReader& entry) {
+  std::vector<Term> terms;
+  for (const std::string& word : words_at(entry, "allow")) {
+    const auto position = std::ranges::find(kTermNames, word) - kTermNames.begin();
+    if (position == std::ssize(kTermNames)) {
+      entry.require("allow").fail("unknown term " + in_quotes(word) + "; " +
+                                  spelling_hint(word, kTermNames));
+    }
+    terms.push_back(static_cast<Term>(position));
+  }
+  return terms;
+}
+
+/// Once all the names are known.
+void check_overflow(const SettingReader& entry, const Partition& partition,
+                    const Cluster& cluster) {
+  std::vector<std::string_view> names;
+  for (const Partition& other : cluster.partitions) names.emplace_back(other.name);
+  for (const std::string& name : partition.overflow) {
+    const SettingReader list = entry.require("overflow");
+    if (name == partition.name) list.fail("names the partition itself");
+    if (std::ranges::count(names, name) == 0) {
+      list.fail(in_quotes(name) + " is not under 'partitions'; " + spelling_hint(name, names));
+    }
+    if (std::ranges::count(partition.overflow, name) > 1) {
+      list.fail(in_quotes(name) + " is listed twice");
+    }
+  }
+}
+
+bool has_any(const SettingReader& entry, std::span<const std::string_view> keys) {
+  return std::ranges::any_of(keys,
+                             [&](std::string_view key) { return entry.find(key).has_value(); });
 }
 
 class ClusterReader {
  public:
   void read_shared_group(const SettingReader& entry) {
-    allow_hardware_and(entry, std::span(kPartitionKeys).first(1));
+    allow_hardware_and(entry, std::span(kOwnKeys).first(1));
     const SettingReader name = entry.require("name");
     if (std::ranges::count(group_names_, name.text()) > 0) {
       name.fail(in_quotes(name.text()) + " is listed twice");
@@ -207,29 +320,72 @@ class ClusterReader {
     add_group(entry, name.text());
   }
 
-  Partition read_partition(const SettingReader& entry) {
-    allow_hardware_and(entry, kPartitionKeys);
-    Partition partition{.name = new_partition_name(entry.require("name")),
+  /// `tiers` are the entries whose names it may repeat with another QOS.
+  Partition read_partition(const SettingReader& entry, std::span<const Partition> tiers = {}) {
+    allow_hardware_and(entry, kOwnKeys, kSlurmsKeys);
+    Partition partition{.name = entry.require("name").text(),
                         .is_default = flag_at(entry, "default"),
                         .limits = read_limits(entry),
-                        .access = read_access(entry)};
-    if (partition.is_default && std::exchange(has_default_, true)) {
-      entry.require("default").fail("another partition is the default already");
-    }
-    partition.groups = entry.find("node_groups") ? shared_groups(entry)
-                                                 : std::vector{add_group(entry, partition.name)};
+                        .access = read_access(entry),
+                        .overflow = words_at(entry, "overflow"),
+                        .qos = name_at(entry, "qos"),
+                        .terms = read_terms(entry),
+                        .allow = read_allowed_terms(entry),
+                        .has_topology = flag_at(entry, "topology")};
     if (const auto value = entry.find("speed")) partition.speed = value->number(0.001, 1000);
     if (const auto value = entry.find("rules")) partition.rules = read_rules(*value);
     if (const auto value = entry.find("max_time")) partition.max_time = value->duration(Seconds{1});
     if (const auto value = entry.find("default_time")) {
       partition.default_time = value->duration(Seconds{0});
     }
+    const auto first = std::ranges::find(tiers, partition.name, &Partition::name);
+    if (first != tiers.end()) return as_tier(entry, std::move(partition), *first, tiers);
+
+    check_new_name(entry.require("name"));
+    if (partition.is_default && std::exchange(has_default_, true)) {
+      entry.require("default").fail("another partition is the default already");
+    }
+    partition.groups = groups_of(entry);
     return partition;
   }
 
   std::vector<NodeGroup> take_groups() { return std::move(groups_); }
 
  private:
+  std::vector<std::size_t> groups_of(const SettingReader& entry) {
+    return entry.find("node_groups") ? shared_groups(entry)
+                                     : std::vector{add_group(entry, entry.require("name").text())};
+  }
+
+  /// A repeated name stands for the same partition, so it is described once. Only its nodes may
+  /// differ, for a replay of a QOS that is held to a part of them.
+  Partition as_tier(const SettingReader& entry, Partition own, const Partition& first,
+                    std::span<const Partition> tiers) {
+    if (std::ranges::any_of(tiers, [&](const Partition& other) {
+          return other.name == own.name && other.qos == own.qos;
+        })) {
+      entry.require("name").fail(in_quotes(own.name) + " is listed twice");
+    }
+    for (const std::string_view key : std::span(kSlurmsKeys).subspan(1)) {
+      if (const auto value = entry.find(key))
+        value->fail("belongs in the first entry of this name");
+    }
+    for (const std::string_view key : {"speed", "overflow"}) {
+      if (const auto value = entry.find(key))
+        value->fail("belongs in the first entry of this name");
+    }
+    Partition tier = first;
+    if (entry.find("node_groups") || has_any(entry, kHardwareKeys)) tier.groups = groups_of(entry);
+    tier.max_time = own.max_time;
+    tier.limits.min_nodes = own.limits.min_nodes;
+    tier.limits.max_nodes = own.limits.max_nodes;
+    tier.limits.max_cpus = own.limits.max_cpus;
+    tier.rules = std::move(own.rules);
+    tier.qos = std::move(own.qos);
+    tier.allow = std::move(own.allow);
+    return tier;
+  }
+
   std::size_t add_group(const SettingReader& entry, const std::string& name) {
     groups_.push_back(read_node_group(entry, name));
     cpus_ += groups_.back().cpus;
@@ -238,7 +394,7 @@ class ClusterReader {
     return groups_.size() - 1;
   }
 
-  std::string new_partition_name(const SettingReader& name) {
+  void check_new_name(const SettingReader& name) {
     const std::string& text = name.text();
     if (text.find_first_of(", \t") != std::string::npos || printable(text) != text) {
       name.fail(in_quotes(text) + " is not a partition name");
@@ -247,7 +403,6 @@ class ClusterReader {
       name.fail(in_quotes(text) + " is listed twice");
     }
     partition_names_.emplace_back(text);
-    return text;
   }
 
   std::vector<std::size_t> shared_groups(const SettingReader& entry) const {
@@ -286,6 +441,12 @@ std::vector<std::string_view> cluster_section_keys() {
   return {"partitions", "node_groups", "other_partitions"};
 }
 
+std::vector<std::string_view> keys_ignored_by_plugin() {
+  std::vector keys(kHardwareKeys.begin(), kHardwareKeys.end());
+  std::ranges::copy(kSlurmsKeys, std::back_inserter(keys));
+  return keys;
+}
+
 void read_cluster_section(const SettingReader& root, Config& config) {
   ClusterReader reader;
   // A key whose entries are all commented out has an empty value.
@@ -302,12 +463,18 @@ void read_cluster_section(const SettingReader& root, Config& config) {
   if (entries.empty() || entries.size() > kMaxPartitions) partitions.fail("expected from 1 to 64");
   Cluster& cluster = config.cluster;
   for (const SettingReader& entry : entries) {
-    cluster.partitions.push_back(reader.read_partition(entry));
+    cluster.partitions.push_back(reader.read_partition(entry, cluster.partitions));
+  }
+  for (std::size_t p = 0; p < entries.size(); ++p) {
+    if (entries[p].find("overflow")) check_overflow(entries[p], cluster.partitions[p], cluster);
   }
   for (const SettingReader& entry : entries_at("other_partitions")) {
     // So that uncommenting an entry under `partitions` is all it takes to route there.
     const std::string& name = entry.require("name").text();
     if (std::ranges::count(cluster.partitions, name, &Partition::name) > 0) continue;
+    for (const std::string_view key : {"overflow", "qos"}) {
+      if (const auto value = entry.find(key)) value->fail("has an effect only under 'partitions'");
+    }
     cluster.other_partitions.push_back(reader.read_partition(entry));
   }
   cluster.groups = reader.take_groups();

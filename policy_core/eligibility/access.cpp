@@ -3,9 +3,7 @@
 #include <algorithm>
 
 namespace shunt {
-namespace {
 
-/// Accounts and QOS are kept in lower case, but a request or a log may spell them otherwise.
 bool lists(const std::vector<std::string>& names, std::string_view name) {
   const auto lower = [](char c) {
     return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 'a' - 'A') : c;
@@ -23,11 +21,9 @@ bool admits(const AccessList& list, std::string_view name, std::span<const std::
   return listed != list.allow.empty();
 }
 
-}  // namespace
-
-Standing standing_of(const JobNeeds& needs, std::size_t position) {
-  if (needs.submitter != nullptr) return needs.submitter->standing_in(position);
-  return {.account = needs.account, .qos = needs.qos};
+Standing standing_of(const JobNeeds& needs, std::size_t position, std::string_view given_qos) {
+  if (needs.submitter != nullptr) return needs.submitter->standing_in(position, given_qos);
+  return {.account = needs.account, .qos = given_qos.empty() ? needs.qos : given_qos};
 }
 
 Obstacle judge_access(const PartitionAccess& access, const JobNeeds& needs,
@@ -59,28 +55,6 @@ Obstacle judge_access(const PartitionAccess& access, const JobNeeds& needs,
     return Obstacle::no_association;
   }
   return refuses(access.qos, standing.qos, {}) ? Obstacle::qos : Obstacle::none;
-}
-
-Obstacle judge_rules(const PartitionRules& rules, const JobNeeds& needs, const Standing& standing,
-                     const Demand* demand) {
-  const auto is_gpu = [](const GresDemand& gres) {
-    return gres.name == kGpu || is_gpu_share(gres.name);
-  };
-  if (rules.gpu &&
-      *rules.gpu != (demand != nullptr && std::ranges::any_of(demand->gres(), is_gpu))) {
-    return Obstacle::gpu_rule;
-  }
-  if (rules.interactive && *rules.interactive != needs.interactive) {
-    return Obstacle::interactive_rule;
-  }
-  if (rules.min_memory_mb != 0 &&
-      (demand == nullptr || demand->least_memory_per_node() < rules.min_memory_mb)) {
-    return Obstacle::memory_rule;
-  }
-  if (!rules.accounts.empty() && !lists(rules.accounts, standing.account)) {
-    return Obstacle::account_rule;
-  }
-  return Obstacle::none;
 }
 
 }  // namespace shunt

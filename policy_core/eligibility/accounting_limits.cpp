@@ -11,19 +11,29 @@ enum class Bound : std::uint8_t { asked, given };
 
 class Usage {
  public:
-  Usage(const Demand& demand, const Placement& placement, const Standing& standing)
-      : demand_(demand), placement_(placement), standing_(standing) {}
+  explicit Usage(const Tenancy& tenancy)
+      : demand_(tenancy.demand), placement_(tenancy.placement), billing_(tenancy.billing) {}
 
   double of(std::string_view resource, Bound bound) const {
     if (resource != "billing") return static_cast<double>(count(resource, bound));
-    if (standing_.billing.empty()) return static_cast<double>(count("cpu", bound));
-    // Slurm takes the sum or, with PriorityFlags=MAX_TRES, about the largest term.
-    double billing = 0;
-    for (const auto& [name, weight] : standing_.billing) {
+    return bound == Bound::given ? bill(bound).sum : bill(bound).largest;
+  }
+
+  Bill bill(Bound bound) const {
+    if (billing_.empty()) return {of("cpu", bound), of("cpu", bound)};
+    Bill bill;
+    double by_type = 0;  // Each GPU is of one type only.
+    for (const auto& [name, weight] : billing_) {
       const double term = weight * static_cast<double>(count(name, bound));
-      billing = bound == Bound::given ? billing + term : std::max(billing, term);
+      if (name.starts_with("gres/gpu:")) {
+        by_type = std::max(by_type, term);
+      } else {
+        bill.sum += term;
+      }
+      bill.largest = std::max(bill.largest, term);
     }
-    return billing;
+    bill.sum += by_type;
+    return bill;
   }
 
  private:
@@ -52,7 +62,7 @@ class Usage {
 
   const Demand& demand_;
   const Placement& placement_;
-  const Standing& standing_;
+  std::span<const BillingWeight> billing_;
 };
 
 bool is_overridden(const AccountingLimit& limit, const Standing& standing, std::size_t source) {
@@ -64,12 +74,24 @@ bool is_overridden(const AccountingLimit& limit, const Standing& standing, std::
   return false;
 }
 
+double used_by_others(const AccountingLimit& limit, const Standing& standing, std::size_t source) {
+  if (source >= standing.used_by_user.size()) return limit.used;
+  for (const auto& entries : {standing.used_by_user[source], standing.used_by_account[source]}) {
+    for (const AccountingLimit& entry : entries) {
+      if (entry.kind == limit.kind && entry.resource == limit.resource) return entry.used;
+    }
+  }
+  return limit.used;
+}
+
 }  // namespace
 
-Allowance allowance_for(const Demand& demand, const Placement& placement,
-                        const Standing& standing) {
+Bill bill_for(const Tenancy& tenancy) { return Usage(tenancy).bill(Bound::given); }
+
+Allowance allowance_for(const Tenancy& tenancy) {
   using Kind = AccountingLimit::Kind;
-  const Usage usage(demand, placement, standing);
+  const Standing& standing = tenancy.standing;
+  const Usage usage(tenancy);
   Allowance allowance;
   for (std::size_t source = 0; source < standing.limits.size(); ++source) {
     for (const AccountingLimit& limit : standing.limits[source]) {
@@ -77,18 +99,24 @@ Allowance allowance_for(const Demand& demand, const Placement& placement,
       const bool is_minimum = limit.kind == Kind::at_least;
       const bool is_tres = limit.resource != kJobResource;
       double used = usage.of(limit.resource, is_minimum ? Bound::asked : Bound::given);
+      const double taken = used_by_others(limit, standing, source);
       if (limit.limits_time()) {
-        if (is_tres) used *= standing.usage_factor;
+        if (is_tres) used *= std::max(standing.usage_factor, 1.0);
         if (used <= 0) continue;
         allowance.max_time =
             std::min(allowance.max_time, Seconds{60 * std::floor(limit.amount / used)});
+        if (limit.is_shared()) {
+          allowance.budget =
+              std::min(allowance.budget, Seconds{60 * (limit.amount - taken) / used});
+        }
         continue;
       }
       // Slurm divides by the nodes asked for, not by those that the job will need.
-      if (limit.kind == Kind::per_node) used /= std::max(demand.needs.min_nodes, 1U);
+      if (limit.kind == Kind::per_node) used /= std::max(tenancy.demand.needs.min_nodes, 1U);
       const bool scaled = is_tres && source + 1 == standing.limits.size();
       const double amount = limit.amount * (scaled ? standing.limit_factor : 1);
       if (is_minimum ? used < amount : used > amount) return {.broken = &limit};
+      if (limit.is_shared() && used > 0 && used + taken > amount) allowance.full = true;
     }
   }
   return allowance;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "policy_core/eligibility/host_list.hpp"
+#include "policy_core/eligibility/inventory.hpp"
 
 namespace shunt {
 namespace {
@@ -15,19 +16,20 @@ std::vector<std::size_t> groups_of_hosts(std::string_view list, const Inventory&
                                          bool& unknown) {
   std::vector<std::size_t> groups;
   if (list.empty()) return groups;
-  auto hosts = expand_host_list(list, kMostNamedNodes);
+  const auto hosts = expand_host_list(list, kMostNamedNodes);
   unknown = !hosts;
   if (!hosts) return groups;
-  std::ranges::sort(*hosts);
-  hosts->erase(std::unique(hosts->begin(), hosts->end()), hosts->end());
+  std::vector<bool> named(inventory.hosts.size());
   for (const std::string& host : *hosts) {
-    const auto match = inventory.group_of_host.find(host);
-    if (match == inventory.group_of_host.end()) {
+    const auto match = inventory.hosts.find(host);
+    if (match == inventory.hosts.end()) {
       unknown = true;
-    } else {
-      groups.push_back(match->second);
+    } else if (!named[match->second.number]) {
+      named[match->second.number] = true;
+      groups.push_back(match->second.group);
     }
   }
+  std::ranges::sort(groups);
   return groups;
 }
 
@@ -59,16 +61,6 @@ std::uint32_t implied_cpus(const JobRequest& job) {
   return static_cast<std::uint32_t>(std::min<std::uint64_t>(cpus, UINT32_MAX));
 }
 
-Inventory::Inventory(const Cluster& cluster)
-    : strict(cluster.strict), judges_gres(strict), judges_features(strict) {
-  for (std::size_t position = 0; position < cluster.groups.size(); ++position) {
-    const NodeGroup& group = cluster.groups[position];
-    judges_gres = judges_gres || !group.hardware.gres.empty();
-    judges_features = judges_features || !group.hardware.features.empty();
-    for (const std::string& host : group.hosts) group_of_host.emplace(host, position);
-  }
-}
-
 bool Demand::is_plain(const JobNeeds& needs) {
   const std::uint64_t numbers =
       needs.memory_per_node_mb | needs.memory_per_cpu_mb | needs.memory_per_gpu_mb |
@@ -77,7 +69,8 @@ bool Demand::is_plain(const JobNeeds& needs) {
       needs.cores_per_socket | needs.threads_per_core;
   return numbers == 0 && (needs.min_nodes | needs.cpus_per_task | needs.min_cpus_per_node) <= 1 &&
          !needs.exclusive && !needs.all_memory && needs.gres.empty() && needs.features.empty() &&
-         needs.required_nodes.empty() && needs.excluded_nodes.empty() && needs.unverifiable.empty();
+         needs.preferred_features.empty() && needs.required_nodes.empty() &&
+         needs.excluded_nodes.empty() && needs.unverifiable.empty();
 }
 
 Demand::Demand(const JobRequest& job, const Inventory& inventory)
@@ -118,13 +111,21 @@ void Demand::read_node_lists(const Inventory& inventory) {
 }
 
 void Demand::read_features(const Inventory& inventory) {
-  if (needs.features.empty() || !inventory.judges_features) return;
+  if (!inventory.judges_features || (needs.features.empty() && needs.preferred_features.empty())) {
+    return;
+  }
   auto parsed = parse_features(needs.features);
   if (!parsed) {
     if (inventory.strict) unverifiable = "this form of --constraint";
     return;
   }
   features = std::move(*parsed);
+  const auto preferred = parse_features(needs.preferred_features);
+  if (preferred && preferred->counted.empty() && preferred->same_on_all.empty()) {
+    std::ranges::copy(preferred->every_node, std::back_inserter(features.every_node));
+  } else if (inventory.strict) {
+    unverifiable = "this form of --prefer";
+  }
   std::uint64_t counted_nodes = 0;
   for (const FeatureRequest::Counted& counted : features.counted) counted_nodes += counted.nodes;
   if (counted_nodes > 0 && counted_nodes + required.size() > min_nodes) {

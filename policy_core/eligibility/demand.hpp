@@ -2,8 +2,6 @@
 
 #include <array>
 #include <cstdint>
-#include <functional>
-#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -31,15 +29,7 @@ constexpr std::uint64_t times(std::uint64_t left, std::uint64_t right) {
 /// Whether the resource is a share of a GPU.
 constexpr bool is_gpu_share(std::string_view name) { return name == "mps" || name == "shard"; }
 
-/// Which kinds of request a cluster's description can judge.
-struct Inventory {
-  explicit Inventory(const Cluster& cluster);
-
-  bool strict;
-  bool judges_gres;
-  bool judges_features;
-  std::map<std::string, std::size_t, std::less<>> group_of_host;
-};
+struct Inventory;
 
 /// All that a job asks of one generic resource. Zero means not asked for.
 struct GresDemand {
@@ -76,7 +66,7 @@ class Demand {
   std::uint64_t min_nodes = 1;
   std::uint64_t max_nodes = UINT32_MAX;
   FeatureRequest features;
-  /// The group of each node that the job names.
+  /// The group of each node that the job names, ascending.
   std::vector<std::size_t> required;
   std::vector<std::size_t> excluded;
   bool requires_unknown_node = false;

@@ -49,7 +49,18 @@ struct QosRecord {
   std::uint32_t max_submit_per_account = kNoSubmitLimit;
   std::map<std::uint32_t, std::uint32_t> submitted_by_user;  ///< Only if there is such a limit.
   ByName<std::uint32_t> submitted_by_account;
+  /// See Standing::used_by_user.
+  std::map<std::uint32_t, std::vector<AccountingLimit>> used_by_user;
+  ByName<std::vector<AccountingLimit>> used_by_account;
 
+  bool limits_accrual = false;
+  bool lifts_partition_limits = false;
+  std::vector<std::string> preempts;  ///< Empty unless preemption goes by QOS.
+  Preemption when_preempted = Preemption::none;
+
+  bool limits_submissions() const {
+    return (submit_room & max_submit_per_user & max_submit_per_account) != kNoSubmitLimit;
+  }
   bool operator==(const QosRecord&) const = default;
 };
 
@@ -62,6 +73,8 @@ struct Association {
   std::vector<AccountingLimit> limits;  ///< With the group limits of its parents.
   std::uint32_t own_submit_room = kNoSubmitLimit;
   std::uint32_t shared_submit_room = kNoSubmitLimit;
+  std::uint32_t submitted = 0;  ///< Jobs that wait or run.
+  bool limits_accrual = false;
 
   bool operator==(const Association&) const = default;
 };
@@ -81,6 +94,7 @@ struct Accounts {
   ByName<QosRecord> qos;
   std::map<std::uint32_t, UserRecord> users;
   ByName<std::vector<std::string>> parents;  ///< Empty where access lists ignore them.
+  std::uint32_t submitted = 0;               ///< By all users.
 
   bool operator==(const Accounts&) const = default;
 };
@@ -93,14 +107,23 @@ struct UnixGroup {
   bool operator==(const UnixGroup&) const = default;
 };
 
+/// Who is drawn into a magnetic reservation. Where that is not certain, everybody is.
+struct Magnet {
+  std::optional<std::vector<std::uint32_t>> users;   ///< Ascending; nothing for any user.
+  std::vector<std::string> groups;                   ///< Their members count among the users.
+  std::optional<std::vector<std::string>> accounts;  ///< With those below them.
+
+  bool operator==(const Magnet&) const = default;
+};
+
 /// What a partition asks of a job's owner, beyond Partition::access.
 struct Entrance {
   std::string partition;
-  bool is_default = false;
   bool bars_root = false;
   std::optional<std::vector<std::string>> submit_hosts;  ///< AllocNodes, ascending.
   std::string qos;
-  std::vector<BillingWeight> billing;
+  std::vector<std::string> preempted_qos;  ///< Whose jobs others may preempt on its nodes.
+  std::vector<Magnet> magnets;
 
   bool operator==(const Entrance&) const = default;
 };
@@ -114,6 +137,10 @@ struct Directory {
   std::shared_ptr<const Accounts> accounts;  ///< Null if Slurm has none, or they cannot matter.
   const SubmitTally* tally = nullptr;
   SubmitTally::Reading tally_at_reading{};
+  bool tests_preference = true;  ///< Whether Slurm refuses a job whose --prefer no node meets.
+  std::string federated_as;      ///< This cluster's name, if it is in a federation.
+  /// A change of partitions takes a job's age out of its priority until it is updated once more.
+  bool update_clears_age = false;
 };
 
 }  // namespace shunt

@@ -4,30 +4,22 @@
 #include <utility>
 
 #include "policy_core/eligibility/access.hpp"
-#include "policy_core/eligibility/accounting_limits.hpp"
-#include "policy_core/eligibility/verdict.hpp"
+#include "policy_core/eligibility/free_nodes.hpp"
+#include "policy_core/eligibility/judge.hpp"
+#include "policy_core/eligibility/partition_names.hpp"
 
 namespace shunt {
 namespace {
 
-/// 42 minutes at speed 0.7 are an hour, although the division comes out a hair above.
-constexpr Seconds kRoundingSlack{1e-6};
-
-bool exceeds(Seconds limit, Seconds ceiling) { return limit > ceiling + kRoundingSlack; }
-
-const Partition& partition_at(const Cluster& cluster, std::size_t position) {
-  const std::size_t routed = cluster.partitions.size();
-  return position < routed ? cluster.partitions[position]
-                           : cluster.other_partitions[position - routed];
-}
-
 /// The widest job that asks for nothing but CPUs and still fits.
-std::uint32_t widest_plain_job(const Cluster& cluster, const Partition& partition,
+std::uint32_t widest_plain_job(const Cluster& cluster, std::size_t position,
                                const Inventory& inventory) {
   std::uint32_t fits = 0;
-  for (std::uint32_t most = cpus_of(cluster, partition), trial = most; fits < most;) {
+  for (std::uint32_t most = cpus_of(cluster, partition_at(cluster, position)), trial = most;
+       fits < most;) {
     const Demand demand({.cpus = trial}, inventory);
-    if (place(demand, cluster, partition, inventory).obstacle == Obstacle::none) {
+    NodeSearch search(demand, cluster, inventory, INT64_MAX);
+    if (search.place(position, inventory.in_service).obstacle == Obstacle::none) {
       fits = trial;
     } else {
       most = trial - 1;
@@ -37,223 +29,183 @@ std::uint32_t widest_plain_job(const Cluster& cluster, const Partition& partitio
   return fits;
 }
 
-/// Slurm goes by --time-min if there is one. A stretched limit is rounded up to a minute.
-bool misses_deadline(const JobNeeds& needs, Seconds limit, double speed) {
-  if (!needs.time_to_deadline) return false;
-  const Seconds least = needs.min_time ? *needs.min_time / speed : limit;
-  return least + Seconds{speed < 1 ? 60 : 0} > *needs.time_to_deadline;
-}
-
-/// Whether the job asks nothing of nodes but CPUs.
-bool is_plain(const JobRequest& job) {
-  return job.needs == nullptr || (job.needs->tasks <= job.cpus && Demand::is_plain(*job.needs));
+std::shared_ptr<const Inventory> take_inventory(const Cluster& cluster) {
+  auto inventory = std::make_shared<Inventory>(cluster);
+  for (std::size_t position = 0; position < inventory->partitions.size(); ++position) {
+    if (position >= cluster.partitions.size() && position != inventory->default_position) continue;
+    inventory->partitions[position].most_cpus = widest_plain_job(cluster, position, *inventory);
+  }
+  return inventory;
 }
 
 bool asks_only_cpus_and_time(const JobRequest& job) {
   if (!job.time_limit || *job.time_limit <= Seconds{0} || !is_plain(job)) return false;
   const JobNeeds* needs = job.needs;
-  return needs == nullptr ||
-         (needs->submitter == nullptr && !needs->min_time && !needs->time_to_deadline);
+  return job.asked.empty() &&
+         (needs == nullptr || (needs->submitter == nullptr && !needs->min_time &&
+                               !needs->time_to_deadline && !needs->earliest_start));
+}
+
+/// Whether the partition takes such a job, with no need for a Judge.
+bool clearly_fits(const JobRequest& job, const Partition& partition, const PartitionFacts& facts) {
+  return partition.up && facts.open_to_all && std::max(job.cpus, 1U) <= facts.most_cpus &&
+         job.time_limit <= partition.max_time * std::min(1.0, partition.speed);
+}
+
+/// The member of a list that the others must go along with. The list may be empty only if the home
+/// is listed beside it.
+std::size_t anchor_of(const Judge& judge, const Inventory& inventory, const PartitionList& list,
+                      bool with_default) {
+  const auto home = judge.home().position;
+  if (!home) return list[0];
+  if (with_default) return *home;
+  const PartitionList tiers = list.only(inventory.partitions[*home].namesakes);
+  return tiers.empty() ? list[0] : tiers[0];
+}
+
+/// The verdict under the QOS of a list, with an obstacle if the partition is paired with another.
+Verdict verdict_beside(Judge& judge, PartitionIndex p, const Partition& partition,
+                       const Verdict& anchor) {
+  if (partition.qos.empty() && anchor.gives_qos) return judge.verdict_with(p, anchor.qos);
+  const Verdict verdict = judge.verdict(p);
+  return verdict.qos == anchor.qos ? verdict : Verdict{Obstacle::qos};
 }
 
 }  // namespace
 
-/// Judges one job. What all partitions have in common is worked out once, and only if needed.
-class Eligibility::Judge {
- public:
-  Judge(const Eligibility& eligibility, const JobRequest& job)
-      : eligibility_(eligibility),
-        cluster_(eligibility.cluster_),
-        job_(job),
-        needs_(needs_of(job)),
-        plain_(is_plain(job)) {
-    limit_ = job.time_limit ? job.time_limit : limit_in_default_partition();
-  }
-
-  std::optional<Seconds> limit() const { return limit_; }
-
-  Verdict verdict(PartitionIndex index) {
-    const Partition& partition = cluster_.partitions[index];
-    if (!partition.up) return {Obstacle::not_up};
-    const Shortcut& shortcut = eligibility_.shortcuts_[index];
-    const bool surely_fits = plain_ && shortcut.has_room_for(job_);
-    Verdict verdict = surely_fits && shortcut.open_to_all && needs_.submitter == nullptr
-                          ? Verdict{.ceiling = partition.max_time}
-                          : judge_all_but_time(index, surely_fits, partition.rules);
-    if (verdict.obstacle == Obstacle::none) verdict.obstacle = judge_time(partition, verdict);
-    return verdict;
-  }
-
-  Home home(std::size_t position) {
-    const Partition& partition = partition_at(cluster_, position);
-    Verdict verdict = judge_all_but_time(position, false, {});
-    if (verdict.obstacle == Obstacle::none) verdict.obstacle = judge_time(partition, verdict);
-    const bool fits = verdict.obstacle == Obstacle::none;
-    return {position, fits && partition.up,
-            fits ? !partition.up : verdict.obstacle == Obstacle::out_of_service};
-  }
-
- private:
-  const Demand& demand() {
-    if (!demand_) demand_.emplace(job_, *eligibility_.inventory_);
-    return *demand_;
-  }
-
-  Verdict judge_all_but_time(std::size_t position, bool surely_fits, const PartitionRules& rules) {
-    const Partition& partition = partition_at(cluster_, position);
-    if (!plain_ && !demand().unverifiable.empty()) {
-      return {.obstacle = Obstacle::unverifiable, .detail = demand().unverifiable};
-    }
-    const Standing standing = standing_of(needs_, position);
-    Verdict verdict{.obstacle = judge_access(partition.access, needs_, standing, cluster_.strict),
-                    .ceiling = partition.max_time,
-                    .association = standing.association};
-    if (verdict.obstacle != Obstacle::none) {
-      verdict.detail = verdict.obstacle == Obstacle::account ? standing.account
-                       : verdict.obstacle == Obstacle::qos   ? standing.qos
-                                                             : standing.barred;
-      return verdict;
-    }
-    verdict.obstacle = judge_rules(rules, needs_, standing, plain_ ? nullptr : &demand());
-    if (verdict.obstacle != Obstacle::none || (surely_fits && !standing.has_limits())) {
-      return verdict;
-    }
-    const Placement placement = place(demand(), cluster_, partition, *eligibility_.inventory_);
-    verdict.obstacle = placement.obstacle;
-    if (verdict.obstacle != Obstacle::none || !standing.has_limits()) return verdict;
-
-    const Allowance allowance = allowance_for(demand(), placement, standing);
-    verdict.ceiling = std::min(verdict.ceiling, allowance.max_time);
-    verdict.broken = allowance.broken;
-    if (allowance.broken != nullptr) verdict.obstacle = Obstacle::accounting_limit;
-    return verdict;
-  }
-
-  /// Fills in the verdict's limit.
-  Obstacle judge_time(const Partition& partition, Verdict& verdict) const {
-    const double speed = std::min(1.0, partition.speed);
-    verdict.limit = limit_ ? *limit_ / speed : partition.default_time.value_or(verdict.ceiling);
-    if (exceeds(verdict.limit, partition.max_time)) return Obstacle::max_time;
-    if (exceeds(verdict.limit, verdict.ceiling) || verdict.ceiling <= Seconds{0}) {
-      return Obstacle::accounting_time;
-    }
-    if (!limit_ && verdict.limit <= Seconds{0}) return Obstacle::no_default_time;
-    if (needs_.min_time && exceeds(*needs_.min_time / speed, verdict.limit)) {
-      return Obstacle::min_time;
-    }
-    return misses_deadline(needs_, verdict.limit, speed) ? Obstacle::deadline : Obstacle::none;
-  }
-
-  std::optional<Seconds> limit_in_default_partition() {
-    if (!eligibility_.default_position_) return std::nullopt;
-    const Partition& home = partition_at(cluster_, *eligibility_.default_position_);
-    const Verdict verdict = judge_all_but_time(*eligibility_.default_position_, false, {});
-    const Seconds limit = home.default_time.value_or(verdict.ceiling);
-    if (limit <= Seconds{0} || limit < needs_.min_time) return std::nullopt;
-    // The last two are Shunt's own caution, and no reason for Slurm to refuse the job.
-    const bool fits = verdict.obstacle == Obstacle::none ||
-                      verdict.obstacle == Obstacle::max_cpus ||
-                      verdict.obstacle == Obstacle::nodes_unknown;
-    if (home.up && fits) return limit;
-    // A partition that is only resting would run the job later. One that has no limit and is shut
-    // is more likely a placeholder.
-    const bool resting =
-        fits || (verdict.obstacle == Obstacle::out_of_service && !home.groups.empty());
-    return resting && limit != kUnlimited ? std::optional(limit) : std::nullopt;
-  }
-
-  const Eligibility& eligibility_;
-  const Cluster& cluster_;
-  const JobRequest& job_;
-  const JobNeeds& needs_;
-  bool plain_;
-  std::optional<Demand> demand_;
-  std::optional<Seconds> limit_;
-};
-
 Eligibility::Eligibility(Cluster cluster)
-    : cluster_(std::move(cluster)), inventory_(std::make_shared<Inventory>(cluster_)) {
-  for (const Partition& partition : cluster_.partitions) {
-    shortcuts_.push_back(
-        {widest_plain_job(cluster_, partition, *inventory_),
-         partition.access == PartitionAccess{} && partition.rules == PartitionRules{}});
-  }
-  const std::size_t all = cluster_.partitions.size() + cluster_.other_partitions.size();
-  for (std::size_t position = 0; position < all; ++position) {
-    if (partition_at(cluster_, position).is_default) default_position_ = position;
-  }
-}
+    : cluster_(std::move(cluster)), inventory_(take_inventory(cluster_)) {}
 
 PartitionSet Eligibility::eligible(const JobRequest& job) const {
+  const std::size_t count = cluster_.partitions.size();
   PartitionSet found;
   PartitionIndex p = 0;
-  // A replay asks about millions of jobs, of which most clearly fit and need no Judge.
-  for (const bool simple = asks_only_cpus_and_time(job); simple && p < shortcuts_.size(); ++p) {
-    const Partition& partition = cluster_.partitions[p];
-    const bool clearly_fits = partition.up && shortcuts_[p].open_to_all &&
-                              shortcuts_[p].has_room_for(job) &&
-                              job.time_limit <= partition.max_time * std::min(1.0, partition.speed);
-    if (!clearly_fits) break;
-    found.insert(p);
+  // A replay asks about millions of jobs, of which most clearly fit.
+  if (inventory_->uniform_terms && !cluster_.strict && asks_only_cpus_and_time(job)) {
+    for (; p < count && clearly_fits(job, cluster_.partitions[p], inventory_->partitions[p]); ++p) {
+      found.insert(p);
+    }
   }
-  if (p == shortcuts_.size()) return found;
-  Judge judge(*this, job);
-  for (; p < shortcuts_.size(); ++p) {
+  if (p == count) return found;
+  Judge judge(cluster_, *inventory_, job);
+  if (judge.home().unsure) return {};
+  for (; p < count; ++p) {
     if (judge.verdict(p).obstacle == Obstacle::none) found.insert(p);
   }
   return found;
 }
 
-Home Eligibility::home_of(const JobRequest& job) const {
-  const auto position = job.asked.empty() ? default_position_ : *job.asked.begin();
-  return position ? Judge(*this, job).home(*position) : Home{};
-}
-
 std::optional<std::string> Eligibility::objection(const JobRequest& job,
                                                   PartitionIndex partition) const {
-  const Verdict verdict = Judge(*this, job).verdict(partition);
+  const Verdict verdict = Judge(cluster_, *inventory_, job).verdict(partition);
   if (verdict.obstacle == Obstacle::none) return std::nullopt;
   return describe(verdict, job, cluster_, cluster_.partitions[partition]);
 }
 
-std::optional<Seconds> Eligibility::limit_without_routing(const JobRequest& job) const {
-  return job.time_limit ? job.time_limit : Judge(*this, job).limit();
+Home Eligibility::home_of(const JobRequest& job) const {
+  const auto position = inventory_->default_position;
+  if (job.asked.empty() && !position) return {};
+  if (asks_only_cpus_and_time(job) && !inventory_->gives_qos &&
+      clearly_fits(job, partition_at(cluster_, *position), inventory_->partitions[*position])) {
+    return {position, true};
+  }
+  return Judge(cluster_, *inventory_, job).home();
 }
 
-std::optional<Seconds> Eligibility::settle_limit(const JobRequest& job, PartitionList& list) const {
+bool Eligibility::takes_named(PartitionIndex partition) const {
+  return inventory_->partitions[partition].reach.size() > 1 ||
+         !cluster_.partitions[partition].qos.empty();
+}
+
+PartitionSet Eligibility::with_room(const JobRequest& job, PartitionSet among,
+                                    const FreeNodes& free) const {
+  const bool knows_nodes = !free.empty() && free.supply().groups() == cluster_.groups.size();
+  if (among.empty() || (!knows_nodes && needs_of(job).submitter == nullptr)) return among;
+  Judge judge(cluster_, *inventory_, job);
+  PartitionSet found;
+  for (const PartitionIndex p : among) {
+    if (judge.has_room(p, knows_nodes ? &free.supply() : nullptr)) found.insert(p);
+  }
+  return found;
+}
+
+std::optional<Seconds> Eligibility::limit_without_routing(const JobRequest& job) const {
+  return job.time_limit ? job.time_limit : Judge(cluster_, *inventory_, job).limit();
+}
+
+Seconds Eligibility::stretched(const JobRequest& job, Seconds limit,
+                               PartitionIndex partition) const {
+  const double meant_for = job.asked.empty() ? 1 : cluster_.partitions[*job.asked.begin()].speed;
+  return limit / std::min(1.0, cluster_.partitions[partition].speed / meant_for);
+}
+
+double Eligibility::stretch(const JobRequest& job, const PartitionList& list) const {
+  const Judge judge(cluster_, *inventory_, job);
+  double slowest = 1;
+  for (const PartitionIndex p : list) slowest = std::min(slowest, judge.speed_of(p));
+  return 1 / slowest;
+}
+
+std::optional<Seconds> Eligibility::settle_limit(const JobRequest& job, PartitionList& list,
+                                                 bool with_default) const {
   const JobNeeds& needs = needs_of(job);
-  const auto is_slow = [&](PartitionIndex p) { return cluster_.partitions[p].speed < 1; };
+  const auto is_slow = [&](PartitionIndex p) { return stretched(job, Seconds{1}, p) > Seconds{1}; };
   const bool may_differ =
-      needs.submitter != nullptr && needs.submitter->has_partition_associations();
+      !inventory_->takes_any_list ||
+      (needs.submitter != nullptr && needs.submitter->has_partition_associations());
   if (list.empty() || (job.time_limit && !may_differ && std::ranges::none_of(list, is_slow))) {
     return std::nullopt;
   }
 
-  Judge judge(*this, job);
-  const Verdict first = judge.verdict(list[0]);
-  Seconds limit = first.limit;
+  Judge judge(cluster_, *inventory_, job);
+  const std::size_t anchor = anchor_of(judge, *inventory_, list, with_default);
+  const Partition& anchored = partition_at(cluster_, anchor);
+  const Verdict first = judge.verdict(anchor);
+  Seconds limit =
+      std::max(first.limit, judge.limit().value_or(Seconds{0}) / judge.speed_of(anchor));
   Seconds ceiling = first.ceiling;
-  std::optional<Seconds> common_default = first.limit;
+  std::optional<Seconds> common_default = anchored.default_time.value_or(ceiling);
+  std::size_t letters = anchored.name.size();
   PartitionSet kept;
+  PartitionSet named = inventory_->partitions[anchor].namesakes;
   for (const PartitionIndex p : list) {
-    const Verdict verdict = p == list[0] ? first : judge.verdict(p);
+    if (p == anchor) kept.insert(p);
+    if (named.contains(p)) continue;
+    const Partition& partition = cluster_.partitions[p];
+    const Verdict verdict = verdict_beside(judge, p, partition, first);
     // A job with no limit to preserve gets the default of its first choice.
     const Seconds shared = judge.limit() ? std::max(limit, verdict.limit) : limit;
-    const Partition& partition = cluster_.partitions[p];
-    const bool joins =
-        verdict.association == first.association &&
-        !exceeds(shared, std::min(ceiling, verdict.ceiling)) &&
-        !exceeds(needs.min_time.value_or(Seconds{0}) / std::min(1.0, partition.speed), shared);
-    if (p != list[0] && !joins) continue;
+    if (verdict.obstacle != Obstacle::none || verdict.association != first.association ||
+        exceeds(shared, std::min(ceiling, verdict.ceiling)) ||
+        exceeds(needs.min_time.value_or(Seconds{0}) / judge.speed_of(p), shared) ||
+        letters + 1 + partition.name.size() > kLongestPartitionList) {
+      continue;
+    }
     kept.insert(p);
+    named = named | inventory_->partitions[p].namesakes;
+    letters += 1 + partition.name.size();
     limit = shared;
     ceiling = std::min(ceiling, verdict.ceiling);
     if (partition.default_time.value_or(verdict.ceiling) != common_default) common_default.reset();
   }
   if (kept != list.members()) list = list.only(kept);
   // Slurm gives a list the default of one member, and which one depends on its release.
-  if (limit == (job.time_limit ? job.time_limit : common_default)) return std::nullopt;
+  if (limit <= Seconds{0} || limit == (job.time_limit ? job.time_limit : common_default)) {
+    return std::nullopt;
+  }
   return limit;
+}
+
+std::string Eligibility::qos_for(const JobRequest& job, const PartitionList& list,
+                                 bool with_default) const {
+  const JobNeeds& needs = needs_of(job);
+  if (!needs.qos.empty() || (!inventory_->gives_qos && needs.given_qos.empty())) return "";
+  Judge judge(cluster_, *inventory_, job);
+  if (list.empty() && !(with_default && judge.home().position)) return "";
+  const Verdict verdict = judge.verdict(anchor_of(judge, *inventory_, list, with_default));
+  // A QOS that was given for another partition is taken back.
+  const bool changes = needs.given_qos.empty() ? verdict.gives_qos : verdict.qos != needs.given_qos;
+  return std::string(changes ? verdict.qos : "");
 }
 
 }  // namespace shunt

@@ -82,16 +82,34 @@ bool add_expression(std::string_view text, FeatureRequest& request) {
 
 }  // namespace
 
-bool FeatureTest::matches(std::span<const std::string> features) const {
-  bool result = true;
+FeatureIndex::FeatureIndex(std::span<const NodeGroup> groups) : groups_(groups.size()) {
+  for (std::size_t group = 0; group < groups.size(); ++group) {
+    const std::size_t word = group / GroupSet::kWordBits;
+    for (const std::string& feature : groups[group].hardware.features) {
+      auto& words = words_[feature];
+      if (words.empty() || words.back().first != word) words.emplace_back(word, 0);
+      words.back().second |= GroupSet::bit_of(group);
+    }
+  }
+}
+
+GroupSet FeatureIndex::having(std::string_view feature) const {
+  GroupSet found(groups_);
+  if (const auto entry = words_.find(feature); entry != words_.end()) {
+    for (const auto& [word, bits] : entry->second) found.words[word] = bits;
+  }
+  return found;
+}
+
+GroupSet FeatureIndex::matching(FeatureTest test) const {
+  GroupSet result(groups_, true);
   bool either = false;
-  for (std::string_view rest = text; !rest.empty();) {
+  for (std::string_view rest = test.text; !rest.empty();) {
     const std::string_view whole = rest;
     const std::string_view operand = take_item(rest, kFeatureOperators);
-    const bool present = is_parenthesised(operand)
-                             ? FeatureTest{inside(operand)}.matches(features)
-                             : std::ranges::find(features, operand) != features.end();
-    result = either ? result || present : result && present;
+    const GroupSet present =
+        is_parenthesised(operand) ? matching({inside(operand)}) : having(operand);
+    either ? result |= present : result &= present;
     either = whole.substr(operand.size()).starts_with('|');
   }
   return result;

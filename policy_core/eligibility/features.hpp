@@ -1,11 +1,17 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
+
+#include "policy_core/eligibility/group_set.hpp"
+#include "shunt/cluster.hpp"
 
 namespace shunt {
 
@@ -13,8 +19,21 @@ namespace shunt {
 /// a|b&c means (a|b)&c. Empty matches every node.
 struct FeatureTest {
   std::string_view text;
+};
 
-  bool matches(std::span<const std::string> features) const;
+/// Tests all groups at once, so that a long expression does not multiply the work per node.
+class FeatureIndex {
+ public:
+  explicit FeatureIndex(std::span<const NodeGroup> groups);
+
+  GroupSet matching(FeatureTest test) const;
+
+ private:
+  GroupSet having(std::string_view feature) const;
+
+  std::size_t groups_;
+  /// The words of each feature's GroupSet that are not zero, with their positions.
+  std::map<std::string, std::vector<std::pair<std::size_t, std::uint64_t>>, std::less<>> words_;
 };
 
 /// An expression of sbatch's --constraint, taken apart. It points into the parsed text.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "policy_core/eligibility/resource_text.hpp"
+
 namespace shunt {
 namespace {
 
@@ -20,6 +22,13 @@ bool limits_licenses(const QosRecord* qos) {
   return qos != nullptr && std::ranges::any_of(qos->limits, [](const AccountingLimit& limit) {
            return limit.resource.starts_with("license/");
          });
+}
+
+bool lists_partition(std::string_view list, std::string_view name) {
+  while (!list.empty()) {
+    if (take_item(list) == name) return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -53,10 +62,12 @@ bool JobOwner::in_group(std::string_view group) const {
   return known->id == origin_.group || std::ranges::binary_search(known->members, origin_.user);
 }
 
-Standing JobOwner::standing_in(std::size_t position) const {
+Standing JobOwner::standing_in(std::size_t position, std::string_view qos) const {
   if (position >= directory_.entrances.size()) return {.barred = "it has not been read yet"};
   const Entrance& entrance = directory_.entrances[position];
-  Standing standing{.account = account_, .parent_accounts = parent_accounts_};
+  Standing standing{.account = account_, .parent_accounts = parent_accounts_, .qos = qos};
+  standing.has_magnetic_reservation = std::ranges::any_of(
+      entrance.magnets, [&](const Magnet& magnet) { return is_drawn_by(magnet); });
   if (entrance.bars_root && origin_.user == 0) {
     standing.barred = "it takes no jobs from root";
   } else if (entrance.submit_hosts &&
@@ -66,6 +77,40 @@ Standing JobOwner::standing_in(std::size_t position) const {
     add_accounting(entrance, standing);
   }
   return standing;
+}
+
+bool JobOwner::holds_qos(std::size_t position, std::string_view qos) const {
+  if (!directory_.accounts || position >= directory_.entrances.size()) return false;
+  const Association* association = association_in(directory_.entrances[position].partition);
+  const QosRecord* record = find_qos(qos);
+  return association != nullptr && record != nullptr &&
+         std::ranges::count(association->qos_ids, record->id) > 0;
+}
+
+bool JobOwner::keeps_age() const {
+  if (!directory_.update_clears_age || !directory_.accounts) return true;
+  // The job may come to any of these.
+  const auto limits_accrual = [&](std::string_view name) {
+    const QosRecord* qos = find_qos(name);
+    return qos != nullptr && qos->limits_accrual;
+  };
+  return !limits_accrual(qos_) &&
+         std::ranges::none_of(directory_.entrances, limits_accrual, &Entrance::qos) &&
+         std::ranges::none_of(associations_, [&](const Association& one) {
+           return one.account == account_ &&
+                  (one.limits_accrual || limits_accrual(one.default_qos));
+         });
+}
+
+bool JobOwner::is_drawn_by(const Magnet& magnet) const {
+  const auto is_member = [&](const std::string& group) { return in_group(group); };
+  const auto is_covered = [&](const std::string& account) {
+    return account_.empty() || account == account_ ||
+           std::ranges::count(parent_accounts_, account) > 0;
+  };
+  return (!magnet.users || std::ranges::binary_search(*magnet.users, origin_.user) ||
+          std::ranges::any_of(magnet.groups, is_member)) &&
+         (!magnet.accounts || std::ranges::any_of(*magnet.accounts, is_covered));
 }
 
 const Association* JobOwner::association_in(std::string_view partition) const {
@@ -89,8 +134,8 @@ void JobOwner::add_accounting(const Entrance& entrance, Standing& standing) cons
     standing.barred = "the user has no association for the account there";
     return;
   }
-  standing.qos = qos_;
-  if (qos_.empty()) {
+  if (standing.qos.empty()) standing.qos = qos_;
+  if (standing.qos.empty()) {
     standing.qos = association != nullptr ? association->default_qos : accounts.default_qos;
   }
   const QosRecord* job_qos = find_qos(standing.qos);
@@ -102,12 +147,17 @@ void JobOwner::add_accounting(const Entrance& entrance, Standing& standing) cons
   const bool job_first = partition_qos == nullptr || job_qos->overrides_partition;
   const QosRecord* first = job_first ? job_qos : partition_qos;
   const QosRecord* second = job_first ? partition_qos : job_qos;
-  standing.limits[0] = first->limits;
-  if (second != nullptr) standing.limits[1] = second->limits;
+  add_qos_limits(*first, 0, standing);
+  if (second != nullptr) add_qos_limits(*second, 1, standing);
+  standing.partition_qos = entrance.qos;
+  standing.lifts_partition_limits = job_qos->lifts_partition_limits;
+  standing.preempts = !job_qos->preempts.empty();
+  if (std::ranges::count(entrance.preempted_qos, standing.qos) > 0) {
+    standing.preemptible = job_qos->when_preempted;
+  }
   standing.usage_factor = job_qos->usage_factor;
   standing.limit_factor =
       first->limit_factor.value_or(second != nullptr ? second->limit_factor.value_or(1) : 1);
-  standing.billing = entrance.billing;
   if (association == nullptr) return;
 
   standing.association = association->id;
@@ -116,36 +166,52 @@ void JobOwner::add_accounting(const Entrance& entrance, Standing& standing) cons
     standing.barred = "the user's association there lacks the QOS";
     return;
   }
-  // The limits below would then meet the job just as they would without Shunt.
-  if (is_like_home(entrance, association)) return;
-  if (!has_submit_room(first) || !has_submit_room(second) ||
-      !has_submit_room(association->own_submit_room, association->shared_submit_room)) {
-    standing.barred = "a limit on submitted jobs may be reached there";
+  standing.other_jobs = association->submitted;
+  if (const SubmitTally* tally = directory_.tally) {
+    standing.other_jobs += tally->by_user_since(directory_.tally_at_reading, origin_.user);
+  }
+  if (association->own_submit_room != kNoSubmitLimit) standing.submit_slots[2] = association->id;
+  if (!has_submit_room(entrance, *association, std::array{first, second})) {
+    standing.risk = "a limit on submitted jobs may be reached there";
   } else if (origin_.wants_licenses && limits_licenses(partition_qos)) {
-    standing.barred = "its QOS limits licenses, which Shunt cannot check";
+    standing.risk = "its QOS limits licenses, which Shunt cannot check";
   }
 }
 
-bool JobOwner::is_like_home(const Entrance& entrance, const Association* association) const {
-  const auto home = std::ranges::find_if(directory_.entrances, &Entrance::is_default);
-  return home != directory_.entrances.end() && home->qos == entrance.qos &&
-         (!has_partition_associations_ || association_in(home->partition) == association);
+void JobOwner::add_qos_limits(const QosRecord& qos, std::size_t source, Standing& standing) const {
+  standing.limits[source] = qos.limits;
+  if (qos.limits_submissions()) standing.submit_slots[source] = qos.id;
+  if (const auto* used = entry_of(qos.used_by_user, origin_.user)) {
+    standing.used_by_user[source] = *used;
+  }
+  if (const auto* used = entry_of(qos.used_by_account, account_)) {
+    standing.used_by_account[source] = *used;
+  }
 }
 
-bool JobOwner::has_submit_room(const QosRecord* qos) const {
-  if (qos == nullptr) return true;
-  return has_submit_room(
-      room_under(qos->max_submit_per_user, entry_of(qos->submitted_by_user, origin_.user)),
-      std::min(qos->submit_room, room_under(qos->max_submit_per_account,
-                                            entry_of(qos->submitted_by_account, account_))));
-}
-
-bool JobOwner::has_submit_room(std::uint64_t own_room, std::uint64_t shared_room) const {
+bool JobOwner::has_submit_room(const Entrance& entrance, const Association& association,
+                               std::span<const QosRecord* const> qos) const {
   std::uint64_t own = origin_.untallied_jobs;
   std::uint64_t shared = origin_.untallied_jobs;
+  if (!origin_.queued_in.empty()) {
+    if (lists_partition(origin_.queued_in, entrance.partition)) return true;
+    // Slurm checks no limit on a move, and any number of jobs may be moved before the next reading.
+    for (const Association& one : associations_) own += one.submitted;
+    shared += directory_.accounts->submitted;
+  }
   if (const SubmitTally* tally = directory_.tally) {
     own += tally->by_user_since(directory_.tally_at_reading, origin_.user);
     shared += tally->by_all_since(directory_.tally_at_reading);
+  }
+  std::uint32_t own_room = association.own_submit_room;
+  std::uint32_t shared_room = association.shared_submit_room;
+  for (const QosRecord* one : qos) {
+    if (one == nullptr) continue;
+    own_room = std::min(own_room, room_under(one->max_submit_per_user,
+                                             entry_of(one->submitted_by_user, origin_.user)));
+    shared_room = std::min(
+        {shared_room, one->submit_room,
+         room_under(one->max_submit_per_account, entry_of(one->submitted_by_account, account_))});
   }
   return (own_room == kNoSubmitLimit || own <= own_room) &&
          (shared_room == kNoSubmitLimit || shared <= shared_room);

@@ -12,10 +12,11 @@ struct Origin {
   /// Jobs to find room for that the directory's tally has not counted.
   std::uint32_t untallied_jobs = 0;
   bool wants_licenses = false;
+  std::string_view queued_in;  ///< The partitions that a waiting job lists, separated by commas.
 };
 
 /// One job's owner, looked up in a directory. All that it is given must outlive it.
-class JobOwner final : public Submitter {
+class JobOwner : public Submitter {
  public:
   /// The account must be in lower case. It and the QOS are empty if the job states none.
   JobOwner(const Directory& directory, const Origin& origin, std::string_view account,
@@ -24,15 +25,18 @@ class JobOwner final : public Submitter {
   bool privileged() const override;
   bool in_group(std::string_view group) const override;
   bool has_partition_associations() const override { return has_partition_associations_; }
-  Standing standing_in(std::size_t position) const override;
+  Standing standing_in(std::size_t position, std::string_view qos) const override;
+  bool holds_qos(std::size_t position, std::string_view qos) const override;
+  bool keeps_age() const override;
 
  private:
   const Association* association_in(std::string_view partition) const;
   const QosRecord* find_qos(std::string_view name) const;
+  bool is_drawn_by(const Magnet& magnet) const;
   void add_accounting(const Entrance& entrance, Standing& standing) const;
-  bool is_like_home(const Entrance& entrance, const Association* association) const;
-  bool has_submit_room(const QosRecord* qos) const;
-  bool has_submit_room(std::uint64_t own_room, std::uint64_t shared_room) const;
+  void add_qos_limits(const QosRecord& qos, std::size_t source, Standing& standing) const;
+  bool has_submit_room(const Entrance& entrance, const Association& association,
+                       std::span<const QosRecord* const> qos) const;
 
   const Directory& directory_;
   Origin origin_;

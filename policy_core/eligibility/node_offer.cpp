@@ -24,9 +24,7 @@ Obstacle judge_fixed_hardware(const NodeHardware& hardware, const Demand& demand
   const auto lacks = [&](std::uint64_t present, std::uint64_t asked) {
     return asked > present && (strict || present != 0);
   };
-  const auto matches = [&](const FeatureTest& test) { return test.matches(hardware.features); };
   const JobNeeds& needs = demand.needs;
-  if (!std::ranges::all_of(demand.features.every_node, matches)) return Obstacle::features;
   if (lacks(std::max<std::uint64_t>(hardware.sockets, strict ? 1 : 0), needs.sockets_per_node) ||
       lacks(std::max<std::uint64_t>(hardware.threads_per_core, strict ? 1 : 0),
             needs.threads_per_core)) {
@@ -40,11 +38,12 @@ Obstacle judge_fixed_hardware(const NodeHardware& hardware, const Demand& demand
 
 /// Fills in the offer's GRES, and lowers its tasks to what they allow.
 Obstacle offer_gres(const NodeHardware& hardware, const LocalDemand& local, std::uint64_t cpus,
-                    std::uint64_t memory, NodeOffer& offer) {
+                    std::uint64_t memory, std::uint64_t free_gpus, NodeOffer& offer) {
   const JobNeeds& needs = local.demand.needs;
   std::size_t kind = 0;
   for (const GresDemand& asked : local.demand.gres()) {
     std::uint64_t usable = gres_on_node(hardware, asked.name, asked.type);
+    if (asked.name == kGpu) usable = std::min(usable, free_gpus);
     // A job's shares must all come from one GPU.
     if (is_gpu_share(asked.name)) usable /= or_else(gres_on_node(hardware, kGpu), 1);
     const std::uint64_t least = std::max<std::uint64_t>(
@@ -67,14 +66,14 @@ Obstacle offer_gres(const NodeHardware& hardware, const LocalDemand& local, std:
   return offer.tasks < local.demand.tasks_per_node ? Obstacle::gres : Obstacle::none;
 }
 
-NodeOffer offer_of_pool(const NodeGroup& group, const LocalDemand& local,
+NodeOffer offer_of_pool(const NodeGroup& group, const Stock& stock, const LocalDemand& local,
                         const Inventory& inventory) {
   const Demand& demand = local.demand;
   const NodeHardware& hardware = group.hardware;
   if (hardware.memory_mb != 0 && demand.least_memory_per_node() > hardware.memory_mb) {
     return {Obstacle::node_memory};
   }
-  NodeOffer offer{.tasks = group.cpus / local.cpus_per_task, .cpus_per_task = local.cpus_per_task};
+  NodeOffer offer{.tasks = stock.cpus / local.cpus_per_task, .cpus_per_task = local.cpus_per_task};
   offer.gres.fill(kPlenty);
   for (const GresDemand& asked : demand.gres()) {
     // Without the number of nodes, only what one node has is certain.
@@ -113,9 +112,10 @@ std::uint64_t gres_on_node(const NodeHardware& hardware, std::string_view name,
   return count;
 }
 
-LocalDemand::LocalDemand(const Demand& asked, const Cluster& cluster, const Partition& partition)
+LocalDemand::LocalDemand(const Demand& asked, const PartitionLimits& its_limits,
+                         const PartitionFacts& facts)
     : demand(asked),
-      limits(partition.limits),
+      limits(its_limits),
       exclusive(asked.needs.exclusive || limits.exclusive),
       cpus_per_task(asked.cpus_per_task),
       min_cpus_per_node(asked.needs.min_cpus_per_node),
@@ -135,12 +135,9 @@ LocalDemand::LocalDemand(const Demand& asked, const Cluster& cluster, const Part
 
   // Slurm takes the partition's first node for a whole node, and that may be any of them.
   std::uint64_t per_node = memory_per_node_mb;
-  for (const std::size_t position : partition.groups) {
-    const NodeGroup& group = cluster.groups[position];
-    if (asked.needs.all_memory) per_node = std::max(per_node, group.hardware.memory_mb);
-    if (exclusive && group.nodes != 0 && limits.max_memory_per_node_mb != 0) {
-      per_node = std::max(per_node, times(memory_per_cpu_mb, group.cpus / group.nodes));
-    }
+  if (asked.needs.all_memory) per_node = std::max(per_node, facts.most_node_memory_mb);
+  if (exclusive && limits.max_memory_per_node_mb != 0) {
+    per_node = std::max(per_node, times(memory_per_cpu_mb, facts.most_node_cpus));
   }
   exceeds_max_memory = limits.max_memory_per_node_mb != 0 &&
                        std::max(per_node, memory_per_cpu_mb) > limits.max_memory_per_node_mb;
@@ -154,7 +151,8 @@ LocalDemand::LocalDemand(const Demand& asked, const Cluster& cluster, const Part
   }
 }
 
-NodeOffer offer_of(const NodeGroup& group, const LocalDemand& local, const Inventory& inventory) {
+NodeOffer offer_of(const NodeGroup& group, const Stock& stock, const LocalDemand& local,
+                   const Inventory& inventory) {
   const Demand& demand = local.demand;
   const JobNeeds& needs = demand.needs;
   const NodeHardware& hardware = group.hardware;
@@ -162,9 +160,9 @@ NodeOffer offer_of(const NodeGroup& group, const LocalDemand& local, const Inven
       obstacle != Obstacle::none) {
     return {obstacle};
   }
-  if (group.nodes == 0) return offer_of_pool(group, local, inventory);
+  if (stock.nodes == 0) return offer_of_pool(group, stock, local, inventory);
 
-  const std::uint64_t all_cpus = group.cpus / group.nodes;
+  const std::uint64_t all_cpus = node_size(group);
   const std::uint64_t threads = or_else(hardware.threads_per_core, 1);
   const std::uint64_t sockets = or_else(hardware.sockets, 1);
   if (times(needs.cores_per_socket, threads * sockets) > all_cpus) return {Obstacle::layout};
@@ -178,14 +176,22 @@ NodeOffer offer_of(const NodeGroup& group, const LocalDemand& local, const Inven
                 times(offer.cpus_per_task, needs.tasks_per_socket),
                 times(local.min_cpus_per_node, dilution), local.exclusive ? all_cpus : 0,
                 times(needs.sockets_per_node, or_else(needs.cores_per_socket, 1) * threads)});
-  std::uint64_t cpus = all_cpus;
+  std::uint64_t cpus = stock.cpus;
   if (local.limits.max_cpus_per_node != 0) {
     cpus = std::min(cpus, round_down(local.limits.max_cpus_per_node, threads));
   }
   if (cpus < least_cpus) return {Obstacle::node_cpus};
 
-  const std::uint64_t memory = std::min(or_else(hardware.memory_mb, UINT64_MAX),
-                                        or_else(local.limits.max_memory_per_node_mb, UINT64_MAX));
+  const bool states_memory =
+      (local.memory_per_node_mb | local.memory_per_cpu_mb | local.memory_per_gpu_mb) != 0;
+  // Without a request or a default, Slurm gives a job all of a node's memory.
+  if (!states_memory && (needs.all_memory || inventory.strict) &&
+      stock.memory_mb < hardware.memory_mb) {
+    return {Obstacle::node_memory};
+  }
+  const std::uint64_t memory =
+      std::min(hardware.memory_mb == 0 ? UINT64_MAX : std::min(hardware.memory_mb, stock.memory_mb),
+               or_else(local.limits.max_memory_per_node_mb, UINT64_MAX));
   if (local.memory_per_cpu_mb != 0) {
     const std::uint64_t affordable = memory / local.memory_per_cpu_mb;
     // Slurm 24.11 counts down from whole tasks in whole cores, which can overshoot.
@@ -214,7 +220,7 @@ NodeOffer offer_of(const NodeGroup& group, const LocalDemand& local, const Inven
   if (offer.tasks < or_else(demand.tasks_per_node, 1)) return {Obstacle::layout};
 
   if (inventory.judges_gres) {
-    offer.obstacle = offer_gres(hardware, local, cpus / dilution, memory, offer);
+    offer.obstacle = offer_gres(hardware, local, cpus / dilution, memory, stock.gpus, offer);
   } else {
     offer.gres.fill(kPlenty);
   }

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "policy_core/eligibility/demand.hpp"
+#include "policy_core/eligibility/inventory.hpp"
 #include "policy_core/eligibility/obstacle.hpp"
 
 namespace shunt {
@@ -11,7 +12,7 @@ namespace shunt {
 /// A demand as one partition would amend it: with its defaults, and with the CPUs that Slurm adds
 /// to keep a job within MaxMemPerCPU. Zero means none.
 struct LocalDemand {
-  LocalDemand(const Demand& asked, const Cluster& cluster, const Partition& partition);
+  LocalDemand(const Demand& asked, const PartitionLimits& its_limits, const PartitionFacts& facts);
 
   const Demand& demand;
   const PartitionLimits& limits;
@@ -26,7 +27,7 @@ struct LocalDemand {
   std::uint64_t memory_factor = 1;  ///< By which the CPUs went up and the memory of each down.
 };
 
-/// What one empty node of a group can give a job.
+/// What one node of a stock can give a job.
 struct NodeOffer {
   Obstacle obstacle = Obstacle::none;
   std::uint64_t tasks = 0;
@@ -34,8 +35,10 @@ struct NodeOffer {
   std::array<std::uint64_t, kMostGresKinds> gres{};  ///< In the order of Demand::gres().
 };
 
-/// A pool whose nodes are not known offers all its CPUs as if it were one node.
-NodeOffer offer_of(const NodeGroup& group, const LocalDemand& local, const Inventory& inventory);
+/// Features are not looked at. A pool whose nodes are not known offers all its CPUs as if it were
+/// one node.
+NodeOffer offer_of(const NodeGroup& group, const Stock& stock, const LocalDemand& local,
+                   const Inventory& inventory);
 
 /// How many of the resource one node has.
 std::uint64_t gres_on_node(const NodeHardware& hardware, std::string_view name,

@@ -8,6 +8,7 @@ namespace shunt {
 enum class Obstacle : std::uint8_t {
   none,
   unverifiable,
+  not_overflow,
   not_up,
   out_of_service,
 
@@ -23,6 +24,12 @@ enum class Obstacle : std::uint8_t {
   interactive_rule,
   memory_rule,
   account_rule,
+  other_rule,
+
+  worse_terms,
+  topology,
+  coming_reservation,
+  costly_stretch,
 
   max_time,
   no_default_time,
@@ -51,6 +58,7 @@ enum class Obstacle : std::uint8_t {
   too_few_gres,
   too_few_cpus,
   beyond_required,
+  too_costly,
 };
 
 }  // namespace shunt

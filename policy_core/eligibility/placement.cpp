@@ -1,189 +1,48 @@
 #include "policy_core/eligibility/placement.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <tuple>
-#include <vector>
 
-#include "policy_core/eligibility/node_offer.hpp"
+#include "policy_core/eligibility/partition_names.hpp"
 
 namespace shunt {
 namespace {
 
-/// The nodes of one group that the job could use and has not been given yet.
-struct Candidate {
-  const NodeGroup* group;
-  NodeOffer offer;
-  std::uint64_t nodes;
-};
+/// Up to this many groups, it does not pay to remember anything or to stop early.
+constexpr std::size_t kFewGroups = 64;
+/// A step is a glance at one group.
+constexpr std::int64_t kStepsPerOffer = 25;
+constexpr std::int64_t kStepsPerSortedCandidate = 25;
 
-/// Collects nodes until they can hold a job.
-class NodePicker {
- public:
-  NodePicker(const LocalDemand& local, std::uint64_t most_nodes)
-      : local_(local), most_nodes_(most_nodes), tasks_left_(local.demand.tasks) {
-    for (std::size_t kind = 0; kind < local.demand.gres().size(); ++kind) {
-      gres_left_[kind] = local.demand.gres()[kind].per_job;
-    }
-  }
-
-  void take(Candidate& candidate, std::uint64_t nodes) {
-    if (nodes == 0) return;
-    const auto reduce = [&](std::uint64_t& left, std::uint64_t each) {
-      left -= std::min(left, times(each, nodes));
-    };
-    reduce(tasks_left_, candidate.offer.tasks);
-    for (std::size_t kind = 0; kind < local_.demand.gres().size(); ++kind) {
-      reduce(gres_left_[kind], candidate.offer.gres[kind]);
-    }
-    candidate.nodes -= nodes;
-    nodes_ += nodes;
-
-    const NodeGroup& group = *candidate.group;
-    has_pool_ = has_pool_ || group.nodes == 0;
-    cpus_per_task_ = std::max(cpus_per_task_, candidate.offer.cpus_per_task);
-    threads_ = std::max<std::uint64_t>(threads_, group.hardware.threads_per_core);
-    all_memory_ += times(group.hardware.memory_mb, nodes);
-    if (local_.exclusive && group.nodes != 0) {
-      all_cpus_ += group.cpus / group.nodes * nodes;
-      all_gpus_ += times(gres_on_node(group.hardware, kGpu), nodes);
-    }
-  }
-
-  /// Takes as many of its nodes as are still wanted and allowed.
-  void fill_from(Candidate& candidate) {
-    const auto nodes_for = [](std::uint64_t left, std::uint64_t each) {
-      return left <= each ? std::min<std::uint64_t>(left, 1)
-                          : divide_up(left, std::max<std::uint64_t>(each, 1));
-    };
-    std::uint64_t wanted =
-        std::max(local_.demand.min_nodes - std::min(local_.demand.min_nodes, nodes_),
-                 nodes_for(tasks_left_, candidate.offer.tasks));
-    for (std::size_t kind = 0; kind < local_.demand.gres().size(); ++kind) {
-      wanted = std::max(wanted, nodes_for(gres_left_[kind], candidate.offer.gres[kind]));
-    }
-    const bool is_pool = candidate.group->nodes == 0;
-    const std::uint64_t allowed =
-        is_pool || has_pool_ ? wanted : most_nodes_ - std::min(most_nodes_, nodes_);
-    take(candidate, std::min({wanted, candidate.nodes, allowed}));
-  }
-
-  Obstacle shortage() const {
-    // A pool stands for as many nodes as the job likes.
-    if (!has_pool_ && (nodes_ < local_.demand.min_nodes || nodes_ > most_nodes_)) {
-      return Obstacle::too_few_nodes;
-    }
-    if (std::ranges::max(gres_left_) > 0) return Obstacle::too_few_gres;
-    return tasks_left_ > 0 ? Obstacle::too_few_cpus : Obstacle::none;
-  }
-
-  Placement result() const {
-    const Demand& demand = local_.demand;
-    const std::uint64_t nodes = std::max(nodes_, demand.min_nodes);
-    const std::uint64_t gpus =
-        std::max(all_gpus_, demand.gpu() == nullptr ? 0 : demand.total_of(*demand.gpu(), nodes));
-    std::uint64_t cpus = std::max({times(std::max(demand.tasks, nodes), cpus_per_task_),
-                                   times(nodes, local_.min_cpus_per_node),
-                                   times(gpus, local_.cpus_per_gpu), all_cpus_});
-    if (threads_ > 1) cpus = times(divide_up(divide_up(cpus, nodes), threads_), threads_ * nodes);
-    const std::uint64_t memory =
-        std::max({times(nodes, local_.memory_per_node_mb), times(cpus, local_.memory_per_cpu_mb),
-                  times(gpus, local_.memory_per_gpu_mb)});
-    // Without a request or a default, a job gets all of a node's memory.
-    return {shortage(), nodes, cpus, memory != 0 ? memory : all_memory_, all_gpus_};
-  }
-
- private:
-  const LocalDemand& local_;
-  std::uint64_t most_nodes_;
-  std::uint64_t tasks_left_;
-  std::array<std::uint64_t, kMostGresKinds> gres_left_{};
-  std::uint64_t nodes_ = 0;
-  bool has_pool_ = false;
-  std::uint64_t cpus_per_task_ = 1;
-  std::uint64_t threads_ = 1;
-  std::uint64_t all_cpus_ = 0;
-  std::uint64_t all_memory_ = 0;
-  std::uint64_t all_gpus_ = 0;
-};
-
-Obstacle take_required(const Demand& demand, const Cluster& cluster,
-                       std::vector<Candidate>& candidates, NodePicker& picker) {
+/// The candidates must be in the order of their groups.
+Obstacle take_required(const Demand& demand, std::vector<Candidate>& candidates,
+                       NodePicker& picker) {
+  auto next = candidates.begin();
   for (const std::size_t position : demand.required) {
-    const auto match = std::ranges::find(candidates, &cluster.groups[position], &Candidate::group);
-    if (match == candidates.end() || match->nodes == 0) return Obstacle::required_nodes;
-    picker.take(*match, 1);
+    next = std::find_if(next, candidates.end(), [&](const Candidate& candidate) {
+      return candidate.position == position && candidate.nodes > 0;
+    });
+    if (next == candidates.end()) return Obstacle::required_nodes;
+    picker.take(*next, 1);
   }
   return Obstacle::none;
 }
 
-Obstacle take_counted(const FeatureRequest& features, std::vector<Candidate>& candidates,
-                      NodePicker& picker) {
-  for (const FeatureRequest::Counted& counted : features.counted) {
-    std::uint64_t left = counted.nodes;
-    for (Candidate& candidate : candidates) {
-      const auto holds = [&](const FeatureRequest::Counted& term) {
-        return term.test.matches(candidate.group->hardware.features);
-      };
-      // Slurm may spend a node that suits two counts on either, so it is relied on for neither.
-      if (!holds(counted) || std::ranges::count_if(features.counted, holds) > 1) continue;
-      const std::uint64_t nodes = std::min(left, candidate.nodes);
-      picker.take(candidate, nodes);
-      left = candidate.group->nodes == 0 ? 0 : left - nodes;
+/// Slurm may spend a node that suits two counts on either, so it is relied on for neither.
+std::vector<GroupSet> groups_for_counts(const FeatureRequest& request, const FeatureIndex& index) {
+  std::vector<GroupSet> sets;
+  for (const auto& counted : request.counted) sets.push_back(index.matching(counted.test));
+  for (std::size_t word = 0; !sets.empty() && word < sets[0].words.size(); ++word) {
+    std::uint64_t once = 0;
+    std::uint64_t twice = 0;
+    for (const GroupSet& set : sets) {
+      twice |= once & set.words[word];
+      once |= set.words[word];
     }
-    if (left > 0) return Obstacle::features;
+    for (GroupSet& set : sets) set.words[word] &= ~twice;
   }
-  return Obstacle::none;
-}
-
-Placement combine(std::vector<Candidate>& candidates, const Demand& demand, const Cluster& cluster,
-                  NodePicker picker) {
-  const bool counts_gres = !demand.gres().empty() && demand.gres().front().per_job != 0;
-  std::ranges::sort(candidates, std::greater{}, [&](const Candidate& candidate) {
-    return std::tuple(counts_gres ? candidate.offer.gres[0] : 0, candidate.offer.tasks,
-                      candidate.group);
-  });
-  Obstacle obstacle = take_required(demand, cluster, candidates, picker);
-  if (obstacle == Obstacle::none) obstacle = take_counted(demand.features, candidates, picker);
-  if (obstacle != Obstacle::none) return {obstacle};
-  for (Candidate& candidate : candidates) picker.fill_from(candidate);
-  return picker.result();
-}
-
-/// Uses only nodes that pass `also`.
-Placement place_on(const FeatureTest& also, const LocalDemand& local, const Cluster& cluster,
-                   const Partition& partition, const Inventory& inventory) {
-  const Demand& demand = local.demand;
-  const std::uint32_t max_nodes = partition.limits.max_nodes;
-  const NodePicker empty(local, max_nodes == 0
-                                    ? demand.max_nodes
-                                    : std::min<std::uint64_t>(demand.max_nodes, max_nodes));
-  const bool any_nodes_do = demand.required.empty() && demand.features.counted.empty();
-  std::vector<Candidate> candidates;
-  Obstacle nearest_miss = Obstacle::out_of_service;
-  for (const std::size_t position : partition.groups) {
-    const NodeGroup& group = cluster.groups[position];
-    if (group.cpus == 0) continue;
-    const std::uint64_t nodes = std::max(group.nodes, 1U);
-    const auto excluded = static_cast<std::uint64_t>(std::ranges::count(demand.excluded, position));
-    const NodeOffer offer = excluded >= nodes ? NodeOffer{Obstacle::excluded_nodes}
-                            : also.matches(group.hardware.features)
-                                ? offer_of(group, local, inventory)
-                                : NodeOffer{Obstacle::features};
-    nearest_miss = std::max(nearest_miss, offer.obstacle);
-    if (offer.obstacle != Obstacle::none) continue;
-    const Candidate candidate{&group, offer, nodes - excluded};
-    if (any_nodes_do) {
-      // Most jobs fit in one group, and are done here without allocating.
-      NodePicker picker = empty;
-      Candidate alone = candidate;
-      picker.fill_from(alone);
-      if (picker.shortage() == Obstacle::none || partition.groups.size() == 1) {
-        return picker.result();
-      }
-    }
-    candidates.push_back(candidate);
-  }
-  return candidates.empty() ? Placement{nearest_miss} : combine(candidates, demand, cluster, empty);
+  return sets;
 }
 
 /// Without -c, Slurm 24.11 gives a job no more CPUs than its GPUs bring along.
@@ -198,34 +57,172 @@ bool outgrows_its_gpus(const LocalDemand& local) {
 
 }  // namespace
 
-Placement place(const Demand& demand, const Cluster& cluster, const Partition& partition,
-                const Inventory& inventory) {
-  const PartitionLimits& limits = partition.limits;
-  if (demand.requires_unknown_node) return {Obstacle::required_nodes};
-  if (std::max(demand.needs.min_nodes, 1U) < limits.min_nodes) return {Obstacle::min_nodes};
+struct NodeSearch::Scope {
+  const LocalDemand& local;
+  const GroupSet& members;
+  const Supply& supply;
+  Stay stay;
+  NodePicker empty;
+};
+
+NodeSearch::NodeSearch(const Demand& demand, const Cluster& cluster, const Inventory& inventory,
+                       std::int64_t steps)
+    : demand_(demand),
+      cluster_(cluster),
+      inventory_(inventory),
+      steps_left_(steps),
+      counted_(groups_for_counts(demand.features, inventory.features)) {
+  const FeatureRequest& features = demand.features;
+  // Slurm's own --test-only refuses a job that needs more than the nodes that it names.
+  const bool only_required = inventory.strict && !demand.required.empty();
+  if (features.every_node.empty() && features.same_on_all.empty() && !only_required) return;
+  GroupSet suitable(cluster.groups.size(), !only_required);
+  for (const std::size_t group : demand.required) suitable.insert(group);
+  for (const FeatureTest& test : features.every_node) suitable &= inventory.features.matching(test);
+  for (const FeatureTest& option : features.same_on_all) {
+    choices_.push_back(inventory.features.matching(option));
+    choices_.back() &= suitable;
+  }
+  if (choices_.empty()) choices_.push_back(std::move(suitable));
+}
+
+std::uint64_t NodeSearch::excluded_in(std::size_t group) const {
+  return demand_.excluded.empty() ? 0 : std::ranges::equal_range(demand_.excluded, group).size();
+}
+
+NodeOffer NodeSearch::offer_in(std::size_t position, const Stock& stock, const Scope& scope) {
+  const NodeGroup& group = cluster_.groups[position];
+  const auto offer_from = [&](const Stock& nodes, const LocalDemand& local) {
+    steps_left_ -= kStepsPerOffer;
+    return excluded_in(position) >= std::max(nodes.nodes, 1U)
+               ? NodeOffer{Obstacle::excluded_nodes}
+               : offer_of(group, nodes, local, inventory_);
+  };
+  if (group.reserved_from < scope.stay.end && group.reserved_until > scope.stay.start) {
+    return {Obstacle::too_few_nodes};
+  }
+  const NodeOffer offer = offer_from(stock, scope.local);
+  if (offer.obstacle == Obstacle::none || cluster_.groups.size() <= kFewGroups) return offer;
+
+  // A partition's limits and defaults only add to what a job needs.
+  hopeless_.resize(cluster_.groups.size());
+  if (!hopeless_[position] && !inventory_.whole.of(position).empty()) {
+    const PartitionLimits none;
+    hopeless_[position] =
+        offer_from(inventory_.whole.of(position)[0], LocalDemand(demand_, none, {})).obstacle;
+  }
+  return offer;
+}
+
+Obstacle NodeSearch::take_counted(std::vector<Candidate>& candidates, NodePicker& picker) {
+  for (std::size_t term = 0; term < counted_.size(); ++term) {
+    std::uint64_t left = demand_.features.counted[term].nodes;
+    for (auto next = candidates.begin(); next != candidates.end() && left > 0; ++next) {
+      --steps_left_;
+      if (!counted_[term].contains(next->position)) continue;
+      const std::uint64_t nodes = std::min(left, next->nodes);
+      picker.take(*next, nodes);
+      left = node_size(*next->group) == 0 ? 0 : left - nodes;
+    }
+    if (left > 0) return Obstacle::features;
+    if (steps_left_ < 0) return Obstacle::too_costly;
+  }
+  return Obstacle::none;
+}
+
+Placement NodeSearch::combine(std::vector<Candidate> candidates, NodePicker picker) {
+  steps_left_ -= kStepsPerSortedCandidate * std::ssize(candidates);
+  Obstacle obstacle = take_required(demand_, candidates, picker);
+  if (obstacle != Obstacle::none) return {obstacle};
+  const bool counts_gres = !demand_.gres().empty() && demand_.gres().front().per_job != 0;
+  std::ranges::sort(candidates, std::greater{}, [&](const Candidate& candidate) {
+    return std::tuple(counts_gres ? candidate.offer.gres[0] : 0, candidate.offer.tasks,
+                      candidate.position);
+  });
+  obstacle = take_counted(candidates, picker);
+  if (obstacle != Obstacle::none) return {obstacle};
+  for (Candidate& candidate : candidates) picker.fill_from(candidate);
+  return picker.result();
+}
+
+Placement NodeSearch::place_among(const GroupSet* wanted, const Scope& scope) {
+  const bool any_nodes_do = demand_.required.empty() && counted_.empty();
+  std::vector<Candidate> candidates;
+  std::size_t enough = std::max<std::size_t>(kFewGroups, demand_.min_nodes);
+  Obstacle nearest_miss = Obstacle::out_of_service;
+  for (std::size_t word = 0; word < scope.members.words.size(); ++word) {
+    const std::uint64_t present = scope.members.words[word] & scope.supply.stocked().words[word];
+    std::uint64_t rest = present & (wanted != nullptr ? wanted->words[word] : UINT64_MAX);
+    if (rest != present) {
+      nearest_miss = std::max(
+          nearest_miss, demand_.required.empty() ? Obstacle::features : Obstacle::required_nodes);
+    }
+    steps_left_ -= 1 + std::popcount(rest);
+    if (steps_left_ < 0) return {Obstacle::too_costly};
+    for (; rest != 0; rest &= rest - 1) {
+      const std::size_t position = word * GroupSet::kWordBits + std::countr_zero(rest);
+      if (const Obstacle known =
+              hopeless_.empty() ? Obstacle::none : hopeless_[position].value_or(Obstacle::none);
+          known != Obstacle::none) {
+        nearest_miss = std::max(nearest_miss, known);
+        continue;
+      }
+      for (const Stock& stock : scope.supply.of(position)) {
+        if (steps_left_ < 0) return {Obstacle::too_costly};
+        const NodeOffer offer = offer_in(position, stock, scope);
+        nearest_miss = std::max(nearest_miss, offer.obstacle);
+        if (offer.obstacle != Obstacle::none) continue;
+        const Candidate candidate{position, &cluster_.groups[position], offer,
+                                  std::max(stock.nodes, 1U) - excluded_in(position)};
+        if (any_nodes_do && candidates.size() < kFewGroups) {
+          // Most jobs fit in one group, and are done here without allocating.
+          NodePicker picker = scope.empty;
+          Candidate alone = candidate;
+          picker.fill_from(alone);
+          if (picker.shortage() == Obstacle::none) return picker.result();
+        }
+        candidates.push_back(candidate);
+        if (candidates.size() < enough) continue;
+        const Placement early = combine(candidates, scope.empty);
+        if (early.obstacle == Obstacle::none) return early;
+        enough *= 4;
+      }
+    }
+  }
+  return candidates.empty() ? Placement{nearest_miss} : combine(std::move(candidates), scope.empty);
+}
+
+Placement NodeSearch::place(std::size_t position, const Supply& supply, Stay stay) {
+  const PartitionLimits& limits = partition_at(cluster_, position).limits;
+  const PartitionFacts& facts = inventory_.partitions[position];
+  if (demand_.requires_unknown_node) return {Obstacle::required_nodes};
+  if (std::max(demand_.needs.min_nodes, 1U) < limits.min_nodes) return {Obstacle::min_nodes};
   // Slurm holds the top of a range such as -N 2-8 against MaxNodes, too.
   if (limits.max_nodes != 0 &&
-      std::max<std::uint64_t>(demand.min_nodes, demand.needs.max_nodes) > limits.max_nodes) {
+      std::max<std::uint64_t>(demand_.min_nodes, demand_.needs.max_nodes) > limits.max_nodes) {
     return {Obstacle::max_nodes};
   }
-  const LocalDemand local(demand, cluster, partition);
+  const LocalDemand local(demand_, limits, facts);
   if (local.exceeds_max_memory) return {Obstacle::max_memory};
-  if (inventory.strict && outgrows_its_gpus(local)) return {Obstacle::cpus_per_gpu};
+  if (inventory_.strict && outgrows_its_gpus(local)) return {Obstacle::cpus_per_gpu};
 
-  const std::vector<FeatureTest>& options = demand.features.same_on_all;
-  Placement placement =
-      place_on(options.empty() ? FeatureTest{} : options[0], local, cluster, partition, inventory);
-  for (std::size_t i = 1; i < options.size() && placement.obstacle != Obstacle::none; ++i) {
-    const Placement next = place_on(options[i], local, cluster, partition, inventory);
+  const std::uint64_t most_nodes = std::min<std::uint64_t>(
+      demand_.max_nodes, limits.max_nodes == 0 ? UINT32_MAX : limits.max_nodes);
+  const Scope scope{local, facts.members, supply, stay, NodePicker(local, most_nodes)};
+  Placement placement = place_among(choices_.empty() ? nullptr : choices_.data(), scope);
+  for (std::size_t i = 1; i < choices_.size() && placement.obstacle != Obstacle::none; ++i) {
+    const Placement next = place_among(&choices_[i], scope);
     if (next.obstacle == Obstacle::none || next.obstacle > placement.obstacle) placement = next;
   }
-  if (placement.obstacle != Obstacle::none) return placement;
-  if (limits.max_cpus != 0 && placement.cpus > limits.max_cpus) return {Obstacle::max_cpus};
-  // Slurm's own --test-only refuses such a job.
-  if (inventory.strict && !demand.required.empty() && placement.nodes > demand.required.size()) {
+  const bool falls_short =
+      placement.obstacle >= Obstacle::too_few_nodes && placement.obstacle <= Obstacle::too_few_cpus;
+  if (inventory_.strict && !demand_.required.empty() &&
+      (falls_short || placement.nodes > demand_.required.size())) {
     return {Obstacle::beyond_required};
   }
-  return placement;
+  if (placement.obstacle != Obstacle::none) return placement;
+  return limits.max_cpus != 0 && placement.cpus > limits.max_cpus ? Placement{Obstacle::max_cpus}
+                                                                  : placement;
 }
 
 }  // namespace shunt

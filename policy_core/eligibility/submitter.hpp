@@ -2,11 +2,12 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
 
-#include "shunt/job_needs.hpp"
+#include "shunt/cluster.hpp"
 
 namespace shunt {
 
@@ -32,20 +33,18 @@ struct AccountingLimit {
   /// A TRES such as cpu, mem or gres/gpu, or kJobResource.
   std::string resource;
   double amount;
+  double used = 0;  ///< By running jobs. For a QOS's users and accounts, see Standing.
 
   bool limits_time() const { return kind >= Kind::minutes_per_job; }
+  /// Whether other jobs draw on it too.
+  bool is_shared() const {
+    return kind > Kind::minutes_per_job || (kind > Kind::per_job && kind < Kind::per_node);
+  }
   bool operator==(const AccountingLimit&) const = default;
 };
 
 /// Every job uses one of these, so that MaxWall and MaxJobs are limits like any other.
 inline constexpr std::string_view kJobResource = "job";
-
-struct BillingWeight {
-  std::string resource;
-  double weight;  ///< For memory, per megabyte.
-
-  bool operator==(const BillingWeight&) const = default;
-};
 
 /// How Slurm would treat a job's owner in one partition.
 struct Standing {
@@ -57,15 +56,29 @@ struct Standing {
   std::uint32_t association = 0;
   /// Of two QOS and then the association, in Slurm's order of precedence.
   std::array<std::span<const AccountingLimit>, 3> limits;
-  double usage_factor = 1;                 ///< Scales the minutes that a job is charged.
-  double limit_factor = 1;                 ///< Scales the association's limits on resources.
-  std::span<const BillingWeight> billing;  ///< If empty, billing counts CPUs.
+  /// For the first two: those limits per user and per account of which some is `used`.
+  std::array<std::span<const AccountingLimit>, 2> used_by_user;
+  std::array<std::span<const AccountingLimit>, 2> used_by_account;
+  double usage_factor = 1;  ///< Scales the minutes that a job is charged.
+  double limit_factor = 1;  ///< Scales the association's limits on resources.
+
+  std::string_view partition_qos;
+  /// Why Slurm may refuse the job, unless it would meet the same limits at home.
+  std::string_view risk;
+  /// The ids of the two QOS and of the association, each only if it limits submitted jobs.
+  std::array<std::uint32_t, 3> submit_slots{};
+  std::uint32_t other_jobs = 0;               ///< That the association has submitted.
+  Preemption preemptible = Preemption::none;  ///< By QOS, as is the next.
+  bool preempts = false;
+  bool lifts_partition_limits = false;
+  bool has_magnetic_reservation = false;  ///< On the partition's nodes, now or soon.
 
   bool has_limits() const { return !limits[0].empty() || !limits[1].empty() || !limits[2].empty(); }
 };
 
 /// Answers from memory: these are called inside slurmctld's locks.
-struct Submitter {
+/// One that a poll reports is owned by a shared_ptr, which keeps alive all that it refers to.
+struct Submitter : std::enable_shared_from_this<Submitter> {
   virtual ~Submitter() = default;
 
   /// Root or SlurmUser.
@@ -74,7 +87,11 @@ struct Submitter {
   /// If not, Standing::association is the same everywhere.
   virtual bool has_partition_associations() const = 0;
   /// `position` counts through Cluster::partitions and on through Cluster::other_partitions.
-  virtual Standing standing_in(std::size_t position) const = 0;
+  /// `qos` is one that the job is to be given; empty for its own or its default.
+  virtual Standing standing_in(std::size_t position, std::string_view qos) const = 0;
+  virtual bool holds_qos(std::size_t position, std::string_view qos) const = 0;
+  /// False if a change of partitions may restart the job's age for good.
+  virtual bool keeps_age() const = 0;
 };
 
 }  // namespace shunt

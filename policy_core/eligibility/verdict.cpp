@@ -4,6 +4,7 @@
 
 #include "policy_core/eligibility/demand.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
+#include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/text.hpp"
 
@@ -37,6 +38,29 @@ std::string describe_cpus(const JobRequest& job, std::uint32_t cpus) {
   return "the nodes that the job may use there have too few CPUs or too little memory for them";
 }
 
+/// What speaks against a partition although Slurm might run the job there.
+std::string describe_caution(const Verdict& verdict) {
+  switch (verdict.obstacle) {
+    case Obstacle::unverifiable:
+      return fmt::format("Shunt cannot check {}", verdict.detail);
+    case Obstacle::too_costly:
+      return "it would take too long to check so many unlike nodes";
+    case Obstacle::not_overflow:
+      return "it is not in the overflow of the partition that the job names";
+    case Obstacle::other_rule:
+      return fmt::format("its rule '{}' excludes the job", verdict.detail);
+    case Obstacle::worse_terms:
+      return fmt::format("{} than at home, and it has no 'allow: [{}]'", harm_of(verdict.term),
+                         name_of(verdict.term));
+    case Obstacle::topology:
+      return "the job needs several nodes there, and Shunt does not read the topology";
+    case Obstacle::coming_reservation:
+      return "a reservation takes its nodes before the job could end";
+    default:
+      return fmt::format("a limit stretched for its speed could cost the job {}", verdict.detail);
+  }
+}
+
 }  // namespace
 
 std::string describe(const Verdict& verdict, const JobRequest& job, const Cluster& cluster,
@@ -46,8 +70,6 @@ std::string describe(const Verdict& verdict, const JobRequest& job, const Cluste
   switch (verdict.obstacle) {
     case Obstacle::none:
       return "";
-    case Obstacle::unverifiable:
-      return fmt::format("Shunt cannot check {}", verdict.detail);
     case Obstacle::not_up:
       return "it is not up";
     case Obstacle::out_of_service:
@@ -127,8 +149,9 @@ std::string describe(const Verdict& verdict, const JobRequest& job, const Cluste
       return "the nodes that the job may use there have too few GPUs";
     case Obstacle::too_few_cpus:
       return describe_cpus(job, cpus_of(cluster, partition));
+    default:
+      return describe_caution(verdict);
   }
-  return "";
 }
 
 }  // namespace shunt

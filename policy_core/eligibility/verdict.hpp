@@ -18,6 +18,9 @@ struct Verdict {
   std::uint32_t association = 0;  ///< See Standing.
   std::string_view detail;
   const AccountingLimit* broken = nullptr;
+  std::string_view qos;    ///< That the job would have there, if that is known.
+  bool gives_qos = false;  ///< Whether it would have it from Shunt.
+  Term term{};             ///< With Obstacle::worse_terms.
 };
 
 /// The obstacle in words, as a clause about the partition.

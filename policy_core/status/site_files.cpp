@@ -1,6 +1,9 @@
 #include "policy_core/status/site_files.hpp"
 
 #include <algorithm>
+#include <boost/preprocessor/seq/for_each.hpp>
+#include <boost/preprocessor/stringize.hpp>
+#include <boost/preprocessor/variadic/to_seq.hpp>
 #include <nlohmann/json.hpp>
 #include <type_traits>
 
@@ -13,36 +16,46 @@ namespace {
 template <typename Record, typename Field>
 void for_each_stored_field(Record& r, Field field) {
   using Plain = std::remove_const_t<Record>;
-#define SHUNT_FIELD(name) field(#name, r.name);
-#define SHUNT_FIELDS(Type, ...)                                         \
-  if constexpr (std::is_same_v<Plain, Type>) {                          \
-    NLOHMANN_JSON_EXPAND(NLOHMANN_JSON_PASTE(SHUNT_FIELD, __VA_ARGS__)) \
+#define SHUNT_FIELD(_1, _2, name) field(BOOST_PP_STRINGIZE(name), r.name);
+#define SHUNT_FIELDS(Type, ...)                                                  \
+  if constexpr (std::is_same_v<Plain, Type>) {                                   \
+    BOOST_PP_SEQ_FOR_EACH(SHUNT_FIELD, _, BOOST_PP_VARIADIC_TO_SEQ(__VA_ARGS__)) \
   }
   SHUNT_FIELDS(Gres, name, type, count)
   SHUNT_FIELDS(NodeHardware, sockets, threads_per_core, memory_mb, tmp_disk_mb, gres, features)
-  SHUNT_FIELDS(NodeGroup, name, cpus, nodes, hardware, hosts)
+  SHUNT_FIELDS(NodeGroup, name, cpus, nodes, hardware, hosts, withheld_cpus, withheld_nodes,
+               reserved_from, reserved_until)
   SHUNT_FIELDS(AccessList, allow, deny)
   SHUNT_FIELDS(PartitionLimits, min_nodes, max_nodes, max_cpus, max_cpus_per_node,
                max_memory_per_node_mb, max_memory_per_cpu_mb, default_memory_per_node_mb,
                default_memory_per_cpu_mb, default_memory_per_gpu_mb, default_cpus_per_gpu,
                exclusive)
   SHUNT_FIELDS(PartitionAccess, accounts, qos, groups, root_only, needs_reservation)
-  SHUNT_FIELDS(PartitionRules, gpu, interactive, min_memory_mb, accounts)
+  SHUNT_FIELDS(PartitionRules, gpu, interactive, min_memory_mb, accounts, qos, users, groups,
+               min_time, max_time, min_cpus, max_cpus, max_memory_mb, min_memory_per_cpu_mb,
+               max_memory_per_cpu_mb, min_gpus, max_gpus, gpu_types, features)
+  SHUNT_FIELDS(PartitionTerms, billing, jobs_per_cpu, preemptible, preempts, cloud, over_time,
+               submit_slots)
+  SHUNT_FIELDS(PriorityWeights, fairshare, age, max_age, half_life, multifactor, site_factor_plugin)
   SHUNT_FIELDS(Partition, name, speed, groups, up, max_time, default_time, is_default, limits,
-               access, rules)
-  SHUNT_FIELDS(Cluster, groups, partitions, other_partitions, strict)
-  SHUNT_FIELDS(AccountingLimit, kind, resource, amount)
+               access, rules, overflow, qos, terms, allow, has_topology, has_unseen_nodes)
+  SHUNT_FIELDS(Cluster, groups, partitions, other_partitions, strict, priority)
+  SHUNT_FIELDS(AccountingLimit, kind, resource, amount, used)
   SHUNT_FIELDS(BillingWeight, resource, weight)
   SHUNT_FIELDS(QosRecord, id, limits, overrides_partition, usage_factor, limit_factor, submit_room,
-               max_submit_per_user, max_submit_per_account, submitted_by_user, submitted_by_account)
+               max_submit_per_user, max_submit_per_account, submitted_by_user, submitted_by_account,
+               used_by_user, used_by_account, limits_accrual, lifts_partition_limits, preempts,
+               when_preempted)
   SHUNT_FIELDS(Association, id, account, partition, default_qos, qos_ids, limits, own_submit_room,
-               shared_submit_room)
+               shared_submit_room, submitted, limits_accrual)
   SHUNT_FIELDS(UserRecord, default_account, associations)
-  SHUNT_FIELDS(Accounts, requires_association, enforces_qos, default_qos, qos, users, parents)
+  SHUNT_FIELDS(Accounts, requires_association, enforces_qos, default_qos, qos, users, parents,
+               submitted)
   SHUNT_FIELDS(UnixGroup, id, members, newcomers)
-  SHUNT_FIELDS(Entrance, partition, is_default, bars_root, submit_hosts, qos, billing)
+  SHUNT_FIELDS(Magnet, users, groups, accounts)
+  SHUNT_FIELDS(Entrance, partition, bars_root, submit_hosts, qos, preempted_qos, magnets)
   SHUNT_FIELDS(Directory, slurm_user, one_task_per_core, extra_constrains, entrances, groups,
-               accounts)
+               accounts, tests_preference, federated_as, update_clears_age)
 #undef SHUNT_FIELDS
 #undef SHUNT_FIELD
 }

@@ -37,6 +37,11 @@ std::vector<std::string> use_user_ids(Config& config, const UserLookup& lookup) 
     if (parameter.key != "homes") continue;
     for (Setting& home : parameter.children) rewrite("homes", home.key);
   }
+  for (auto* list : {&config.cluster.partitions, &config.cluster.other_partitions}) {
+    for (Partition& partition : *list) {
+      for (std::string& name : partition.rules.users) rewrite("rules", name);
+    }
+  }
   std::vector<std::string> complaints;
   complaints.reserve(unknown.size());
   for (const auto& [key, names] : unknown) {

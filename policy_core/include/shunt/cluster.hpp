@@ -9,7 +9,7 @@
 #include "shunt/job_needs.hpp"
 #include "shunt/seconds.hpp"
 
-// docs/partitions.md describes these as configuration keys.
+// docs/configuration.md describes these as configuration keys.
 namespace shunt {
 
 /// What one node has. Zero means not known.
@@ -32,6 +32,12 @@ struct NodeGroup {
   std::uint32_t nodes = 0;  ///< Zero for a plain pool of CPUs whose nodes are not known.
   NodeHardware hardware;
   std::vector<std::string> hosts;  ///< The nodes' names, if known.
+  /// What the group would have besides, if nothing were out of service or reserved.
+  std::uint32_t withheld_cpus = 0;
+  std::uint32_t withheld_nodes = 0;
+  /// The next reservation of its nodes, on the clock of JobNeeds::earliest_start.
+  Seconds reserved_from = kUnlimited;
+  Seconds reserved_until = kUnlimited;
 
   bool operator==(const NodeGroup&) const = default;
 };
@@ -72,13 +78,65 @@ struct PartitionAccess {
 };
 
 /// The site's own conditions for routing a job to a partition. Slurm knows nothing of them.
+/// All must hold. Zero or empty means no condition, and bounds are inclusive.
 struct PartitionRules {
   std::optional<bool> gpu;          ///< Only jobs with GPUs, or only jobs without.
   std::optional<bool> interactive;  ///< Only salloc and srun, or only batch jobs.
   std::uint64_t min_memory_mb = 0;  ///< Only jobs that ask for this much on a node.
   std::vector<std::string> accounts;
+  std::vector<std::string> qos;
+  std::vector<std::string> users;  ///< As in JobRequest::user.
+  std::vector<std::string> groups;
+  Seconds min_time{};  ///< Of the job's limit before any stretch.
+  Seconds max_time{};
+  std::uint32_t min_cpus = 0;
+  std::uint32_t max_cpus = 0;
+  std::uint64_t max_memory_mb = 0;
+  std::uint64_t min_memory_per_cpu_mb = 0;
+  std::uint64_t max_memory_per_cpu_mb = 0;
+  std::uint32_t min_gpus = 0;
+  std::uint32_t max_gpus = 0;
+  std::vector<std::string> gpu_types;  ///< Only jobs that ask for one of these.
+  std::vector<std::string> features;   ///< Only jobs whose constraint names one of these.
 
   bool operator==(const PartitionRules&) const = default;
+};
+
+/// A way in which a partition can be worse for a job than its home. Later releases may add more.
+enum class Term : std::uint8_t {
+  memory,
+  cpus_per_gpu,
+  whole_nodes,
+  oversubscription,
+  price,
+  preemption,
+  preempting,
+  submit_slots,
+  cloud,
+  over_time,
+};
+
+/// What becomes of a preempted job, from the mildest.
+enum class Preemption : std::uint8_t { none, suspend, requeue, cancel };
+
+struct BillingWeight {
+  std::string resource;  ///< A TRES in lower case, such as cpu, mem or gres/gpu.
+  double weight = 0;     ///< For memory, per megabyte.
+
+  bool operator==(const BillingWeight&) const = default;
+};
+
+/// What running in a partition means for a job, beside the defaults in PartitionLimits.
+struct PartitionTerms {
+  std::vector<BillingWeight> billing;  ///< If empty, billing counts CPUs.
+  std::uint32_t jobs_per_cpu = 1;      ///< Above 1 where oversubscription is forced.
+  Preemption preemptible = Preemption::none;
+  bool preempts = false;
+  bool cloud = false;
+  Seconds over_time{};       ///< How long a job may outlast its limit.
+  std::string submit_slots;  ///< The partition's own QOS, if that limits submitted jobs.
+
+  bool operator==(const PartitionTerms&) const = default;
 };
 
 struct Partition {
@@ -94,6 +152,10 @@ struct Partition {
   PartitionRules rules;
   std::vector<std::string> overflow;  ///< Where a job that names only this partition may also go.
   std::string qos;                    ///< For a job that is sent here and names none.
+  PartitionTerms terms;
+  std::vector<Term> allow;        ///< In these it may be worse than a job's home.
+  bool has_topology = false;      ///< Not any set of its nodes can run a job together.
+  bool has_unseen_nodes = false;  ///< It has nodes that no group describes.
 
   bool operator==(const Partition&) const = default;
 };
@@ -113,6 +175,7 @@ struct PriorityWeights {
 struct Cluster {
   std::vector<NodeGroup> groups;
   /// Where Shunt may route; for size intervals, shortest jobs first. At most kMaxPartitions.
+  /// A name may repeat with another `qos`.
   std::vector<Partition> partitions;
   /// Never routed to, but their jobs occupy CPUs in a replay.
   std::vector<Partition> other_partitions;

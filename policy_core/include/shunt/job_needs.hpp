@@ -72,6 +72,10 @@ struct JobNeeds {
   std::string_view unverifiable;
   const Submitter* submitter = nullptr;
 
+  std::string preferred_features;  ///< --prefer, where Slurm tests it like a constraint.
+  std::string given_qos;           ///< What an earlier decision gave it; `qos` is then empty.
+  std::optional<Seconds> earliest_start;  ///< Without it, coming reservations are ignored.
+
   bool operator==(const JobNeeds&) const = default;
 };
 

@@ -17,8 +17,7 @@ class Owners : public testing::Test {
     add_partition(cluster, "home", 64).is_default = true;
     add_partition(cluster, "other", 64);
     cluster.strict = true;
-    directory.entrances = {{.partition = "home", .is_default = true},
-                           {.partition = "other", .qos = "capped"}};
+    directory.entrances = {{.partition = "home"}, {.partition = "other", .qos = "capped"}};
     directory.accounts = accounts;
     directory.tally = &tally;
     accounts->requires_association = accounts->enforces_qos = true;
@@ -120,6 +119,7 @@ TEST_F(Owners, CpuMinutesAndMinimumsCount) {
 }
 
 TEST_F(Owners, RoomForSubmissionsIsNotSpentTwiceBetweenReadings) {
+  other().allow = {Term::submit_slots};
   qos("capped").max_submit_per_user = 5;
   qos("capped").submitted_by_user[1000] = 3;
   tally.add(1001, 9);

@@ -1,0 +1,361 @@
+#include "policy_core/eligibility/judge.hpp"
+
+#include <algorithm>
+
+#include "policy_core/eligibility/access.hpp"
+#include "policy_core/eligibility/partition_names.hpp"
+#include "policy_core/eligibility/rules.hpp"
+#include "policy_core/eligibility/terms.hpp"
+
+namespace shunt {
+namespace {
+
+/// A stretch is given up this long before it would meet a reservation, so that a revision can take
+/// it back from a job that still waits.
+constexpr Seconds kReservationMargin = std::chrono::minutes{10};
+/// Jobs yet to come draw on a budget too, so those submitted may claim only this much of it.
+constexpr double kShareOfBudget = 0.1;
+
+/// Slurm goes by --time-min if there is one. A stretched limit is rounded up to a minute.
+bool misses_deadline(const JobNeeds& needs, Seconds limit, double speed) {
+  if (!needs.time_to_deadline) return false;
+  const Seconds least = needs.min_time ? *needs.min_time / speed : limit;
+  return least + Seconds{speed < 1 ? 60 : 0} > *needs.time_to_deadline;
+}
+
+bool is_about_nodes(Obstacle obstacle) {
+  return obstacle == Obstacle::out_of_service || obstacle >= Obstacle::excluded_nodes;
+}
+
+bool is_open(const Verdict& verdict) { return verdict.obstacle == Obstacle::none; }
+
+}  // namespace
+
+bool is_plain(const JobRequest& job) {
+  return job.needs == nullptr || (job.needs->tasks <= job.cpus && Demand::is_plain(*job.needs));
+}
+
+Judge::Judge(const Cluster& cluster, const Inventory& inventory, const JobRequest& job)
+    : cluster_(cluster),
+      inventory_(inventory),
+      job_(job),
+      needs_(needs_of(job)),
+      plain_(is_plain(job)),
+      limit_(job.time_limit) {
+  const auto position = job.asked.empty() ? inventory.default_position : *job.asked.begin();
+  if (position && *position < inventory.partitions.size()) find_home(*position);
+}
+
+const Demand& Judge::demand() {
+  if (!demand_) demand_.emplace(job_, inventory_);
+  return *demand_;
+}
+
+NodeSearch& Judge::search() {
+  if (!search_) {
+    search_.emplace(demand(), cluster_, inventory_,
+                    inventory_.strict ? NodeSearch::kSteps : INT64_MAX);
+  }
+  return *search_;
+}
+
+double Judge::speed_of(std::size_t position) const {
+  if (position >= cluster_.partitions.size()) return 1;
+  return std::min(1.0, cluster_.partitions[position].speed / base_speed_);
+}
+
+std::string_view Judge::qos_on_offer(std::size_t position) const {
+  if (position >= cluster_.partitions.size() || !needs_.qos.empty()) return {};
+  const std::string& qos = cluster_.partitions[position].qos;
+  if (qos.empty()) return {};
+  const bool held =
+      needs_.submitter != nullptr ? needs_.submitter->holds_qos(position, qos) : !cluster_.strict;
+  return held ? qos : std::string_view{};
+}
+
+bool Judge::surely_fits(std::size_t position) const {
+  return plain_ && std::max(job_.cpus, 1U) <= inventory_.partitions[position].most_cpus;
+}
+
+Judge::Trial Judge::admit(std::size_t position, std::string_view qos) {
+  const Partition& partition = partition_at(cluster_, position);
+  Trial trial{position, standing_of(needs_, position, qos)};
+  const Standing& standing = trial.standing;
+  Verdict& verdict = trial.verdict = {
+      .obstacle = judge_access(partition.access, needs_, standing, cluster_.strict),
+      .ceiling = partition.max_time,
+      .association = standing.association,
+      .qos = standing.qos,
+      .gives_qos = !qos.empty()};
+  verdict.detail = verdict.obstacle == Obstacle::account ? standing.account
+                   : verdict.obstacle == Obstacle::qos   ? standing.qos
+                                                         : standing.barred;
+  if (!plain_ && !demand().unverifiable.empty()) {
+    verdict.obstacle = Obstacle::unverifiable;
+    verdict.detail = demand().unverifiable;
+  }
+  return trial;
+}
+
+Verdict Judge::check_rules(const Trial& trial) {
+  if (inventory_.partitions[trial.position].open_to_all) return {};
+  const Partition& partition = partition_at(cluster_, trial.position);
+  const Seconds limit = limit_.value_or(partition.default_time.value_or(partition.max_time));
+  return judge_rules(partition.rules, {job_, demand(), trial.standing, limit, cluster_.strict});
+}
+
+void Judge::place(Trial& trial, const Supply& supply) {
+  Verdict& verdict = trial.verdict;
+  if (!is_open(verdict) || (surely_fits(trial.position) && !trial.standing.has_limits())) return;
+  verdict.obstacle = trial.placement.emplace(search().place(trial.position, supply)).obstacle;
+  if (!is_open(verdict) || !trial.standing.has_limits()) return;
+  trial.allowance = allowance_for(tenancy_of(trial));
+  verdict.ceiling = std::min(verdict.ceiling, trial.allowance.max_time);
+  verdict.broken = trial.allowance.broken;
+  if (verdict.broken != nullptr) verdict.obstacle = Obstacle::accounting_limit;
+}
+
+Tenancy Judge::tenancy_of(Trial& trial) {
+  if (!trial.placement) trial.placement = search().place(trial.position, inventory_.in_service);
+  return {demand(), *trial.placement, trial.standing,
+          inventory_.partitions[trial.position].billing};
+}
+
+void Judge::check_time(std::size_t position, Verdict& verdict) const {
+  const Partition& partition = partition_at(cluster_, position);
+  const double speed = speed_of(position);
+  verdict.limit = limit_ ? *limit_ / speed : partition.default_time.value_or(verdict.ceiling);
+  if (!is_open(verdict)) return;
+  if (exceeds(verdict.limit, partition.max_time)) {
+    verdict.obstacle = Obstacle::max_time;
+  } else if (exceeds(verdict.limit, verdict.ceiling) || verdict.ceiling <= Seconds{0}) {
+    verdict.obstacle = Obstacle::accounting_time;
+  } else if (!limit_ && verdict.limit <= Seconds{0}) {
+    verdict.obstacle = Obstacle::no_default_time;
+  } else if (needs_.min_time && exceeds(*needs_.min_time / speed, verdict.limit)) {
+    verdict.obstacle = Obstacle::min_time;
+  } else if (misses_deadline(needs_, verdict.limit, speed)) {
+    verdict.obstacle = Obstacle::deadline;
+  }
+}
+
+void Judge::find_home(std::size_t position) {
+  try_home(position, {});
+  if (!inventory_.gives_qos) return;
+  // The first of its tiers that can take the job; failing that, the job keeps its own QOS.
+  const auto rank = [](const Home& home) {
+    return home.ruled_out ? 0 : home.can_run ? 2 : home.resting ? 1 : 0;
+  };
+  const int own_rank = rank(home_);
+  const std::optional<Seconds> own_limit = limit_;
+  for (const PartitionIndex tier : inventory_.partitions[position].namesakes) {
+    const std::string_view qos = qos_on_offer(tier);
+    if (qos.empty() && tier == position && own_rank > 0) return;
+    try_home(tier, qos);
+    const bool may_be_refused = !at_home_->standing.risk.empty() && own_rank > 0;
+    if (rank(home_) >= std::max(own_rank, 1) && !may_be_refused) return;
+    limit_ = own_limit;
+  }
+  try_home(position, {});
+}
+
+void Judge::try_home(std::size_t position, std::string_view qos) {
+  const Partition& partition = partition_at(cluster_, position);
+  const bool named = !job_.asked.empty();
+  base_speed_ = named ? partition.speed : 1;
+  Trial& trial = at_home_.emplace(admit(position, qos));
+  Verdict& verdict = trial.verdict;
+  place(trial, inventory_.in_service);
+  const Obstacle shortage = is_about_nodes(verdict.obstacle) ? verdict.obstacle : Obstacle::none;
+  if (shortage != Obstacle::none && inventory_.withholds_nodes) {
+    verdict.obstacle = Obstacle::none;
+    place(trial, inventory_.whole);
+  }
+  // Nodes of which nothing is known may suit the job once they are back.
+  if (verdict.obstacle == Obstacle::out_of_service && !partition.groups.empty()) {
+    verdict.obstacle = Obstacle::none;
+  }
+  if (!limit_) take_limit_from_home(trial);
+
+  const Obstacle before_time = verdict.obstacle;
+  check_time(position, verdict);
+  if (before_time == Obstacle::none && speed_of(position) < 1 &&
+      (!is_open(verdict) || !cost_of_stretch(trial).empty())) {
+    // Without Shunt the job would have had this slow partition with no stretch.
+    base_speed_ = partition.speed;
+    verdict.obstacle = Obstacle::none;
+    check_time(position, verdict);
+  }
+
+  const Verdict rules = named ? Verdict{} : check_rules(trial);
+  const std::string_view doubt = is_open(rules) ? doubt_about_home(trial) : "";
+  const bool serves = partition.up && shortage == Obstacle::none;
+  home_ = {.position = position,
+           .can_run = is_open(verdict) && serves,
+           .resting = is_open(verdict) && !serves,
+           .unsure = !doubt.empty(),
+           .ruled_out = !is_open(rules)};
+  home_verdict_ = verdict;
+  const auto object = [&](Obstacle obstacle, std::string_view detail = {}) {
+    home_verdict_.obstacle = obstacle;
+    home_verdict_.detail = detail;
+  };
+  if (shortage != Obstacle::none) object(shortage);
+  if (home_.ruled_out) object(rules.obstacle, rules.detail);
+  if (!partition.up) object(Obstacle::not_up);
+  if (home_.unsure) object(Obstacle::unverifiable, doubt);
+}
+
+void Judge::take_limit_from_home(const Trial& trial) {
+  const Partition& home = partition_at(cluster_, trial.position);
+  const Seconds limit = home.default_time.value_or(trial.verdict.ceiling);
+  // The last two are Shunt's own caution, and no reason for Slurm to refuse the job.
+  const bool fits = is_open(trial.verdict) || trial.verdict.obstacle == Obstacle::max_cpus ||
+                    trial.verdict.obstacle == Obstacle::nodes_unknown;
+  // A partition that is shut and has no limit is more likely a placeholder than at rest.
+  if (fits && limit > Seconds{0} && limit >= needs_.min_time && (home.up || limit != kUnlimited)) {
+    limit_ = limit;
+  }
+}
+
+std::string_view Judge::doubt_about_home(const Trial& trial) const {
+  const Verdict& verdict = trial.verdict;
+  if (trial.standing.has_magnetic_reservation) return "the magnetic reservation open to the job";
+  if (is_about_nodes(verdict.obstacle) || (trial.placement && trial.placement->nodes == 0)) {
+    if (partition_at(cluster_, trial.position).has_unseen_nodes) {
+      return "the hidden nodes of the job's home";
+    }
+    if (!needs_.preferred_features.empty() && !needs_.features.empty()) {
+      return "--prefer beside --constraint";
+    }
+  }
+  constexpr std::string_view kMayRun = "whether the job's home could run it";
+  switch (verdict.obstacle) {
+    case Obstacle::unverifiable:
+      return verdict.detail;
+    case Obstacle::max_time:
+    case Obstacle::accounting_time:
+      // Slurm shortens the limit as far as --time-min.
+      if (needs_.min_time && *needs_.min_time <= verdict.ceiling) return kMayRun;
+      [[fallthrough]];
+    case Obstacle::min_nodes:
+    case Obstacle::max_nodes:
+      return trial.standing.lifts_partition_limits ? kMayRun : "";
+    case Obstacle::no_association:
+    case Obstacle::cpus_per_gpu:
+    case Obstacle::nodes_unknown:
+    case Obstacle::beyond_required:
+    case Obstacle::too_costly:
+      return kMayRun;
+    default:
+      return "";
+  }
+}
+
+bool Judge::meets_reservation(std::size_t position, Seconds limit) {
+  if (!needs_.earliest_start) return false;
+  const Stay stay{*needs_.earliest_start, *needs_.earliest_start + limit};
+  return stay.end > inventory_.partitions[position].first_reserved &&
+         search().place(position, inventory_.in_service, stay).obstacle != Obstacle::none;
+}
+
+std::string_view Judge::cost_of_stretch(const Trial& trial) {
+  if (!limit_ || trial.verdict.limit <= *limit_) return "";
+  // Any wait would eat into what the stretch has left.
+  if (needs_.time_to_deadline) return "its deadline";
+  const double jobs = static_cast<double>(job_.array_tasks) + trial.standing.other_jobs;
+  const Seconds budget = std::min(trial.allowance.budget, at_home_->allowance.budget);
+  if (trial.verdict.limit * jobs > budget * kShareOfBudget) return "its budget";
+  const std::size_t home = at_home_->position;
+  const bool misses_window = meets_reservation(home, trial.verdict.limit + kReservationMargin) &&
+                             !meets_reservation(home, *limit_);
+  return misses_window ? "its start before a reservation" : "";
+}
+
+void Judge::compare_with_home(Trial& trial) {
+  Verdict& verdict = trial.verdict;
+  if (!is_open(verdict)) return;
+  const Standing& standing = trial.standing;
+  const bool meets_home_limits = at_home_ && at_home_->standing.qos == standing.qos &&
+                                 at_home_->standing.partition_qos == standing.partition_qos &&
+                                 at_home_->standing.association == standing.association;
+  if (!standing.risk.empty() && !meets_home_limits) {
+    verdict.obstacle = Obstacle::barred;
+    verdict.detail = standing.risk;
+    return;
+  }
+  if (home_.ruled_out || !(home_.can_run || home_.resting)) return;
+
+  const Partition& partition = partition_at(cluster_, trial.position);
+  const std::size_t home = at_home_->position;
+  const Tenancy there = tenancy_of(trial);
+  const Tenancy at_home = tenancy_of(*at_home_);
+  const auto term = forbidden_term(partition_at(cluster_, home), at_home, partition, there);
+  if (there.placement.obstacle != Obstacle::none) {
+    verdict.obstacle = there.placement.obstacle;
+  } else if (term) {
+    verdict.obstacle = Obstacle::worse_terms;
+    verdict.term = *term;
+  } else if (partition.has_topology && there.placement.nodes > 1 &&
+             partition.groups != partition_at(cluster_, home).groups) {
+    verdict.obstacle = Obstacle::topology;
+  } else if (meets_reservation(trial.position, verdict.limit) &&
+             (!meets_reservation(home, at_home_->verdict.limit) ||
+              inventory_.partitions[trial.position].last_released >
+                  inventory_.partitions[home].last_released)) {
+    verdict.obstacle = Obstacle::coming_reservation;
+  } else if (verdict.detail = cost_of_stretch(trial); !verdict.detail.empty()) {
+    verdict.obstacle = Obstacle::costly_stretch;
+  }
+}
+
+Verdict Judge::verdict(std::size_t position) {
+  return position == home_.position ? home_verdict_
+                                    : verdict_with(position, qos_on_offer(position));
+}
+
+Verdict Judge::verdict_with(std::size_t position, std::string_view qos) {
+  const PartitionFacts& facts = inventory_.partitions[position];
+  const PartitionFacts* home = home_.position ? &inventory_.partitions[*home_.position] : nullptr;
+  if (!job_.asked.empty() && (home == nullptr || !home->reach.contains(position))) {
+    return {Obstacle::not_overflow};
+  }
+  if (home_.unsure) return {.obstacle = Obstacle::unverifiable, .detail = home_verdict_.detail};
+  const Partition& partition = partition_at(cluster_, position);
+  if (!partition.up) return {Obstacle::not_up};
+
+  // Most jobs of a replay end here.
+  if (surely_fits(position) && facts.open_to_all && qos.empty() && needs_.submitter == nullptr &&
+      !needs_.time_to_deadline && !needs_.earliest_start &&
+      (home == nullptr || home->terms_class == facts.terms_class)) {
+    Verdict verdict{.ceiling = partition.max_time, .qos = needs_.qos};
+    check_time(position, verdict);
+    return verdict;
+  }
+  Trial trial = admit(position, qos);
+  if (!is_open(trial.verdict)) return trial.verdict;
+  if (const Verdict rules = check_rules(trial); !is_open(rules)) return rules;
+  place(trial, inventory_.in_service);
+  check_time(position, trial.verdict);
+  compare_with_home(trial);
+  return trial.verdict;
+}
+
+bool Judge::has_room(std::size_t position, const Supply* free) {
+  const bool keeps_own_qos = position == home_.position && !home_verdict_.gives_qos;
+  Trial trial = admit(position, keeps_own_qos ? "" : qos_on_offer(position));
+  if (!is_open(trial.verdict)) return false;
+  if (free == nullptr && !trial.standing.has_limits()) return true;
+  check_time(position, trial.verdict);
+  Stay stay;
+  if (needs_.earliest_start) {
+    stay = {*needs_.earliest_start, *needs_.earliest_start + trial.verdict.limit};
+  }
+  trial.placement = search().place(position, free != nullptr ? *free : inventory_.in_service, stay);
+  if (trial.placement->obstacle != Obstacle::none) return false;
+  const Allowance allowance = allowance_for(tenancy_of(trial));
+  return allowance.broken == nullptr && !allowance.full &&
+         !exceeds(std::min(trial.verdict.limit, allowance.max_time), allowance.budget);
+}
+
+}  // namespace shunt

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "policy_core/eligibility/accounting_limits.hpp"
+#include "policy_core/eligibility/home.hpp"
+#include "policy_core/eligibility/placement.hpp"
+#include "policy_core/eligibility/verdict.hpp"
+
+namespace shunt {
+
+/// 42 minutes at speed 0.7 are an hour, although the division comes out a hair above.
+inline bool exceeds(Seconds limit, Seconds ceiling) { return limit > ceiling + Seconds{1e-6}; }
+
+/// Whether the job asks nothing of nodes but CPUs.
+bool is_plain(const JobRequest& job);
+
+/// Judges one job: first its home, then any partition against that. What all partitions have in
+/// common is worked out once, and only if needed. All that it is given must outlive it.
+class Judge {
+ public:
+  Judge(const Cluster& cluster, const Inventory& inventory, const JobRequest& job);
+  Judge(const Judge&) = delete;
+  Judge& operator=(const Judge&) = delete;
+  ~Judge() = default;
+
+  const Home& home() const { return home_; }
+  /// The job's own limit, or else the one that its home would give it.
+  std::optional<Seconds> limit() const { return limit_; }
+  /// Relative to the speed that the limit is meant for, and at most 1.
+  double speed_of(std::size_t position) const;
+
+  /// With the QOS that the partition would give.
+  Verdict verdict(std::size_t position);
+  /// Not for the home. `qos` is one to be given, or empty.
+  Verdict verdict_with(std::size_t position, std::string_view qos);
+
+  /// Whether the job could start now, for all that its limits and `free`, if not null, say.
+  bool has_room(std::size_t position, const Supply* free);
+
+ private:
+  /// The job in one partition.
+  struct Trial {
+    std::size_t position;
+    Standing standing;
+    Verdict verdict;
+    std::optional<Placement> placement;
+    Allowance allowance;
+  };
+
+  const Demand& demand();
+  NodeSearch& search();
+  std::string_view qos_on_offer(std::size_t position) const;
+  bool surely_fits(std::size_t position) const;
+
+  // Each step does nothing to a trial that has met an obstacle.
+  Trial admit(std::size_t position, std::string_view qos);
+  Verdict check_rules(const Trial& trial);
+  void place(Trial& trial, const Supply& supply);
+  void check_time(std::size_t position, Verdict& verdict) const;
+  void compare_with_home(Trial& trial);
+
+  void find_home(std::size_t position);
+  void try_home(std::size_t position, std::string_view qos);
+  void take_limit_from_home(const Trial& trial);
+  std::string_view doubt_about_home(const Trial& trial) const;
+
+  Tenancy tenancy_of(Trial& trial);
+  bool meets_reservation(std::size_t position, Seconds limit);
+  std::string_view cost_of_stretch(const Trial& trial);
+
+  const Cluster& cluster_;
+  const Inventory& inventory_;
+  const JobRequest& job_;
+  const JobNeeds& needs_;
+  bool plain_;
+  std::optional<Demand> demand_;
+  std::optional<NodeSearch> search_;
+  std::optional<Seconds> limit_;
+  double base_speed_ = 1;
+  Home home_;
+  std::optional<Trial> at_home_;
+  Verdict home_verdict_;  ///< With its state and rules, which `at_home_` leaves out.
+};
+
+}  // namespace shunt

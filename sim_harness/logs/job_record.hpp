@@ -49,7 +49,9 @@ inline constexpr std::size_t kFieldCount = static_cast<std::size_t>(Field::submi
 struct JobRecord {
   std::array<std::string_view, kFieldCount> values;
   std::size_t line = 0;
-  std::string_view text;  ///< Shown to the user if it is left out.
+  std::string_view text;     ///< Shown to the user if it is left out.
+  std::uint32_t dump = 0;    ///< Which run of sacct it came from, as far as a header shows.
+  bool from_export = false;  ///< Its headings are not Slurm's, so tasks may share an id.
 
   std::string_view& operator[](Field field) { return values[static_cast<std::size_t>(field)]; }
   std::string_view operator[](Field field) const { return values[static_cast<std::size_t>(field)]; }

@@ -18,6 +18,7 @@ namespace {
 constexpr std::array kInstantFields{Field::submit, Field::eligible, Field::start, Field::end};
 constexpr double kHour = 3600;
 constexpr std::size_t kMostClustersNamed = 5;
+constexpr std::size_t kRecordsToFindUnits = 200;
 
 /// Why a row is no job to replay; empty if it is one.
 std::string_view obstacle_to_replay(const JobRecord& record, const JobTimeline& times, double run) {
@@ -34,6 +35,12 @@ std::string_view obstacle_to_replay(const JobRecord& record, const JobTimeline& 
   if (!times.submit && !times.eligible) return "no_submit_time";
   if (run < 0) return "ends_before_start";
   return run == 0 ? "no_run_time" : "";
+}
+
+/// Whether a job in this state may run again under the same id.
+bool ends_one_run(std::string_view state) {
+  return is_word(state, "requeued") || is_word(state, "preempted") || is_word(state, "node_fail") ||
+         is_word(state, "resizing");
 }
 
 bool names_an_owner(const JobRecord& record) {
@@ -70,25 +77,58 @@ RecordConverter::RecordConverter(TraceBuilder& builder)
   builder_.mark_as_accounting();
 }
 
-void RecordConverter::add(const JobRecord& record) {
+RecordConverter::HeldRecord::HeldRecord(const JobRecord& record)
+    : original_(record), texts_(record.text) {
+  for (const std::string_view value : record.values) texts_ += value;
+}
+
+JobRecord RecordConverter::HeldRecord::record() const {
+  JobRecord record = original_;
+  std::string_view rest = texts_;
+  const auto point_anew = [&](std::string_view& text) {
+    text = rest.substr(0, text.size());
+    rest.remove_prefix(text.size());
+  };
+  point_anew(record.text);
+  std::ranges::for_each(record.values, point_anew);
+  return record;
+}
+
+void RecordConverter::add(JobRecord record) {
   if (is_step(record)) return builder_.skip("job_step", record.line, record.text);
   if (is_total(record)) return builder_.skip("malformed_row", record.line, record.text);
-  if (!convert(record)) return;
-  HeldRecord& held = held_.emplace_back(HeldRecord{{}, record.line, std::string(record.text)});
-  std::ranges::copy(record.values, held.values.begin());
+  record.dump = builder_.dump();
+  if (units_ || !has_bare_duration(record)) return convert_or_hold(record);
+  sample_.emplace_back(record);
+  if (sample_.size() == kRecordsToFindUnits) settle_units();
+}
+
+void RecordConverter::settle_units() {
+  std::vector<JobRecord> records(sample_.size());
+  std::ranges::transform(sample_, records.begin(), &HeldRecord::record);
+  units_ = find_duration_units(records, times_);
+  for (const JobRecord& record : records) convert_or_hold(record);
+  sample_.clear();
+}
+
+void RecordConverter::convert_or_hold(const JobRecord& record) {
+  if (convert(record)) held_.emplace_back(record);
 }
 
 void RecordConverter::finish() {
+  if (!units_) settle_units();
   times_.settle();
   for (const HeldRecord& held : held_) {
-    JobRecord record{.line = held.line, .text = held.text};
-    std::ranges::copy(held.values, record.values.begin());
+    const JobRecord record = held.record();
     if (const auto open = convert(record)) {
       throw InputError(builder_.file().name(), record.line,
                        fmt::format("the date in {} {} is ambiguous: the day or the month may come "
                                    "first; add --date-order dmy or --date-order mdy",
                                    field_name(*open), in_quotes(record[*open])));
     }
+  }
+  if (without_year_ > with_time_of_day_) {
+    throw InputError(builder_.file().name(), first_without_year_->line, first_without_year_->cause);
   }
   write_notes();
 }
@@ -127,6 +167,14 @@ std::optional<Field> RecordConverter::convert(const JobRecord& record) {
   for (std::size_t i = 0; i < instants.size(); ++i) {
     const auto [status, instant] = times_.read(record[kInstantFields[i]]);
     if (status == TimeReader::Status::unreadable) {
+      const std::string_view text = record[kInstantFields[i]];
+      if (lacks_year(text) && without_year_++ == 0) {
+        first_without_year_ =
+            Error{.line = record.line,
+                  .cause = fmt::format(
+                      "{} {} has no year, as when SLURM_TIME_FORMAT is `relative`; run:\n  {}",
+                      field_name(kInstantFields[i]), in_quotes(text), kSacctCommand)};
+      }
       skip_unreadable(record, kInstantFields[i]);
       return std::nullopt;
     }
@@ -145,8 +193,9 @@ std::optional<RecordConverter::Amounts> RecordConverter::read_amounts(const JobR
   const auto first_duration = [&](std::initializer_list<std::pair<Field, double>> sources) {
     for (const auto& [field, unit] : sources) {
       const auto duration = parse_logged_duration(record[field], Seconds{unit});
-      if (!duration) unreadable = field;
-      if (!duration || duration->count() > 0) return duration.value_or(Seconds{0}).count();
+      if (!duration && field != Field::suspended) unreadable = field;
+      const double seconds = duration.value_or(Seconds{0}).count();
+      if (!duration || seconds > 0) return unit >= kHour ? std::round(seconds) : seconds;
     }
     return 0.0;
   };
@@ -159,12 +208,15 @@ std::optional<RecordConverter::Amounts> RecordConverter::read_amounts(const JobR
     const bool usable = exact > 0 && static_cast<double>(exact) <= kMostCpusOfAJob;
     return usable ? static_cast<std::uint32_t>(exact) : count.value_or(0);
   };
-  Amounts amounts{.elapsed = first_duration({{Field::elapsed_seconds, 1}, {Field::elapsed, 1}}),
-                  .suspended = first_duration({{Field::suspended, 1}}),
-                  .limit = first_duration(
-                      {{Field::limit_seconds, 1}, {Field::limit_minutes, 60}, {Field::limit, 60}}),
-                  .cpus = std::max(cpus_in(Field::requested_cpus, Field::requested_tres),
-                                   cpus_in(Field::allocated_cpus, Field::allocated_tres))};
+  const DurationUnits units = units_.value_or(DurationUnits{});
+  const Amounts amounts{
+      .elapsed = first_duration({{Field::elapsed_seconds, 1}, {Field::elapsed, units.elapsed}}),
+      .suspended = first_duration({{Field::suspended, units.elapsed}}),
+      .limit = first_duration({{Field::limit_seconds, units.limit_seconds},
+                               {Field::limit_minutes, 60},
+                               {Field::limit, units.limit}}),
+      .cpus = std::max(cpus_in(Field::requested_cpus, Field::requested_tres),
+                       cpus_in(Field::allocated_cpus, Field::allocated_tres))};
   if (!unreadable) return amounts;
   skip_unreadable(record, *unreadable);
   return std::nullopt;
@@ -190,12 +242,6 @@ void RecordConverter::add_job(const JobRecord& record, const LoggedInstants& ins
   }
   std::string_view reason = obstacle_to_replay(record, times, run);
   if (reason.empty() && amounts.cpus == 0) reason = "no_cpus";
-  if (reason.empty()) {
-    keep_statistics(record, times, run + amounts.suspended);
-    TraceJob job = job_of(record, times, amounts, id);
-    job.run = run;
-    return builder_.add(job);
-  }
   if (builder_.options().keep_unfinished && (times.submit || times.eligible) &&
       (reason == "still_running" || reason == "never_started")) {
     UnfinishedJob unfinished{job_of(record, times, amounts, id)};
@@ -205,7 +251,23 @@ void RecordConverter::add_job(const JobRecord& record, const LoggedInstants& ins
     }
     builder_.add_unfinished(unfinished);
   }
-  builder_.skip(reason, record.line, record.text);
+  const bool timed = times.start && times.end;
+  const bool is_piece =
+      reason == "still_running" && timed && times.submit && run > 0 && amounts.cpus > 0;
+  if (!reason.empty() && !is_piece) return builder_.skip(reason, record.line, record.text);
+  if (is_piece) builder_.may_skip(reason, record.line, record.text);
+
+  keep_statistics(record, times, run + amounts.suspended);
+  TraceJob job = job_of(record, times, amounts, id);
+  job.run = run;
+  const std::hash<std::string_view> hash;
+  builder_.add(
+      job, {.dump = record.dump,
+            .hash = static_cast<std::uint32_t>(hash(record.text) + hash(record[Field::raw_job_id])),
+            .span = static_cast<float>(timed ? *times.end - *times.start : run),
+            .from_export = record.from_export,
+            .requeued = ends_one_run(record[Field::state]),
+            .still_running = is_piece});
 }
 
 TraceJob RecordConverter::job_of(const JobRecord& record, const JobTimeline& times,
@@ -235,6 +297,10 @@ void RecordConverter::skip_unreadable(const JobRecord& record, Field field) {
 void RecordConverter::keep_statistics(const JobRecord& record, const JobTimeline& times,
                                       double run) {
   ++jobs_;
+  const std::string_view submit = record[times.submit ? Field::submit : Field::eligible];
+  const bool date_only =
+      submit.find(':') == std::string_view::npos && !parse_spelled_number(submit);
+  with_time_of_day_ += date_only ? 0 : 1;
   if (times.start && times.end) {
     const double gap = std::abs(*times.end - *times.start - run);
     an_hour_off_ += gap == kHour ? 1 : 0;
@@ -251,6 +317,7 @@ void RecordConverter::keep_statistics(const JobRecord& record, const JobTimeline
 void RecordConverter::write_notes() {
   constexpr std::string_view kZoneAdvice =
       "if the log is from another zone, name it, as in TZ=America/New_York shunt ...";
+  const DurationUnits units = units_.value_or(DurationUnits{});
   if (an_hour_off_ > 0) {
     builder_.note(fmt::format(
         "End - Start is an hour off Elapsed for {} jobs, as across a daylight-saving change, and "
@@ -263,10 +330,19 @@ void RecordConverter::write_notes() {
   if (2 * far_off_ > jobs_) {
     builder_.note(fmt::format(
         "End - Start differs from Elapsed for {} of {} jobs, and Elapsed is used; a bare number "
-        "there is read as seconds",
-        far_off_, jobs_));
+        "there is read as {}",
+        far_off_, jobs_, unit_name(units.elapsed)));
   }
-  if (bare_limits_ > 0) {
+  const DurationUnits usual;
+  if (units.elapsed != usual.elapsed) {
+    builder_.note(
+        fmt::format("bare numbers under Elapsed are read as {}", unit_name(units.elapsed)));
+  }
+  if (units.limit != usual.limit || units.limit_seconds != usual.limit_seconds) {
+    builder_.note(
+        fmt::format("time limits that are bare numbers are read as {}",
+                    unit_name(units.limit != usual.limit ? units.limit : units.limit_seconds)));
+  } else if (bare_limits_ > 0) {
     builder_.note(
         "bare numbers under Timelimit are read as minutes; if they are seconds, name the column "
         "TimelimitSeconds with --columns");

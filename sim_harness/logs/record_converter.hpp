@@ -1,8 +1,10 @@
 #pragma once
 
+#include <deque>
 #include <set>
 
-#include "sim_harness/logs/job_record.hpp"
+#include "shunt/result.hpp"
+#include "sim_harness/logs/duration_units.hpp"
 #include "sim_harness/logs/job_timeline.hpp"
 #include "sim_harness/logs/time_reader.hpp"
 #include "sim_harness/logs/trace_builder.hpp"
@@ -14,16 +16,20 @@ class RecordConverter {
  public:
   explicit RecordConverter(TraceBuilder& builder);
 
-  void add(const JobRecord& record);
-  /// Throws InputError if the order of day and month is still open.
+  void add(JobRecord record);
+  /// Throws InputError if the order of day and month is still open, or times have no year.
   void finish();
 
  private:
-  /// A record that waits until the file has shown what its dates mean.
-  struct HeldRecord {
-    std::array<std::string, kFieldCount> values;
-    std::size_t line;
-    std::string text;
+  /// A record that waits until the file has shown what its dates or durations mean.
+  class HeldRecord {
+   public:
+    explicit HeldRecord(const JobRecord& record);
+    JobRecord record() const;
+
+   private:
+    JobRecord original_;  ///< Its texts point to what is gone; only their lengths count.
+    std::string texts_;
   };
   struct Amounts {
     double elapsed = 0;
@@ -32,6 +38,8 @@ class RecordConverter {
     std::uint32_t cpus = 0;
   };
 
+  void settle_units();
+  void convert_or_hold(const JobRecord& record);
   bool is_step(const JobRecord& record);
   bool is_total(const JobRecord& record) const;
   /// Returns a field whose meaning is still open, if there is one; then nothing has been counted.
@@ -47,13 +55,18 @@ class RecordConverter {
 
   TraceBuilder& builder_;
   TimeReader times_;
-  std::vector<HeldRecord> held_;
+  std::optional<DurationUnits> units_;
+  std::vector<HeldRecord> sample_;  ///< Until the units are known.
+  std::deque<HeldRecord> held_;
   bool saw_plain_id_ = false;
   bool saw_job_without_id_ = false;
   std::int64_t previous_id_ = 0;
   std::optional<double> previous_submit_;
 
   std::size_t jobs_ = 0;
+  std::size_t with_time_of_day_ = 0;
+  std::size_t without_year_ = 0;
+  std::optional<Error> first_without_year_;
   std::size_t task_ranges_ = 0;
   std::size_t an_hour_off_ = 0;
   std::size_t far_off_ = 0;

@@ -1,5 +1,7 @@
 #include "sim_harness/logs/time_reader.hpp"
 
+#include <fmt/core.h>
+
 #include <chrono>
 #include <cmath>
 #include <utility>
@@ -15,6 +17,9 @@ constexpr double kFirstSpreadsheetDay = 34700;
 constexpr double kLastSpreadsheetDay = 59900;
 /// As seconds this is past the year 5000, so larger numbers count milliseconds.
 constexpr double kLargestUnixTime = 1e11;
+/// The milliseconds of 1995 to 2100.
+constexpr double kFirstMillisecond = 7.9e11;
+constexpr double kLastMillisecond = 4.1e12;
 
 }  // namespace
 
@@ -27,8 +32,11 @@ TimeReader::Reading TimeReader::read(std::string_view text) {
 
 TimeReader::Reading TimeReader::read_number(double number) {
   if (number < 0) return {};
-  if (number > kLargestUnixTime) number /= 1000;
-  if (number > kLargestUnixTime) return {Status::unreadable};
+  if (number >= kFirstMillisecond && number <= kLastMillisecond) number /= 1000;
+  if (number > kLargestUnixTime) {
+    const auto time = parse_written_time(fmt::format("{:.0f}", number));
+    return time ? read_date(*time) : Reading{Status::unreadable};
+  }
   const bool may_be_day = number >= kFirstSpreadsheetDay && number <= kLastSpreadsheetDay;
   if (!spreadsheet_days_ && may_be_day) {
     saw_fraction_ = saw_fraction_ || number != std::floor(number);

@@ -25,6 +25,7 @@ class TimeReader {
   /// At the end of the file, decides about numbers. The order of day and month is never guessed.
   void settle() { spreadsheet_days_ = spreadsheet_days_.value_or(saw_fraction_); }
 
+  bool counts_spreadsheet_days() const { return spreadsheet_days_ == true; }
   bool saw_clock_change() const { return local_.saw_clock_change(); }
 
  private:

@@ -66,7 +66,12 @@ void TraceBuilder::end_file(std::optional<double> epoch) {
 }
 
 Trace TraceBuilder::finish() {
-  if (trace_.names_partitions) merge_dumps();
+  if (trace_.names_partitions) {
+    fill_origins();
+    merge_repeated_rows(trace_, origins_);
+    std::erase_if(trace_.skipped, [](const auto& entry) { return entry.second.count == 0; });
+    std::ranges::sort(trace_.jobs, comes_before);
+  }
   drop_finished_later();
   return std::move(trace_);
 }
@@ -83,39 +88,17 @@ void TraceBuilder::make_room() {
   trace_.jobs.reserve(std::min(wanted, kMostJobs));
 }
 
-/// Dumps of neighbouring periods both hold the jobs that span the boundary. Equal rows within one
-/// dump all stay: some exports give every task of an array the same id.
-void TraceBuilder::merge_dumps() {
-  std::vector<TraceJob>& jobs = trace_.jobs;
-  dump_starts_.push_back(jobs.size());
-  auto merged_end = jobs.begin();
-  for (std::size_t next = 1; next < dump_starts_.size(); ++next) {
-    const std::span dump =
-        std::span(jobs).first(dump_starts_[next]).subspan(dump_starts_[next - 1]);
-    if (dump.empty()) continue;
-    std::ranges::sort(dump, comes_before);
-    const auto overlap = std::lower_bound(jobs.begin(), merged_end, dump.front(), comes_before);
-    auto earlier = overlap;
-    auto kept_end = merged_end;
-    for (const TraceJob& job : dump) {
-      earlier = std::lower_bound(earlier, merged_end, job, comes_before);
-      if (earlier != merged_end && !comes_before(job, *earlier)) {
-        ++earlier;
-        trace_.skip("duplicate", [&] { return "job " + trace_.job_label(job); });
-      } else {
-        *kept_end++ = job;
-      }
-    }
-    std::inplace_merge(overlap, merged_end, kept_end, comes_before);
-    merged_end = kept_end;
+/// Rows of SWF that are mixed with accounting are all unlike.
+void TraceBuilder::fill_origins() {
+  while (origins_.size() < trace_.jobs.size()) {
+    origins_.push_back({.hash = static_cast<std::uint32_t>(origins_.size()), .from_export = true});
   }
-  jobs.erase(merged_end, jobs.end());
 }
 
 /// A job that one dump shows unfinished may be in the next again. The furthest state counts.
 void TraceBuilder::drop_finished_later() {
   std::vector<UnfinishedJob>& unfinished = trace_.unfinished;
-  if (unfinished.empty() || dump_starts_.size() <= 2) return;
+  if (unfinished.empty()) return;
   const auto identity = [](const UnfinishedJob& each) { return each.job.id; };
   std::ranges::sort(unfinished, {}, [](const UnfinishedJob& each) {
     return std::tuple(each.job.id, -each.job.submit, !each.cancelled, -each.job.recorded_wait);
@@ -134,13 +117,20 @@ void TraceBuilder::drop_finished_later() {
   unfinished.resize(kept);
 }
 
+std::string TraceBuilder::locate(std::size_t line, std::string_view example) const {
+  example = trim(example);
+  return fmt::format("{}:{}: {}{}", file_->name(), line, example.substr(0, kLongestExample),
+                     example.size() > kLongestExample ? "..." : "");
+}
+
 void TraceBuilder::skip(std::string_view reason, std::size_t line, std::string_view example) {
-  trace_.skip(reason, [&] {
-    example = trim(example);
-    return fmt::format("{}:{}: {}{}", file_->name(), line, example.substr(0, kLongestExample),
-                       example.size() > kLongestExample ? "..." : "");
-  });
+  trace_.skip(reason, [&] { return locate(line, example); });
   count_row();
+}
+
+void TraceBuilder::may_skip(std::string_view reason, std::size_t line, std::string_view example) {
+  if (trace_.skipped.contains(reason)) return;
+  trace_.skipped.emplace(reason, SkippedRows{0, locate(line, example)});
 }
 
 void TraceBuilder::note(std::string_view text) {

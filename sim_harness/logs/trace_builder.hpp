@@ -4,7 +4,7 @@
 
 #include "sim_harness/logs/bytes/line_reader.hpp"
 #include "sim_harness/logs/read_options.hpp"
-#include "sim_harness/logs/trace.hpp"
+#include "sim_harness/logs/repeated_rows.hpp"
 
 namespace shunt::sim {
 
@@ -18,7 +18,8 @@ class TraceBuilder {
   /// `epoch` is the Unix time of this file's time 0, if it is known.
   void end_file(std::optional<double> epoch);
   /// One file may hold several runs of sacct.
-  void begin_dump() { dump_starts_.push_back(trace_.jobs.size()); }
+  void begin_dump() { ++dump_; }
+  std::uint32_t dump() const { return dump_; }
   Trace finish();
 
   [[gnu::always_inline]] void add(const TraceJob& job) {
@@ -26,9 +27,16 @@ class TraceBuilder {
     trace_.jobs.push_back(job);
     count_row();
   }
+  /// For a row of accounting, which may repeat or continue another.
+  void add(const TraceJob& job, const RowOrigin& origin) {
+    origins_.push_back(origin);
+    add(job);
+  }
   void add_unfinished(const UnfinishedJob& job) { trace_.unfinished.push_back(job); }
   /// `example` is the row, or what is wrong with it.
   void skip(std::string_view reason, std::size_t line, std::string_view example);
+  /// Keeps the example for a row that only finish() can decide about.
+  void may_skip(std::string_view reason, std::size_t line, std::string_view example);
   /// Tells the user something about the current file.
   void note(std::string_view text);
 
@@ -42,7 +50,10 @@ class TraceBuilder {
   void found_columns(const std::bitset<kFieldCount>& fields) { trace_.columns |= fields; }
   void set_machine_cpus(std::uint32_t cpus);
   /// Slurm's records name partitions, may come in any order and may repeat.
-  void mark_as_accounting() { trace_.names_partitions = true; }
+  void mark_as_accounting() {
+    trace_.names_partitions = true;
+    fill_origins();
+  }
 
   const ReadOptions& options() const { return options_; }
   const LineReader& file() const { return *file_; }
@@ -64,15 +75,17 @@ class TraceBuilder {
       options_.progress(trace_.rows_read, file_->fraction_read());
     }
   }
+  std::string locate(std::size_t line, std::string_view example) const;
   void make_room();
-  void merge_dumps();
+  void fill_origins();
   void drop_finished_later();
 
   const ReadOptions& options_;
   Trace trace_;
   const LineReader* file_ = nullptr;
   std::size_t first_of_file_ = 0;
-  std::vector<std::size_t> dump_starts_;
+  std::uint32_t dump_ = 0;
+  std::vector<RowOrigin> origins_;  ///< Parallel to the jobs, from the first file of accounting.
   TextIndex users_;
   TextIndex names_;
   TextIndex notes_;

@@ -1,5 +1,7 @@
 #include "sim_harness/logs/written_time.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 
@@ -144,10 +146,39 @@ class TimeScanner {
   bool dotted_ = false;
 };
 
+std::size_t leading_digits(std::string_view text) {
+  return static_cast<std::size_t>(std::ranges::find_if_not(text, is_digit) - text.begin());
+}
+
+/// Puts the marks back into 20240131085555 or 20240131T0855.
+std::string with_marks(std::string_view text) {
+  std::string marked =
+      fmt::format("{}-{}-{} ", text.substr(0, 4), text.substr(4, 2), text.substr(6, 2));
+  text.remove_prefix(8);
+  if (text.find_first_of("T_- ") == 0) text.remove_prefix(1);
+  if (const std::size_t digits = leading_digits(text); digits == 4 || digits == 6) {
+    for (std::size_t at = 0; at < digits; at += 2)
+      marked.append(at > 0 ? ":" : "").append(text, at, 2);
+    text.remove_prefix(digits);
+  }
+  return marked.append(text);
+}
+
 }  // namespace
 
 std::optional<WrittenTime> parse_written_time(std::string_view text) {
-  return TimeScanner(text).scan();
+  const bool compact =
+      leading_digits(text) >= 8 && (text.starts_with("19") || text.starts_with("20"));
+  return compact ? TimeScanner(with_marks(text)).scan() : TimeScanner(text).scan();
+}
+
+bool lacks_year(std::string_view text) {
+  const std::size_t colon = text.find(':');
+  if (colon == std::string_view::npos || leading_digits(text.substr(colon + 1)) != 2) return false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (leading_digits(text.substr(at)) > 2) return false;
+  }
+  return !parse_written_time(text);
 }
 
 }  // namespace shunt::sim

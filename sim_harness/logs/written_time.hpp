@@ -15,8 +15,11 @@ struct WrittenTime {
   std::optional<double> utc_offset;  ///< In seconds, if it is written out.
 };
 
-/// 2024-01-31T08:55:55, 2024/01/31 8:55, 31.01.2024, 1/31/24 8:55 PM, 31 Jan 2024 or
-/// Wed Jan 31 08:55:55 2024, with or without Z, UTC or +01:00. The date is not checked.
+/// 2024-01-31T08:55:55, 2024/01/31 8:55, 31.01.2024, 1/31/24 8:55 PM, 31 Jan 2024, 20240131085555
+/// or Wed Jan 31 08:55:55 2024, with or without Z, UTC or +01:00. The date is not checked.
 std::optional<WrittenTime> parse_written_time(std::string_view text);
+
+/// Such as 9 May 08:00, Ystday 08:00 or 05/09-08:00:00.
+bool lacks_year(std::string_view text);
 
 }  // namespace shunt::sim

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstring>
+#include <deque>
 #include <system_error>
 
 #include "policy_core/support/input_error.hpp"
@@ -17,6 +18,7 @@ namespace {
 
 /// Below this size any compression ratio is allowed.
 constexpr std::size_t kHarmlessBytes = 64U << 20U;
+constexpr std::size_t kPieceBytes = 1U << 16U;
 
 struct ForeignFormat {
   std::string_view magic;
@@ -128,6 +130,33 @@ class DecodedSource : public ByteSource {
       : source_(std::move(source)), decoder_(std::move(decoder)), name_(std::move(name)) {}
 
   std::size_t read(std::span<char> buffer) override {
+    if (ahead_.empty()) {
+      const std::size_t count = decode(buffer);
+      decode_while_suspect();
+      return count;
+    }
+    const std::size_t count = ahead_.front().copy(buffer.data(), buffer.size());
+    if (ahead_.front().erase(0, count).empty()) ahead_.pop_front();
+    return count;
+  }
+
+  std::optional<double> fraction_read() const override { return source_->fraction_read(); }
+
+ private:
+  bool expands_too_much() const { return produced_ > decoder_->format().largest_ratio * consumed_; }
+
+  /// Decoding is far quicker than parsing, so data that is heading for the limit meets it first.
+  void decode_while_suspect() {
+    while (produced_ > kPieceBytes && expands_too_much()) {
+      std::string piece(kPieceBytes, '\0');
+      piece.resize(decode(piece));
+      if (piece.empty()) return;
+      if (piece.size() < kPieceBytes / 2) piece.shrink_to_fit();
+      ahead_.push_back(std::move(piece));
+    }
+  }
+
+  std::size_t decode(std::span<char> buffer) {
     while (true) {
       const std::string_view input = source_->window();
       if (input.empty() && may_end_) return 0;
@@ -142,18 +171,14 @@ class DecodedSource : public ByteSource {
     }
   }
 
-  std::optional<double> fraction_read() const override { return source_->fraction_read(); }
-
- private:
   void check_expansion(const Decoder::Step& step) {
     consumed_ += step.consumed;
     produced_ += step.produced;
-    const std::size_t ratio = decoder_->format().largest_ratio;
-    if (produced_ > kHarmlessBytes && produced_ > ratio * consumed_) {
+    if (produced_ > kHarmlessBytes && expands_too_much()) {
       fail(fmt::format(
           "decompresses to more than the limit of 64 MiB and {} times its size; if it really is a "
           "log, decompress it first",
-          ratio));
+          decoder_->format().largest_ratio));
     }
   }
 
@@ -164,6 +189,7 @@ class DecodedSource : public ByteSource {
   std::unique_ptr<WindowedSource> source_;
   std::unique_ptr<Decoder> decoder_;
   std::string name_;
+  std::deque<std::string> ahead_;
   std::size_t consumed_ = 0;
   std::size_t produced_ = 0;
   bool may_end_ = false;

@@ -35,11 +35,25 @@ std::optional<std::string_view> LineReader::next() {
   }
   if (unread_.empty()) return std::nullopt;
   before_last_line_ = unread_;
+  line_was_ended_ = end != std::string_view::npos;
   std::string_view line = unread_.substr(0, end);
   unread_.remove_prefix(std::min(unread_.size(), line.size() + 1));
   while (line.ends_with('\r')) line.remove_suffix(1);
   ++line_;
   return line;
+}
+
+void LineReader::skip_blank_lines() {
+  while (true) {
+    const auto text = std::ranges::find_if(unread_, [](char byte) {
+      return byte != '\n' && byte != ' ' && byte != '\r' && byte != '\t';
+    });
+    const bool all_blank = text == unread_.end();
+    const std::size_t whole_lines = std::string_view(unread_.begin(), text).rfind(line_end_) + 1;
+    line_ += std::ranges::count(unread_.substr(0, whole_lines), line_end_);
+    unread_.remove_prefix(whole_lines);
+    if (!all_blank || !refill()) return;
+  }
 }
 
 void LineReader::put_back() {

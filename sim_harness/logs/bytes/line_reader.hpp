@@ -22,6 +22,10 @@ class LineReader {
   std::optional<std::string_view> next();
   /// Makes next() return the last line once more.
   void put_back();
+  /// Passes over the blank lines that come next, far more quickly than next() would.
+  void skip_blank_lines();
+  /// Whether the last line had an ending. One without may have been cut off.
+  bool line_was_ended() const { return line_was_ended_; }
 
   /// Some of what comes next, regardless of lines; empty at the end. It is not consumed.
   std::string_view peek();
@@ -43,6 +47,7 @@ class LineReader {
   std::string_view unread_;
   std::string_view before_last_line_;
   char line_end_ = '\n';
+  bool line_was_ended_ = false;
   std::size_t line_ = 0;
 };
 

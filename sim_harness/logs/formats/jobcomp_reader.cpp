@@ -107,7 +107,10 @@ void read_jobcomp(LineReader& lines, TraceBuilder& builder) {
   while (const auto line = lines.next()) {
     const bool too_long = row.size() > kLongestRow || lines.line_number() > first_line + kMostLines;
     if (too_long || is_jobcomp_row(*line)) give_up();
-    if (trim(*line).empty() || is_code_fence(*line)) continue;
+    if (trim(*line).empty() || is_code_fence(*line)) {
+      lines.skip_blank_lines();
+      continue;
+    }
     if (row.empty()) first_line = lines.line_number();
     row.append(row.empty() ? "" : "\n").append(*line);
     const JobcompRow parsed(row);

@@ -29,6 +29,7 @@ class FormatDetector {
   /// Returns the Unix time of the file's time 0, if it is known.
   std::optional<double> read() {
     while (titles_.size() <= kMostTitleLines) {
+      lines_.skip_blank_lines();
       if (starts_json(lines_.peek().substr(0, kJsonLookAhead))) {
         read_sacct_json(lines_, builder_);
         return kUnixEpoch;
@@ -127,9 +128,10 @@ class FormatDetector {
     if (titles_.empty()) throw InputError(name, 0, "the log is empty: it has no jobs. " + sacct);
     const auto& [number, text] = titles_.front();
     if (finder_.has_all_names()) {
-      throw InputError(name, number,
-                       fmt::format("no row fits the {} names given with --columns; the first is {}",
-                                   finder_.choice().in_order.size(), in_quotes(text)));
+      throw InputError(
+          name, number,
+          fmt::format("no row fits the {} names given with --columns; the first is {}. {}",
+                      finder_.choice().in_order.size(), in_quotes(text), sacct));
     }
     if (closest_.fields_found() >= 2) {
       check_pairs(closest_, {closest_line_, {}});

@@ -57,7 +57,10 @@ class SwfReader {
   void read() {
     while (const auto line = lines_.next()) {
       const SwfFields fields(*line);
-      if (fields.count() == 0) continue;
+      if (fields.count() == 0) {
+        lines_.skip_blank_lines();
+        continue;
+      }
       const std::string_view reason =
           fields.count() < kFewestSwfFields ? "malformed_row" : read_job(fields);
       if (!reason.empty() && !is_comment(*line)) builder_.skip(reason, lines_.line_number(), *line);

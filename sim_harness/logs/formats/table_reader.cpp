@@ -9,6 +9,7 @@
 #include "policy_core/support/text.hpp"
 #include "sim_harness/logs/record_converter.hpp"
 #include "sim_harness/logs/tables/fixed_width_splitter.hpp"
+#include "sim_harness/logs/tables/short_rows.hpp"
 #include "sim_harness/logs/values.hpp"
 
 namespace shunt::sim {
@@ -16,6 +17,7 @@ namespace {
 
 constexpr std::size_t kMostLinesInARow = 200;
 constexpr std::size_t kLongestJoinedRow = 1U << 20U;
+constexpr std::size_t kMostVainSearches = 100;
 
 class TableReader {
  public:
@@ -25,9 +27,16 @@ class TableReader {
   void read(TableLayout layout) {
     adopt(std::move(layout));
     describe_layout();
-    while (const auto line = lines_.next()) read_line(*line);
+    while (const auto line = lines_.next()) {
+      const bool blank = trim(*line).empty() && open_row_.empty();
+      blank ? lines_.skip_blank_lines() : read_line(*line);
+    }
     give_up_on_open_row();
+    finish_short_rows();
     converter_.finish();
+    if (short_rows_read_ > 0) {
+      builder_.note(fmt::format("{} rows lack {}", short_rows_read_, first_lack_));
+    }
     if (continuations_ > 0) {
       builder_.note(
           fmt::format("{} lines are taken as the rest of a {} with a line break (first: line {})",
@@ -39,7 +48,20 @@ class TableReader {
   using Outcome = RowSplitter::Outcome;
 
   void adopt(TableLayout layout) {
+    finish_short_rows();
     layout_ = std::move(layout);
+    short_rows_.emplace(layout_, [this](const ShortRows::Row& row, const Cells& cells) {
+      if (short_rows_read_++ == 0) {
+        first_lack_ = fmt::format(
+            "the column {}{} (first: line {})", layout_.columns[cells.size()].name,
+            cells.size() + 1 < layout_.columns.size() ? " and those after it" : "", row.line);
+      }
+      emit(cells, row.text, row.line);
+    });
+    is_export_ = std::ranges::any_of(layout_.columns, [](const Column& column) {
+      return column.field && !has_sacct_name(column);
+    });
+    has_rows_ = false;
     splitter_ = layout_.make_splitter();
     for (const Column& column : layout_.columns) {
       if (column.field) builder_.found_column(*column.field);
@@ -62,21 +84,39 @@ class TableReader {
     }
   }
 
+  void finish_short_rows() {
+    if (!short_rows_) return;
+    for (const ShortRows::Row& row : short_rows_->finish()) {
+      skip(Outcome::malformed, row.line, row.text);
+    }
+  }
+
+  ShortRows::Row this_row(std::string_view line) const {
+    return {std::string(line), lines_.line_number(), lines_.line_was_ended()};
+  }
+
   void read_line(std::string_view line) {
     const Outcome alone = splitter_->split(line, cells_);
+    const bool job_like = alone == Outcome::complete && has_an_instant(cells_, layout_.columns);
+    const bool in_doubt = !has_rows_ || !open_row_.empty() || short_rows_->any_believed();
+    const bool fits = job_like && (!in_doubt || cells_fit(cells_, layout_.columns));
     if (!open_row_.empty()) {
-      const bool stands_alone =
-          alone == Outcome::complete && is_job_like() && cells_fit(cells_, layout_.columns);
-      if (!stands_alone) return continue_open_row(line);
+      const bool is_next_row = fits || short_rows_->matches(line) ||
+                               (short_rows_->matches(open_row_) && starts_like_a_row(line));
+      if (!is_next_row) return continue_open_row(line);
       give_up_on_open_row();
     }
-    if (alone == Outcome::complete && is_job_like()) return emit(line, lines_.line_number());
-    if (is_decoration(line) || is_header(line)) return;
-    if (alone == Outcome::complete) return emit(line, lines_.line_number());
+    if (fits) return emit_whole(line, lines_.line_number());
+    if (!job_like && (is_decoration(line) || is_header(line))) return;
+    if (alone == Outcome::complete && short_rows_->take_like_others(this_row(line))) return;
+    if (find_other_delimiter(line)) return read_line(line);
+    if (alone == Outcome::complete) return emit_whole(line, lines_.line_number());
     if (alone == Outcome::unfinished) {
       open_row_ = line;
       open_line_ = lines_.line_number();
       open_lines_ = 1;
+    } else if (short_rows_->take(this_row(line))) {
+      follows_row_ = false;
     } else if (alone == Outcome::malformed && continues_last_cell(line)) {
       if (continuations_++ == 0) first_continuation_ = lines_.line_number();
     } else {
@@ -84,13 +124,25 @@ class TableReader {
     }
   }
 
-  /// A quick test that the cells are neither a header nor empty.
-  bool is_job_like() const {
-    for (std::size_t i = 0; i < cells_.size(); ++i) {
-      if (layout_.columns[i].shape != Shape::instant) continue;
-      if (cells_[i].find_first_of("0123456789") != std::string_view::npos) return true;
+  bool starts_like_a_row(std::string_view line) const {
+    Cells pieces;
+    layout_.delimiter.split_plain(line, pieces);
+    if (pieces.size() < 4) return false;
+    pieces.pop_back();
+    return cells_fit(pieces, layout_.columns);
+  }
+
+  /// The rows need not have been written by the same command as the header.
+  bool find_other_delimiter(std::string_view line) {
+    if (vain_searches_ == kMostVainSearches) return false;
+    std::optional<TableLayout> other = finder_.from_row(line, layout_.columns);
+    if (!other || other->delimiter.text == layout_.delimiter.text) {
+      ++vain_searches_;
+      return false;
     }
-    return false;
+    if (has_rows_) builder_.begin_dump();
+    adopt(std::move(*other));
+    return true;
   }
 
   bool is_decoration(std::string_view line) const {
@@ -106,6 +158,7 @@ class TableReader {
     if (static_cast<std::size_t>(digits) * 20 > line.size()) return false;
     std::optional<TableLayout> layout = finder_.from_header(line);
     if (!layout || !missing_columns(layout->columns).empty()) return false;
+    finish_short_rows();
     builder_.begin_dump();
     if (finder_.has_all_names()) return true;
     const std::string header(line);
@@ -138,7 +191,7 @@ class TableReader {
       give_up_on_open_row();
       read_line(line);
     } else {
-      outcome == Outcome::complete ? emit(open_row_, open_line_)
+      outcome == Outcome::complete ? emit_whole(open_row_, open_line_)
                                    : skip(outcome, open_line_, open_row_);
       open_row_.clear();
     }
@@ -147,7 +200,10 @@ class TableReader {
   void give_up_on_open_row() {
     std::size_t number = open_line_;
     for (const std::string_view line : split(open_row_, '\n')) {
-      if (!is_decoration(line)) skip(Outcome::malformed, number, line);
+      const bool ended = number < lines_.line_number() || lines_.line_was_ended();
+      if (!is_decoration(line) && !short_rows_->take({std::string(line), number, ended})) {
+        skip(Outcome::malformed, number, line);
+      }
       ++number;
     }
     open_row_.clear();
@@ -166,19 +222,25 @@ class TableReader {
                                          column.shape == Shape::count || has_sacct_name(column));
   }
 
-  void emit(std::string_view text, std::size_t line) {
-    JobRecord record{.line = line, .text = text};
+  void emit_whole(std::string_view text, std::size_t line) {
+    short_rows_->learn(cells_);
+    has_rows_ = true;
+    emit(cells_, text, line);
+  }
+
+  void emit(const Cells& cells, std::string_view text, std::size_t line) {
+    JobRecord record{.line = line, .text = text, .from_export = is_export_};
     const bool is_from_spreadsheet =
         layout_.delimiter.text == ";" || layout_.delimiter.text == "\t";
-    for (std::size_t i = 0; i < cells_.size(); ++i) {
+    for (std::size_t i = 0; i < cells.size(); ++i) {
       const Column& column = layout_.columns[i];
       if (!column.field) continue;
-      record[*column.field] = cells_[i];
-      if (is_from_spreadsheet && has_doubtful_mark(column, cells_[i])) {
+      record[*column.field] = cells[i];
+      if (is_from_spreadsheet && has_doubtful_mark(column, cells[i])) {
         throw InputError(lines_.name(), line,
                          fmt::format("{} {} is ambiguous: its mark may set off thousands or "
                                      "decimals; save the file without thousands separators",
-                                     printable(column.name), in_quotes(cells_[i])));
+                                     printable(column.name), in_quotes(cells[i])));
       }
     }
     converter_.add(record);
@@ -192,6 +254,13 @@ class TableReader {
   TableLayout layout_;
   std::unique_ptr<RowSplitter> splitter_;
   Cells cells_;
+  bool is_export_ = false;
+  bool has_rows_ = false;  ///< Whole ones, in this layout.
+  std::size_t vain_searches_ = 0;
+
+  std::optional<ShortRows> short_rows_;
+  std::size_t short_rows_read_ = 0;
+  std::string first_lack_;
 
   std::string open_row_;  ///< The lines so far of a row with a line break in it.
   std::size_t open_line_ = 0;

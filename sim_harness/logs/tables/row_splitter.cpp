@@ -13,4 +13,12 @@ bool cells_fit(std::span<const std::string_view> cells, std::span<const Column> 
   return true;
 }
 
+bool has_an_instant(const Cells& cells, std::span<const Column> columns) {
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (columns[i].shape != Shape::instant) continue;
+    if (cells[i].find_first_of("0123456789") != std::string_view::npos) return true;
+  }
+  return false;
+}
+
 }  // namespace shunt::sim

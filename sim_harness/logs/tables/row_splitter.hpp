@@ -30,6 +30,9 @@ class RowSplitter {
 /// Whether each cell could be a value of its column; either may be the shorter.
 bool cells_fit(std::span<const std::string_view> cells, std::span<const Column> columns);
 
+/// A row, unlike a title or a header, has a time in it.
+bool has_an_instant(const Cells& cells, std::span<const Column> columns);
+
 /// Whether a value of this column may hold a line break.
 inline bool may_hold_any_text(const Column& column) {
   return column.shape == Shape::free_text || column.shape == Shape::unknown;

@@ -15,14 +15,6 @@ namespace {
 
 constexpr std::size_t kLongestHeader = 1U << 16U;
 
-/// A row, unlike a title or a header, has a time in it.
-bool has_an_instant(const Cells& cells, const std::vector<Column>& columns) {
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (columns[i].shape == Shape::instant && !is_absent(cells[i])) return true;
-  }
-  return false;
-}
-
 }  // namespace
 
 std::size_t TableLayout::fields_found() const {
@@ -86,8 +78,8 @@ TableLayout LayoutFinder::from_rule(std::string_view header, std::string_view ru
   return {.columns = std::move(columns), .rule = std::string(rule)};
 }
 
-std::optional<TableLayout> LayoutFinder::from_row(std::string_view line) const {
-  const std::vector<Column> columns = columns_named({});
+std::optional<TableLayout> LayoutFinder::from_row(std::string_view line,
+                                                  const std::vector<Column>& columns) const {
   Cells cells;
   for (const Delimiter& delimiter : delimiters(line)) {
     delimiter.split_plain(line, cells);

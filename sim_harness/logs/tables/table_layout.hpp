@@ -32,7 +32,12 @@ class LayoutFinder {
   std::optional<TableLayout> from_header(std::string_view line) const;
   TableLayout from_rule(std::string_view header, std::string_view rule) const;
   /// With the user's names, if this line is a row that fits them.
-  std::optional<TableLayout> from_row(std::string_view line) const;
+  std::optional<TableLayout> from_row(std::string_view line) const {
+    return from_row(line, columns_named({}));
+  }
+  /// With these columns, and whichever delimiter makes this line a row that fits them.
+  std::optional<TableLayout> from_row(std::string_view line,
+                                      const std::vector<Column>& columns) const;
 
  private:
   std::vector<Delimiter> delimiters(std::string_view line) const;

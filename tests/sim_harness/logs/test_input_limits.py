@@ -53,6 +53,21 @@ def test_decompressed_size(refusal, compressor):
     assert "decompresses to more than the limit of 64 MiB" in refusal(piece * 2000)
 
 
+@pytest.mark.parametrize("top", [b"", LOG, b"JobId=1\n", b"1 0 0 9 1 -1 -1 1 60 -1 1 1\n"])
+@pytest.mark.parametrize("line", [b"\n", b" \r\n", b"x\n"])
+def test_the_limit_is_met_before_the_lines_are_parsed(refusal, top, line):
+    # Parsed first, the broken row or the lines that are no header would be what is refused.
+    broken = b"Elapsed;NCPUS;Submit\n1.234;1;1\n"
+    piece = gzip.compress(line * (MEBIBYTE // len(line)))
+    message = refusal(gzip.compress(top + b"\n" * (MEBIBYTE // 4) + broken) + piece * 70)
+    assert "decompresses to more than the limit" in message
+
+
+def test_blank_lines_keep_their_numbers(replay):
+    read = replay(b"\n \r\n" * 40000 + LOG + b"\t\n" * 70000 + b"cut\n")
+    assert read.json["first_skipped"] == {"malformed_row": "standard input:150003: cut"}
+
+
 def test_an_endless_file(shunt):
     assert "longer than the limit" in shunt("replay", "/dev/zero", status=1).stderr
     assert "larger than" in shunt("replay", "-", "--config", "/dev/zero", input="", status=1).stderr

@@ -115,30 +115,6 @@ std::optional<JobMove> rescue(Candidate& candidate, PartitionSet given_up,
       {.reason = "handed back to the default partition", .size = core.preview(request).size});
 }
 
-/// `cpus_moved` counts what has gone to the same partition after this poll.
-std::optional<JobMove> pull(std::span<Candidate> candidates, const Transfer& transfer,
-                            double& cpus_moved, const Mover::Input& input) {
-  const Router::Core& core = input.router.core();
-  for (Candidate& candidate : candidates) {
-    const QueuedJob& job = *candidate.job;
-    // An update would move all the pending tasks of an array at once.
-    if (candidate.taken || candidate.changed || job.blocked || job.array_tasks > 1 ||
-        cpus_moved + job.cpus > transfer.max_cpus || !candidate.listed.contains(transfer.from) ||
-        candidate.listed.contains(transfer.to)) {
-      continue;
-    }
-    const JobRequest request = candidate.request();
-    if (!core.eligibility().eligible(request).contains(transfer.to)) continue;
-    cpus_moved += job.cpus;
-    Decision decision{
-        {transfer.to}, "moved to a partition that ran dry", core.preview(request).size};
-    decision.time_limit = core.eligibility().settle_limit(request, decision.partitions);
-    return make_move(candidate, input.config, input.config.cluster.partitions[transfer.to].name,
-                     decision);
-  }
-  return std::nullopt;
-}
-
 }  // namespace
 
 std::size_t Mover::refill(std::uint32_t per_minute, Seconds now) {
@@ -173,13 +149,6 @@ std::vector<JobMove> Mover::plan(const Input& input) {
   for (Candidate& candidate : candidates) {
     if (moves.size() == most) break;
     if (auto move = rescue(candidate, given_up, input)) moves.push_back(std::move(*move));
-  }
-  std::array<double, kMaxPartitions> cpus_moved{};
-  for (const Transfer& transfer : input.router.core().transfers()) {
-    if (moves.size() == most) break;
-    if (auto move = pull(candidates, transfer, cpus_moved[transfer.to], input)) {
-      moves.push_back(std::move(*move));
-    }
   }
   allowance_ -= static_cast<double>(moves.size());
   return moves;

@@ -59,8 +59,13 @@ std::optional<Workload> Learner::workload(Seconds now) const {
 }
 
 bool Learner::has_news(Seconds now) const {
-  const Seconds memory = std::min(settings_.half_life, settings_.rate_half_life);
-  return submitted_ + finished_ > news_at_ || abs(now - planned_at_) >= kNewsInTime * memory;
+  // A clock that was set back far enough is news, too.
+  return submitted_ + finished_ > news_at_ || now >= stale_at() ||
+         planned_at_ - now >= stale_at() - planned_at_;
+}
+
+Seconds Learner::stale_at() const {
+  return planned_at_ + kNewsInTime * std::min(settings_.half_life, settings_.rate_half_life);
 }
 
 void Learner::mark_planned(Seconds now) {

@@ -33,6 +33,8 @@ class Learner {
   /// Whether workload() may have moved noticeably since mark_planned().
   bool has_news(Seconds now) const;
   void mark_planned(Seconds now);
+  /// When has_news() turns true without any new job.
+  Seconds stale_at() const;
 
   std::uint64_t submitted() const { return submitted_; }
   double arrival_rate(Seconds now) const { return arrivals_.at(now); }

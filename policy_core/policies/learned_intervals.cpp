@@ -19,7 +19,7 @@ Plan LearnedIntervals::plan(const PlanInput& input) const {
   if (input.workload == nullptr) return learned ? input.current : Plan{.cutoffs = initial_};
   const std::vector<SizeBin>& sizes = input.workload->sizes;
   const WorkBounds current = learned ? bounds_of(sizes, cutoffs) : WorkBounds{};
-  const WorkBounds next = revise(input, current);
+  const WorkBounds next = next_bounds(input, current);
   return {.cutoffs = next == current ? cutoffs : cutoffs_of(sizes, next), .learned = true};
 }
 
@@ -39,7 +39,7 @@ Plan SearchedIntervals::plan(const PlanInput& input) const {
   return next;
 }
 
-WorkBounds SearchedIntervals::revise(const PlanInput& input, const WorkBounds& current) const {
+WorkBounds SearchedIntervals::next_bounds(const PlanInput& input, const WorkBounds& current) const {
   // Near saturation the model would move the cutoffs for every ripple in the rate.
   constexpr double kHighestLoad = 0.95;
   constexpr double kResolution = 1e-4;

@@ -18,7 +18,7 @@ class LearnedIntervals : public Policy {
   LearnedIntervals(const SettingReader& parameters, const Cluster& cluster, double tolerance);
 
   /// New bounds, or `current` itself if that will do. `current` is empty at first.
-  virtual WorkBounds revise(const PlanInput& input, const WorkBounds& current) const = 0;
+  virtual WorkBounds next_bounds(const PlanInput& input, const WorkBounds& current) const = 0;
 
   double tolerance() const { return tolerance_; }
 
@@ -39,7 +39,7 @@ class SearchedIntervals : public LearnedIntervals {
   SearchedIntervals(const SettingReader& parameters, const Cluster& cluster, IntervalGoal goal);
 
  private:
-  WorkBounds revise(const PlanInput& input, const WorkBounds& current) const override;
+  WorkBounds next_bounds(const PlanInput& input, const WorkBounds& current) const override;
 
   IntervalGoal goal_;
   double headroom_;

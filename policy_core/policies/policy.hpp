@@ -38,6 +38,11 @@ struct Situation {
   std::span<const PartitionLoad> loads;
   const Plan& plan;
   Dealer& dealer;
+  /// Where it would be without Shunt, if that is eligible.
+  std::optional<PartitionIndex> home;
+  /// The eligible partitions whose free resources hold it now, whatever else waits there. Empty
+  /// for a policy that does not use the load.
+  PartitionSet room;
 };
 
 struct Choice {
@@ -45,13 +50,7 @@ struct Choice {
   std::string_view reason;   ///< A string literal.
 };
 
-/// A waiting job should move.
-struct Transfer {
-  PartitionIndex from;
-  PartitionIndex to;
-  /// The most that the jobs moved to `to` after this poll may use together. May be infinite.
-  double max_cpus;
-};
+class Review;
 
 /// A routing rule. It holds its parameters and no state, so that the Router can plan on one thread
 /// while it chooses on others.
@@ -68,12 +67,12 @@ class Policy {
   /// Whether choose() lists every eligible partition for one reason, whatever the job and the load.
   virtual bool lists_all_eligible(const Capacities& /*capacities*/) const { return false; }
 
-  /// After a poll, for policies that move waiting jobs.
-  virtual std::vector<Transfer> transfers(const Capacities& /*capacities*/,
-                                          std::span<const PartitionLoad> /*loads*/,
-                                          const Plan& /*plan*/, Random& /*random*/) const {
-    return {};
-  }
+  /// For a policy that uses the load only under some parameters. See PolicyInfo::uses_load.
+  virtual bool uses_load() const { return false; }
+
+  /// After a poll that shows a change. A policy that overrides this must use the load. By default,
+  /// a job that named its partition gains an overflow partition that has room to spare.
+  virtual void revise(Review& review) const;
 };
 
 /// How `shunt tune` may vary a parameter.
@@ -101,6 +100,8 @@ struct PolicyInfo {
   bool uses_workload = false;
   /// If so, the Router lists every eligible partition while its polls are out of date.
   bool uses_load = false;
+  /// If so, the Router adds the job's home to every list.
+  bool keeps_home = false;
   /// Set if the policy has its own idea of size; `size: actual` gives it true run times.
   std::optional<SizeMeasure> size;
   std::vector<ParameterInfo> parameters;

@@ -90,9 +90,7 @@ std::optional<ProbingRules> probing_rules(const Config& config) {
     return std::nullopt;
   }
   const Setting mapping{choice.name, "", Setting::Kind::mapping, choice.parameters, choice.line};
-  ProbingRules rules(SettingReader(mapping, config.file), config.cluster);
-  rules.moves_waiting_jobs = choice.name == "reverse";
-  return rules;
+  return ProbingRules(SettingReader(mapping, config.file), config.cluster);
 }
 
 }  // namespace shunt

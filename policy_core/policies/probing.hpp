@@ -17,7 +17,6 @@ struct ProbingRules {
   std::size_t probe_limit = 2;        ///< Lp
   Seconds transfer_delay{0};          ///< 1 / gamma: the mean of an exponential time.
   bool probe_while_idle = true;       ///< If false, `reverse` probes once for each job that ends.
-  bool moves_waiting_jobs = false;    ///< Set by probing_rules() for `reverse`.
 
   /// Whether the queue would be within its threshold with one more job of this width.
   bool has_room(PartitionIndex partition, const PartitionLoad& load, double cpus) const;

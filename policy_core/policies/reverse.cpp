@@ -1,13 +1,12 @@
+#include <array>
 #include <limits>
 
 #include "policy_core/policies/homes.hpp"
 #include "policy_core/policies/probing.hpp"
+#include "policy_core/policies/review.hpp"
 
 namespace shunt {
 namespace {
-
-/// Bounds the work after one poll. The host makes only as many moves as its rate allows.
-constexpr std::size_t kMostTransfers = 256;
 
 /// Reverse probing: jobs wait at home, and a partition that has run dry takes them from a probed
 /// one that is past its threshold.
@@ -20,58 +19,46 @@ class Reverse : public Policy {
     return {{homes_.of(situation)}, "home partition"};
   }
 
-  std::vector<Transfer> transfers(const Capacities& capacities,
-                                  std::span<const PartitionLoad> polled, const Plan& /*plan*/,
-                                  Random& random) const override {
-    std::vector<PartitionLoad> loads(polled.begin(), polled.end());
-    std::vector<Transfer> moves;
+  void revise(Review& review) const override {
     PartitionSet dry;
-    for (PartitionIndex p = 0; p < loads.size(); ++p) {
-      if (capacities[p].cpus > 0) dry.insert(p);
+    std::array<double, kMaxPartitions> probes{};
+    for (PartitionIndex p = 0; p < review.capacities().size(); ++p) {
+      if (review.capacities()[p].cpus > 0) dry.insert(p);
+      probes[p] = rules_.probe_while_idle ? kNoBound : review.loads()[p].departures;
     }
-    // One move each in turn, so that one taker cannot use up the whole allowance.
+    // One move each in turn, so that one taker cannot use up the whole budget.
     while (!dry.empty()) {
-      for (const PartitionIndex to : capacities.fastest_first().only(dry)) {
-        if (moves.size() == kMostTransfers) return moves;
-        if (const auto from = take_one(to, capacities, loads, random)) {
-          moves.push_back({*from, to, room_in(to, polled[to])});
-        } else {
-          dry.erase(to);
-        }
+      for (const PartitionIndex to : review.capacities().fastest_first().only(dry)) {
+        if (probes[to]-- < 1 || !take_one(to, review)) dry.erase(to);
       }
     }
-    return moves;
+    Policy::revise(review);
   }
 
  private:
-  /// Updates `loads` as if a job of average width had moved.
-  std::optional<PartitionIndex> take_one(PartitionIndex to, const Capacities& capacities,
-                                         std::span<PartitionLoad> loads, Random& random) const {
-    PartitionLoad& taker = loads[to];
-    if (!(rules_.probe_while_idle || taker.departures > 0) || !rules_.accepts(to, taker, 1)) {
-      return std::nullopt;
+  static constexpr double kNoBound = std::numeric_limits<double>::infinity();
+
+  bool take_one(PartitionIndex to, Review& review) const {
+    if (!rules_.accepts(to, review.loads()[to], 1)) return false;
+    const double room = room_in(to, review.loads()[to]);
+    const auto gives = [&](PartitionIndex p) {
+      const PartitionLoad& load = review.loads()[p];
+      return load.waiting_jobs > rules_.thresholds[p] && load.waiting_cpus > load.idle_cpus &&
+             review.can_move(p, to, room);
+    };
+    const PartitionSet others = review.capacities().fastest_first().members() - PartitionSet{to};
+    if (const auto from = rules_.probe(others, review.random(), gives)) {
+      return review.move(*from, to, room, "moved to a partition that ran dry");
     }
-    PartitionSet others = capacities.fastest_first().members();
-    others.erase(to);
-    const auto from = rules_.probe(others, random, [&](PartitionIndex p) {
-      // A partition that is down keeps none of its jobs.
-      if (capacities[p].cpus == 0) return loads[p].waiting_jobs > 0;
-      return loads[p].waiting_jobs > rules_.thresholds[p] &&
-             loads[p].waiting_cpus > loads[p].idle_cpus;
-    });
-    if (!from) return std::nullopt;
-    PartitionLoad& giver = loads[*from];
-    const double cpus = giver.waiting_cpus / giver.waiting_jobs;
-    giver.waiting_jobs -= 1;
-    giver.waiting_cpus -= cpus;
-    taker.departures -= 1;
-    // Counted as on its way, it cannot be passed on before the next poll.
-    for (const PartitionIndex p : capacities.overlapping(to)) loads[p].incoming_cpus += cpus;
-    return from;
+    // The probes may have missed one.
+    for (const PartitionIndex p : others) {
+      if (rules_.probe_while_idle && rules_.probe_weights[p] > 0 && gives(p)) review.look_again();
+    }
+    return false;
   }
 
   double room_in(PartitionIndex partition, const PartitionLoad& load) const {
-    if (rules_.thresholds[partition] > 0) return std::numeric_limits<double>::infinity();
+    if (rules_.thresholds[partition] > 0) return kNoBound;
     return load.idle_cpus - load.waiting_cpus - load.incoming_cpus;
   }
 

@@ -11,7 +11,7 @@ class SitaE : public LearnedIntervals {
       : LearnedIntervals(parameters, cluster, 0.008) {}
 
  private:
-  WorkBounds revise(const PlanInput& input, const WorkBounds& current) const override {
+  WorkBounds next_bounds(const PlanInput& input, const WorkBounds& current) const override {
     WorkBounds equal = equal_load_bounds(input.capacities);
     if (current.empty() || !work_is_within(current, equal, tolerance())) return equal;
     return current;

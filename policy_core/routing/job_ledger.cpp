@@ -1,5 +1,6 @@
 #include "policy_core/routing/job_ledger.hpp"
 
+#include <tuple>
 #include <utility>
 
 #include "policy_core/routing/live_view.hpp"
@@ -17,30 +18,43 @@ const JobSize* JobLedger::find(std::uint64_t id) const {
   return entry != entries_.end() ? &entry->second.size : nullptr;
 }
 
-void JobLedger::update(const JobReport& report, const JobSize& size) {
+bool JobLedger::update(const JobReport& report, const JobSize& size) {
   const bool running = report.phase == JobPhase::running;
   const auto [slot, is_new] = entries_.try_emplace(report.id);
   Entry& entry = slot->second;
-  if (!is_new) count(report.id, entry, -1);
-  if (report.phase == JobPhase::finished) {
-    for (const PartitionIndex p : report.partitions) waiting_[p].departures += 1;
-  }
-  if (report.partitions.empty() || !(running || report.phase == JobPhase::waiting)) {
+  if (!running && report.phase != JobPhase::waiting) {
+    if (!is_new) count(report.id, entry, -1);
     entries_.erase(slot);
-    return;
+    if (report.phase != JobPhase::finished) return !is_new;
+    for (const PartitionIndex p : report.partitions) waiting_[p].departures += 1;
+    return true;
   }
-  entry = {size,
-           report.partitions,
-           static_cast<double>(report.request.cpus),
-           static_cast<double>(report.request.array_tasks),
-           running,
-           true,
-           report.start,
-           report.start + size.expected_run / capacities_[*report.partitions.begin()].speed};
+  Entry next{size,
+             report.partitions,
+             static_cast<double>(report.request.cpus),
+             static_cast<double>(report.request.array_tasks),
+             running,
+             report.pending,
+             true};
+  if (running && !report.partitions.empty()) {
+    next.start = report.start;
+    next.expected_end =
+        next.start + size.expected_run / capacities_[*next.partitions.begin()].speed;
+  }
+  const auto facts = [](const Entry& of) {
+    return std::tie(of.size.limit, of.partitions, of.cpus, of.tasks, of.running, of.pending,
+                    of.start);
+  };
+  entry.reported = true;
+  if (!is_new && facts(entry) == facts(next)) return false;
+  if (!is_new) count(report.id, entry, -1);
+  entry = next;
   count(report.id, entry, 1);
+  return true;
 }
 
-void JobLedger::drop_unreported() {
+bool JobLedger::drop_unreported() {
+  const std::size_t before = entries_.size();
   for (auto slot = entries_.begin(); slot != entries_.end();) {
     if (std::exchange(slot->second.reported, false)) {
       ++slot;
@@ -49,6 +63,7 @@ void JobLedger::drop_unreported() {
       slot = entries_.erase(slot);
     }
   }
+  return entries_.size() != before;
 }
 
 void JobLedger::set_capacities(const Capacities& capacities) {
@@ -58,9 +73,15 @@ void JobLedger::set_capacities(const Capacities& capacities) {
 }
 
 void JobLedger::count(std::uint64_t id, const Entry& entry, double sign) {
+  if (entry.partitions.empty()) return;
   if (!entry.running) {
-    add_waiting(waiting_, capacities_, entry.partitions, sign * entry.tasks, entry.cpus,
-                entry.size.expected_run);
+    // Only a job that waits for its turn competes for the CPUs.
+    if (entry.pending == Pending::turn) {
+      add_waiting(waiting_, capacities_, entry.partitions, sign * entry.tasks, entry.cpus,
+                  entry.size.expected_run);
+    } else if (entry.pending == Pending::in_transit) {
+      waiting_[*entry.partitions.begin()].incoming_cpus += sign * entry.tasks * entry.cpus;
+    }
     return;
   }
   Running& sum = running_[*entry.partitions.begin()];
@@ -80,10 +101,12 @@ void JobLedger::extend_overdue(Seconds now) {
     const std::uint64_t id = by_expected_end_.begin()->second;
     Entry& entry = entries_.at(id);
     count(id, entry, -1);
-    // A job that outlives its estimate is expected to run as long again, within its limit.
+    // The estimate doubles whenever the job outlives it, however often it is polled.
     const Seconds deadline =
         entry.start + entry.size.limit / capacities_[*entry.partitions.begin()].speed;
-    entry.expected_end = std::max(now, std::min(deadline, now + (now - entry.start)));
+    Seconds run = std::max(entry.expected_end - entry.start, Seconds{1});
+    while (entry.start + run < now) run *= 2;
+    entry.expected_end = std::max(now, std::min(deadline, entry.start + run));
     count(id, entry, 1);
   }
 }

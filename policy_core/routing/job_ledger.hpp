@@ -18,9 +18,10 @@ class JobLedger {
 
   /// The size that the job had when it was first reported.
   const JobSize* find(std::uint64_t id) const;
-  void update(const JobReport& report, const JobSize& size);
+  /// Both return whether anything has changed.
+  bool update(const JobReport& report, const JobSize& size);
   /// Forgets the jobs that were not updated since the last call.
-  void drop_unreported();
+  bool drop_unreported();
   void set_capacities(const Capacities& capacities);
 
   /// Ends a poll. `idle_cpus` is inferred from each partition's own jobs.
@@ -33,6 +34,7 @@ class JobLedger {
     double cpus = 0;
     double tasks = 0;
     bool running = false;
+    Pending pending = Pending::turn;
     bool reported = false;
     Seconds start{};
     Seconds expected_end{};

@@ -26,6 +26,15 @@ void add_waiting(std::span<PartitionLoad> loads, const Capacities& capacities, P
   }
 }
 
+void add_running(std::span<PartitionLoad> loads, const Capacities& capacities,
+                 PartitionIndex partition, double jobs, double cpus, Seconds expected_run) {
+  loads[partition].running_jobs += jobs;
+  loads[partition].running_work += jobs * cpus * expected_run.count();
+  for (const PartitionIndex sharer : capacities.overlapping(partition)) {
+    loads[sharer].idle_cpus = std::max(0.0, loads[sharer].idle_cpus - jobs * cpus);
+  }
+}
+
 LiveView::LiveView(const Capacities& capacities) : loads_(capacities.size()) {
   for (PartitionIndex p = 0; p < loads_.size(); ++p) loads_[p].idle_cpus = capacities[p].cpus;
   recent_.reserve(kRecentJobs);
@@ -52,14 +61,10 @@ void LiveView::replace(std::span<const PartitionLoad> loads, Seconds polled,
 void LiveView::count(const Routed& routed, const Capacities& capacities) {
   double unplaced = routed.jobs;
   for (const PartitionIndex p : routed.listed) {
-    PartitionLoad& load = loads_[p];
+    const PartitionLoad& load = loads_[p];
     if (load.waiting_jobs > 0 || load.idle_cpus < routed.cpus) continue;
     const double starting = std::min(unplaced, std::floor(load.idle_cpus / routed.cpus));
-    load.running_jobs += starting;
-    load.running_work += starting * routed.cpus * routed.expected_run.count();
-    for (const PartitionIndex sharer : capacities.overlapping(p)) {
-      loads_[sharer].idle_cpus = std::max(0.0, loads_[sharer].idle_cpus - starting * routed.cpus);
-    }
+    add_running(loads_, capacities, p, starting, routed.cpus, routed.expected_run);
     unplaced -= starting;
     if (unplaced == 0) return;
   }

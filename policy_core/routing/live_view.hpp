@@ -13,6 +13,10 @@ namespace shunt {
 void add_waiting(std::span<PartitionLoad> loads, const Capacities& capacities, PartitionSet listed,
                  double jobs, double cpus, Seconds expected_run);
 
+/// Counts `jobs` alike jobs as started in a partition.
+void add_running(std::span<PartitionLoad> loads, const Capacities& capacities,
+                 PartitionIndex partition, double jobs, double cpus, Seconds expected_run);
+
 /// The loads of the last poll, plus the jobs routed since.
 class LiveView {
  public:

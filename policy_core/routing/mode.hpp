@@ -10,6 +10,9 @@ namespace shunt {
 /// The words for `mode:`, in the order of Mode.
 inline constexpr std::array<std::string_view, 3> kModeNames{"enforce", "shadow", "fallback"};
 
+/// The reason of a job that is routed under `fallback`, or in a shadow period of a trial.
+inline constexpr std::string_view kFallbackReason = "its home could not run it";
+
 inline std::string_view mode_name(Mode mode) {
   return kModeNames.at(static_cast<std::size_t>(mode));
 }

@@ -4,82 +4,107 @@
 #include <mutex>
 #include <vector>
 
-#include "policy_core/eligibility/eligibility.hpp"
+#include "policy_core/eligibility/free_nodes.hpp"
 #include "policy_core/learning/learner.hpp"
 #include "policy_core/policies/policy.hpp"
+#include "policy_core/routing/exemptions.hpp"
 #include "policy_core/routing/job_ledger.hpp"
+#include "policy_core/routing/layout.hpp"
 #include "policy_core/routing/live_view.hpp"
+#include "policy_core/routing/reviser.hpp"
 
 namespace shunt {
 
-/// The Router behind its public face, with what the plugin and the command need besides.
-/// route(), preview(), plan() and loads() are for any thread; the rest is for the observing one.
+/// The Router behind its public face, which describes these functions. Where that returns an
+/// error, these throw InputError.
 class Router::Core {
  public:
-  /// Throws InputError.
   explicit Core(const Config& config);
 
   Decision route(const JobRequest& job, Seconds now);
-  /// What route() would answer, without counting the job or using up a turn.
-  Decision preview(const JobRequest& job) const;
+  Explanation explain(const JobRequest& job, Seconds now) const;
   Plan plan() const;
-  std::vector<PartitionLoad> loads() const;
 
   void observe(const Poll& poll);
-  /// Learns a job without a poll. Call replan_if_due() after a batch.
-  void learn_submission(const JobRequest& job, Seconds submit);
-  void replan_if_due(Seconds now);
-  /// Takes over partition states and sizes. The partitions must be the configured ones, in order.
-  void update_cluster(Cluster cluster);
-  /// Shows policies these loads, one per partition, as if a poll at `time` had found them.
-  void assume_loads(std::span<const PartitionLoad> loads, Seconds time);
-  /// Says whether the last poll can still be relied on. It can from the start and after each poll.
-  void set_load_known(bool known);
-  /// The waiting jobs that the policy would move now.
-  std::vector<Transfer> transfers();
-
-  std::string save() const;
-  /// Throws InputError, and then nothing has changed.
-  void restore(std::string_view saved);
-
-  const PolicyInfo& policy_info() const { return *info_; }
-  const Eligibility& eligibility() const { return layout_->eligibility; }
-  const Capacities& capacities() const { return layout_->capacities; }
-  const Learner& learner() const { return learner_; }
-  SizeMeasure size_measure() const { return sizer_.size_measure(); }
-  /// False if polls could not change any list.
+  std::vector<Revision> revise(Seconds now);
+  Seconds quiet_until() const;
   bool needs_polls() const;
 
+  const Cluster& cluster() const { return layout_->cluster(); }
+  void update_cluster(Cluster cluster);
+  RouterStatus status(Seconds now) const;
+
+  std::string save() const;
+  void restore(std::string_view saved);
+
+  // SHIMS
+  Decision preview(const JobRequest& job) const { return explain(job, polled_at_).decision; }
+  std::vector<PartitionLoad> loads() const { return status(polled_at_).loads; }
+  void learn_submission(const JobRequest& job, Seconds submit) {
+    learner_.add_submitted(job, sizer_.measure(job), submit);
+  }
+  void replan_if_due(Seconds now) {
+    if (info_->uses_workload && learner_.has_news(now)) replan(now, plan_);
+  }
+  void assume_loads(std::span<const PartitionLoad> loads, Seconds time) {
+    observe({.time = time, .loads = loads});
+  }
+  void set_load_known(bool known) {
+    const std::scoped_lock lock(mutex_);
+    trusted_until_ = known ? kUnlimited : -kUnlimited;
+  }
+  const Eligibility& eligibility() const { return layout_->eligibility(); }
+  const Learner& learner() const { return learner_; }
+  SizeMeasure size_measure() const { return sizer_.size_measure(); }
+  const Capacities& capacities() const { return layout_->capacities(); }
+
  private:
-  struct Layout {
-    explicit Layout(Cluster cluster) : capacities(cluster), eligibility(std::move(cluster)) {}
-    Capacities capacities;
-    Eligibility eligibility;
+  /// What can be worked out about a submission without the lock.
+  struct Intake {
+    std::shared_ptr<const Layout> layout;
+    Mode mode;
+    std::optional<Outcome> left_alone;
+    Options options;
+    PartitionSet room;  ///< By all but CPUs.
   };
 
-  std::shared_ptr<const Layout> layout() const;
-  Decision decide(const JobRequest& job, const JobSize& size, PartitionSet eligible,
-                  const Layout& layout, Dealer& dealer) const;
-  void take_report(const JobReport& report);
+  Intake take_in(const JobRequest& job, Seconds now) const;
+  Decision decide(const JobRequest& job, const JobSize& size, const Intake& intake, Seconds now,
+                  Dealer& dealer) const;
+  static void settle(const JobRequest& job, const Intake& intake, bool keep_home,
+                     Decision& decision);
+  bool loads_current(Seconds now) const { return now < trusted_until_.value_or(kUnlimited); }
+  Mode mode_in_force(Seconds now) const;
+  void take_report(const JobReport& report, Seconds now);
+  void take_loads(const Poll& poll);
   void replan(Seconds now, const Plan& current);
 
   std::unique_ptr<const Policy> policy_;
   const PolicyInfo* info_;
+  bool uses_load_;
+  PluginSettings settings_;
+  std::uint64_t seed_;
+  Seconds poll_interval_;
 
   /// Guards the members of this block, which the observing thread may read without it, apart from
-  /// `view_` and `dealer_`. Held only for short steps of bounded length.
+  /// the last three. Held only for short steps of bounded length.
   mutable std::mutex mutex_;
   std::shared_ptr<const Layout> layout_;
+  std::shared_ptr<const FreeNodes> free_nodes_;  ///< Made for `layout_`.
   JobSizer sizer_;
   Plan plan_;
   LiveView view_;
   Dealer dealer_;
-  bool load_known_ = true;
+  std::optional<Seconds> trusted_until_;  ///< Before any poll, it counts from the first job.
 
+  Exemptions exemptions_;
   Learner learner_;
   JobLedger ledger_;
-  Random transfer_random_;
+  Reviser reviser_;
+  Dealer revising_dealer_;
   std::vector<PartitionLoad> polled_loads_;
+  std::vector<PartitionLoad> scratch_loads_;
+  Seconds polled_at_{};
   Seconds planned_at_{};
 };
 

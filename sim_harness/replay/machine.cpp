@@ -48,9 +48,21 @@ void Machine::occupy(const RunningJob& running) {
   }
 }
 
+void Machine::occupy(const RunningJob& running, std::span<const Portion> portions) {
+  keeps_holds_ = false;
+  for (const Portion portion : portions) {
+    if (portion.cpus > idle_[portion.group]) {
+      throw std::logic_error("a job was started on busy CPUs");
+    }
+    take(running, portion);
+  }
+  portions_[running.job].assign(portions.begin(), portions.end());
+}
+
 void Machine::release(const RunningJob& running) {
   const PartitionState& state = partitions_[running.partition];
-  if (state.groups.size() == 1) return give_back(running, {state.groups[0], running.cpus});
+  if (keeps_holds_ && state.groups.size() == 1)
+    return give_back(running, {state.groups[0], running.cpus});
   const auto entry = portions_.extract(running.job);
   for (const Portion portion : entry.mapped()) give_back(running, portion);
 }
@@ -60,7 +72,7 @@ void Machine::take(const RunningJob& running, Portion portion) {
   for (const PartitionIndex p : sharers_[portion.group]) {
     PartitionState& state = partitions_[p];
     state.idle -= portion.cpus;
-    state.holds.insert(running.deadline, running.job, portion.cpus);
+    if (keeps_holds_) state.holds.insert(running.deadline, running.job, portion.cpus);
   }
 }
 
@@ -70,7 +82,7 @@ void Machine::give_back(const RunningJob& running, Portion portion) {
     PartitionState& state = partitions_[p];
     state.idle += portion.cpus;
     // A job with several portions here has as many holds, and they all go in this release.
-    state.holds.erase(running.deadline, running.job);
+    if (keeps_holds_) state.holds.erase(running.deadline, running.job);
   }
 }
 

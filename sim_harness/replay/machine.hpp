@@ -19,6 +19,11 @@ struct RunningJob {
 /// The CPUs of a replay: groups of them, with each partition a set of groups.
 class Machine {
  public:
+  struct Portion {
+    std::size_t group;
+    std::uint32_t cpus;
+  };
+
   explicit Machine(const Cluster& cluster);
 
   std::size_t partitions() const { return partitions_.size(); }
@@ -41,6 +46,8 @@ class Machine {
   }
 
   void occupy(const RunningJob& running);
+  /// For a scheduler that picks the nodes itself, for all its jobs. It cannot use reserve().
+  void occupy(const RunningJob& running, std::span<const Portion> portions);
   void release(const RunningJob& running);
 
  private:
@@ -50,10 +57,6 @@ class Machine {
     std::uint32_t idle = 0;
     HoldList holds;
   };
-  struct Portion {
-    std::size_t group;
-    std::uint32_t cpus;
-  };
 
   void take(const RunningJob& running, Portion portion);
   void give_back(const RunningJob& running, Portion portion);
@@ -61,7 +64,8 @@ class Machine {
   std::vector<PartitionState> partitions_;
   std::vector<std::uint32_t> idle_;
   std::vector<PartitionSet> sharers_;
-  /// Only for jobs in partitions of several groups.
+  bool keeps_holds_ = true;
+  /// Only for jobs in partitions of several groups, and those whose nodes were picked.
   std::unordered_map<JobIndex, std::vector<Portion>> portions_;
 };
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "shunt/decision.hpp"
 #include "shunt/plan.hpp"
 #include "sim_harness/replay/scheduler.hpp"
 
@@ -31,6 +32,7 @@ struct JobOutcome {
   std::uint32_t list = 0;    ///< A position in ReplayResult::lists.
   std::uint16_t reason = 0;  ///< A position in ReplayResult::reasons.
   std::uint8_t partition = 0;
+  Outcome outcome = Outcome::routed;  ///< Of its submission.
 };
 
 struct PlanSample {
@@ -46,6 +48,10 @@ struct ReplayResult {
   std::vector<std::string_view> reasons;
   std::vector<PlanSample> plans;
   Plan final_plan;
+  /// Revisions, each of which is one update in Slurm, also for an array.
+  std::size_t moves = 0;
+  std::size_t nudges = 0;       ///< Those that change only the nudge.
+  std::size_t shortenings = 0;  ///< Those that change only the limit.
 };
 
 /// The same configuration under another policy, with default parameters unless it is the same one.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <limits>
+#include <stdexcept>
 
 #include "sim_harness/replay/machine.hpp"
 #include "sim_harness/replay/waiting_queue.hpp"
@@ -22,6 +23,23 @@ class Scheduler {
   virtual void pass() = 0;
   /// When it wants a pass although no job arrives or ends.
   virtual double next_wakeup() const { return kNever; }
+
+  /// Takes a waiting job out, while Simulation::listed() still shows its old list. Never during a
+  /// pass. It is enqueued again with its revision, and keeps its place.
+  virtual void withdraw(JobIndex /*job*/) {
+    throw std::logic_error("this scheduler cannot take a revision");
+  }
+  /// Simulation::nudge() has changed for a waiting job.
+  virtual void nudged(JobIndex /*job*/) {}
+
+  /// Whether it picks the nodes itself, and so can take a lower limit for a running job.
+  virtual bool takes_shorter_limits() const { return false; }
+  /// `limit` counts from the job's start. RunningJob::deadline stays as it was.
+  virtual void shortened(JobIndex /*job*/, double /*limit*/) {}
+  /// Whether it will call Simulation::update_cluster() or waits_for(), which only polls can show.
+  virtual bool reports_trouble() const { return false; }
+  /// See Poll::free_nodes. Asked at every poll.
+  virtual std::span<const FreeNode> free_nodes() { return {}; }
 };
 
 }  // namespace shunt::sim

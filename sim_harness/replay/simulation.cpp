@@ -1,15 +1,15 @@
 #include "sim_harness/replay/simulation.hpp"
 
-#include <cmath>
 #include <stdexcept>
 
-#include "policy_core/routing/router_core.hpp"
 #include "policy_core/support/input_error.hpp"
 
 namespace shunt::sim {
 namespace {
 
 constexpr std::size_t kJobsPerProgressCall = 1U << 13U;
+/// With nothing running or to come, no revision takes this long to start a job.
+constexpr double kHopelessWait = 30 * 86400;
 
 /// The order in which Slurm tries a list.
 PartitionList by_falling_tier(const PartitionList& list, std::span<const std::uint16_t> tiers) {
@@ -23,73 +23,130 @@ PartitionList by_falling_tier(const PartitionList& list, std::span<const std::ui
 
 }  // namespace
 
+Router router_for_replay(const Config& config) {
+  const bool as_recorded = config.policy.name == kRecordedPolicy;
+  Config in_force = as_recorded ? with_policy(config, "all-partitions") : config;
+  in_force.plugin.mode = Mode::enforce;
+  in_force.plugin.trial.reset();
+  if (as_recorded) in_force.nudge = {};
+  return value_or_throw(Router::create(in_force));
+}
+
 Simulation::Simulation(const Scenario& scenario, const Config& config, const ReplayOptions& options)
     : scenario_(scenario),
+      config_(config),
       options_(options),
       as_recorded_(config.policy.name == kRecordedPolicy),
-      router_(value_or_throw(
-          Router::create(as_recorded_ ? with_policy(config, "all-partitions") : config))),
-      polling_(router_.core().needs_polls()),
-      poll_interval_(config.poll_interval.count()),
+      router_(router_for_replay(config)),
       machine_(scenario.machine),
+      arrays_(as_recorded_ ? JobArrays() : JobArrays(scenario)),
+      transit_(config),
       result_{.policy = config.policy.name,
               .oracle = config.size == SizeMeasure::actual,
-              .jobs = std::vector<JobOutcome>(scenario.trace.jobs.size())} {}
+              .jobs = std::vector<JobOutcome>(scenario.trace.jobs.size())},
+      clock_(scenario.trace.jobs.empty() ? 0 : scenario.trace.jobs.front().submit,
+             config.poll_interval.count()) {
+  for (PartitionIndex p = scenario.routed_partitions; p < machine_.partitions(); ++p) {
+    if (scenario.machine.partitions[p].is_default) other_default_ = p;
+  }
+}
 
 ReplayResult Simulation::run(Scheduler& scheduler) {
   const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
-  while (started_ < jobs.size()) {
-    double next = scheduler.next_wakeup();
-    if (submitted_ < jobs.size()) next = std::min(next, jobs[submitted_].submit);
-    if (!running_.empty()) next = std::min(next, running_.top().end);
-    if (next == kNever) throw std::logic_error("the scheduler left a job waiting for ever");
-    if (polling_) poll_if_due(next);
-    now_ = next;
-    finish_due(scheduler);
-    while (submitted_ < jobs.size() && jobs[submitted_].submit == now_) {
-      submit(submitted_++, scheduler);
+  scheduler_ = &scheduler;
+  const bool stretches = std::ranges::any_of(
+      config_.cluster.partitions, [](const Partition& partition) { return partition.speed < 1; });
+  polling_ = !as_recorded_ && (router_.needs_polls() || scheduler.reports_trouble() ||
+                               (stretches && scheduler.takes_shorter_limits()));
+  if (polling_) states_.resize(jobs.size());
+
+  for (double last_event = 0; started_ < jobs.size();) {
+    const double next = next_event();
+    const double next_poll =
+        polling_ ? clock_.next(submitted_ < jobs.size() ? jobs[submitted_].submit : kNever)
+                 : kNever;
+    if (next == kNever && next_poll > last_event + kHopelessWait) {
+      throw std::logic_error("the scheduler left a job waiting for ever");
     }
-    scheduler.pass();
+    now_ = std::min(next, next_poll);
+    const bool revised = next_poll <= next && poll();
+    if (now_ == next) last_event = now_;
+    if (now_ == next || revised) step();
   }
   result_.final_plan = router_.plan();
   return std::move(result_);
 }
 
-/// Of the polls between two submissions only the last can affect a decision, so only it is made.
-void Simulation::poll_if_due(double next_event) {
+double Simulation::next_event() const {
   const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
-  if (poll_interval_ == 0 || submitted_ == jobs.size()) return;
-  const double first = jobs.front().submit;
-  const double next_submit = jobs[submitted_].submit;
-  const double due = std::min(
-      next_submit, first + std::floor((next_submit - first) / poll_interval_) * poll_interval_);
-  if (due > polled_at_ && due <= next_event) poll(due);
+  double next = std::min(scheduler_->next_wakeup(), transit_.next_arrival());
+  if (submitted_ < jobs.size()) next = std::min(next, jobs[submitted_].submit);
+  return running_.empty() ? next : std::min(next, running_.top().end);
 }
 
-void Simulation::poll(double time) {
-  router_.observe({Seconds{time}, unpolled_, false, machine_.idle_by_group()});
-  unpolled_.clear();
-  polled_at_ = time;
-  if (after_poll_) after_poll_(time);
+void Simulation::step() {
+  const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
+  const bool continuous = polling_ && clock_.continuous();
+  finish_due();
+  while (submitted_ < jobs.size() && jobs[submitted_].submit == now_) {
+    if (continuous) poll();
+    submit(submitted_++);
+  }
+  while (transit_.next_arrival() <= now_) {
+    const WaitingJob arrived = transit_.arrive();
+    waits_for(arrived.job, Pending::turn);
+    scheduler_->enqueue(arrived);
+  }
+  scheduler_->pass();
+  if (continuous && started_ < submitted_ && clock_.has_changes() && poll()) scheduler_->pass();
 }
 
-void Simulation::finish_due(Scheduler& scheduler) {
+void Simulation::finish_due() {
   while (!running_.empty() && running_.top().end == now_) {
     const RunningJob ended = running_.top();
     running_.pop();
     machine_.release(ended);
-    scheduler.released(ended);
-    if (polling_) report(ended.job, JobPhase::finished);
+    scheduler_->released(ended);
+    if (!polling_) continue;
+    states_[ended.job].phase = JobPhase::finished;
+    note_change(ended.job);
   }
 }
 
-void Simulation::submit(JobIndex job, Scheduler& scheduler) {
-  if (polling_ && poll_interval_ == 0) poll(now_);
-  const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
-  const double limit = route(job);
-  if (polling_) report(job, JobPhase::waiting, true);
-  scheduler.enqueue({job, jobs[job].cpus, limit});
+void Simulation::submit(JobIndex job) {
+  JobArray* array = arrays_.of(job);
+  Grant grant;
+  if (array == nullptr) {
+    grant = decide(job, 1);
+  } else if (array->eligible++ == 0) {
+    grant = array->grant = decide(job, static_cast<std::uint32_t>(array->tasks.size()));
+    for (const JobIndex task : array->tasks) result_.jobs[task] = result_.jobs[job];
+  } else {
+    grant = array->grant;
+  }
+  if (polling_) {
+    states_[job] = {grant, JobPhase::waiting};
+    note_change(job);
+  }
+  enqueue(job, grant.limit, transit_.delays(reason(job)));
+  sample_plan();
+}
 
+void Simulation::enqueue(JobIndex job, double limit, bool by_transit) {
+  const WaitingJob waiting{job, least_cpus(job), limit};
+  if (!by_transit) return scheduler_->enqueue(waiting);
+  waits_for(job, Pending::in_transit);
+  transit_.send(waiting, now_);
+}
+
+std::uint32_t Simulation::least_cpus(JobIndex job) const {
+  std::uint32_t least = std::numeric_limits<std::uint32_t>::max();
+  for (const PartitionIndex p : listed(job)) least = std::min(least, scenario_.held_cpus(job, p));
+  return least;
+}
+
+void Simulation::sample_plan() {
+  const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
   const auto samples = static_cast<double>(options_.plan_samples);
   if (samples > 0 &&
       (now_ - jobs.front().submit) * samples >=
@@ -99,28 +156,38 @@ void Simulation::submit(JobIndex job, Scheduler& scheduler) {
   }
 }
 
-/// Records where the job may start, and returns the limit that it needs there.
-double Simulation::route(JobIndex job) {
-  const Decision decision = decide(job);
-  record_list(job, decision.partitions, decision.reason);
-  return decision.time_limit ? decision.time_limit->count() : scenario_.trace.jobs[job].limit;
+/// Records where the job may start.
+Grant Simulation::decide(JobIndex job, std::uint32_t tasks) {
+  const Decision decision = ask_router(job, tasks);
+  record_list(job, on_machine(decision.partitions, decision.with_default), decision.reason);
+  result_.jobs[job].outcome = decision.outcome;
+  return {(decision.time_limit ? decision.time_limit : scenario_.request(job).time_limit)->count(),
+          decision.nudge};
 }
 
-Decision Simulation::decide(JobIndex job) {
+Decision Simulation::ask_router(JobIndex job, std::uint32_t tasks) {
   const TraceJob& logged = scenario_.trace.jobs[job];
   const auto recorded = scenario_.recorded_partition[logged.profile];
-  if (!recorded) return router_.route(request(job), Seconds{now_});
-
-  const Partition& partition = scenario_.machine.partitions[*recorded];
-  const bool stays = (as_recorded_ || *recorded >= scenario_.routed_partitions) &&
-                     logged.cpus <= cpus_of(scenario_.machine, partition);
+  const bool stays = as_recorded_ && recorded && logged.cpus <= scenario_.sizes[*recorded].cpus;
+  Decision decision{.outcome = Outcome::explicit_partition};
   if (!stays) {
-    const Decision decision = router_.route(request(job), Seconds{now_});
+    JobRequest submission = request(job);
+    submission.array_tasks = tasks;
+    decision = router_.route(submission, Seconds{now_});
     if (!decision.partitions.empty()) return decision;
   }
-  return {.partitions = {*recorded},
-          .reason = "as recorded",
-          .time_limit = Seconds{logged.limit / std::min(1.0, partition.speed)}};
+  const PartitionIndex home =
+      stays ? *recorded : scenario_.home(job).value_or(recorded.value_or(0));
+  decision.partitions = {home};
+  decision.reason = "as recorded";
+  decision.time_limit =
+      Seconds{logged.limit / std::min(1.0, scenario_.machine.partitions[home].speed)};
+  return decision;
+}
+
+PartitionList Simulation::on_machine(PartitionList list, bool with_default) const {
+  if (with_default && other_default_) list.push_back(*other_default_);
+  return list;
 }
 
 JobRequest Simulation::request(JobIndex job) const {
@@ -129,12 +196,15 @@ JobRequest Simulation::request(JobIndex job) const {
   return request;
 }
 
-WaitingJob Simulation::reassign(JobIndex job, PartitionList list, std::string_view reason) {
-  const auto limit = router_.core().eligibility().settle_limit(request(job), list);
-  record_list(job, list, reason);
-  if (polling_) report(job, JobPhase::waiting);
+WaitingJob Simulation::reassign(JobIndex job, const PartitionList& list, std::string_view reason) {
   const TraceJob& logged = scenario_.trace.jobs[job];
-  return {job, logged.cpus, limit.value_or(Seconds{logged.limit}).count()};
+  double limit = logged.limit;
+  for (const PartitionIndex p : list) {
+    limit = std::max(limit, logged.limit / scenario_.machine.partitions[p].speed);
+  }
+  record_list(job, list, reason);
+  if (polling_) states_[job].grant.limit = limit;
+  return {job, least_cpus(job), limit};
 }
 
 void Simulation::record_list(JobIndex job, const PartitionList& list, std::string_view reason) {
@@ -152,27 +222,31 @@ void Simulation::record_list(JobIndex job, const PartitionList& list, std::strin
   result_.jobs[job].reason = position;
 }
 
-void Simulation::start(const WaitingJob& waiting, PartitionIndex partition) {
-  const RunningJob running{now_ + scenario_.run_time(waiting.job, partition), now_ + waiting.limit,
-                           waiting.job, waiting.cpus, partition};
-  machine_.occupy(running);
+void Simulation::start(const WaitingJob& waiting, PartitionIndex partition,
+                       std::span<const Machine::Portion> portions) {
+  const JobIndex job = waiting.job;
+  const std::uint32_t held =
+      std::min(machine_.idle(partition), scenario_.held_cpus(job, partition));
+  const RunningJob running{now_ + scenario_.run_time(job, partition), now_ + waiting.limit, job,
+                           std::max(waiting.cpus, held), partition};
+  if (portions.empty()) {
+    machine_.occupy(running);
+  } else {
+    machine_.occupy(running, portions);
+  }
   running_.push(running);
-  result_.jobs[waiting.job].start = now_;
-  result_.jobs[waiting.job].partition = static_cast<std::uint8_t>(partition);
-  if (polling_) report(waiting.job, JobPhase::running);
+  result_.jobs[job].start = now_;
+  result_.jobs[job].partition = static_cast<std::uint8_t>(partition);
+  if (polling_) {
+    if (JobArray* array = arrays_.of(job)) {
+      note_change(job);
+      ++array->started;
+      states_[job].polled = array->polled;
+    }
+    states_[job].phase = JobPhase::running;
+    note_change(job);
+  }
   if (++started_ % kJobsPerProgressCall == 0 && options_.progress) options_.progress(started_);
-}
-
-void Simulation::report(JobIndex job, JobPhase phase, bool newly_submitted) {
-  // After the last submission only a scheduler that polls by itself needs reports.
-  if (submitted_ == scenario_.trace.jobs.size() && !after_poll_) return;
-  const JobOutcome& outcome = result_.jobs[job];
-  const PartitionSet partitions =
-      phase == JobPhase::waiting ? listed(job).members() : PartitionSet{outcome.partition};
-  if (*partitions.begin() >= scenario_.routed_partitions) return;
-  unpolled_.push_back({job, phase, newly_submitted, request(job), partitions,
-                       Seconds{scenario_.trace.jobs[job].submit}, Seconds{outcome.start},
-                       Seconds{now_}});
 }
 
 }  // namespace shunt::sim

@@ -4,12 +4,16 @@
 #include <unordered_map>
 
 #include "shunt/router.hpp"
+#include "sim_harness/replay/job_arrays.hpp"
+#include "sim_harness/replay/poll_clock.hpp"
 #include "sim_harness/replay/replay.hpp"
+#include "sim_harness/replay/transit.hpp"
 
 namespace shunt::sim {
 
-/// The event loop of one replay. It stands where slurmctld does: it asks the Router about each
-/// job, shows it the cluster at each poll, and leaves the order of starts to a Scheduler.
+/// The event loop of one replay. It stands where slurmctld and the plugin do: it asks the Router
+/// about each submission, shows it the cluster at each poll, applies its revisions, and leaves the
+/// order of starts to a Scheduler. What concerns polls is in simulation_polls.cpp.
 class Simulation {
  public:
   Simulation(const Scenario& scenario, const Config& config, const ReplayOptions& options);
@@ -20,18 +24,26 @@ class Simulation {
   // For schedulers.
   double now() const { return now_; }
   const Scenario& scenario() const { return scenario_; }
+  const Config& config() const { return config_; }
   const Machine& machine() const { return machine_; }
-  Router& router() { return router_; }
   const PartitionList& listed(JobIndex job) const { return result_.lists[result_.jobs[job].list]; }
-  /// Gives a waiting job another list of eligible partitions, and returns it with the limit that it
-  /// needs there. `reason` is a string literal.
-  WaitingJob reassign(JobIndex job, PartitionList list, std::string_view reason);
-  void start(const WaitingJob& waiting, PartitionIndex partition);
-  /// Shows the Router what has happened so far, as of `time`.
-  void poll(double time);
-  /// For a scheduler that polls by itself: `hook` is called with the time after every poll.
-  void after_each_poll(std::function<void(double)> hook) { after_poll_ = std::move(hook); }
   std::string_view reason(JobIndex job) const { return result_.reasons[result_.jobs[job].reason]; }
+  std::int32_t nudge(JobIndex job) const { return polling_ ? states_[job].grant.nudge : 0; }
+  /// For a scheduler that deals jobs out by itself: narrows the list of a job that it is given, and
+  /// returns the job with the limit that it needs there. `reason` is a string literal.
+  WaitingJob reassign(JobIndex job, const PartitionList& list, std::string_view reason);
+  /// `portions` are for a scheduler that picks the nodes itself.
+  void start(const WaitingJob& waiting, PartitionIndex partition,
+             std::span<const Machine::Portion> portions = {});
+
+  /// The next poll shows these two.
+  void waits_for(JobIndex job, Pending pending);
+  /// With the partitions of Config::cluster.
+  void update_cluster(Cluster cluster);
+  /// No poll is made before `time`, as when the controller is too busy.
+  void delay_polls(double time) { clock_.suspend_until(time); }
+  /// The Router starts anew from what it has saved, and is shown all jobs again.
+  void restart_router();
 
  private:
   struct EndsLater {
@@ -39,34 +51,63 @@ class Simulation {
       return a.end != b.end ? a.end > b.end : a.job > b.job;
     }
   };
+  struct JobState {
+    Grant grant;
+    JobPhase phase = JobPhase::gone;
+    bool polled = false;
+    bool changed = false;
+  };
 
-  void poll_if_due(double next_event);
-  void finish_due(Scheduler& scheduler);
-  void submit(JobIndex job, Scheduler& scheduler);
-  double route(JobIndex job);
-  Decision decide(JobIndex job);
+  double next_event() const;
+  void step();
+  void finish_due();
+  void submit(JobIndex job);
+  Grant decide(JobIndex job, std::uint32_t tasks);
+  Decision ask_router(JobIndex job, std::uint32_t tasks);
+  PartitionList on_machine(PartitionList list, bool with_default) const;
   JobRequest request(JobIndex job) const;
   void record_list(JobIndex job, const PartitionList& list, std::string_view reason);
-  void report(JobIndex job, JobPhase phase, bool newly_submitted = false);
+  void enqueue(JobIndex job, double limit, bool by_transit);
+  std::uint32_t least_cpus(JobIndex job) const;
+  void sample_plan();
+
+  /// Returns whether any job was revised.
+  bool poll();
+  void note_change(JobIndex job);
+  bool has_started(JobIndex job) const {
+    return states_[job].phase == JobPhase::running || states_[job].phase == JobPhase::finished;
+  }
+  JobReport report(std::uint64_t id);
+  void apply(const Revision& revision);
+  void apply_to_waiting(JobIndex job, const Revision& revision);
 
   const Scenario& scenario_;
+  const Config& config_;
   const ReplayOptions& options_;
   bool as_recorded_;
   Router router_;
-  bool polling_;
-  double poll_interval_;
   Machine machine_;
+  Scheduler* scheduler_ = nullptr;
+  JobArrays arrays_;
+  Transit transit_;
+  std::optional<PartitionIndex> other_default_;
   std::priority_queue<RunningJob, std::vector<RunningJob>, EndsLater> running_;
   ReplayResult result_;
-
   double now_ = 0;
   JobIndex submitted_ = 0;
   std::size_t started_ = 0;
-  double polled_at_ = -kNever;
-  std::vector<JobReport> unpolled_;
-  std::function<void(double)> after_poll_;
   std::unordered_map<std::string, std::uint32_t> list_positions_;
   std::uint32_t last_list_ = 0;
+
+  bool polling_ = false;
+  PollClock clock_;
+  std::vector<JobState> states_;        ///< Only while polling.
+  std::vector<std::uint64_t> changed_;  ///< The ids to report.
+  std::vector<JobReport> reports_;
+  std::optional<Cluster> next_cluster_;
 };
+
+/// A replay shows what the file would do once it is in force, so it has no shadow and no trial.
+Router router_for_replay(const Config& config);
 
 }  // namespace shunt::sim

@@ -3,7 +3,6 @@
 #include <string>
 #include <vector>
 
-#include "policy_core/routing/router_core.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace shunt::testing {
@@ -14,7 +13,8 @@ class DrivenRouter {
   explicit DrivenRouter(std::string_view yaml) : router(router_from(yaml)) {}
 
   /// The names of the partitions that the job would get, joined without a separator.
-  std::string list(const JobRequest& job) const { return names(router.core().preview(job)); }
+  std::string list(const JobRequest& job) const { return names(preview(job)); }
+  Decision preview(const JobRequest& job) const { return router.explain(job, now).decision; }
   std::string route(const JobRequest& job) { return names(router.route(job, now + Seconds{1})); }
 
   std::uint64_t wait(const JobRequest& job, PartitionSet partitions) {
@@ -34,7 +34,7 @@ class DrivenRouter {
     reports_.clear();
   }
 
-  PartitionLoad load(PartitionIndex partition) const { return router.core().loads()[partition]; }
+  PartitionLoad load(PartitionIndex partition) const { return router.status(now).loads[partition]; }
 
   Router router;
   Seconds now{1e6};
@@ -45,7 +45,7 @@ class DrivenRouter {
   std::string names(const Decision& decision) const {
     std::string text;
     for (const PartitionIndex p : decision.partitions) {
-      text += router.core().eligibility().cluster().partitions[p].name;
+      text += router.cluster().partitions[p].name;
     }
     return text;
   }

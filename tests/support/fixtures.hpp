@@ -28,6 +28,11 @@ inline Router router_from(std::string_view yaml) {
   return value_or_throw(Router::create(config_from(yaml)));
 }
 
+/// Shows policies these loads, as if a poll at `time` had found them.
+inline void assume_loads(Router& router, std::span<const PartitionLoad> loads, Seconds time = {}) {
+  router.observe({.time = time, .loads = loads, .trusted_for = kUnlimited});
+}
+
 inline std::string shared_path(const std::string& name) {
   return SHUNT_SOURCE_DIR "/../shared/" + name;
 }

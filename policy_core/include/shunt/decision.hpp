@@ -45,6 +45,7 @@ struct Decision {
   /// The list goes on with the default partition, which is one of Cluster::other_partitions.
   bool with_default = false;
   bool shadow = false;  ///< Nothing is to be applied, not even the nudge.
+  std::string qos;      ///< The one that the job must be given; empty if it keeps its own.
 };
 
 /// A change to a job that a poll has shown.
@@ -55,6 +56,7 @@ struct Revision {
   std::optional<std::int32_t> nudge;  ///< The new value, not a difference.
   std::string_view reason;            ///< A few words, with static lifetime.
   bool with_default = false;          ///< As in a Decision.
+  std::optional<std::string> qos;     ///< Nothing: unchanged.
 
   bool moves() const { return !partitions.empty() || with_default; }
 };

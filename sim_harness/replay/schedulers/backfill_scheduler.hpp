@@ -20,11 +20,7 @@ class BackfillScheduler : public Scheduler {
   void enqueue(const WaitingJob& waiting) override;
   void released(const RunningJob& running) override;
   void pass() override;
-
-  /// Takes a waiting job out, so that it can be enqueued with another list. Not during a pass.
-  void withdraw(JobIndex job);
-  /// New jobs join it in the next pass.
-  WaitingQueue& queue(PartitionIndex partition) { return lanes_[partition].queue; }
+  void withdraw(JobIndex job) override;
 
  private:
   struct Lane {

@@ -24,8 +24,8 @@ DrivenRouter site_with_history(const std::string& yaml) {
 }
 
 void fill_partitions(DrivenRouter& site, Seconds limit) {
-  for (PartitionIndex p = 0; p < site.router.core().capacities().size(); ++p) {
-    const auto cpus = static_cast<std::uint32_t>(site.router.core().capacities()[p].cpus);
+  for (PartitionIndex p = 0; p < site.router.cluster().partitions.size(); ++p) {
+    const auto cpus = cpus_of(site.router.cluster(), site.router.cluster().partitions[p]);
     site.run({.cpus = cpus, .time_limit = limit}, p);
   }
   site.poll();
@@ -115,9 +115,9 @@ TEST(Adaptive, JobsConfinedToSmallPartitionsGetAllOfThemOnceAQueueForms) {
 TEST(Adaptive, WithTheLargestDownTheNextTakesEveryJob) {
   DrivenRouter site = site_with_history(std::string(kThreeSizes));
   fill_partitions(site, 10h);
-  Cluster cluster = site.router.core().eligibility().cluster();
+  Cluster cluster = site.router.cluster();
   cluster.partitions[1].up = false;
-  site.router.core().update_cluster(cluster);
+  ASSERT_FALSE(site.router.update_cluster(cluster));
   EXPECT_EQ(site.list(kLargeJob), "b");
   EXPECT_EQ(site.list(kSmallJob), "cb");
 }
@@ -128,9 +128,7 @@ TEST(Adaptive, ServesOneAndSixtyFourPartitions) {
   for (int p = 0; p < 64; ++p) yaml += "  - {name: p" + std::to_string(p) + ", cpus: 10}\n";
   DrivenRouter site = site_with_history(yaml);
   fill_partitions(site, 10h);
-  const auto listed = [&](const JobRequest& job) {
-    return site.router.core().preview(job).partitions.size();
-  };
+  const auto listed = [&](const JobRequest& job) { return site.preview(job).partitions.size(); };
   EXPECT_EQ(listed(kSmallJob), 64U);
   EXPECT_THAT(listed(kLargeJob), ::testing::AllOf(::testing::Gt(1U), ::testing::Lt(48U)));
 }

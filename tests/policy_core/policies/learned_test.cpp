@@ -7,7 +7,6 @@
 
 #include "policy_core/queueing/distribution.hpp"
 #include "policy_core/queueing/work_cutoffs.hpp"
-#include "policy_core/routing/router_core.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace shunt {
@@ -44,8 +43,8 @@ struct Site {
     for (int job = 0; job < jobs; ++job) {
       now += Seconds{gap};
       const Seconds limit{submitted.emplace_back(limits(random))};
-      router.core().learn_submission({.time_limit = limit}, now);
-      router.core().replan_if_due(now);
+      const JobReport report{0, JobPhase::gone, true, {.time_limit = limit}, {}, now};
+      router.observe({now, {&report, 1}});
     }
     return submitted;
   }
@@ -54,7 +53,7 @@ struct Site {
 
   /// The fraction of 10,000 jobs with this limit that each partition gets.
   std::vector<double> split_of(double limit) {
-    std::vector<double> shares(router.core().capacities().size());
+    std::vector<double> shares(router.cluster().partitions.size());
     for (int job = 0; job < 10'000; ++job) shares[route(limit).partitions[0]] += 1e-4;
     return shares;
   }
@@ -77,9 +76,9 @@ struct Site {
   }
 
   void take_down(PartitionIndex partition) {
-    Cluster cluster = router.core().eligibility().cluster();
+    Cluster cluster = router.cluster();
     cluster.partitions[partition].up = false;
-    router.core().update_cluster(cluster);
+    ASSERT_FALSE(router.update_cluster(cluster));
   }
 
   Router router;
@@ -102,7 +101,7 @@ TEST(SitaE, GivesEachPartitionItsShareOfABoundedParetoSample) {
   for (const double alpha : {0.7, 1.0, 1.1, 1.5, 2.0}) {
     Site site("sita-e", kUnlikeThree);
     const auto limits = site.submit(30'000, 0.001, drawn_from(BoundedPareto{300, 1e7, alpha}));
-    site.router.core().replan_if_due(site.now + std::chrono::hours{1});
+    site.router.observe({site.now + std::chrono::hours{1}});
     EXPECT_THAT(site.work_shares(limits),
                 ElementsAre(DoubleNear(0.2, 0.002), DoubleNear(0.3, 0.003), DoubleNear(0.5, 0.005)))
         << "alpha " << alpha;
@@ -189,7 +188,7 @@ TEST(MinMax, RoutesByCapacityPastSaturationAndSaysSo) {
   EXPECT_EQ(site.router.plan().note, "saturated");
   EXPECT_EQ(site.route(100).reason, "saturated: by capacity");
   EXPECT_THAT(site.split_of(100), Pointwise(DoubleNear(0.015), {2 / 3.0, 1 / 3.0}));
-  site.router.core().replan_if_due(site.now + std::chrono::days{2});
+  site.router.observe({site.now + std::chrono::days{2}});
   EXPECT_EQ(site.router.plan().note, "");
 }
 
@@ -258,7 +257,7 @@ TEST(FutureCost, MovesAJobThatSoonestCompletionWouldQueue) {
     Site site(policy, kFastAndSlow);
     const std::vector<PartitionLoad> loads{{.running_jobs = 1, .running_work = 7},
                                            {.idle_cpus = 1}};
-    site.router.core().assume_loads(loads, site.now);
+    testing::assume_loads(site.router, loads, site.now);
     return site.route(10).partitions[0];
   };
   EXPECT_EQ(place("soonest-completion"), 0U);
@@ -276,7 +275,7 @@ TEST(QueuePolicies, CountJobsOrWorkPerCpu) {
     const std::vector<PartitionLoad> loads{
         {.running_jobs = 2, .waiting_jobs = 2, .waiting_cpus = 2, .waiting_work = 100},
         {.running_jobs = 8, .waiting_jobs = 4, .waiting_cpus = 4, .waiting_work = 800}};
-    site.router.core().assume_loads(loads, site.now);
+    testing::assume_loads(site.router, loads, site.now);
     return site.route(10).partitions[0];
   };
   EXPECT_EQ(place("shortest-queue"), 1U);

@@ -2,7 +2,6 @@
 
 #include <map>
 
-#include "policy_core/routing/router_core.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace shunt {
@@ -23,7 +22,7 @@ std::string sharing_yaml(const std::string& policy) {
 
 Router sharing_router(const std::string& policy, const std::vector<PartitionLoad>& loads = {}) {
   Router router = testing::router_from(sharing_yaml(policy));
-  if (!loads.empty()) router.core().assume_loads(loads, Seconds{0});
+  if (!loads.empty()) testing::assume_loads(router, loads, Seconds{0});
   return router;
 }
 
@@ -39,7 +38,7 @@ Counts places_under(const std::string& policy, const std::vector<PartitionLoad>&
   Router router = sharing_router(policy);
   Counts counts;
   for (int job = 0; job < 3000; ++job) {
-    router.core().assume_loads(loads, Seconds{0});
+    testing::assume_loads(router, loads, Seconds{0});
     ++counts[place_of(router, {.cpus = cpus, .user = "ada"})];
   }
   return counts;
@@ -48,9 +47,9 @@ Counts places_under(const std::string& policy, const std::vector<PartitionLoad>&
 Counts all_in(PartitionIndex partition) { return {{partition, 3000}}; }
 
 void take_down(Router& router, PartitionIndex partition) {
-  Cluster cluster = router.core().eligibility().cluster();
+  Cluster cluster = router.cluster();
   cluster.partitions[partition].up = false;
-  router.core().update_cluster(cluster);
+  ASSERT_FALSE(router.update_cluster(cluster));
 }
 
 TEST(BySource, SpreadsUsersByCapacityAndMovesOnlyThoseWhoseHomeIsDown) {
@@ -134,16 +133,29 @@ TEST(Reverse, KeepsJobsAtHomeAtSubmission) {
   EXPECT_EQ(places_under("{name: reverse, home: a}", {full_with(99), kDry, kDry}), all_in(0));
 }
 
+/// The partitions' waiting jobs are all of one CPU.
+std::vector<Revision> revisions_of(Router router, const std::vector<PartitionLoad>& loads) {
+  std::vector<JobReport> jobs;
+  for (PartitionIndex p = 0; p < loads.size(); ++p) {
+    for (int job = 0; job < loads[p].waiting_jobs; ++job) {
+      jobs.push_back(
+          {.id = jobs.size(), .request = {.time_limit = Seconds{60}}, .partitions = {p}});
+    }
+  }
+  router.observe({.jobs = jobs, .loads = loads});
+  return router.revise(Seconds{0});
+}
+
 std::size_t moves_under(const std::string& parameters, const std::vector<PartitionLoad>& loads) {
-  return sharing_router("{name: reverse, " + parameters + "}", loads).core().transfers().size();
+  return revisions_of(sharing_router("{name: reverse, " + parameters + "}"), loads).size();
 }
 
 TEST(Reverse, FillsADryPartitionFromOnePastItsThreshold) {
-  const auto moves =
-      sharing_router("reverse", {full_with(9), kDry, full_with(0)}).core().transfers();
+  const auto moves = revisions_of(sharing_router("reverse"), {full_with(9), kDry, full_with(0)});
   ASSERT_EQ(moves.size(), 4U);
-  for (const Transfer& move : moves) {
-    EXPECT_EQ(std::tuple(move.from, move.to, move.max_cpus), std::tuple(0U, 1U, 4.0));
+  for (std::size_t job = 0; job < moves.size(); ++job) {
+    EXPECT_EQ(moves[job].id, job);
+    EXPECT_EQ(moves[job].partitions, PartitionList{1});
   }
   EXPECT_EQ(moves_under("thresholds: [7, 0, 0]", {full_with(9), kDry, full_with(0)}), 2U);
   EXPECT_EQ(moves_under("thresholds: 0", {full_with(9), kDry, kDry}), 8U);
@@ -156,12 +168,13 @@ TEST(Reverse, CanProbeOnlyWhenAJobEnds) {
 }
 
 TEST(Reverse, EmptiesAPartitionThatIsDownAndSendsItNothing) {
-  Router router = sharing_router("{name: reverse, thresholds: 5}");
-  take_down(router, 0);
-  router.core().assume_loads(std::vector{full_with(2), kDry, full_with(5)}, Seconds{0});
-  EXPECT_EQ(router.core().transfers().size(), 2U);
-  router.core().assume_loads(std::vector{kDry, full_with(9), full_with(9)}, Seconds{0});
-  EXPECT_TRUE(router.core().transfers().empty());
+  const auto without_a = [] {
+    Router router = sharing_router("{name: reverse, thresholds: 5}");
+    take_down(router, 0);
+    return router;
+  };
+  EXPECT_EQ(revisions_of(without_a(), {full_with(2), kDry, full_with(0)}).size(), 2U);
+  EXPECT_TRUE(revisions_of(without_a(), {kDry, full_with(9), full_with(9)}).empty());
 }
 
 TEST(SharingPolicies, WorkOnASinglePartition) {
@@ -169,7 +182,7 @@ TEST(SharingPolicies, WorkOnASinglePartition) {
     Router router =
         testing::router_from(fmt::format("policy: {}\npartitions: [{{name: a, cpus: 1}}]", name));
     for (int job = 0; job < 3; ++job) EXPECT_EQ(place_of(router, {.user = "ada"}), 0U) << name;
-    EXPECT_TRUE(router.core().transfers().empty());
+    EXPECT_TRUE(revisions_of(std::move(router), {full_with(3)}).empty());
   }
 }
 

@@ -66,7 +66,7 @@ TEST(Router, CountsRoutedJobsUntilAPollAfterThemAndPreviewsNever) {
 
 TEST(Router, ListsEveryPartitionWithoutLiveDataAndStretchesTheLimit) {
   DrivenRouter site(kLeastWork);
-  site.router.core().set_load_known(false);
+  site.router.observe({.trusted_for = 0s});
   const Decision decision = site.router.route({.time_limit = 1h}, 0s);
   EXPECT_EQ(decision.partitions, (PartitionList{0, 1}));
   EXPECT_EQ(decision.time_limit, 2h);
@@ -88,15 +88,15 @@ TEST(SavedState, RestoresThePlanAndTheEstimates) {
   EXPECT_TRUE(after.router.plan().learned);
   EXPECT_EQ(after.router.plan(), before.router.plan());
   const JobRequest job{.time_limit = 8h, .user = "even"};
-  EXPECT_EQ(after.router.core().preview(job).size, before.router.core().preview(job).size);
-  EXPECT_LT(after.router.core().preview(job).size, 2h);
+  EXPECT_EQ(after.preview(job).size, before.preview(job).size);
+  EXPECT_LT(after.preview(job).size, 2h);
 }
 
 TEST(SavedState, UnderAnotherSizeMeasureKeepsTheHistoryButNotTheSizes) {
   DrivenRouter after("size: estimated-work\npartitions: [{name: a, cpus: 4}]");
   ASSERT_FALSE(after.router.restore(trained_site().router.save()));
-  EXPECT_EQ(after.router.core().learner().submitted(), 0U);
-  EXPECT_LT(after.router.core().preview({.time_limit = 8h, .user = "even"}).size, 2h);
+  EXPECT_EQ(after.router.status(0s).jobs_learned, 0U);
+  EXPECT_LT(after.preview({.time_limit = 8h, .user = "even"}).size, 2h);
 }
 
 TEST(SavedState, EveryTruncationIsRefusedAndChangesNothing) {

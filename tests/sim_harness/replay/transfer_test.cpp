@@ -1,4 +1,3 @@
-#include "sim_harness/papers/taxonomy/service_rules.hpp"
 #include "tests/support/fixtures.hpp"
 #include "tests/support/replay_cases.hpp"
 
@@ -51,7 +50,8 @@ TEST(ReverseInReplay, MovesNoFasterThanThePluginMay) {
   std::vector<TraceJob> jobs(7, exact_job(0, 1000));
   jobs[0].cpus = 4;
   const auto test = two_homes("reverse", jobs, "cpus: 10", "max_moves_per_minute: 3");
-  EXPECT_EQ(test.starts(), (Starts{0, 0, 0, 0, 20, 40, 60}));
+  // One of the three is kept for a rescue.
+  EXPECT_EQ(test.starts(), (Starts{0, 10, 10, 30, 50, 70, 90}));
 }
 
 TEST(ForwardInReplay, DelaysOnlyTheJobsThatLeaveHome) {
@@ -66,12 +66,6 @@ TEST(ForwardInReplay, DelaysOnlyTheJobsThatLeaveHome) {
     delays += starts[job + 1] - jobs[job + 1].submit;
   }
   EXPECT_NEAR(delays / 400, 30, 4);
-}
-
-TEST(MovingPolicies, AreRefusedUnderASchedulerThatCannotMoveJobs) {
-  EXPECT_THROW(
-      two_homes("reverse", {exact_job(0, 1)}).replay({.scheduler = shortest_job_service()}),
-      InputError);
 }
 
 TEST(MovingPolicies, LoseNoJobOverfillNothingAndRepeatThemselves) {

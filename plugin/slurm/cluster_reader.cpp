@@ -3,11 +3,14 @@
 #include <dlfcn.h>
 
 #include <algorithm>
+#include <set>
 
 #include "plugin/slurm/replies.hpp"
 #include "plugin/slurm/slurm_call.hpp"
 #include "plugin/translation/account_translation.hpp"
+#include "plugin/translation/directory_translation.hpp"
 #include "plugin/translation/job_translation.hpp"
+#include "policy_core/status/user_ids.hpp"
 
 namespace shunt::plugin {
 namespace {
@@ -28,6 +31,43 @@ Reply<slurm_conf_t> load_settings() {
              "reading Slurm's configuration");
 }
 
+Reply<node_info_msg_t> load_nodes(const slurm_conf_t& settings) {
+  // With future nodes shown, only cloud nodes are ever hidden. The details tell the GPUs in use.
+  const std::uint16_t flags =
+      SHOW_ALL | SHOW_LOCAL | SHOW_FUTURE | (settings.gres_plugins != nullptr ? SHOW_DETAIL : 0);
+  return ask([&](node_info_msg_t** reply) { return slurm_load_node(0, reply, flags); }, free_nodes,
+             "reading nodes");
+}
+
+Reply<reserve_info_msg_t> load_reservations() {
+  return ask([](reserve_info_msg_t** reply) { return slurm_load_reservations(0, reply); },
+             free_reservations, "reading reservations");
+}
+
+bool is_in_federation() {
+  void* federation = nullptr;
+  check_call(slurm_load_federation(&federation), "reading the federation");
+  if (federation == nullptr) return false;
+  slurm_destroy_federation_rec(federation);
+  return true;
+}
+
+/// Ascending.
+std::vector<std::string> groups_that_matter(const Cluster& cluster, const Directory& directory) {
+  std::set<std::string> names;
+  for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {
+    for (const Partition& partition : *list) {
+      names.insert(partition.access.groups.begin(), partition.access.groups.end());
+      names.insert(partition.rules.groups.begin(), partition.rules.groups.end());
+    }
+  }
+  for (const Entrance& entrance : directory.entrances) {
+    for (const Magnet& magnet : entrance.magnets)
+      names.insert(magnet.groups.begin(), magnet.groups.end());
+  }
+  return {names.begin(), names.end()};
+}
+
 /// A controller that has never reached slurmdbd has no list of associations, and crashes when it is
 /// asked for it. One that enforces associations does not start without.
 bool controller_has_associations(const slurm_conf_t& settings) {
@@ -41,18 +81,38 @@ bool controller_has_associations(const slurm_conf_t& settings) {
 ClusterView ClusterReader::read(const Cluster& configured) {
   const auto settings = load_settings();
   const auto partitions = load(slurm_load_partitions, free_partitions, "reading partitions");
-  const auto nodes = load(slurm_load_node, free_nodes, "reading nodes");
-  ClusterView view = translate_cluster(configured, *partitions, *nodes, *settings);
-  if (accounts_matter(view.cluster, *settings) && controller_has_associations(*settings)) {
+  const auto nodes = load_nodes(*settings);
+  const auto reservations = load_reservations();
+  const SlurmState state{*settings,
+                         {partitions->partition_array, partitions->record_count},
+                         {nodes->node_array, nodes->record_count},
+                         {reservations->reservation_array, reservations->record_count},
+                         std::chrono::system_clock::now().time_since_epoch()};
+  ClusterView view = translate_cluster(configured, state);
+  // Even where nothing is enforced, Slurm refuses a list that spans associations.
+  const bool has_database = has_accounting_database(*settings);
+  if (has_database && controller_has_associations(*settings)) {
     read_accounts(*settings);
   } else {
     accounts_.reset();
   }
-  read_groups(view.cluster, *settings);
 
-  Directory directory = translate_entrances(view.cluster, *partitions, *settings);
+  // Only the users that reservations still name are kept.
+  ByName<std::optional<std::uint32_t>> users;
+  Directory directory =
+      translate_directory(view.cluster, state, accounts_, [&](const std::string& name) {
+        const auto [entry, is_new] = users.try_emplace(name);
+        if (is_new) {
+          const auto known = users_.find(name);
+          entry->second =
+              known != users_.end() && known->second ? known->second : look_up_user(name);
+        }
+        return entry->second;
+      });
+  users_ = std::move(users);
+  if (has_database && is_in_federation()) directory.federated_as = text_of(settings->cluster_name);
+  read_groups(groups_that_matter(view.cluster, directory), *settings);
   directory.groups = roster_.groups();
-  directory.accounts = accounts_;
   directory.tally = &submit_tally();
   directory.tally_at_reading = tally_at_reading_;
   view.directory = directory_ = std::make_shared<const Directory>(std::move(directory));
@@ -76,15 +136,7 @@ void ClusterReader::read_accounts(const slurm_conf_t& settings) {
   accounts_timer_.set(start, kReadingPausePerCost * (steady_now() - start));
 }
 
-void ClusterReader::read_groups(const Cluster& cluster, const slurm_conf_t& settings) {
-  std::vector<std::string> names;
-  for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {
-    for (const Partition& partition : *list) {
-      std::ranges::copy(partition.access.groups, std::back_inserter(names));
-    }
-  }
-  std::ranges::sort(names);
-  names.erase(std::unique(names.begin(), names.end()), names.end());
+void ClusterReader::read_groups(std::vector<std::string> names, const slurm_conf_t& settings) {
   const Seconds start = steady_now();
   if (names == group_names_ && !groups_timer_.due(start)) return;
   const bool slurm_refreshes = settings.group_time != 0 && settings.group_force != 0;

@@ -17,13 +17,14 @@ class ClusterReader {
 
  private:
   void read_accounts(const slurm_conf_t& settings);
-  void read_groups(const Cluster& cluster, const slurm_conf_t& settings);
+  void read_groups(std::vector<std::string> names, const slurm_conf_t& settings);
 
   std::shared_ptr<const Directory> directory_;
   std::shared_ptr<const Accounts> accounts_;
   SubmitTally::Reading tally_at_reading_{};
   GroupRoster roster_;
   std::vector<std::string> group_names_;
+  ByName<std::optional<std::uint32_t>> users_;
   Timer accounts_timer_, groups_timer_;
 };
 

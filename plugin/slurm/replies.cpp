@@ -28,6 +28,12 @@ void clear_forgotten_node_fields(Node& node) {
   if constexpr (requires { node.parameters; }) clear_field(node.parameters);
 }
 
+template <typename Reservation>
+void clear_forgotten_reservation_fields(Reservation& reservation) {
+  clear_field(reservation.groups);
+  if constexpr (requires { reservation.comment; }) clear_field(reservation.comment);
+}
+
 }  // namespace
 
 void free_jobs(job_info_msg_t* reply) {
@@ -48,6 +54,13 @@ void free_partitions(partition_info_msg_t* reply) {
     clear_field(partition.nodesets);
   }
   slurm_free_partition_info_msg(reply);
+}
+
+void free_reservations(reserve_info_msg_t* reply) {
+  for (auto& reservation : std::span(reply->reservation_array, reply->record_count)) {
+    clear_forgotten_reservation_fields(reservation);
+  }
+  slurm_free_reservation_info_msg(reply);
 }
 
 }  // namespace shunt::plugin

@@ -9,5 +9,6 @@ namespace shunt::plugin {
 void free_jobs(job_info_msg_t* reply);
 void free_nodes(node_info_msg_t* reply);
 void free_partitions(partition_info_msg_t* reply);
+void free_reservations(reserve_info_msg_t* reply);
 
 }  // namespace shunt::plugin

@@ -4,23 +4,24 @@
 
 #include <algorithm>
 #include <unordered_map>
+#include <utility>
 
 #include "plugin/translation/slurm_list.hpp"
-#include "plugin/translation/slurm_string.hpp"
+#include "plugin/translation/slurm_state.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/support/text.hpp"
+
+// In every Slurm, but not in its public headers.
+extern "C" {
+std::int64_t slurm_bit_size(bitstr_t* bitmap);
+int slurm_bit_test(bitstr_t* bitmap, std::int64_t bit);
+}
 
 namespace shunt::plugin {
 namespace {
 
 using Kind = AccountingLimit::Kind;
 
-// Bits of AccountingStorageEnforce, which the public headers do not name.
-constexpr std::uint16_t kEnforcesAssociations = 0x1;
-constexpr std::uint16_t kEnforcesLimits = 0x2;
-constexpr std::uint16_t kEnforcesQos = 0x8;
-
-constexpr bool kAccessListsCoverChildren = SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(23, 2, 0);
 /// Ends the walk up a damaged hierarchy.
 constexpr std::size_t kDeepestAccount = 100;
 
@@ -36,54 +37,89 @@ class LimitList {
   explicit LimitList(const assoc_mgr_info_msg_t& records)
       : resources_(records.tres_names, records.tres_cnt) {}
 
-  void add_for_job(Kind kind, std::uint32_t limit, double spent = 0) {
-    if (limit < NO_VAL) add(kind, kJobResource, limit - spent);
+  void add_for_job(Kind kind, std::uint32_t limit, double used = 0, double spent = 0) {
+    if (limit < NO_VAL) add(kind, kJobResource, limit - spent, used);
   }
 
-  /// `limits` and `spent_seconds` have `count` entries, in the order of the reply's TRES.
+  /// The arrays have `count` entries, in the order of the reply's TRES. Of limits on time, what is
+  /// used and spent is in seconds.
   void add_per_resource(Kind kind, const std::uint64_t* limits, std::size_t count,
-                        const long double* spent_seconds = nullptr) {
+                        const std::uint64_t* used = nullptr, const long double* spent = nullptr) {
+    const double unit = kind >= Kind::minutes_per_job ? 60 : 1;
     for (std::size_t i = 0; limits != nullptr && i < std::min(count, resources_.size()); ++i) {
+      const auto entry = [&](const auto* amounts) {
+        return amounts != nullptr ? static_cast<double>(amounts[i]) / unit : 0;
+      };
       if (limits[i] >= NO_VAL64) continue;
-      const double spent =
-          spent_seconds != nullptr ? static_cast<double>(spent_seconds[i]) / 60 : 0;
-      add(kind, text_of(resources_[i]), static_cast<double>(limits[i]) - spent);
+      add(kind, text_of(resources_[i]), static_cast<double>(limits[i]) - entry(spent), entry(used));
     }
   }
 
   /// What a QOS and an association have in common.
   template <typename Record>
-  void add_group_limits(const Record& record) {
+  void add_group_limits(const Record& record, std::uint32_t running_jobs) {
     const auto& usage = *record.usage;
-    add_for_job(Kind::per_group, record.grp_jobs);
-    add_for_job(Kind::minutes_left, record.grp_wall, usage.grp_used_wall / 60);
-    add_per_resource(Kind::per_group, record.grp_tres_ctld, usage.tres_cnt);
-    add_per_resource(Kind::running_minutes_per_group, record.grp_tres_run_mins_ctld,
-                     usage.tres_cnt);
+    add_for_job(Kind::per_group, record.grp_jobs, running_jobs);
+    add_for_job(Kind::minutes_left, record.grp_wall, 0, usage.grp_used_wall / 60);
+    add_per_resource(Kind::per_group, record.grp_tres_ctld, usage.tres_cnt, usage.grp_used_tres);
+    add_per_resource(Kind::running_minutes_per_group, record.grp_tres_run_mins_ctld, usage.tres_cnt,
+                     usage.grp_used_tres_run_secs);
     add_per_resource(Kind::minutes_left, record.grp_tres_mins_ctld, usage.tres_cnt,
-                     usage.usage_tres_raw);
+                     usage.grp_used_tres_run_secs, usage.usage_tres_raw);
   }
 
-  std::vector<AccountingLimit> take() { return std::move(limits_); }
+  std::vector<AccountingLimit> take() { return std::exchange(limits_, {}); }
 
  private:
-  void add(Kind kind, std::string_view resource, double amount) {
+  void add(Kind kind, std::string_view resource, double amount, double used) {
     amount = std::max(amount, 0.0);
     for (AccountingLimit& limit : limits_) {
       if (limit.kind != kind || limit.resource != resource) continue;
+      const double room = std::min(limit.amount - limit.used, amount - used);
       limit.amount = std::min(limit.amount, amount);
+      limit.used = limit.amount - room;
       return;
     }
-    limits_.push_back({kind, std::string(resource), amount});
+    limits_.push_back({kind, std::string(resource), amount, used});
   }
 
   std::span<char* const> resources_;
   std::vector<AccountingLimit> limits_;
 };
 
+/// Older releases do not keep count of it.
+template <typename Used>
+const std::uint64_t* running_seconds_of(const Used& used) {
+  if constexpr (requires { used.tres_run_secs; }) return used.tres_run_secs;
+  return nullptr;
+}
+
+/// What each user and each account has running under the QOS's limits.
+void add_qos_use(const slurmdb_qos_rec_t& record, LimitList& list, QosRecord& qos) {
+  const std::size_t count = record.usage->tres_cnt;
+  for (const auto* used : items_of<slurmdb_used_limits_t>(record.usage->user_limit_list)) {
+    if (used->jobs == 0) continue;
+    list.add_for_job(Kind::per_user, record.max_jobs_pu, used->jobs);
+    list.add_per_resource(Kind::per_user, record.max_tres_pu_ctld, count, used->tres);
+    list.add_per_resource(Kind::running_minutes_per_user, record.max_tres_run_mins_pu_ctld, count,
+                          running_seconds_of(*used));
+    if (auto limits = list.take(); !limits.empty()) qos.used_by_user[used->uid] = std::move(limits);
+  }
+  for (const auto* used : items_of<slurmdb_used_limits_t>(record.usage->acct_limit_list)) {
+    if (used->jobs == 0) continue;
+    list.add_for_job(Kind::per_account, record.max_jobs_pa, used->jobs);
+    list.add_per_resource(Kind::per_account, record.max_tres_pa_ctld, count, used->tres);
+    list.add_per_resource(Kind::running_minutes_per_account, record.max_tres_run_mins_pa_ctld,
+                          count, running_seconds_of(*used));
+    if (auto limits = list.take(); !limits.empty()) {
+      qos.used_by_account[std::string(text_of(used->acct))] = std::move(limits);
+    }
+  }
+}
+
 void add_qos_limits(const slurmdb_qos_rec_t& record, LimitList list, QosRecord& qos) {
   const slurmdb_qos_usage_t& usage = *record.usage;
-  list.add_group_limits(record);
+  list.add_group_limits(record, usage.grp_used_jobs);
   list.add_for_job(Kind::minutes_per_job, record.max_wall_pj);
   list.add_for_job(Kind::per_user, record.max_jobs_pu);
   list.add_for_job(Kind::per_account, record.max_jobs_pa);
@@ -99,6 +135,9 @@ void add_qos_limits(const slurmdb_qos_rec_t& record, LimitList list, QosRecord& 
     list.add_per_resource(kind, limits, usage.tres_cnt);
   }
   qos.limits = list.take();
+  add_qos_use(record, list, qos);
+  qos.limits_accrual = std::min({record.grp_jobs_accrue, record.max_jobs_accrue_pa,
+                                 record.max_jobs_accrue_pu}) < NO_VAL;
 
   qos.submit_room = submit_room(record.grp_submit_jobs, usage.grp_used_submit_jobs);
   qos.max_submit_per_user = submit_limit(record.max_submit_jobs_pu);
@@ -119,14 +158,20 @@ class AccountTranslator {
  public:
   AccountTranslator(const assoc_mgr_info_msg_t& records, const slurm_conf_t& settings)
       : records_(records),
+        settings_(settings),
         enforces_limits_((settings.accounting_storage_enforce & kEnforcesLimits) != 0),
         accounts_{.requires_association =
                       (settings.accounting_storage_enforce & kEnforcesAssociations) != 0,
                   .enforces_qos = (settings.accounting_storage_enforce & kEnforcesQos) != 0,
-                  .default_qos = "normal"} {}
+                  .default_qos = "normal",
+                  .access_covers_children = SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(23, 2, 0)} {}
 
   Accounts translate() {
-    for (const auto* record : items_of<slurmdb_qos_rec_t>(records_.qos_list)) add_qos(*record);
+    const auto all_qos = items_of<slurmdb_qos_rec_t>(records_.qos_list);
+    for (const slurmdb_qos_rec_t* record : all_qos) add_qos(*record);
+    if (text_of(settings_.preempt_type).ends_with("qos")) {
+      for (const slurmdb_qos_rec_t* record : all_qos) add_preemption(*record);
+    }
     const auto associations = items_of<slurmdb_assoc_rec_t>(records_.assoc_list);
     for (const slurmdb_assoc_rec_t* record : associations) {
       by_id_[record->id] = record;
@@ -149,12 +194,27 @@ class AccountTranslator {
     QosRecord& qos = accounts_.qos[name];
     qos.id = record.id;
     qos.overrides_partition = (record.flags & QOS_FLAG_OVER_PART_QOS) != 0;
-    if (record.usage_factor > 1 && record.usage_factor < NO_VAL)
+    qos.lifts_partition_limits = (record.flags & (QOS_FLAG_PART_MIN_NODE | QOS_FLAG_PART_MAX_NODE |
+                                                  QOS_FLAG_PART_TIME_LIMIT)) != 0;
+    if (record.usage_factor >= 0 && record.usage_factor < NO_VAL)
       qos.usage_factor = record.usage_factor;
     if (record.limit_factor > 0 && record.limit_factor < NO_VAL)
       qos.limit_factor = record.limit_factor;
     if (enforces_limits_ && record.usage != nullptr)
       add_qos_limits(record, LimitList(records_), qos);
+  }
+
+  void add_preemption(const slurmdb_qos_rec_t& record) {
+    QosRecord& qos = accounts_.qos[qos_names_[record.id]];
+    const Preemption own = preemption_of(record.preempt_mode);
+    qos.when_preempted = own != Preemption::none ? own : preemption_of(settings_.preempt_mode);
+    if (record.preempt_bitstr == nullptr) return;
+    for (const auto& [name, victim] : accounts_.qos) {
+      if (victim.id < slurm_bit_size(record.preempt_bitstr) &&
+          slurm_bit_test(record.preempt_bitstr, victim.id) != 0) {
+        qos.preempts.push_back(name);
+      }
+    }
   }
 
   /// The record and those above it.
@@ -168,7 +228,6 @@ class AccountTranslator {
 
   void add_association(const slurmdb_assoc_rec_t& record) {
     if (record.user == nullptr) {
-      if (!kAccessListsCoverChildren) return;
       auto& parents = accounts_.parents[std::string(text_of(record.acct))];
       for (const auto* above : lineage_of(record)) {
         if (above != &record) parents.emplace_back(text_of(above->acct));
@@ -187,6 +246,7 @@ class AccountTranslator {
     const auto name = qos_names_.find(has_only_one ? association.qos_ids[0] : record.def_qos_id);
     association.default_qos = name != qos_names_.end() ? name->second : accounts_.default_qos;
     if (enforces_limits_ && record.usage != nullptr) add_limits(record, association);
+    accounts_.submitted += association.submitted;
     accounts_.users[record.uid].associations.push_back(std::move(association));
   }
 
@@ -194,16 +254,19 @@ class AccountTranslator {
     LimitList list(records_);
     const std::uint32_t resources = record.usage->tres_cnt;
     list.add_for_job(Kind::minutes_per_job, record.max_wall_pj);
-    list.add_for_job(Kind::per_user, record.max_jobs);
+    list.add_for_job(Kind::per_user, record.max_jobs, record.usage->used_jobs);
     list.add_per_resource(Kind::per_job, record.max_tres_ctld, resources);
     list.add_per_resource(Kind::per_node, record.max_tres_pn_ctld, resources);
     list.add_per_resource(Kind::minutes_per_job, record.max_tres_mins_ctld, resources);
+    association.submitted = record.usage->used_submit_jobs;
+    association.limits_accrual = record.max_jobs_accrue < NO_VAL;
     association.own_submit_room =
         submit_room(record.max_submit_jobs, record.usage->used_submit_jobs);
     // The per-job limits are already inherited; those on groups are not.
     for (const slurmdb_assoc_rec_t* level : lineage_of(record)) {
       if (level->usage == nullptr) continue;
-      list.add_group_limits(*level);
+      list.add_group_limits(*level, level->usage->used_jobs);
+      association.limits_accrual |= level->grp_jobs_accrue < NO_VAL;
       std::uint32_t& room =
           level == &record ? association.own_submit_room : association.shared_submit_room;
       room = std::min(room, submit_room(level->grp_submit_jobs, level->usage->used_submit_jobs));
@@ -212,6 +275,7 @@ class AccountTranslator {
   }
 
   const assoc_mgr_info_msg_t& records_;
+  const slurm_conf_t& settings_;
   bool enforces_limits_;
   Accounts accounts_;
   std::unordered_map<std::uint32_t, std::string> qos_names_;
@@ -219,17 +283,6 @@ class AccountTranslator {
 };
 
 }  // namespace
-
-bool accounts_matter(const Cluster& cluster, const slurm_conf_t& settings) {
-  const auto restricts = [](const Partition& partition) {
-    return partition.access.accounts != AccessList{} || partition.access.qos != AccessList{} ||
-           !partition.rules.accounts.empty();
-  };
-  return text_of(settings.accounting_storage_type).ends_with("slurmdbd") &&
-         (settings.accounting_storage_enforce != 0 ||
-          std::ranges::any_of(cluster.partitions, restricts) ||
-          std::ranges::any_of(cluster.other_partitions, restricts));
-}
 
 Accounts translate_accounts(const assoc_mgr_info_msg_t& records, const slurm_conf_t& settings) {
   return AccountTranslator(records, settings).translate();

@@ -3,26 +3,18 @@
 #include <algorithm>
 #include <span>
 
+#include "plugin/translation/node_ranges.hpp"
 #include "plugin/translation/node_translation.hpp"
 #include "plugin/translation/slurm_list.hpp"
 #include "plugin/translation/slurm_string.hpp"
-#include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt::plugin {
 namespace {
 
-// Bits of SelectTypeParameters, whose names have changed between releases.
+/// A bit of SelectTypeParameters, whose name has changed between releases.
 constexpr std::uint16_t kAllocatesSockets = 0x0002;
-constexpr std::uint16_t kOneTaskPerCore = 0x0100;
-
-const partition_info_t* find_record(const partition_info_msg_t& partitions, std::string_view name) {
-  for (const auto& record : std::span(partitions.partition_array, partitions.record_count)) {
-    if (text_of(record.name) == name) return &record;
-  }
-  return nullptr;
-}
 
 bool has_flag(const partition_info_t& record, std::uint64_t flag) {
   return (record.flags & flag) != 0;
@@ -36,12 +28,6 @@ std::uint32_t tighter(std::uint32_t ours, std::uint32_t slurms) {
 
 Seconds minutes_or_unlimited(std::uint32_t minutes) {
   return minutes == INFINITE ? kUnlimited : Seconds{std::chrono::minutes{minutes}};
-}
-
-std::vector<std::string> names_in(const char* list) {
-  if (lower_case(text_of(list)) == "all") return {};
-  const std::vector<std::string_view> names = split(text_of(list), ',');
-  return {names.begin(), names.end()};
 }
 
 /// Slurm keeps a size per CPU and one per node in one field; the partition's replaces the site's.
@@ -79,10 +65,85 @@ PartitionLimits limits_of(const partition_info_t& record, const slurm_conf_t& se
   return limits;
 }
 
-void complete(Partition& partition, const partition_info_t& record, const slurm_conf_t& settings) {
+Tier tier_of(const partition_info_t& record, const slurm_conf_t& settings) {
+  return {
+      record.priority_tier,
+      preemption_of(record.preempt_mode != NO_VAL16 ? record.preempt_mode : settings.preempt_mode)};
+}
+
+/// All but what its nodes and its QOS decide.
+PartitionTerms terms_of(const partition_info_t& record, const SlurmState& state) {
+  const slurm_conf_t& settings = state.settings;
+  const std::uint16_t over_time =
+      record.over_time_limit != NO_VAL16 ? record.over_time_limit : settings.over_time_limit;
+  PartitionTerms terms{
+      .billing = parse_billing_weights(text_of(record.billing_weights_str))
+                     .value_or(std::vector<BillingWeight>{}),
+      .jobs_per_cpu = (record.max_share & SHARED_FORCE) != 0
+                          ? std::max(record.max_share & ~std::uint32_t{SHARED_FORCE}, 1U)
+                          : 1,
+      .over_time = minutes_or_unlimited(over_time == INFINITE16 ? INFINITE : over_time)};
+  if (!text_of(settings.preempt_type).ends_with("partition_prio")) return terms;
+  for (const partition_info_t& other : state.partitions) {
+    if (!share_a_node(record.node_inx, other.node_inx)) continue;
+    add_preemption(terms, tier_of(record, settings), tier_of(other, settings));
+  }
+  return terms;
+}
+
+/// A partition can have a topology of its own from 25.05.
+template <typename Record>
+bool has_topology(const Record& record, const slurm_conf_t& settings) {
+  if constexpr (requires { record.topology_name; }) {
+    if (!text_of(record.topology_name).empty()) return true;
+  }
+  const std::string_view plugin = text_of(settings.topology_plugin);
+  return !plugin.empty() && !plugin.ends_with("none") && !plugin.ends_with("default") &&
+         !plugin.ends_with("flat");
+}
+
+/// Where Slurm sends the jobs of a partition that takes none; null if nowhere.
+const partition_info_t* alternate_of(const partition_info_t& record, const SlurmState& state) {
+  const bool takes_jobs = (record.state_up & PARTITION_SUBMIT) != 0;
+  return takes_jobs ? nullptr : state.find_partition(text_of(record.alternate));
+}
+
+/// Where a job that names no partition would be; empty if nowhere.
+std::string_view default_name(const SlurmState& state) {
+  const auto marked = std::ranges::find_if(state.partitions, [](const partition_info_t& one) {
+    return has_flag(one, PART_FLAG_DEFAULT);
+  });
+  if (marked == state.partitions.end()) return "";
+  const partition_info_t* record = &*marked;
+  // Alternates may form a circle.
+  for (std::size_t steps = 0; steps < state.partitions.size(); ++steps) {
+    if (const partition_info_t* next = alternate_of(*record, state)) record = next;
+  }
+  return text_of(record->name);
+}
+
+PriorityWeights priority_of(const slurm_conf_t& settings) {
+  const bool multifactor = text_of(settings.priority_type).ends_with("multifactor");
+  // Without the database, Slurm gives no weight to either.
+  const bool weighs = multifactor && has_accounting_database(settings);
+  const std::string_view site_factor = text_of(settings.site_factor_plugin);
+  return {.fairshare = weighs ? settings.priority_weight_fs : 0,
+          .age = weighs ? settings.priority_weight_age : 0,
+          .max_age = Seconds{settings.priority_max_age},
+          .half_life =
+              settings.priority_decay_hl == 0 ? kUnlimited : Seconds{settings.priority_decay_hl},
+          .multifactor = multifactor,
+          .site_factor_plugin = !site_factor.empty() && !site_factor.ends_with("none")};
+}
+
+void complete(Partition& partition, const partition_info_t& record, const SlurmState& state) {
   partition.up =
       record.state_up == PARTITION_UP && record.max_nodes > 0 && record.max_cpus_per_node > 0;
-  partition.is_default = has_flag(record, PART_FLAG_DEFAULT);
+  // A job that names it will be somewhere else, so it is left alone.
+  if (alternate_of(record, state) != nullptr) {
+    partition.overflow.clear();
+    partition.qos.clear();
+  }
   partition.max_time = std::min(partition.max_time, minutes_or_unlimited(record.max_time));
   // Spelled out, because a stricter max_time in the file does not change what Slurm gives.
   if (record.default_time != NO_VAL) {
@@ -90,9 +151,9 @@ void complete(Partition& partition, const partition_info_t& record, const slurm_
   } else if (partition.max_time != minutes_or_unlimited(record.max_time)) {
     partition.default_time = minutes_or_unlimited(record.max_time);
   }
-  partition.limits = limits_of(record, settings, partition.limits);
-  partition.terms = {.billing = parse_billing_weights(text_of(record.billing_weights_str))
-                                    .value_or(std::vector<BillingWeight>{})};
+  partition.limits = limits_of(record, state.settings, partition.limits);
+  partition.terms = terms_of(record, state);
+  partition.has_topology = has_topology(record, state.settings);
   partition.access = {.accounts = {names_in(record.allow_accounts), names_in(record.deny_accounts)},
                       .qos = {names_in(record.allow_qos), names_in(record.deny_qos)},
                       .groups = names_in(record.allow_groups),
@@ -113,28 +174,19 @@ void apply_socket_limit(const Record& record, const Cluster& cluster, Partition&
   }
 }
 
-Entrance entrance_of(const partition_info_t& record) {
-  Entrance entrance{.partition = record.name,
-                    .bars_root = has_flag(record, PART_FLAG_NO_ROOT),
-                    .qos = lower_case(text_of(record.qos_char))};
-  if (!names_in(record.allow_alloc_nodes).empty()) {
-    auto hosts = expand_host_list(record.allow_alloc_nodes).value_or(std::vector<std::string>{});
-    std::ranges::sort(hosts);
-    entrance.submit_hosts = std::move(hosts);
-  }
-  return entrance;
-}
-
 }  // namespace
 
-ClusterView translate_cluster(const Cluster& configured, const partition_info_msg_t& partitions,
-                              const node_info_msg_t& nodes, const slurm_conf_t& settings) {
-  ClusterView view{.cluster = {.partitions = configured.partitions, .strict = true}};
+ClusterView translate_cluster(const Cluster& configured, const SlurmState& state) {
+  ClusterView view{.cluster = {.partitions = configured.partitions,
+                               .strict = true,
+                               .priority = priority_of(state.settings)}};
   Cluster& cluster = view.cluster;
-  for (const auto& record : std::span(partitions.partition_array, partitions.record_count)) {
-    if (has_flag(record, PART_FLAG_DEFAULT) &&
-        std::ranges::count(cluster.partitions, text_of(record.name), &Partition::name) == 0) {
-      cluster.other_partitions = {{.name = record.name}};
+  const std::string_view home = default_name(state);
+  if (!home.empty() && std::ranges::count(cluster.partitions, home, &Partition::name) == 0) {
+    cluster.other_partitions = {{.name = std::string(home)}};
+    const auto described = std::ranges::find(configured.other_partitions, home, &Partition::name);
+    if (described != configured.other_partitions.end()) {
+      cluster.other_partitions[0].rules = described->rules;
     }
   }
   std::vector<PartitionNodes> found;
@@ -142,37 +194,21 @@ ClusterView translate_cluster(const Cluster& configured, const partition_info_ms
     for (Partition& partition : *list) {
       partition.groups.clear();
       partition.default_time.reset();
-      partition.up = partition.is_default = false;
-      if (const partition_info_t* record = find_record(partitions, partition.name)) {
-        complete(partition, *record, settings);
+      partition.up = false;
+      partition.is_default = partition.name == home;
+      if (const partition_info_t* record = state.find_partition(partition.name)) {
+        complete(partition, *record, state);
         found.push_back({&partition, record->node_inx});
-      } else {
+      } else if (std::ranges::count(view.missing, partition.name) == 0) {
         view.missing.push_back(partition.name);
       }
     }
   }
-  group_nodes(nodes, found, view);
+  group_nodes(state, found, view);
   for (const PartitionNodes& entry : found) {
-    apply_socket_limit(*find_record(partitions, entry.partition->name), cluster, *entry.partition);
+    apply_socket_limit(*state.find_partition(entry.partition->name), cluster, *entry.partition);
   }
   return view;
-}
-
-Directory translate_entrances(const Cluster& cluster, const partition_info_msg_t& partitions,
-                              const slurm_conf_t& settings) {
-  Directory directory{
-      .slurm_user = settings.slurm_user_id,
-      .one_task_per_core = (settings.select_type_param & kOneTaskPerCore) != 0,
-      .extra_constrains = lower_case(text_of(settings.sched_params)).find("extra_constraints") !=
-                          std::string::npos};
-  for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {
-    for (const Partition& partition : *list) {
-      const partition_info_t* record = find_record(partitions, partition.name);
-      directory.entrances.push_back(record != nullptr ? entrance_of(*record)
-                                                      : Entrance{partition.name});
-    }
-  }
-  return directory;
 }
 
 }  // namespace shunt::plugin

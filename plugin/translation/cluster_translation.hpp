@@ -1,11 +1,10 @@
 #pragma once
 
-#include <slurm/slurm.h>
-
 #include <memory>
 #include <string>
 #include <vector>
 
+#include "plugin/translation/slurm_state.hpp"
 #include "policy_core/eligibility/directory.hpp"
 #include "shunt/cluster.hpp"
 #include "shunt/job.hpp"
@@ -23,11 +22,6 @@ struct ClusterView {
 
 /// Completes the configured partitions with what Slurm says of them. Leaves the directory null.
 /// For the observer's thread.
-ClusterView translate_cluster(const Cluster& configured, const partition_info_msg_t& partitions,
-                              const node_info_msg_t& nodes, const slurm_conf_t& settings);
-
-/// The directory of a translated cluster, without its groups and accounts.
-Directory translate_entrances(const Cluster& cluster, const partition_info_msg_t& partitions,
-                              const slurm_conf_t& settings);
+ClusterView translate_cluster(const Cluster& configured, const SlurmState& state);
 
 }  // namespace shunt::plugin

@@ -10,11 +10,12 @@ namespace shunt::plugin {
 
 struct PartitionNodes {
   Partition* partition;
-  const std::int32_t* ranges;  ///< Slurm's node_inx: first, last, first, last, ..., -1.
+  const std::int32_t* ranges;  ///< See node_ranges.hpp.
 };
 
-/// Sorts all nodes into the view's groups, and tells each partition which are its own.
-void group_nodes(const node_info_msg_t& nodes, std::span<const PartitionNodes> partitions,
+/// Sorts all nodes into the view's groups, and tells each partition which are its own, and
+/// whether any of them are in a cloud or hidden.
+void group_nodes(const SlurmState& state, std::span<const PartitionNodes> partitions,
                  ClusterView& view);
 
 }  // namespace shunt::plugin

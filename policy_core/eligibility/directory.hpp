@@ -93,8 +93,9 @@ struct Accounts {
   std::string default_qos;  ///< For a job without an association.
   ByName<QosRecord> qos;
   std::map<std::uint32_t, UserRecord> users;
-  ByName<std::vector<std::string>> parents;  ///< Empty where access lists ignore them.
-  std::uint32_t submitted = 0;               ///< By all users.
+  ByName<std::vector<std::string>> parents;
+  bool access_covers_children = true;  ///< Whether access lists heed the parents.
+  std::uint32_t submitted = 0;         ///< By all users.
 
   bool operator==(const Accounts&) const = default;
 };

@@ -65,7 +65,7 @@ bool JobOwner::in_group(std::string_view group) const {
 Standing JobOwner::standing_in(std::size_t position, std::string_view qos) const {
   if (position >= directory_.entrances.size()) return {.barred = "it has not been read yet"};
   const Entrance& entrance = directory_.entrances[position];
-  Standing standing{.account = account_, .parent_accounts = parent_accounts_, .qos = qos};
+  Standing standing{.account = account_, .qos = qos};
   standing.has_magnetic_reservation = std::ranges::any_of(
       entrance.magnets, [&](const Magnet& magnet) { return is_drawn_by(magnet); });
   if (entrance.bars_root && origin_.user == 0) {
@@ -129,6 +129,7 @@ const QosRecord* JobOwner::find_qos(std::string_view name) const {
 
 void JobOwner::add_accounting(const Entrance& entrance, Standing& standing) const {
   const Accounts& accounts = *directory_.accounts;
+  if (accounts.access_covers_children) standing.parent_accounts = parent_accounts_;
   const Association* association = association_in(entrance.partition);
   if (association == nullptr && (accounts.requires_association || has_partition_associations_)) {
     standing.barred = "the user has no association for the account there";

@@ -50,7 +50,7 @@ void for_each_stored_field(Record& r, Field field) {
                shared_submit_room, submitted, limits_accrual)
   SHUNT_FIELDS(UserRecord, default_account, associations)
   SHUNT_FIELDS(Accounts, requires_association, enforces_qos, default_qos, qos, users, parents,
-               submitted)
+               access_covers_children, submitted)
   SHUNT_FIELDS(UnixGroup, id, members, newcomers)
   SHUNT_FIELDS(Magnet, users, groups, accounts)
   SHUNT_FIELDS(Entrance, partition, bars_root, submit_hosts, qos, preempted_qos, magnets)

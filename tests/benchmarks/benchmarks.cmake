@@ -15,3 +15,7 @@ if(TARGET job_submit_shunt)
   add_custom_target(plugin_benchmarks
     DEPENDS job_submit_shunt job_submit_stopwatch plugin_memory burst_submitter)
 endif()
+
+add_executable(callback_scale benchmarks/callback_scale.cpp)
+target_include_directories(callback_scale PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(callback_scale PRIVATE Shunt::policy_core fmt::fmt)

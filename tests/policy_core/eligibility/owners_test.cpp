@@ -9,7 +9,7 @@ namespace shunt {
 namespace {
 
 /// A default partition, and one under test whose QOS is "capped". User 1000 has one account.
-class Owners : public testing::Test {
+class Owners : public ::testing::Test {
  protected:
   using Kind = AccountingLimit::Kind;
 
@@ -39,7 +39,7 @@ class Owners : public testing::Test {
         .objection({.cpus = cpus, .time_limit = std::chrono::minutes{minutes}, .needs = &owned}, 1)
         .value_or("");
   }
-  static auto says(const char* words) { return testing::HasSubstr(words); }
+  static auto says(const char* words) { return ::testing::HasSubstr(words); }
 
   Cluster cluster;
   SubmitTally tally;

@@ -12,10 +12,11 @@ void define_tune(Command& command);
 void define_plan(Command& command);
 void define_explain(Command& command);
 void define_status(Command& command);
+void define_audit(Command& command);
 void define_generate(Command& command);
 void define_reproduce(Command& command);
 
-constexpr std::array<Subcommand, 9> kSubcommands{{
+constexpr std::array<Subcommand, 10> kSubcommands{{
     {"init", "Print a first shunt.yaml for a cluster", define_init},
     {"check", "Check a configuration and the plugin against this Slurm", define_check},
     {"replay", "Replay a job log and compare policies", define_replay},
@@ -23,6 +24,7 @@ constexpr std::array<Subcommand, 9> kSubcommands{{
     {"plan", "Compute settings and waits from queueing models", define_plan},
     {"explain", "Show where a job would go, and why not elsewhere", define_explain},
     {"status", "Show what the plugin is doing", define_status},
+    {"audit", "Show from sacct what Shunt did, and whether it helped", define_audit},
     {"generate", "Write a synthetic job log in SWF", define_generate},
     {"reproduce", "Check the results of the policies' papers", define_reproduce},
 }};

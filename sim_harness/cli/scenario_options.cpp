@@ -1,7 +1,6 @@
 #include "sim_harness/cli/scenario_options.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,27 +8,11 @@
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
+#include "sim_harness/cli/log_options.hpp"
 #include "sim_harness/cli/option_checks.hpp"
-#include "sim_harness/display/progress_bar.hpp"
 
 namespace shunt::cli {
 namespace {
-
-sim::Trace read_with_progress(const ScenarioOptions& options) {
-  if (std::ranges::count(options.traces, "-") > 0 && isatty(STDIN_FILENO) != 0) {
-    fmt::print(stderr, "shunt: reading the log from the terminal; end it with Ctrl-D\n");
-  }
-  sim::ProgressBar bar;
-  sim::ReadOptions reading = options.reading;
-  reading.progress = [&](std::size_t rows, std::optional<double> fraction) {
-    bar.update(fmt::format("reading, {} rows", rows), fraction.value_or(-1));
-  };
-  try {
-    return sim::read_trace(options.traces, reading);
-  } catch (const std::invalid_argument& error) {
-    throw UsageError(fmt::format("--columns: {}", error.what()));
-  }
-}
 
 Config config_from_header(sim::Trace& trace) {
   if (!trace.machine_cpus) {
@@ -77,17 +60,7 @@ Option add_scenario_options(Command& command, ScenarioOptions& options) {
   command.option("--load", options.load, "Scale the gaps between submissions to this load")
       .between(0.0001, 1000)
       .value_name("X");
-  command
-      .option("--columns", options.reading.columns,
-              "A table's columns in order (JobID,Submit,...), or some by heading (Submit=queued)")
-      .comma_separated()
-      .value_name("A,B");
-  command
-      .option("--delimiter", options.reading.delimiter,
-              "Between a table's columns; default: detect")
-      .value_name("TEXT");
-  command.option("--date-order", options.reading.date_order, "How to read dates like 01/02/2024")
-      .one_of({"dmy", "mdy"});
+  add_reading_options(command, options.reading);
   return trace;
 }
 
@@ -105,18 +78,12 @@ LoadedScenario load_scenario(const ScenarioOptions& options) {
   // Before the log, which may take long to read.
   std::optional<Config> config;
   if (!options.config.empty()) config = value_or_throw(load_config(options.config));
-  sim::Trace trace = read_with_progress(options);
+  sim::Trace trace = read_logs(options.traces, options.reading);
   if (!config) config = config_from_header(trace);
   sim::Scenario scenario = sim::prepare_scenario(std::move(trace), *config, options.load);
   scenario.tiers = parse_tiers(options.tiers, config->cluster);
   scenario.route_all = options.route_all;
-  for (const std::string& note : scenario.trace.notes) {
-    fmt::print(stderr, "shunt: {}\n", printable(note));
-  }
-  for (const auto& [reason, rows] : scenario.trace.skipped) {
-    fmt::print(stderr, "shunt: skipped {}: {} (first: {})\n", rows.count, reason,
-               printable(rows.first));
-  }
+  print_what_was_assumed(scenario.trace);
   return {std::move(*config), std::move(scenario)};
 }
 

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "sim_harness/audit/wording.hpp"
+
+namespace shunt::audit {
+
+struct AuditReport {
+  const AuditLog& log;
+  const Audit& audit;
+  const Wording& wording;
+};
+
+std::string audit_text(const AuditReport& report);
+std::string audit_page(const AuditReport& report);
+std::string audit_json(const AuditReport& report);
+
+}  // namespace shunt::audit

@@ -212,7 +212,8 @@ Audit run_audit(const AuditLog& log, Design design, bool notes_known) {
     ask_for_enough_data(audit);
   } else if (!lower && !slowdown.surely_higher()) {
     ask_for_a_clear_answer(slowdown, audit);
-  } else if (audit.design.method == Method::before_after && load_moved(audit.load.cpu_hours, lower)) {
+  } else if (audit.design.method == Method::before_after &&
+             load_moved(audit.load.cpu_hours, lower)) {
     audit.verdict = Verdict::load_changed;
   } else if (notes_known && !shunt_acted(log, audit.design)) {
     audit.verdict = Verdict::not_by_shunt;

@@ -49,7 +49,7 @@ struct Audit {
   double spilled = 0;  ///< The share of a trial's counted jobs that started after their period.
 
   Verdict verdict = Verdict::nothing_to_compare;
-  double more_time = 0;  ///< How much longer to run; 0 if that would add nothing.
+  double more_time = 0;     ///< How much longer to run; 0 if that would add nothing.
   double sought_ratio = 1;  ///< The change in slowdown that `more_time` is to tell from none.
 };
 

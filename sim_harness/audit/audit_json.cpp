@@ -2,15 +2,17 @@
 
 #include "sim_harness/audit/output.hpp"
 
-// A figure that does not exist is null, which is also how the library writes one that is not finite.
+// A figure that does not exist is null, which is also how the library writes one that is not
+// finite.
 namespace shunt::audit {
 namespace {
 
 using Json = nlohmann::ordered_json;
 
 /// In the order of Verdict, and of Method.
-constexpr std::array kVerdictKeys{"nothing_to_compare", "too_little_data", "no_clear_change", "gain",
-                                  "loss", "load_changed", "not_by_shunt"};
+constexpr std::array kVerdictKeys{
+    "nothing_to_compare", "too_little_data", "no_clear_change", "gain", "loss",
+    "load_changed",       "not_by_shunt"};
 constexpr std::array kMethodKeys{"none", "trial", "before_after"};
 
 /// Not an ordered object, whose every insertion is a search.
@@ -44,10 +46,11 @@ Json actions_json(const Actions& actions) {
 }
 
 Json change_json(const Change& change) {
-  return {{"without", change.mean.without},
-          {"with", change.mean.with},
-          {"ratio", change.blocks > 0 ? Json(change.ratio.value) : Json()},
-          {"interval", change.ratio.bounded() ? Json{change.ratio.low, change.ratio.high} : Json()}};
+  return {
+      {"without", change.mean.without},
+      {"with", change.mean.with},
+      {"ratio", change.blocks > 0 ? Json(change.ratio.value) : Json()},
+      {"interval", change.ratio.bounded() ? Json{change.ratio.low, change.ratio.high} : Json()}};
 }
 
 Json group_json(const Group& group) {
@@ -81,7 +84,9 @@ Json comparison_json(const AuditLog& log, const Audit& audit) {
   all["p99_wait"] = {{"without", audit.p99_wait.without}, {"with", audit.p99_wait.with}};
   return {{"since", trial ? Json() : Json(design.since)},
           {"period", trial ? Json(design.period_length) : Json()},
-          {"periods_from", !trial ? "date" : design.from_config ? "configuration" : "notes"},
+          {"periods_from", !trial               ? "date"
+                           : design.from_config ? "configuration"
+                                                : "notes"},
           {"washout", design.washout},
           {"all", all},
           {"load",

@@ -102,7 +102,8 @@ class AuditLogBuilder {
         if (job.recorded_wait >= 0) log_.actions.outside_home.add(ran);
       }
     }
-    log_.jobs.push_back({on_the_clock(job.submit), wait, run, job.cpus, job.user, position_of(ran)});
+    log_.jobs.push_back(
+        {on_the_clock(job.submit), wait, run, job.cpus, job.user, position_of(ran)});
     homes_.push_back(position_of(home));
   }
 
@@ -112,7 +113,8 @@ class AuditLogBuilder {
     if ((note.partitions.empty() && note.nudge == 0) || note.reason == kFallbackReason) return;
     const auto array = sim::array_of(job.id);
     if (array && !arrays_seen_.insert(*array).second) return;
-    log_.sightings.push_back({on_the_clock(job.submit), note.shadow ? Mode::shadow : Mode::enforce});
+    log_.sightings.push_back(
+        {on_the_clock(job.submit), note.shadow ? Mode::shadow : Mode::enforce});
   }
 
   std::uint32_t position_of(std::string_view partition) {

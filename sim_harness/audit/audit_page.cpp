@@ -56,8 +56,9 @@ std::string audit_page(const AuditReport& report) {
   const char* tone = audit.verdict == Verdict::gain   ? " gain"
                      : audit.verdict == Verdict::loss ? " loss"
                                                       : "";
-  std::string html = fmt::format("<section class=\"verdict{}\">{}{}</section>\n", tone,
-                                 charts::element("h1", wording.headline), paragraphs(wording.advice));
+  std::string html =
+      fmt::format("<section class=\"verdict{}\">{}{}</section>\n", tone,
+                  charts::element("h1", wording.headline), paragraphs(wording.advice));
   if (!audit.by_size.empty()) {
     html += charts::side_by_side(periods_chart(audit, wording.sides) + sizes_chart(audit));
   }

@@ -39,8 +39,8 @@ struct Change {
 /// how far the ratio of the means moves when each block is left out in turn (a jackknife).
 Change change_over(std::span<const Sides<Total>> blocks);
 
-/// The same for the geometric mean of the blocks' own means, which are positive. One bad week cannot
-/// outweigh the rest, so this finds a real change sooner, and a false one more seldom.
+/// The same for the geometric mean of the blocks' own means, which are positive. One bad week
+/// cannot outweigh the rest, so this finds a real change sooner, and a false one more seldom.
 Change typical_change_over(std::span<const Sides<Total>> blocks);
 
 }  // namespace shunt::audit

@@ -12,8 +12,8 @@ namespace {
 
 constexpr double kDay = 86'400;
 
-/// The time in which three in four of the waiting jobs start: the median over instants with a queue.
-/// It is one figure for both modes, so that leaving jobs out by it favours neither.
+/// The time in which three in four of the waiting jobs start: the median over instants with a
+/// queue. It is one figure for both modes, so that leaving jobs out by it favours neither.
 double backlog_life_of(std::span<const AuditedJob> jobs) {
   constexpr int kInstants = 63;
   std::vector<double> lives;

@@ -22,10 +22,10 @@ struct Design {
   std::vector<Period> periods;  ///< In order, like their blocks.
   bool from_config = false;     ///< Otherwise the periods are from the notes, or from a date.
   bool config_contradicted = false;
-  double period_length = 0;  ///< In a trial.
-  double since = 0;          ///< Before and after.
-  double backlog_life = 0;   ///< How long the jobs that wait at one instant go on waiting.
-  double washout = 0;        ///< From a period's start to its first counted job.
+  double period_length = 0;    ///< In a trial.
+  double since = 0;            ///< Before and after.
+  double backlog_life = 0;     ///< How long the jobs that wait at one instant go on waiting.
+  double washout = 0;          ///< From a period's start to its first counted job.
   double missing_history = 0;  ///< What the log lacks before `since` for an interval.
   double missing_time = 0;     ///< What it lacks at its end.
 };

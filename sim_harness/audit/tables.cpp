@@ -68,8 +68,8 @@ Table overall_table(const Audit& audit, const Sides<std::string_view>& sides) {
   add("typical slowdown", audit.typical_slowdown,
       [](double value) { return metric_cell(Metric::slowdown, value); });
   for (const Metric metric : kAuditedMetrics) {
-    add(metric == Metric::slowdown ? "mean slowdown" : sim::info_of(metric).label, audit.all.changes[metric],
-        [&](double value) { return metric_cell(metric, value); });
+    add(metric == Metric::slowdown ? "mean slowdown" : sim::info_of(metric).label,
+        audit.all.changes[metric], [&](double value) { return metric_cell(metric, value); });
   }
   add(sim::info_of(Metric::p99_wait).label,
       {.mean = audit.p99_wait,

@@ -74,7 +74,8 @@ void advise_on_costs(const Audit& audit, std::vector<std::string>& advice) {
   if (audit.verdict != Verdict::gain && audit.verdict != Verdict::no_clear_change) return;
   const auto mention_if_higher = [&](std::string_view what, const Change& change) {
     if (!change.surely_higher()) return;
-    advice.push_back(fmt::format("There is a cost: {} changed by {}.", what, with_interval(change)));
+    advice.push_back(
+        fmt::format("There is a cost: {} changed by {}.", what, with_interval(change)));
   };
   mention_if_higher("the mean slowdown", audit.all.changes[Metric::slowdown]);
   mention_if_higher("the mean wait", audit.all.changes[Metric::mean_wait]);
@@ -102,7 +103,8 @@ void advise_on_design(const AuditLog& log, const Audit& audit, std::vector<std::
   }
   if (design.method == Method::trial && design.periods.empty() && !log.sightings.empty()) {
     advice.emplace_back(
-        "The notes do not show enforce and shadow taking turns yet. A trial needs `mode: enforce`.");
+        "The notes do not show enforce and shadow taking turns yet. A trial needs `mode: "
+        "enforce`.");
   }
   if (design.method == Method::trial &&
       (design.backlog_life > design.period_length || audit.spilled > kMostSpilled)) {
@@ -133,12 +135,15 @@ std::vector<std::string> method_of(const AuditLog& log, const Audit& audit) {
   }
   method.push_back(fmt::format(
       "Every job counts, routed or not, in the period in which it became eligible. Intervals are "
-      "95%, from how whole periods differ, and need {} on each side; among many rows, one in twenty "
+      "95%, from how whole periods differ, and need {} on each side; among many rows, one in "
+      "twenty "
       "misses by chance.",
       kFewestBlocks));
   method.emplace_back(
-      "Slowdown is wait and run together over the run, taken as a minute or more. The verdict rests "
-      "on the typical slowdown, the geometric mean over the periods, which one bad week cannot sway.");
+      "Slowdown is wait and run together over the run, taken as a minute or more. The verdict "
+      "rests "
+      "on the typical slowdown, the geometric mean over the periods, which one bad week cannot "
+      "sway.");
   if (log.actions.unfinished > 0) {
     method.push_back(fmt::format(
         "Jobs that have not ended ({}) count with their wait so far, and their limit as run time.",
@@ -147,7 +152,8 @@ std::vector<std::string> method_of(const AuditLog& log, const Audit& audit) {
   if (!log.by_home) {
     method.emplace_back(
         "Some notes name no home, so jobs are grouped by where they ran, and a partition does not "
-        "hold the same kind of job on both sides. A --config with the default partition mends that.");
+        "hold the same kind of job on both sides. A --config with the default partition mends "
+        "that.");
   }
   return method;
 }

@@ -7,9 +7,9 @@ namespace shunt::audit {
 
 struct Wording {
   std::string headline;
-  std::vector<std::string> advice;   ///< What else to weigh, and what to do next.
-  std::vector<std::string> method;   ///< How the figures were made.
-  Sides<std::string_view> sides;     ///< As headings.
+  std::vector<std::string> advice;  ///< What else to weigh, and what to do next.
+  std::vector<std::string> method;  ///< How the figures were made.
+  Sides<std::string_view> sides;    ///< As headings.
 };
 
 Wording word_audit(const AuditLog& log, const Audit& audit);

@@ -46,11 +46,13 @@ std::string check_audit_columns(const sim::Trace& trace, bool since_given) {
   for (const Field field :
        {Field::start, Field::admin_comment, Field::eligible, Field::user, Field::partition}) {
     // SWF has no columns by name.
-    const bool lacks = !trace.has(field) && (trace.names_partitions || field == Field::admin_comment);
+    const bool lacks =
+        !trace.has(field) && (trace.names_partitions || field == Field::admin_comment);
     if (lacks) missing.push_back(sim::field_name(field));
   }
   const std::string lack = missing.empty() ? "" : "has no column for " + join(missing, ", ");
-  const std::string remedy = fmt::format("To get all that it needs, run:\n  {}", sim::kSacctCommand);
+  const std::string remedy =
+      fmt::format("To get all that it needs, run:\n  {}", sim::kSacctCommand);
   if (!has_waits || (!trace.has(Field::admin_comment) && !since_given)) {
     const bool for_a_column = !trace.jobs.empty() && !lack.empty();
     throw InputError(trace.name, 0,
@@ -62,12 +64,12 @@ std::string check_audit_columns(const sim::Trace& trace, bool since_given) {
 
 void check_since(double since, const audit::AuditLog& log) {
   if (since > log.jobs.front().arrival && since <= log.jobs.back().arrival) return;
-  throw InputError(log.name, 0,
-                   fmt::format("--since needs jobs before and after {}, but those of the log are "
-                               "from {} to {}; sacct's --starttime sets where a dump begins",
-                               audit::format_instant(since),
-                               audit::format_instant(log.jobs.front().arrival),
-                               audit::format_instant(log.jobs.back().arrival)));
+  throw InputError(
+      log.name, 0,
+      fmt::format("--since needs jobs before and after {}, but those of the log are "
+                  "from {} to {}; sacct's --starttime sets where a dump begins",
+                  audit::format_instant(since), audit::format_instant(log.jobs.front().arrival),
+                  audit::format_instant(log.jobs.back().arrival)));
 }
 
 void run_audit_command(const AuditArguments& arguments) {
@@ -94,7 +96,8 @@ void run_audit_command(const AuditArguments& arguments) {
   audit::Wording wording = audit::word_audit(log, audit);
   if (!has_notes && trace.has(sim::Field::admin_comment)) {
     wording.advice.emplace_back(
-        "No job has a note from Shunt in its AdminComment, so nothing shows that Shunt was at work. "
+        "No job has a note from Shunt in its AdminComment, so nothing shows that Shunt was at "
+        "work. "
         "Without --parsable2, sacct cuts the notes short.");
   }
   if (!lack.empty()) wording.advice.push_back(lack);
@@ -107,8 +110,7 @@ void run_audit_command(const AuditArguments& arguments) {
 
 void define_audit(Command& command) {
   const auto arguments = std::make_shared<AuditArguments>();
-  command
-      .option("LOG", arguments->logs, "Dumps of sacct with AdminComment; - is standard input")
+  command.option("LOG", arguments->logs, "Dumps of sacct with AdminComment; - is standard input")
       .value_name("FILE")
       .required();
   command

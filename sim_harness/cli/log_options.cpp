@@ -16,9 +16,7 @@ void add_reading_options(Command& command, sim::ReadOptions& reading) {
               "A table's columns in order (JobID,Submit,...), or some by heading (Submit=queued)")
       .comma_separated()
       .value_name("A,B");
-  command
-      .option("--delimiter", reading.delimiter,
-              "Between a table's columns; default: detect")
+  command.option("--delimiter", reading.delimiter, "Between a table's columns; default: detect")
       .value_name("TEXT");
   command.option("--date-order", reading.date_order, "How to read dates like 01/02/2024")
       .one_of({"dmy", "mdy"});

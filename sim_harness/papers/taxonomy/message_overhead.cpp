@@ -1,5 +1,6 @@
 #include "sim_harness/papers/taxonomy/message_overhead.hpp"
 
+#include <algorithm>
 #include <deque>
 #include <map>
 
@@ -8,6 +9,19 @@
 namespace shunt::sim {
 namespace {
 
+using JobQueue = std::deque<WaitingJob>;
+
+/// Before the first younger job, so that a revised one keeps its place.
+void insert_by_age(JobQueue& queue, const WaitingJob& waiting) {
+  queue.insert(
+      std::ranges::find_if(queue, [&](const auto& other) { return other.job > waiting.job; }),
+      waiting);
+}
+
+void erase_job(JobQueue& queue, JobIndex job) {
+  std::erase_if(queue, [&](const WaitingJob& waiting) { return waiting.job == job; });
+}
+
 /// Sources and servers that spend time on messages. A source handles them in order of arrival.
 class MessagingScheduler : public Scheduler {
  public:
@@ -15,6 +29,7 @@ class MessagingScheduler : public Scheduler {
       : simulation_(simulation),
         overhead_(overhead),
         held_(simulation.machine().partitions()),
+        withdrawals_(simulation.scenario().trace.jobs.size()),
         source_free_at_(simulation.scenario().trace.users.size()),
         delivered_(delivered) {
     delivered.assign(simulation.scenario().trace.jobs.size(), kNever);
@@ -27,6 +42,11 @@ class MessagingScheduler : public Scheduler {
   double next_wakeup() const override {
     if (timers_.empty()) return kNever;
     return timers_.begin()->first;
+  }
+
+  void withdraw(JobIndex job) override {
+    ++withdrawals_[job];
+    for (JobQueue& held : held_) erase_job(held, job);
   }
 
  protected:
@@ -56,7 +76,8 @@ class MessagingScheduler : public Scheduler {
 
   Simulation& simulation_;
   double overhead_;
-  std::vector<std::deque<WaitingJob>> held_;  ///< By server.
+  std::vector<JobQueue> held_;              ///< By server.
+  std::vector<std::uint32_t> withdrawals_;  ///< By job.
 
  private:
   std::multimap<double, std::function<void()>> timers_;
@@ -70,9 +91,11 @@ class SplittingByMessages : public MessagingScheduler {
 
   void enqueue(const WaitingJob& waiting) override {
     const std::size_t source = source_of(waiting.job);
-    const PartitionIndex server = dealt_[source]++ % held_.size();
-    at(occupy_source(source, 1), [this, server, waiting] {
-      held_[server].push_back(waiting);
+    const PartitionList& listed = simulation_.listed(waiting.job);
+    const PartitionIndex server = listed[dealt_[source]++ % listed.size()];
+    at(occupy_source(source, 1), [this, server, waiting, withdrawals = withdrawals_[waiting.job]] {
+      if (withdrawals != withdrawals_[waiting.job]) return;
+      withdrawals > 0 ? insert_by_age(held_[server], waiting) : held_[server].push_back(waiting);
       read_next(server);
     });
   }
@@ -89,7 +112,8 @@ class SplittingByMessages : public MessagingScheduler {
   void read_next(PartitionIndex server) {
     if (busy_.contains(server) || held_[server].empty()) return;
     busy_.insert(server);
-    after_one_message([this, server] { start_held(server); });
+    after_one_message(
+        [this, server] { held_[server].empty() ? busy_.erase(server) : start_held(server); });
   }
 
   std::map<std::size_t, std::size_t> dealt_;
@@ -110,14 +134,24 @@ class ServiceByMessages : public MessagingScheduler {
   }
 
   void enqueue(const WaitingJob& waiting) override {
-    waiting_[source_of(waiting.job)].push_back(waiting);
+    JobQueue& queue = waiting_[source_of(waiting.job)];
+    withdrawals_[waiting.job] > 0 ? insert_by_age(queue, waiting) : queue.push_back(waiting);
+  }
+
+  void withdraw(JobIndex job) override {
+    MessagingScheduler::withdraw(job);
+    erase_job(waiting_[source_of(job)], job);
   }
 
   void released(const RunningJob& running) override {
-    const PartitionIndex server = running.partition;
-    finished_[server].push_back(running.job);
-    if (!held_[server].empty())
-      return at(simulation_.now(), [this, server] { start_held(server); });
+    finished_[running.partition].push_back(running.job);
+    at(simulation_.now(), [this, server = running.partition] { go_on(server); });
+  }
+
+ private:
+  void go_on(PartitionIndex server) {
+    if (!held_[server].empty()) return start_held(server);
+    if (finished_[server].empty()) return poll_next(server);
     after_one_message([this, server] {
       deliver(finished_[server]);
       finished_[server].clear();
@@ -125,7 +159,6 @@ class ServiceByMessages : public MessagingScheduler {
     });
   }
 
- private:
   void poll_next(PartitionIndex server) {
     // User 0 stands for an unknown user and is no source.
     polled_[server] = polled_[server] % (waiting_.size() - 1) + 1;
@@ -135,12 +168,16 @@ class ServiceByMessages : public MessagingScheduler {
   }
 
   void read_reply(PartitionIndex server) {
-    std::swap(held_[server], waiting_[polled_[server]]);
-    after_one_message(
-        [this, server] { held_[server].empty() ? poll_next(server) : start_held(server); });
+    JobQueue& queue = waiting_[polled_[server]];
+    const auto lists_it = [&](const WaitingJob& waiting) {
+      return simulation_.listed(waiting.job).members().contains(server);
+    };
+    std::ranges::copy_if(queue, std::back_inserter(held_[server]), lists_it);
+    std::erase_if(queue, lists_it);
+    after_one_message([this, server] { go_on(server); });
   }
 
-  std::vector<std::deque<WaitingJob>> waiting_;  ///< By source.
+  std::vector<JobQueue> waiting_;                ///< By source.
   std::vector<std::size_t> polled_;              ///< The source that each server is at.
   std::vector<std::vector<JobIndex>> finished_;  ///< Of each server's batch.
 };

@@ -13,9 +13,31 @@ PullScheduler::PullScheduler(Simulation& simulation, std::unique_ptr<ServiceRule
       servers_(Capacities(simulation.scenario().machine).fastest_first()),
       taken_(servers_.size()) {}
 
+Source PullScheduler::source_of(JobIndex job) const {
+  return rule_->source_of(simulation_.scenario().trace.jobs[job]);
+}
+
 void PullScheduler::enqueue(const WaitingJob& waiting) {
-  queues_.push(rule_->source_of(simulation_.scenario().trace.jobs[waiting.job]),
-               simulation_.listed(waiting.job).members(), waiting);
+  const PartitionSet listed = simulation_.listed(waiting.job).members();
+  const auto before = withdrawn_.extract(waiting.job);
+  if (!before || !listed.contains(before.mapped().first)) {
+    return queues_.push(source_of(waiting.job), listed, waiting);
+  }
+  const auto [server, turn] = before.mapped();
+  std::deque<Taken>& taken = taken_[server];
+  taken.insert(std::ranges::lower_bound(taken, turn, {}, &Taken::turn), {waiting, turn});
+}
+
+void PullScheduler::withdraw(JobIndex job) {
+  const PartitionSet listed = simulation_.listed(job).members();
+  if (queues_.erase(source_of(job), listed, job)) return;
+  for (const PartitionIndex server : listed) {
+    std::deque<Taken>& taken = taken_[server];
+    const auto place = std::ranges::find(taken, job, [](const Taken& t) { return t.waiting.job; });
+    if (place == taken.end()) continue;
+    withdrawn_[job] = {server, place->turn};
+    taken.erase(place);
+  }
 }
 
 void PullScheduler::pass() {

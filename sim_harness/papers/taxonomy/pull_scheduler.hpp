@@ -29,6 +29,7 @@ class PullScheduler : public Scheduler {
   void enqueue(const WaitingJob& waiting) override;
   void released(const RunningJob& /*running*/) override {}
   void pass() override;
+  void withdraw(JobIndex job) override;
 
  private:
   struct Taken {
@@ -36,6 +37,7 @@ class PullScheduler : public Scheduler {
     std::size_t turn;  ///< Counts over all servers.
   };
 
+  Source source_of(JobIndex job) const;
   bool start_next(PartitionIndex server);
   void pull(PartitionIndex server);
   bool can_start(const Taken& taken, PartitionIndex partition) const;
@@ -46,6 +48,8 @@ class PullScheduler : public Scheduler {
   PartitionList servers_;
   SourceQueues queues_;
   std::vector<std::deque<Taken>> taken_;
+  /// The server and turn of each job that was withdrawn after it had been taken.
+  std::map<JobIndex, std::pair<PartitionIndex, std::size_t>> withdrawn_;
   std::size_t turns_ = 0;
 };
 

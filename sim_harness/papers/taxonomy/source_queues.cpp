@@ -1,12 +1,26 @@
 #include "sim_harness/papers/taxonomy/source_queues.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace shunt::sim {
 
 void SourceQueues::push(Source source, PartitionSet listed, const WaitingJob& waiting) {
-  by_list_[listed][source].push_back(waiting);
-  end_of_arrivals_ = waiting.job + 1;
+  Queue& queue = by_list_[listed][source];
+  const bool newest = waiting.job >= end_of_arrivals_;
+  queue.insert(
+      newest ? queue.end() : std::ranges::lower_bound(queue, waiting.job, {}, &WaitingJob::job),
+      waiting);
+  if (newest) end_of_arrivals_ = waiting.job + 1;
+}
+
+bool SourceQueues::erase(Source source, PartitionSet listed, JobIndex job) {
+  Queue& queue = by_list_[listed][source];
+  const auto place = std::ranges::lower_bound(queue, job, {}, &WaitingJob::job);
+  const bool found = place != queue.end() && place->job == job;
+  if (found) queue.erase(place);
+  if (queue.empty()) by_list_[listed].erase(source);
+  return found;
 }
 
 WaitingJob SourceQueues::pop(PartitionIndex server, Source source) {

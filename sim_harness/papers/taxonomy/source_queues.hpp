@@ -15,6 +15,8 @@ using Source = double;
 class SourceQueues {
  public:
   void push(Source source, PartitionSet listed, const WaitingJob& waiting);
+  /// False if it is not there.
+  bool erase(Source source, PartitionSet listed, JobIndex job);
   /// Removes the source's oldest job, which must exist.
   WaitingJob pop(PartitionIndex server, Source source);
 

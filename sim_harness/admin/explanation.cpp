@@ -9,15 +9,19 @@
 #include <nlohmann/json.hpp>
 
 #include "policy_core/eligibility/job_owner.hpp"
+#include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
-#include "policy_core/routing/router_core.hpp"
+#include "policy_core/routing/mode.hpp"
+#include "policy_core/status/job_note.hpp"
 #include "policy_core/status/site_files.hpp"
 #include "policy_core/status/status.hpp"
+#include "policy_core/status/user_ids.hpp"
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
+#include "shunt/router.hpp"
 #include "sim_harness/admin/installation.hpp"
 
 namespace shunt::site {
@@ -51,17 +55,19 @@ RunningPlugin find_running_plugin(const std::string& config_file) {
   return plugin;
 }
 
-void restore_learned(const RunningPlugin& plugin, Router::Core& core) {
+void restore_learned(const RunningPlugin& plugin, Router& router) {
   plugin.read("state.json", [&](const std::string& text, const std::string& file) {
     const auto state = nlohmann::json::parse(text, nullptr, false);
     if (!state.contains("learned")) throw InputError(file, 0, "it is truncated or damaged");
-    core.restore(state["learned"].dump());
+    if (const auto error = router.restore(state["learned"].dump())) {
+      throw InputError(file, 0, error->cause);
+    }
   });
 }
 
 /// Makes the Router a copy of the plugin's, and returns the plugin's directory if it can be read.
 std::optional<Directory> follow_plugin(const RunningPlugin& plugin, const Config& config,
-                                       Router::Core& core, Seconds now, Explanation& explanation) {
+                                       Router& router, Seconds now, Explanation& explanation) {
   const Status& status = plugin.status;
   std::vector<std::string>& notes = explanation.notes;
   if (const Seconds age = now - status.written;
@@ -69,26 +75,20 @@ std::optional<Directory> follow_plugin(const RunningPlugin& plugin, const Config
     notes.push_back("the plugin is not running, or has been silent for " +
                     format_rough_duration(age));
   }
-  Cluster cluster = plugin.read(kClusterFileName, decode_cluster);
-  const auto has_configured_names = [&](const auto& partitions) {
-    return std::ranges::equal(
-        partitions, config.cluster.partitions,
-        [](const auto& one, const auto& other) { return one.name == other.name; });
-  };
-  if (!has_configured_names(cluster.partitions) || !has_configured_names(status.partitions)) {
+  if (status.partitions.size() != config.cluster.partitions.size() ||
+      router.update_cluster(plugin.read(kClusterFileName, decode_cluster))) {
     throw InputError(config.file, 0,
                      "the plugin has not loaded these partitions; see 'shunt status'");
   }
-  core.update_cluster(std::move(cluster));
-  std::vector<PartitionLoad> loads(status.partitions.size());
-  std::ranges::transform(status.partitions, loads.begin(), &PartitionStatus::load);
-  core.assume_loads(loads, now);
-  core.set_load_known(status.live);
   try {
-    if (status.saved || status.jobs_learned > 0) restore_learned(plugin, core);
+    if (status.saved || status.jobs_learned > 0) restore_learned(plugin, router);
   } catch (const InputError& refusal) {
     notes.push_back(fmt::format("{}; what the plugin has learned is left out", refusal.what()));
   }
+  std::vector<PartitionLoad> loads(status.partitions.size());
+  std::ranges::transform(status.partitions, loads.begin(), &PartitionStatus::load);
+  router.observe(
+      {.time = now, .loads = loads, .trusted_for = status.live ? kStatusHeartbeat : Seconds{0}});
   try {
     if (config.plugin.observe) return plugin.read(kOwnersFileName, decode_directory);
   } catch (const InputError& refusal) {
@@ -116,37 +116,33 @@ std::string short_host_name() {
   return name.substr(0, name.find('.'));
 }
 
-/// Empty if the plugin would ask its Router.
-std::string_view reason_to_pass_through(const SbatchJob& job, const Config& config,
-                                        std::uint32_t user) {
-  if (std::ranges::any_of(job.partitions, [](const auto& name) { return name != "auto"; })) {
-    return "explicit_partition";
+void name_partitions(const Cluster& cluster, SbatchJob& job) {
+  for (const std::string& name : job.partitions) {
+    if (const auto named = find_partition(cluster, name)) {
+      job.request.asked.insert(*named);
+    } else if (name != "auto") {
+      job.request.asked_other = true;
+    }
   }
-  if (job.request.kind == JobKind::reserved) return "reservation";
-  if (job.request.kind == JobKind::heterogeneous) return "heterogeneous";
-  const bool exempt = std::ranges::any_of(config.plugin.exempt_users, [&](const std::string& name) {
-    const auto origin = find_origin(name);
-    return origin && origin->user == user;
-  });
-  return exempt ? "exempt_user" : "";
 }
 
-void record_decision(const JobRequest& job, const Config& config, const Router::Core& core,
+void record_decision(const JobRequest& job, const Router& router, Seconds now,
                      Explanation& explanation) {
-  const Decision decision = core.preview(job);
-  const std::vector<Partition>& partitions = config.cluster.partitions;
-  explanation.outcome = decision.partitions.empty()          ? "no_eligible_partition"
-                        : config.plugin.mode == Mode::shadow ? "shadowed"
-                                                             : "routed";
+  const auto [decision, objections] = router.explain(job, now);
+  const Cluster& cluster = router.cluster();
+  explanation.outcome = to_string(decision.outcome);
   explanation.reason = decision.reason;
   explanation.size = decision.size;
   explanation.new_time_limit = decision.time_limit;
-  for (const PartitionIndex p : decision.partitions) {
-    explanation.partitions.push_back(partitions[p].name);
-  }
-  for (PartitionIndex p = 0; p < partitions.size(); ++p) {
+  explanation.shadow = decision.shadow;
+  explanation.qos = decision.qos;
+  explanation.nudge = decision.nudge;
+  const std::string names = partition_names(cluster, decision.partitions, decision.with_default);
+  for (const std::string_view name : split(names, ',')) explanation.partitions.emplace_back(name);
+  if (names.empty() && decision.outcome != Outcome::no_eligible_partition) return;
+  for (PartitionIndex p = 0; p < objections.size(); ++p) {
     if (decision.partitions.members().contains(p)) continue;
-    explanation.not_chosen.push_back({partitions[p].name, core.eligibility().objection(job, p)});
+    explanation.not_chosen.push_back({label_of(cluster, p), objections[p]});
   }
 }
 
@@ -159,9 +155,7 @@ Explanation explain(SbatchJob job, const std::string& config_file, const std::st
   Config config =
       value_or_throw(load_config(config_file.empty() ? local_shunt_conf() : config_file));
   config.cluster.strict = true;
-  const Router router = value_or_throw(Router::create(config));
-  Explanation explanation{.outcome = std::string(reason_to_pass_through(job, config, origin->user)),
-                          .policy = config.policy.name};
+  Explanation explanation{.policy = config.policy.name, .notes = use_user_ids(config)};
 
   std::optional<RunningPlugin> plugin;
   try {
@@ -176,11 +170,17 @@ Explanation explain(SbatchJob job, const std::string& config_file, const std::st
     }
     explanation.notes.push_back(fmt::format(
         "judged by the file alone, on an idle cluster with nothing learned ({})", absence.what()));
+    const auto gives_qos = [](const Partition& one) { return !one.qos.empty(); };
+    if (std::ranges::any_of(config.cluster.partitions, gives_qos)) {
+      config.cluster.strict = false;
+      explanation.notes.emplace_back(
+          "assumed that the user holds every QOS, and whatever else the file cannot confirm");
+    }
   }
   explanation.live = plugin.has_value();
-  if (!explanation.outcome.empty()) return explanation;
+  Router router = value_or_throw(Router::create(config));
   const auto directory =
-      plugin ? follow_plugin(*plugin, config, router.core(), now, explanation) : std::nullopt;
+      plugin ? follow_plugin(*plugin, config, router, now, explanation) : std::nullopt;
 
   const std::string host = short_host_name();
   std::optional<JobOwner> owner;
@@ -192,10 +192,23 @@ Explanation explain(SbatchJob job, const std::string& config_file, const std::st
     if (directory->one_task_per_core && job.needs.tasks_per_core == 0) job.needs.tasks_per_core = 1;
     if (directory->extra_constrains && job.has_extra) job.needs.unverifiable = "--extra";
   }
-  const std::string router_user = std::to_string(origin->user);
-  job.request.user = router_user;
+  const std::string identity = user_identity(origin->user);
+  job.request.user = identity;
   job.request.needs = &job.needs;
-  record_decision(job.request, config, router.core(), explanation);
+  job.request.comment = job.comment;
+  job.request.name = job.name;
+  name_partitions(config.cluster, job);
+  record_decision(job.request, router, now, explanation);
+
+  const RouterStatus status = router.status(now);
+  explanation.mode = status.mode;
+  if (config.plugin.trial) {
+    explanation.notes.push_back(
+        fmt::format("a trial is on, and this period's mode is {}", mode_name(status.mode)));
+  }
+  if (config.nudge.enabled && !status.nudge_objection.empty()) {
+    explanation.notes.push_back(fmt::format("the nudge stands down: {}", status.nudge_objection));
+  }
   return explanation;
 }
 

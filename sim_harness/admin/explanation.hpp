@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "shunt/plugin_settings.hpp"
 #include "sim_harness/slurm/sbatch_job.hpp"
 
 namespace shunt::site {
@@ -24,6 +25,10 @@ struct Explanation {
   std::vector<PartitionVerdict> not_chosen;
   bool live = false;               ///< Whether it rests on what a plugin has read from Slurm.
   std::vector<std::string> notes;  ///< What had to be assumed.
+  Mode mode = Mode::enforce;       ///< In a trial, that of the current period.
+  bool shadow = false;             ///< Nothing would be applied.
+  std::string qos;                 ///< The one that it would be given.
+  std::int32_t nudge = 0;
 };
 
 /// `config_file` is empty for the local plugin's, and `user`, a name or an id, for the caller.

@@ -5,6 +5,7 @@
 #include <memory>
 #include <nlohmann/json.hpp>
 
+#include "policy_core/routing/mode.hpp"
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
@@ -49,10 +50,16 @@ Seconds in_whole_minutes(Seconds limit) {
   return Seconds{60 * std::ceil(limit.count() / 60 - 1e-6)};
 }
 
+std::string nudge_sentence(const site::Explanation& explanation) {
+  if (explanation.nudge == 0) return "";
+  return fmt::format("It would {} a nudge of {} points of priority.\n",
+                     explanation.shadow ? "only record" : "give it", explanation.nudge);
+}
+
 std::string explanation_headline(const site::Explanation& explanation) {
   if (explanation.partitions.empty()) {
-    return fmt::format("Shunt would leave this job to Slurm: {}.\n",
-                       site::why_left_alone(explanation.outcome));
+    return fmt::format("Shunt would leave this job to Slurm: {}.\n{}",
+                       site::why_left_alone(explanation.outcome), nudge_sentence(explanation));
   }
   const std::vector<std::string_view> names(explanation.partitions.begin(),
                                             explanation.partitions.end());
@@ -65,7 +72,8 @@ std::string explanation_headline(const site::Explanation& explanation) {
   if (const auto limit = explanation.new_time_limit) {
     text += fmt::format("Its time limit there: {}.\n", format_duration(in_whole_minutes(*limit)));
   }
-  return text;
+  if (!explanation.qos.empty()) text += fmt::format("Its QOS: {}.\n", printable(explanation.qos));
+  return text + nudge_sentence(explanation);
 }
 
 std::string explanation_text(const site::Explanation& explanation) {
@@ -95,7 +103,10 @@ std::string explanation_json(const site::Explanation& explanation) {
                  {"size", decided ? seconds(explanation.size) : Json()},
                  {"new_time_limit", limit ? seconds(in_whole_minutes(*limit)) : Json()},
                  {"not_chosen", others},
-                 {"live", explanation.live}};
+                 {"live", explanation.live},
+                 {"mode", mode_name(explanation.mode)},
+                 {"qos", explanation.qos.empty() ? Json() : Json(explanation.qos)},
+                 {"nudge", explanation.nudge}};
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
@@ -120,7 +131,9 @@ void run_explain(const ExplainOptions& options) {
   }
   const site::Explanation explanation =
       site::explain(job_to_explain(options, now), options.config, options.user, now);
-  for (const std::string& note : explanation.notes) fmt::print(stderr, "shunt: note: {}\n", note);
+  for (const std::string& note : explanation.notes) {
+    fmt::print(stderr, "shunt: note: {}\n", printable(note));
+  }
   fmt::print("{}", options.json ? explanation_json(explanation) : explanation_text(explanation));
 }
 

@@ -116,7 +116,7 @@ def test_the_answer_says_where_why_and_why_not_elsewhere(explain):
     reason = answer.pop("reason")
     assert answer == {
         "outcome": "routed", "partitions": ["medium"], "policy": "fixed-cutoffs", "size": 7200,
-        "new_time_limit": 172 * 60, "live": False,
+        "new_time_limit": 172 * 60, "live": False, "mode": "enforce", "qos": None, "nudge": 0,
         "not_chosen": [
             {"name": "short", "objection": "the time limit of 2h exceeds its MaxTime of 1h"},
             {"name": "long", "objection": None}]}
@@ -181,3 +181,55 @@ def test_what_cannot_be_known_is_an_error(explain):
     assert "every partition's CPUs" in explain(
         "partitions: [{name: a}]", "", as_json=False, status=1).stderr
     assert "no such user" in explain(TIERS, "", "--user", "no such", as_json=False, status=1).stderr
+
+
+OVERFLOW = ALL + """partitions:
+  - {name: short, cpus: 8, default: true, overflow: [old]}
+  - {name: old, cpus: 8, speed: 0.5}
+  - {name: long, cpus: 8}
+"""
+
+
+@pytest.mark.parametrize("job, outcome, partitions", [
+    ("-p short", "routed", ["short", "old"]), ("-p old", "explicit_partition", []),
+    ("-p short,long", "explicit_partition", []), ("-p elsewhere", "explicit_partition", []),
+    ("-p short --comment 'a shunt:off'", "opted_out", []),
+    ("--comment=shunt:off", "opted_out", [])])
+def test_a_named_partition_overflows_unless_the_job_opts_out(explain, job, outcome, partitions):
+    answer = explain(OVERFLOW, "-t 10 " + job)
+    assert (answer["outcome"], answer["partitions"]) == (outcome, partitions)
+
+
+def test_fallback_routes_only_what_the_default_cannot_run(explain):
+    config = TIERS.replace("max_time: 1h", "max_time: 1h, default: true") + "mode: fallback"
+    assert "in fallback mode" in explain(config, "-t 10", as_json=False).stdout
+    assert explain(config, "-t 2h")["outcome"] == "routed"
+
+
+def test_a_trial_says_which_period_it_is(explain):
+    done = explain(TIERS + "trial: 365d", "-t 10", as_json=False)
+    mode = explain(TIERS + "trial: 365d", "-t 10")["mode"]
+    assert f"this period's mode is {mode}" in done.stderr
+    assert ("would send" in done.stdout) == (mode == "enforce")
+
+
+def test_the_qos_that_goes_with_a_partition(explain):
+    config = TIERS.replace("name: long", "name: long, qos: qlong")
+    assert "Its QOS: qlong." in explain(config, "-t 2-0", as_json=False).stdout
+    assert explain(config, "-t 2-0 -q mine")["qos"] is None
+
+
+@pytest.mark.parametrize("user, home", [("root", "b"), ("0", "b"), ("daemon", "c")])
+def test_homes_are_given_by_name(explain, user, home):
+    config = ("policy: {name: by-source, homes: {root: b, daemon: c}}\n"
+              "partitions: [{name: a, cpus: 8}, {name: b, cpus: 8}, {name: c, cpus: 8}]")
+    assert explain(config, "-t 5", "--user", user)["partitions"] == [home]
+
+
+@pytest.mark.parametrize("job, routed", [
+    ("--gres=gpu:0", True), ("--gpus=0", True), ("--tres-per-task=gres/gpu=1", False),
+    ("--tres-per-task=cpu=8", True), ("--tres-per-task=cpu=9", False), ("-B 2:*", True),
+    ("-B 3", False), ("--comment '--gpus=1' -J -G1", True)])
+def test_options_that_are_easily_misread(explain, job, routed):
+    config = f"{ALL}partitions: [{{name: p, {NODES}, rules: {{gpu: false}}}}]"
+    assert explain(config, job)["partitions"] == ["p"] * routed

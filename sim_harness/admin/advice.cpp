@@ -1,9 +1,14 @@
 #include "sim_harness/admin/advice.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <tuple>
 
 #include "policy_core/support/text.hpp"
 #include "shunt/partition_list.hpp"
+#include "sim_harness/admin/capacity.hpp"
+#include "sim_harness/slurm/site_terms.hpp"
 
 namespace shunt::site {
 namespace {
@@ -23,38 +28,108 @@ bool is_named_like(const Partition& partition, std::initializer_list<std::string
   });
 }
 
+bool same_priority(const SitePartition& one, const SitePartition& other) {
+  return one.priority_tier == other.priority_tier && one.priority_factor == other.priority_factor;
+}
+
 /// Routing must not send a job anywhere worse, or more privileged, than it would go by default.
 class Advisor {
  public:
   explicit Advisor(const Site& site) : site_(site) {
-    usual_ = {.priority_tier = 0, .preemption = site.default_preemption};
-    for (const SitePartition& each : site.partitions) {
-      if (each.partition.is_default) usual_ = each;
-    }
+    if (const SitePartition* usual = site.default_partition()) usual_ = *usual;
   }
 
   Advice advice_on(const SitePartition& each) const {
-    Advice advice{.about = &each, .yields = is_preemptible(each)};
-    advice.left_out_because = advice.yields ? "its jobs can be preempted" : objection_to(each);
-    if (each.partition.is_default) return advice;
-    advice.gpu_jobs_only =
-        has_only_gpu_nodes(each.partition) || is_named_like(each.partition, {"gpu*", "gpus"});
-    if (!advice.gpu_jobs_only) advice.min_memory_mb = memory_floor(each.partition);
+    Advice advice{.about = &each, .qos = paired_qos(each.partition)};
+    if (!each.partition.is_default) {
+      advice.rules = rules_for(each.partition);
+      advice.yields = makes_way(each);
+    }
+    std::string because = objection_to(each);
+    if (is_meant_to_be_preempted(each)) because = "its jobs can be preempted";
+    std::string terms;
+    for (const WorseTerm& worse : worse_than_usual(each, advice.rules)) {
+      advice.needs_allow.push_back(worse.term);
+      terms += (terms.empty() ? "" : "; ") + worse.why;
+    }
+    advice.left_out_because = because + (because.empty() || terms.empty() ? "" : "; ") + terms;
+    if (advice.routed() && advice.rules == PartitionRules{}) advice.caution = caution_about(each);
     return advice;
   }
 
+  /// Of twins, the one to keep comes first.
+  auto rank_of(const SitePartition& each) const {
+    return std::tuple(!each.partition.is_default, !same_priority(each, usual_),
+                      each.partition.terms.billing != usual_.partition.terms.billing,
+                      each.priority_tier, each.priority_factor, &each);
+  }
+
  private:
-  bool is_preemptible(const SitePartition& each) const {
+  PartitionRules rules_for(const Partition& partition) const {
+    const bool only_gpu_nodes =
+        !partition.groups.empty() &&
+        groups_with_gpus(site_.groups, partition) == partition.groups.size();
+    const bool named_for_gpus = is_named_like(partition, {"gpu*", "gpus"}) &&
+                                !is_named_like(partition, {"no", "non", "nogpu*", "nongpu*"});
+    if (only_gpu_nodes || named_for_gpus) return {.gpu = true};
+    // Large-memory nodes are kept for the jobs that the default partition cannot hold.
+    if (!is_named_like(partition, {"mem*", "memory*", "fat"})) return {};
+    const std::uint64_t usual = most_memory_in(site_.groups, usual_.partition);
+    const bool has_more = usual > 0 && most_memory_in(site_.groups, partition) > usual;
+    return {.min_memory_mb = has_more ? usual + 1 : 0};
+  }
+
+  /// By its name, or by a mode that tiers do not explain.
+  bool is_meant_to_be_preempted(const SitePartition& each) const {
     if (each.partition.is_default) return false;
-    if (is_named_like(each.partition, {"scavenge*", "preempt*", "requeue*", "killable", "spot"})) {
-      return true;
+    const bool tiers_tell_all =
+        site_.preempts_by == PreemptionBasis::tier || site_.preempts_by == PreemptionBasis::nothing;
+    return is_named_like(each.partition,
+                         {"scavenge*", "preempt*", "requeue*", "killable", "spot"}) ||
+           (!tiers_tell_all && !usual_.partition.name.empty() &&
+            each.preemption > usual_.preemption);
+  }
+
+  bool makes_way(const SitePartition& each) const {
+    return is_meant_to_be_preempted(each) ||
+           (each.partition.terms.preemptible != Preemption::none &&
+            each.priority_tier < usual_.priority_tier);
+  }
+
+  std::vector<WorseTerm> worse_than_usual(const SitePartition& each,
+                                          const PartitionRules& rules) const {
+    const bool has_default = !usual_.partition.name.empty();
+    std::vector<WorseTerm> worse = worse_terms_at(site_, usual_, each);
+    if (has_default) add_preemption_by_others(each, worse);
+    // A job that could not run by default has no terms to lose, but is still kept from preemption.
+    if (!has_default || admits_only_the_homeless(rules, site_.groups, usual_.partition)) {
+      std::erase_if(worse, [](const WorseTerm& one) {
+        return one.term != Term::preemption && one.term != Term::preempting &&
+               one.term != Term::cloud;
+      });
     }
-    const auto preempts_it = [&](std::size_t other) {
-      return site_.partitions[other].priority_tier > each.priority_tier;
+    return worse;
+  }
+
+  /// That the default also preempts, or can be killed, is no excuse where other partitions do it.
+  void add_preemption_by_others(const SitePartition& each, std::vector<WorseTerm>& worse) const {
+    const auto add = [&](Term term, std::string_view what, const SitePartition& other) {
+      if (std::ranges::count(worse, term, &WorseTerm::term) > 0) return;
+      worse.push_back({term, fmt::format("{} those of {}", what, in_quotes(other.partition.name))});
     };
-    return each.preemption > usual_.preemption ||
-           (each.preemption == Preemption::killed && each.priority_tier < usual_.priority_tier &&
-            std::ranges::any_of(each.sharers, preempts_it));
+    const PartitionTerms& terms = each.partition.terms;
+    for (const std::size_t position : each.sharers) {
+      const SitePartition& other = site_.partitions[position];
+      const bool meets_default = std::ranges::binary_search(usual_.sharers, position);
+      if (terms.preemptible > Preemption::suspend && other.priority_tier > each.priority_tier &&
+          !(meets_default && other.priority_tier > usual_.priority_tier)) {
+        add(Term::preemption, "its jobs can be preempted by", other);
+      }
+      if (terms.preempts && other.preemption != Preemption::none &&
+          other.priority_tier < each.priority_tier && other.priority_tier >= usual_.priority_tier) {
+        add(Term::preempting, "its jobs preempt", other);
+      }
+    }
   }
 
   std::string objection_to(const SitePartition& each) const {
@@ -77,47 +152,101 @@ class Advisor {
       return "its name suggests that it is not for batch jobs";
     }
     if (!access.qos.allow.empty() && access.qos.allow != usual.qos.allow &&
-        std::ranges::count(access.qos.allow, "normal") == 0) {
+        std::ranges::count(access.qos.allow, "normal") == 0 && !has_a_common_qos(partition)) {
       return "it needs a QOS of its own";
     }
     if (each.hidden && !usual_.hidden) return "it is hidden";
     if (each.only_from_some_hosts && !usual_.only_from_some_hosts) {
       return "it takes jobs from some hosts only";
     }
-    if (site_.preempts_by != PreemptionBasis::qos && usual_.preemption != Preemption::none &&
-        each.priority_tier > usual_.priority_tier &&
-        std::ranges::any_of(each.sharers, [&](std::size_t other) {
-          return site_.partitions[other].partition.is_default;
-        })) {
-      return "its jobs preempt those of the default partition";
-    }
     return {};
   }
 
-  bool has_only_gpu_nodes(const Partition& partition) const {
-    return !partition.groups.empty() && std::ranges::all_of(partition.groups, [&](auto group) {
-      return std::ranges::count(site_.groups[group].hardware.gres, "gpu", &Gres::name) > 0;
-    });
-  }
-
-  /// Large-memory nodes are kept for the jobs that the default partition cannot hold.
-  std::uint64_t memory_floor(const Partition& partition) const {
-    if (!is_named_like(partition, {"mem*", "memory*", "fat"})) return 0;
-    const std::uint64_t usual = most_memory_in(usual_.partition);
-    return usual > 0 && most_memory_in(partition) > usual ? usual + 1 : 0;
-  }
-
-  std::uint64_t most_memory_in(const Partition& partition) const {
-    std::uint64_t most = 0;
-    for (const std::size_t group : partition.groups) {
-      most = std::max(most, site_.groups[group].hardware.memory_mb);
+  /// As opposed to one that marks its owners. Without accounting, the default's pairing is the
+  /// sign.
+  bool has_a_common_qos(const Partition& partition) const {
+    const std::string name = paired_qos(partition);
+    if (const auto qos = site_.qos.find(name); qos != site_.qos.end()) {
+      if (qos->second.held_by_most_users) return *qos->second.held_by_most_users;
     }
-    return most;
+    return !name.empty() && !paired_qos(usual_.partition).empty();
+  }
+
+  std::string caution_about(const SitePartition& each) const {
+    const bool shares_with_default = std::ranges::any_of(each.sharers, [&](std::size_t other) {
+      return site_.partitions[other].partition.is_default;
+    });
+    const bool by_tier = each.priority_tier > usual_.priority_tier;
+    if (!shares_with_default || each.partition.max_time < usual_.partition.max_time ||
+        (!by_tier && each.priority_factor <= usual_.priority_factor)) {
+      return "";
+    }
+    return fmt::format("by its {}, a job that is sent there goes before those in {} on their nodes",
+                       by_tier ? "PriorityTier" : "PriorityJobFactor",
+                       in_quotes(usual_.partition.name));
   }
 
   const Site& site_;
-  SitePartition usual_;
+  SitePartition usual_;  ///< Without a name if there is no default partition.
 };
+
+/// What alone sets a partition apart from another; empty if it is more than that, or nothing.
+std::string_view twin_difference(const SitePartition& one, const SitePartition& other) {
+  const Partition& mine = one.partition;
+  const Partition& theirs = other.partition;
+  if (one.nodes != other.nodes || mine.max_time != theirs.max_time ||
+      mine.limits != theirs.limits || mine.groups != theirs.groups ||
+      mine.access != theirs.access) {
+    return "";
+  }
+  if (one.priority_tier != other.priority_tier) return "priority (PriorityTier)";
+  if (one.priority_factor != other.priority_factor) return "priority (PriorityJobFactor)";
+  return mine.terms.billing != theirs.terms.billing ? "billing (TRESBillingWeights)" : "";
+}
+
+/// A twin is no more room, only a lane that people choose for its priority or price.
+void leave_out_twins(const Advisor& advisor, std::vector<Advice>& all) {
+  for (Advice& advice : all) {
+    if (!advice.routed()) continue;
+    const SitePartition* kept = advice.about;
+    for (const std::size_t other : advice.about->sharers) {
+      const SitePartition& rival = *all[other].about;
+      if (all[other].routed() && advisor.rank_of(rival) < advisor.rank_of(*kept) &&
+          !twin_difference(*advice.about, rival).empty()) {
+        kept = &rival;
+      }
+    }
+    if (kept == advice.about) continue;
+    advice.left_out_because =
+        fmt::format("it has the nodes and limits of {}, and differs only in {}",
+                    in_quotes(kept->partition.name), twin_difference(*advice.about, *kept));
+  }
+}
+
+void keep_between_one_and_the_most(std::vector<Advice>& all) {
+  std::vector<Advice*> by_size;
+  by_size.reserve(all.size());
+  for (Advice& advice : all) by_size.push_back(&advice);
+  std::ranges::stable_sort(by_size, std::greater{}, [](const Advice* one) {
+    return std::pair(one->routed() && one->about->partition.is_default, one->about->cpus);
+  });
+  if (std::ranges::none_of(all, &Advice::routed)) *by_size.front() = {by_size.front()->about};
+  std::size_t routed = 0;
+  for (Advice* advice : by_size) {
+    if (advice->routed() && ++routed > kMaxPartitions) {
+      advice->left_out_because = "Shunt routes to at most 64 partitions";
+    }
+  }
+}
+
+bool is_good_overflow(const Site& site, const Advice& from, const Advice& to) {
+  const Partition& source = from.about->partition;
+  const Partition& target = to.about->partition;
+  // The partitions of a list share one QOS.
+  return to.routed() && to.rules == from.rules && to.qos == from.qos &&
+         worse_terms_at(site, *from.about, *to.about).empty() &&
+         !std::ranges::includes(source.groups, target.groups);
+}
 
 }  // namespace
 
@@ -126,27 +255,23 @@ std::vector<Advice> advise(const Site& site) {
   std::vector<Advice> all;
   all.reserve(site.partitions.size());
   for (const SitePartition& each : site.partitions) all.push_back(advisor.advice_on(each));
-
-  std::vector<Advice*> by_size;
-  by_size.reserve(all.size());
-  for (Advice& advice : all) by_size.push_back(&advice);
-  std::ranges::stable_sort(by_size, std::greater{},
-                           [](const Advice* one) { return one->about->cpus; });
-  if (std::ranges::none_of(all, &Advice::routed)) *by_size.front() = {by_size.front()->about};
-  std::size_t routed = 0;
-  for (Advice* advice : by_size) {
-    if (advice->routed() && ++routed > kMaxPartitions) {
-      advice->left_out_because = "Shunt routes to at most 64 partitions";
-    }
-  }
+  leave_out_twins(advisor, all);
+  keep_between_one_and_the_most(all);
   // Where every partition has a rule, the other jobs must still go somewhere.
   const auto takes_any_job = [](const Advice& advice) {
-    return advice.routed() && !advice.gpu_jobs_only && advice.min_memory_mb == 0;
+    return advice.routed() && advice.rules == PartitionRules{};
   };
   if (std::ranges::none_of(all, takes_any_job)) {
-    for (Advice& advice : all) advice = {advice.about, advice.left_out_because, advice.yields};
+    for (Advice& advice : all) advice.rules = {};
   }
   std::ranges::stable_sort(all, {}, [](const Advice& a) { return a.about->partition.max_time; });
+  for (Advice& from : all) {
+    for (const Advice& to : all) {
+      if (from.routed() && is_good_overflow(site, from, to)) {
+        from.overflow.push_back(to.about->partition.name);
+      }
+    }
+  }
   return all;
 }
 

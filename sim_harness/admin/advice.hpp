@@ -7,10 +7,13 @@ namespace shunt::site {
 /// How a first configuration should treat a partition.
 struct Advice {
   const SitePartition* about = nullptr;
-  std::string left_out_because;  ///< Empty if Shunt should route to it.
-  bool yields = false;           ///< Its jobs make way for others, so a replay leaves them out.
-  bool gpu_jobs_only = false;
-  std::uint64_t min_memory_mb = 0;  ///< If set, only for jobs that ask for this much on a node.
+  std::string left_out_because;   ///< Empty if Shunt should route to it.
+  bool yields = false;            ///< Its jobs make way for others, so a replay leaves them out.
+  PartitionRules rules;           ///< At most one of `gpu` and `min_memory_mb`.
+  std::vector<Term> needs_allow;  ///< In which it is worse than the default partition.
+  std::string qos;                ///< The one that the site pairs with it.
+  std::string caution;            ///< What to know about routing to it.
+  std::vector<std::string> overflow;  ///< Where jobs that name it would be no worse off.
 
   bool routed() const { return left_out_because.empty(); }
 };

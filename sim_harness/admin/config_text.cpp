@@ -7,8 +7,9 @@
 
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
-#include "policy_core/support/duration.hpp"
+#include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/admin/partition_keys.hpp"
 
 namespace shunt::site {
 namespace {
@@ -30,6 +31,7 @@ policy: adaptive
 constexpr std::string_view kAbovePartitions = R"(
 # Where Shunt may route, shortest jobs first. To route to one that is left out, uncomment it.
 # Slurm does not know how fast nodes are: give slower partitions a speed, as in `speed: 0.7`.
+# A job that names a partition stays there, unless you uncomment that partition's `overflow`.
 partitions:)";
 
 constexpr std::string_view kAboveOtherPartitions = R"(
@@ -121,37 +123,29 @@ void add_hardware(YamlEntry& entry, const NodeGroup& group) {
   entry.add_list("features", hardware.features);
 }
 
-void add_limits(YamlEntry& entry, const Partition& partition) {
-  if (partition.max_time != kUnlimited) entry.add("max_time", format_duration(partition.max_time));
-  if (partition.default_time) entry.add("default_time", format_duration(*partition.default_time));
-  const PartitionLimits& limits = partition.limits;
-  if (limits.min_nodes > 1) entry.add_count("min_nodes", limits.min_nodes);
-  entry.add_count("max_nodes", limits.max_nodes);
-  entry.add_count("max_cpus_per_node", limits.max_cpus_per_node);
-  entry.add_memory("max_memory_per_node", limits.max_memory_per_node_mb);
-  entry.add_memory("max_memory_per_cpu", limits.max_memory_per_cpu_mb);
-  entry.add_memory("default_memory_per_node", limits.default_memory_per_node_mb);
-  entry.add_memory("default_memory_per_cpu", limits.default_memory_per_cpu_mb);
-  entry.add_memory("default_memory_per_gpu", limits.default_memory_per_gpu_mb);
-  entry.add_count("default_cpus_per_gpu", limits.default_cpus_per_gpu);
-  entry.add_flag("exclusive", limits.exclusive);
-  const PartitionAccess& access = partition.access;
-  entry.add_list("allow_accounts", access.accounts.allow);
-  entry.add_list("deny_accounts", access.accounts.deny);
-  entry.add_list("allow_qos", access.qos.allow);
-  entry.add_list("deny_qos", access.qos.deny);
-  entry.add_list("allow_groups", access.groups);
-  entry.add_flag("root_only", access.root_only);
-  entry.add_flag("needs_reservation", access.needs_reservation);
+void add_description(YamlEntry& entry, const PartitionKey& key) {
+  using enum PartitionKey::Form;
+  if (key.form == list) return entry.add_list(key.name, key.values);
+  entry.add(key.name, key.form == text ? yaml_text(key.values.front()) : key.values.front());
 }
 
-void add_rules(YamlEntry& entry, const Advice& advice) {
-  if (advice.gpu_jobs_only) {
+void add_advice(YamlEntry& entry, const Advice& advice) {
+  if (advice.rules.gpu) {
     entry.add("rules", "{gpu: true}  # Keeps other jobs off its GPU nodes.");
-  } else if (advice.min_memory_mb > 0) {
+  } else if (advice.rules.min_memory_mb > 0) {
     entry.add("rules", fmt::format("{{min_memory: {}}}  # More than the default partition has.",
-                                   format_memory(advice.min_memory_mb)));
+                                   format_memory(advice.rules.min_memory_mb)));
   }
+  if (!advice.qos.empty()) {
+    entry.add("qos", yaml_text(advice.qos) + "  # The only one that it admits.");
+  }
+  if (!advice.needs_allow.empty()) entry.add("allow", allow_list(advice));
+  if (advice.overflow.empty()) return;
+  std::string names;
+  for (const std::string& name : advice.overflow) {
+    names += (names.empty() ? "" : ", ") + yaml_text(name);
+  }
+  entry.add("# overflow", '[' + names + ']');
 }
 
 class ConfigWriter {
@@ -172,13 +166,16 @@ class ConfigWriter {
     std::string text(kAbovePartitions);
     for (const Advice& each : advice_) {
       text += fmt::format("\n  # {}\n", printable(summary_of(*each.about)));
-      if (!each.routed()) text += fmt::format("  # Left out: {}.\n", each.left_out_because);
-      if (each.routed() && each.about->preemption != Preemption::none) {
-        text += "  # Preemption is on here, but jobs risk no more than in the default partition.\n";
+      if (!each.routed()) {
+        text += fmt::format("  # Left out: {}.\n", each.left_out_because);
+      } else if (!each.caution.empty()) {
+        text += fmt::format("  # Beware: {}.\n", each.caution);
       }
       YamlEntry entry = located(each.about->partition);
-      add_limits(entry, each.about->partition);
-      add_rules(entry, each);
+      for (const PartitionKey& key : keys_describing(each.about->partition)) {
+        add_description(entry, key);
+      }
+      add_advice(entry, each);
       text += entry.render(!each.routed());
     }
     return text;
@@ -190,8 +187,11 @@ class ConfigWriter {
       const Partition& partition = each.about->partition;
       if (each.routed() || each.yields || partition.groups.empty()) continue;
       YamlEntry entry = located(partition);
-      if (partition.max_time != kUnlimited) {
-        entry.add("max_time", format_duration(partition.max_time));
+      for (const PartitionKey& key : keys_describing(partition)) {
+        // The default is every job's home, with which the others' terms are compared.
+        if (partition.is_default || key.name == "max_time" || key.name == "exclusive") {
+          add_description(entry, key);
+        }
       }
       text += entry.render();
     }
@@ -242,6 +242,13 @@ class ConfigWriter {
 };
 
 }  // namespace
+
+std::string allow_list(const Advice& advice) {
+  std::vector<std::string_view> names(advice.needs_allow.size());
+  std::ranges::transform(advice.needs_allow, names.begin(),
+                         [](Term term) { return name_of(term); });
+  return '[' + join(names, ", ") + ']';
+}
 
 std::string config_text(const Site& site, std::span<const Advice> advice, std::string_view source) {
   const ConfigWriter writer(site, advice);

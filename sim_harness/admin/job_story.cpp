@@ -215,8 +215,9 @@ std::string story_text(const JobStory& story, Seconds now) {
   std::vector<std::span<const ListedJob* const>> groups;
   groups.reserve(by_note.size());
   for (const auto& [note, records] : by_note) groups.emplace_back(records);
-  std::ranges::stable_partition(
-      groups, [](auto records) { return std::ranges::any_of(records, &ListedJob::is_pending); });
+  std::stable_partition(groups.begin(), groups.end(), [](auto records) {
+    return std::ranges::any_of(records, &ListedJob::is_pending);
+  });
   std::string text;
   for (const auto& records : std::span(groups).first(std::min(groups.size(), kMostNotesTold))) {
     text += (text.empty() ? "" : "\n") + tasks_paragraph(story, records, now);

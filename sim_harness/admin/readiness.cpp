@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "policy_core/config/yaml_tree.hpp"
+#include "policy_core/status/user_ids.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
@@ -18,7 +19,7 @@ namespace shunt::site {
 namespace {
 
 constexpr std::string_view kPluginFileName = "job_submit_shunt.so";
-constexpr std::size_t kLargestCheckedConfig = 4U << 20U;
+constexpr std::size_t kLargestCheckedConfig = 32U << 20U;
 
 bool names_contain(const std::vector<std::string_view>& names, std::string_view name) {
   return std::ranges::find(names, name) != names.end();
@@ -32,15 +33,23 @@ std::vector<std::string_view> partitions_in(const SlurmRecords& records) {
   return names;
 }
 
-std::optional<SlurmRecords> ask_controller() {
+/// Throws InputError if slurm.conf cannot be read.
+LocalSlurm look_at_slurm(const std::string& conf_file, Readiness& found) {
+  LocalSlurm slurm{conf_file, read_slurm_conf(conf_file)};
   try {
-    if (!controller_answers()) return std::nullopt;
-    SlurmRecords records({});
-    records.read(scontrol_show("partition"), "scontrol");
-    return records;
-  } catch (const InputError&) {
-    return std::nullopt;
+    if (controller_answers()) {
+      SlurmRecords records({});
+      for (const char* what : {"config", "partition", "node"}) {
+        records.read(scontrol_show(what), "scontrol");
+      }
+      slurm.running = std::move(records);
+    }
+    slurm.site = describe_site(slurm.running ? *slurm.running : slurm.written);
+  } catch (const InputError& refusal) {
+    found.notes.push_back(
+        fmt::format("the partitions' terms were not compared: {}", refusal.what()));
   }
+  return slurm;
 }
 
 /// "file:line" for each configured partition.
@@ -57,9 +66,9 @@ std::vector<std::string> partition_places(const Config& config) {
   return places;
 }
 
-void check_partitions(const Config& config, const SlurmRecords& slurm_conf, Readiness& found) {
-  const auto controller = ask_controller();
-  const auto written = partitions_in(slurm_conf);
+void check_partitions(const Config& config, const LocalSlurm& slurm, Readiness& found) {
+  const auto& controller = slurm.running;
+  const auto written = partitions_in(slurm.written);
   const auto current = controller ? partitions_in(*controller) : written;
   const std::vector<std::string> places = partition_places(config);
   const std::size_t errors_before = found.errors.size();
@@ -152,12 +161,9 @@ void check_plugin_version(const std::string& plugin_file, Readiness& found) {
 }
 
 void check_users(const Config& config, const SlurmRecords& slurm_conf, Readiness& found) {
-  for (const std::string& name : config.plugin.exempt_users) {
-    const bool numeric = name.find_first_not_of("0123456789") == std::string::npos;
-    if (!numeric && getpwnam(name.c_str()) == nullptr) {
-      found.warnings.push_back(
-          fmt::format("{}: exempt_users: no such user: {}", config.file, in_quotes(name)));
-    }
+  Config copy = config;
+  for (const std::string& complaint : use_user_ids(copy)) {
+    found.warnings.push_back(fmt::format("{}: {}", config.file, complaint));
   }
   const passwd* user = getpwnam(std::string(slurm_conf.setting("slurmuser")).c_str());
   struct stat file {};
@@ -171,17 +177,30 @@ void check_users(const Config& config, const SlurmRecords& slurm_conf, Readiness
 
 }  // namespace
 
+Readiness check_file_alone(const Config& config) {
+  Readiness found;
+  check_routes(config, nullptr, found);
+  check_nudge(config, nullptr, found);
+  return found;
+}
+
 Readiness check_readiness(const Config& config, const std::string& plugin_file) {
   Readiness found;
   try {
     std::string plugin = plugin_file;
     if (const auto path = local_slurm_conf()) {
-      const SlurmRecords slurm_conf = read_slurm_conf(*path);
-      check_partitions(config, slurm_conf, found);
+      const LocalSlurm slurm = look_at_slurm(*path, found);
+      const SlurmRecords& slurm_conf = slurm.written;
+      check_partitions(config, slurm, found);
+      check_routes(config, &slurm, found);
+      check_nudge(config, &slurm, found);
+      check_scheduling(config, slurm, found);
+      check_removals(config, slurm, found);
       check_users(config, slurm_conf, found);
       const bool loaded = check_plugin_order(slurm_conf, found);
       if (plugin.empty()) plugin = find_plugin(slurm_conf, loaded, found);
     } else {
+      found = check_file_alone(config);
       found.facts.emplace_back("found no slurm.conf, so nothing was compared with it");
     }
     if (!plugin.empty()) check_plugin_version(plugin, found);

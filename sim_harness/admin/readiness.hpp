@@ -1,18 +1,13 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
-#include "shunt/config.hpp"
+#include "sim_harness/admin/checks.hpp"
 
 namespace shunt::site {
 
-/// What a check has found, as lines for the administrator.
-struct Readiness {
-  std::vector<std::string> facts;
-  std::vector<std::string> warnings;
-  std::vector<std::string> errors;
-};
+/// What can be said of a configuration without looking at any Slurm.
+Readiness check_file_alone(const Config& config);
 
 /// Whether the Slurm on this machine, if there is one, would work with the configuration and the
 /// plugin, now and after a restart. An empty `plugin_file` means the one that slurmctld would load.

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "policy_core/config/plugin_section.hpp"
+#include "policy_core/routing/mode.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
@@ -33,12 +34,13 @@ void run_check(const CheckOptions& options) {
   if (auto objection = plugin_objection(config)) throw InputError(std::move(*objection));
   const std::size_t partitions = config.cluster.partitions.size();
   fmt::print("{} is valid: policy {}, mode {}, {} partition{}\n", printable(config.file),
-             config.policy.name, config.plugin.mode == Mode::shadow ? "shadow" : "enforce",
-             partitions, partitions == 1 ? "" : "s");
-  if (options.file_only) return;
+             config.policy.name, mode_name(config.plugin.mode), partitions,
+             partitions == 1 ? "" : "s");
 
-  const site::Readiness found = site::check_readiness(config, options.plugin);
+  const site::Readiness found = options.file_only ? site::check_file_alone(config)
+                                                  : site::check_readiness(config, options.plugin);
   for (const std::string& fact : found.facts) fmt::print("{}\n", printable(fact));
+  for (const std::string& note : found.notes) fmt::print("note: {}\n", printable(note));
   std::fflush(stdout);
   for (const std::string& warning : found.warnings) {
     fmt::print(stderr, "shunt: warning: {}\n", printable(warning));

@@ -63,15 +63,20 @@ void run_init(const std::vector<std::string>& files) {
     throw InputError(source, 0, "Shunt cannot describe this cluster: " + config.error().cause);
   }
   for (const std::string& warning : site.warnings) {
-    fmt::print(stderr, "shunt: {}\n", printable(warning));
+    fmt::print(stderr, "shunt: warning: {}\n", printable(warning));
   }
   std::vector<std::string_view> routed;
   for (const site::Advice& each : advice) {
     const std::string& name = each.about->partition.name;
     if (each.routed()) {
       routed.emplace_back(name);
+      if (each.caution.empty()) continue;
+      fmt::print(stderr, "shunt: warning: partition {}: {}\n", printable(name), each.caution);
     } else {
-      fmt::print(stderr, "shunt: left out {}: {}\n", printable(name), each.left_out_because);
+      fmt::print(stderr, "shunt: left out {}: {}{}\n", printable(name), each.left_out_because,
+                 each.needs_allow.empty()
+                     ? ""
+                     : fmt::format("; `allow: {}` would permit that", site::allow_list(each)));
     }
   }
   fmt::print(stderr, "shunt: listed {}{}\n", printable(join(routed, ", ")),

@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "policy_core/eligibility/host_list.hpp"
+#include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/record_values.hpp"
 #include "sim_harness/slurm/site_partition.hpp"
@@ -22,7 +23,6 @@ constexpr std::size_t kMostMemberships = 10'000'000;
 class SiteBuilder {
  public:
   explicit SiteBuilder(const SlurmRecords& records) : records_(records) {
-    site_.default_preemption = preemption_from(records.setting("preemptmode"));
     site_.preempts_by = preemption_basis(records);
   }
 
@@ -40,6 +40,7 @@ class SiteBuilder {
     share_out_totals();
     form_groups();
     find_sharers();
+    find_preemption();
     apply_socket_limits();
     return std::move(site_);
   }
@@ -203,7 +204,7 @@ class SiteBuilder {
         if (is_new) member_of.partition.groups.push_back(entry->second);
         ++member_of.nodes;
         member_of.cpus += cpus_of_host(host);
-        member_of.cloud = member_of.cloud || host.cloud || (hides_cloud && !host.kind);
+        member_of.partition.terms.cloud |= host.cloud || (hides_cloud && !host.kind);
       }
     }
   }
@@ -220,6 +221,18 @@ class SiteBuilder {
     for (std::size_t p = 0; p < sharers.size(); ++p) {
       for (std::size_t other = 0; other < sharers.size(); ++other) {
         if (other != p && sharers[p][other]) site_.partitions[p].sharers.push_back(other);
+      }
+    }
+  }
+
+  void find_preemption() {
+    using enum PreemptionBasis;
+    if (site_.preempts_by == nothing || site_.preempts_by == qos) return;
+    for (SitePartition& each : site_.partitions) {
+      for (const std::size_t other : each.sharers) {
+        const SitePartition& neighbour = site_.partitions[other];
+        add_preemption(each.partition.terms, {each.priority_tier, each.preemption},
+                       {neighbour.priority_tier, neighbour.preemption});
       }
     }
   }
@@ -259,6 +272,12 @@ class SiteBuilder {
 const SitePartition* Site::find(std::string_view name) const {
   const auto found = std::ranges::find_if(
       partitions, [&](const SitePartition& each) { return each.partition.name == name; });
+  return found != partitions.end() ? &*found : nullptr;
+}
+
+const SitePartition* Site::default_partition() const {
+  const auto found = std::ranges::find_if(
+      partitions, [](const SitePartition& each) { return each.partition.is_default; });
   return found != partitions.end() ? &*found : nullptr;
 }
 

@@ -5,9 +5,6 @@
 
 namespace shunt::site {
 
-/// What happens to a job that is preempted, from the mildest.
-enum class Preemption : std::uint8_t { none, suspended, killed };
-
 /// PreemptType.
 enum class PreemptionBasis : std::uint8_t { unknown, nothing, tier, qos };
 
@@ -16,30 +13,37 @@ struct SitePartition {
   Partition partition;
   std::size_t nodes = 0;
   std::uint32_t priority_tier = 1;
-  Preemption preemption = Preemption::none;
+  Preemption preemption = Preemption::none;  ///< Its PreemptMode, whether or not it can apply.
   bool hidden = false;
   bool only_from_some_hosts = false;  ///< AllocNodes
   std::uint64_t cpus = 0;
   std::vector<std::size_t> sharers;  ///< The others that have one of its nodes, by position.
   std::uint32_t priority_factor = 1;
-  std::uint32_t jobs_per_cpu = 1;  ///< OverSubscribe=FORCE:n
-  std::string billing;             ///< TRESBillingWeights
-  std::string qos;                 ///< Whose limits hold for all its jobs.
-  Seconds over_time{};             ///< How long a job may run past its limit.
+  std::string qos;  ///< Whose limits hold for all its jobs.
   bool whole_sockets = false;
-  bool cloud = false;  ///< Some of its nodes are made when a job needs them.
+};
+
+/// A QOS, as far as it bears on the terms of a partition that goes with it.
+struct SiteQos {
+  double usage_factor = 1;
+  bool limits_submissions = false;
+  bool preemptible = false;
+  bool preempts = false;
+  std::optional<bool> held_by_most_users;  ///< Nothing if the associations were not seen.
 };
 
 /// A cluster as Slurm describes it.
 struct Site {
   std::vector<NodeGroup> groups;  ///< Each goes by the name of its first node.
   std::vector<SitePartition> partitions;
-  Preemption default_preemption = Preemption::none;
   PreemptionBasis preempts_by = PreemptionBasis::unknown;
+  std::map<std::string, SiteQos, std::less<>> qos;  ///< Empty if accounting was not seen.
+  std::string accrue_limit;  ///< One of them, such as "QOS 'x' has GrpJobsAccrue"; else empty.
   std::vector<std::string> warnings;
 
-  /// Null if there is none.
+  /// These give null if there is none.
   const SitePartition* find(std::string_view name) const;
+  const SitePartition* default_partition() const;
 };
 
 /// Throws InputError.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "policy_core/eligibility/resource_text.hpp"
+#include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/record_values.hpp"
 
@@ -40,13 +41,31 @@ Seconds over_time_from(std::string_view minutes) {
   return Seconds{60 * parse_number(minutes.substr(0, minutes.find(' '))).value_or(0)};
 }
 
+Preemption preemption_from(std::string_view modes) {
+  if (mentions(modes, "cancel")) return Preemption::cancel;
+  if (mentions(modes, "requeue")) return Preemption::requeue;
+  return mentions(modes, "suspend") ? Preemption::suspend : Preemption::none;
+}
+
+PartitionTerms terms_in(const SlurmRecord& record, const SlurmRecords& all) {
+  const std::string_view weights = record.text({"tresbillingweights"});
+  auto billing = parse_billing_weights(weights);
+  if (!billing) {
+    record.fail("TRESBillingWeights: expected a list such as CPU=1,Mem=0.25G, found " +
+                in_quotes(weights));
+  }
+  return {.billing = std::move(*billing),
+          .jobs_per_cpu = sharers_of_a_cpu(record, "force"),
+          .over_time = over_time_from(own_or_inherited(record, all, "overtimelimit"))};
+}
+
 void warn_of_sharing(const SlurmRecord& record, const SitePartition& each,
                      std::vector<std::string>& warnings) {
   const auto warn = [&](std::string_view setting, std::string_view effect) {
     warnings.push_back(fmt::format("partition {} has {}, so {}", record.name, setting, effect));
   };
   const std::string sharing = fmt::format("OverSubscribe={}", record.text({"oversubscribe"}));
-  if (each.jobs_per_cpu > 1) {
+  if (each.partition.terms.jobs_per_cpu > 1) {
     warn(sharing, "Slurm runs jobs together that a replay queues: its waits will be too long");
   } else if (sharers_of_a_cpu(record, "yes") > 1) {
     warn(sharing, "jobs that ask to share CPUs run together; a replay queues them");
@@ -62,11 +81,6 @@ void warn_of_sharing(const SlurmRecord& record, const SitePartition& each,
 }
 
 }  // namespace
-
-Preemption preemption_from(std::string_view modes) {
-  if (mentions(modes, "requeue") || mentions(modes, "cancel")) return Preemption::killed;
-  return mentions(modes, "suspend") ? Preemption::suspended : Preemption::none;
-}
 
 PreemptionBasis preemption_basis(const SlurmRecords& all) {
   const std::string_view type = all.setting("preempttype");
@@ -85,11 +99,11 @@ SitePartition site_partition_in(const SlurmRecord& record, const SlurmRecords& a
       .hidden = flag_in(record, "hidden"),
       .only_from_some_hosts = !submit_hosts.empty() && submit_hosts != "all",
       .priority_factor = priority_in(record, "PriorityJobFactor"),
-      .jobs_per_cpu = sharers_of_a_cpu(record, "force"),
-      .billing = lower_case(record.text({"tresbillingweights"})),
       .qos = lower_case(record.text({"qos"})),
-      .over_time = over_time_from(own_or_inherited(record, all, "overtimelimit")),
       .whole_sockets = mentions(own_or_inherited(record, all, "selecttypeparameters"), "socket")};
+  each.partition.terms = terms_in(record, all);
+  const std::string_view topology = all.setting("topologyplugin");
+  each.partition.has_topology = mentions(topology, "tree") || mentions(topology, "block");
   warn_of_sharing(record, each, warnings);
   return each;
 }

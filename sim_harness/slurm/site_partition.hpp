@@ -5,8 +5,6 @@
 // How Slurm treats the jobs of a partition, whatever its nodes.
 namespace shunt::site {
 
-/// From a PreemptMode.
-Preemption preemption_from(std::string_view modes);
 PreemptionBasis preemption_basis(const SlurmRecords& all);
 
 /// Adds a warning for each setting that a replay does not follow. Throws InputError.

@@ -13,7 +13,7 @@ def cluster(module_slurm, shunt):
     cluster = module_slurm(
         CONFIG, nodes=["n1 CPUs=2", "n2 CPUs=2"], settings=["MinJobAge=2"],
         partitions=["fast Nodes=n1 Default=YES", "slow Nodes=n2"],
-        accounting="add account lab\nadd user nobody Account=lab\n")
+        accounting="add account lab\nadd user daemon Account=lab\n")
     shutil.copy(shunt.path, cluster.folder / "shunt")  # The checkout may be closed to the user.
     cluster.config_file.chmod(0o600)
     cluster.state_dir.chmod(0o700)
@@ -25,16 +25,16 @@ def cluster(module_slurm, shunt):
 def explain(cluster):
     def run(job, *options, **run_options):
         done = cluster.run("env", "SQUEUE_USERS=root", "SLURM_TIME_FORMAT=relative",
-                           cluster.folder / "shunt", "explain", job, *options, user="nobody",
+                           cluster.folder / "shunt", "explain", job, *options, user="daemon",
                            **run_options)
         return done.stdout or done.stderr
 
     yield run
-    cluster.run("scancel", "--user=nobody")
+    cluster.run("scancel", "--user=daemon")
 
 
 def submit(cluster, *options, command="sleep 600"):
-    return cluster.submit(*options, command=command, user="nobody")
+    return cluster.submit(*options, command=command, user="daemon")
 
 
 def test_a_waiting_job_is_told_where_why_and_when(cluster, explain):
@@ -60,7 +60,8 @@ def test_an_array_is_counted_by_its_tasks(cluster, explain):
 
 @pytest.mark.parametrize("options, why", [
     (["-p", "fast"], "names"), (["-p", "fast", "-J", FORGED], "names"),
-    (["-p", "fast", f"--comment=x\x1f\n1\x1fPENDING\x1fa\x1fb\x1f1\x1f\x1f{FORGED}\x1f\n"], "names"),
+    (["-p", "fast", "--comment=" + "\x1f".join(["", "\n1", "PENDING", *"ab1c", FORGED, "\n"])],
+     "names"),
     (["-p", "fast", f"--comment=\n   AdminComment={FORGED}"], "names"),
     (["-p", "fast", "--comment=please shunt:off"], "shunt:off")])
 def test_a_job_that_was_left_alone_whatever_its_user_wrote(cluster, explain, options, why):

@@ -11,7 +11,7 @@ def test_the_live_cluster_and_its_slurm_conf_give_one_configuration(slurm):
                "n2 CPUs=8 Sockets=2 CoresPerSocket=2 ThreadsPerCore=2 Features=ib,old",
                "n3 RealMemory=256000 MemSpecLimit=1000 TmpDisk=2048", "n4 Gres=gpu:a100:2"],
         partitions=["short Nodes=n[1-3] MaxTime=60 DefaultTime=10 Default=YES",
-                    "long Nodes=fabric MaxTime=7-0 MaxNodes=1 DefMemPerNode=512 DefMemPerGPU=50",
+                    "long Nodes=fabric MaxTime=7-0 MaxNodes=1 DefMemPerCPU=2048 DefMemPerGPU=500",
                     "gpu Nodes=n4 OverSubscribe=EXCLUSIVE", "debug Nodes=n3 MaxTime=15",
                     "lab Nodes=n3 AllowGroups=root", "secret Nodes=n1 Hidden=YES"],
         settings=["NodeSet=fabric Feature=ib", "GresTypes=gpu", "DefMemPerCPU=1024",

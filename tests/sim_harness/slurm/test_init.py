@@ -181,7 +181,7 @@ def test_a_higher_tier_matters_only_where_preemption_goes_by_partition(init, kin
     assert set(cpus(init(f"""
 PreemptType             = preempt/{kind}
 PartitionName=main Default=YES Nodes=n1 PriorityTier=1 PreemptMode=REQUEUE TotalCPUs=8 TotalNodes=1
-PartitionName=high Default=NO Nodes=n1 PriorityTier=9 PreemptMode=REQUEUE TotalCPUs=8 TotalNodes=1
+PartitionName=high Nodes=n1 MaxTime=9 PriorityTier=9 PreemptMode=REQUEUE TotalCPUs=8 TotalNodes=1
 """))) == listed
 
 
@@ -208,9 +208,9 @@ PartitionName=newer Nodes=m1
         "bigmem": {"min_memory": "32001M"}, "newer": None}
 
 
-def test_a_partition_inherits_the_clusters_memory_default(init):
-    main, own = init("DefMemPerCPU=2048\n" + NODES
-                     + "PartitionName=own Nodes=n3 DefMemPerNode=4096")["partitions"]
+def test_a_partition_inherits_the_clusters_memory_default(shunt):
+    text = f"DefMemPerCPU=2048\n{NODES}PartitionName=own Nodes=n3 DefMemPerNode=4096"
+    main, own = uncommented(shunt("init", "-", input=text).stdout)["partitions"]
     assert main["default_memory_per_cpu"] == "2G"
     assert own["default_memory_per_node"] == "4G" and "default_memory_per_cpu" not in own
 

@@ -4,6 +4,7 @@
 
 #include "policy_core/config/cluster_section.hpp"
 #include "policy_core/config/plugin_section.hpp"
+#include "policy_core/config/scheduler_section.hpp"
 #include "policy_core/config/yaml_tree.hpp"
 #include "policy_core/learning/job_sizer.hpp"
 #include "policy_core/policies/policy_table.hpp"
@@ -15,13 +16,13 @@ namespace shunt {
 namespace {
 
 constexpr std::uint64_t kConfigVersion = 1;
-constexpr std::size_t kLargestConfigBytes = 4U << 20U;
+constexpr std::size_t kLargestConfigBytes = 32U << 20U;
 constexpr Seconds kLongestSetting = std::chrono::days{36500};
 
 std::vector<std::string_view> top_level_keys() {
   std::vector<std::string_view> keys{
       "version", "policy", "size", "learning", "poll_interval", "seed", "default_time_limit",
-      "nudge"};
+      "nudge", "priority", "scheduler"};
   std::ranges::copy(cluster_section_keys(), std::back_inserter(keys));
   std::ranges::copy(plugin_section_keys(), std::back_inserter(keys));
   return keys;
@@ -72,6 +73,7 @@ Config read_config(const SettingReader& root, const std::string& file) {
 
   Config config{.file = file};
   read_cluster_section(root, config);
+  read_scheduler_section(root, config);
   config.plugin = read_plugin_section(root);
   if (const auto value = root.find("policy")) config.policy = read_policy(*value);
   if (const auto value = root.find("size")) {

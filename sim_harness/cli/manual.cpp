@@ -6,7 +6,7 @@
 
 #include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/text.hpp"
-#include "sim_harness/papers/taxonomy/discipline_table.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 
 namespace shunt::cli {
 namespace {

@@ -9,7 +9,7 @@
 #include "sim_harness/cli/option_checks.hpp"
 #include "sim_harness/cli/scenario_options.hpp"
 #include "sim_harness/display/progress_bar.hpp"
-#include "sim_harness/papers/taxonomy/discipline_table.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 #include "sim_harness/replay/output/comparison.hpp"
 #include "sim_harness/replay/output/jobs_csv.hpp"
 #include "sim_harness/replay/parallel.hpp"
@@ -24,7 +24,6 @@ constexpr std::size_t kMostJobsInFlight = 12'000'000;
 struct ReplayArguments {
   ScenarioOptions scenario;
   std::vector<std::string> policies;
-  std::string scheduler{sim::disciplines().front().name};
   std::string warm_up;
   std::uint64_t threads = 0;
   bool json = false;
@@ -94,7 +93,7 @@ void replay_policies(const LoadedScenario& loaded, const std::vector<std::string
       progress.update("replaying",
                       static_cast<double>(total) / static_cast<double>(jobs * policies.size()));
     };
-    sim::ReplayOptions options = sim::discipline_options(arguments.scheduler, loaded.config.seed);
+    sim::ReplayOptions options = sim::discipline_options(loaded.scheduler, loaded.config.seed);
     options.plan_samples = arguments.report.empty() ? 0 : report::kPlanSamples;
     options.progress = show;
     done(i, sim::replay(loaded.scenario, sim::with_policy(loaded.config, policies[i]), options));
@@ -132,10 +131,10 @@ void run_replay(const ReplayArguments& arguments) {
   }
   if (!arguments.report.empty()) {
     replace_file(arguments.report, report::render_report({scenario, loaded.config, results,
-                                                          arguments.scheduler, first}));
+                                                          loaded.scheduler, first}));
   }
   const auto render = arguments.json ? sim::comparison_json : sim::comparison_text;
-  fmt::print("{}", render({scenario, arguments.scheduler, first, rows}));
+  fmt::print("{}", render({scenario, loaded.scheduler, first, rows}));
 }
 
 std::string policy_help() {
@@ -147,7 +146,7 @@ std::string policy_help() {
 }
 
 std::string scheduler_help() {
-  std::string help = "\n\nSchedulers (only the first three resemble Slurm):";
+  std::string help = "\n\nSchedulers (only the first four resemble Slurm):";
   for (const sim::Discipline& discipline : sim::disciplines()) {
     help += fmt::format("\n  {:<20}{}", discipline.name, discipline.summary);
   }
@@ -164,10 +163,9 @@ void define_replay(Command& command) {
       .option("--policy", arguments->policies, "Policies to compare; default: the configured one")
       .comma_separated()
       .value_name("A,B");
-  command.option("--scheduler", arguments->scheduler, "The order in which waiting jobs start")
+  command.option("--scheduler", arguments->scenario.scheduler, kSchedulerHelp)
       .one_of(sim::discipline_names())
-      .value_name("NAME")
-      .show_default();
+      .value_name("NAME");
   command
       .option("--warm-up", arguments->warm_up,
               "Replay but do not count the first part of the log: a share of the jobs such as 10%, "

@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "policy_core/config/scheduler_model.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
 #include "sim_harness/cli/log_options.hpp"
 #include "sim_harness/cli/option_checks.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 
 namespace shunt::cli {
 namespace {
@@ -29,11 +31,23 @@ Config config_from_header(sim::Trace& trace) {
   return config;
 }
 
-std::vector<std::uint16_t> parse_tiers(std::span<const std::string> texts, const Cluster& cluster) {
+/// Empty if they are all 1.
+std::vector<std::uint16_t> tiers_in_file(const Config& config, const Cluster& machine) {
+  std::vector<std::uint16_t> tiers;
+  for (const ScheduledPartition& listed : scheduler_model(config).partitions) {
+    const auto found = std::ranges::find(machine.partitions, listed.name, &Partition::name);
+    if (listed.tier == 1 || found == machine.partitions.end()) continue;
+    tiers.resize(kMaxPartitions, 1);
+    tiers[found - machine.partitions.begin()] = listed.tier;
+  }
+  return tiers;
+}
+
+void apply_tiers(std::span<const std::string> texts, const Cluster& cluster, std::vector<std::uint16_t>& tiers) {
   constexpr double kHighestTier = 65533;
   std::vector<std::string_view> names(cluster.partitions.size());
   std::ranges::transform(cluster.partitions, names.begin(), &Partition::name);
-  std::vector<std::uint16_t> tiers(texts.empty() ? 0 : kMaxPartitions, 1);
+  if (!texts.empty()) tiers.resize(kMaxPartitions, 1);
   for (const std::string& text : texts) {
     const std::vector<std::string_view> parts = split(text, '=');
     const double tier = parts.size() == 2 ? parse_number(parts[1]).value_or(-1) : -1;
@@ -44,7 +58,6 @@ std::vector<std::uint16_t> parse_tiers(std::span<const std::string> texts, const
     check_word("--tiers", "partition", parts[0], names);
     tiers[std::ranges::find(names, parts[0]) - names.begin()] = static_cast<std::uint16_t>(tier);
   }
-  return tiers;
 }
 
 }  // namespace
@@ -81,10 +94,15 @@ LoadedScenario load_scenario(const ScenarioOptions& options) {
   sim::Trace trace = read_logs(options.traces, options.reading);
   if (!config) config = config_from_header(trace);
   sim::Scenario scenario = sim::prepare_scenario(std::move(trace), *config, options.load);
-  scenario.tiers = parse_tiers(options.tiers, config->cluster);
+  std::string scheduler = options.scheduler;
+  if (scheduler.empty()) scheduler = sim::default_discipline(*config);
+  if (scheduler == sim::kSlurmDiscipline) {
+    scenario.tiers = tiers_in_file(*config, scenario.machine);
+  }
+  apply_tiers(options.tiers, config->cluster, scenario.tiers);
   scenario.route_all = options.route_all;
   print_what_was_assumed(scenario.trace);
-  return {std::move(*config), std::move(scenario)};
+  return {std::move(*config), std::move(scenario), std::move(scheduler)};
 }
 
 }  // namespace shunt::cli

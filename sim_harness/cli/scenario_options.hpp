@@ -14,7 +14,11 @@ struct ScenarioOptions {
   sim::ReadOptions reading;
   std::vector<std::string> tiers;
   bool route_all = false;
+  std::string scheduler;  ///< Empty for the default.
 };
+
+inline constexpr const char* kSchedulerHelp =
+    "The order in which waiting jobs start; default: slurm if the file has `priority`, else easy";
 
 /// Adds TRACE, --config, --load and the readers' options. Returns TRACE; none is marked as
 /// required.
@@ -26,6 +30,7 @@ void add_tiers_option(Command& command, ScenarioOptions& options);
 struct LoadedScenario {
   Config config;
   sim::Scenario scenario;
+  std::string scheduler;
 };
 
 /// Reads both, and tells standard error about assumptions and skipped rows.

@@ -25,7 +25,6 @@ struct TuneArguments {
   std::uint64_t trials = tuning::SearchOptions().trials;
   std::string time_budget;
   double holdout = tuning::TuneOptions().holdout;
-  std::string scheduler = tuning::RunnerOptions().scheduler;
   std::uint64_t threads = 0;
   std::string trials_dir;
   std::string shard;
@@ -90,8 +89,7 @@ tuning::TuneOptions tune_options(const TuneArguments& arguments) {
   tuning::TuneOptions options{.search = {.goal = {metric_named("--objective", arguments.objective),
                                                   parse_guards(arguments.guards)},
                                          .trials = arguments.trials},
-                              .runner = {.scheduler = arguments.scheduler,
-                                         .threads = arguments.threads,
+                              .runner = {.threads = arguments.threads,
                                          .deadline = parse_deadline(arguments.time_budget),
                                          .store_folder = arguments.trials_dir,
                                          .shard = parse_shard(arguments.shard)},
@@ -134,6 +132,7 @@ void run_tune(const TuneArguments& arguments) {
   check_tune_files(arguments);
   const std::string& input = arguments.scenario.config;
   const LoadedScenario loaded = load_scenario(arguments.scenario);
+  options.runner.scheduler = loaded.scheduler;
   options.runner.config_text = tuning::ConfigText::read(input).text();
   if (options.runner.config_text.empty()) {
     throw InputError(input, 0, "must be a file that can be read twice, not a pipe");
@@ -196,9 +195,8 @@ void define_tune(Command& command) {
       .between(0.05, 0.95)
       .value_name("X")
       .show_default();
-  command.option("--scheduler", arguments->scheduler, "How later jobs may backfill, as in replay")
-      .one_of({"easy", "conservative", "fcfs"})
-      .show_default();
+  command.option("--scheduler", arguments->scenario.scheduler, kSchedulerHelp)
+      .one_of({"slurm", "easy", "conservative", "fcfs"});
   add_threads_option(command, arguments->threads);
   command
       .option("--trials-dir", arguments->trials_dir,

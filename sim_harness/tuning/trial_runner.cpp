@@ -1,6 +1,6 @@
 #include "sim_harness/tuning/trial_runner.hpp"
 
-#include "sim_harness/papers/taxonomy/discipline_table.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 #include "sim_harness/replay/parallel.hpp"
 
 namespace shunt::tuning {

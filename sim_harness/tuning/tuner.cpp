@@ -2,7 +2,7 @@
 
 #include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/input_error.hpp"
-#include "sim_harness/papers/taxonomy/discipline_table.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 #include "sim_harness/replay/parallel.hpp"
 
 namespace shunt::tuning {

@@ -114,7 +114,7 @@ def test_bash_completes_commands_options_and_values(prefix, commands):
     assert set(complete("")) >= commands.keys()
     for name, options in commands.items():
         assert complete(name, "--") == options
-    assert complete("tune", "--scheduler", "") == ["easy", "conservative", "fcfs"]
+    assert complete("tune", "--scheduler", "") == ["slurm", "easy", "conservative", "fcfs"]
     assert complete("replay", "--scheduler", "s") == ["shortest-job"]
     assert complete("replay", "--scheduler", "=", "f") == ["fcfs"]
     assert complete("replay", "--policy", "recorded,ada") == ["recorded,adaptive"]

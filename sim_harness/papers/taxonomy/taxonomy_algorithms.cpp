@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "sim_harness/logs/generator/poisson_trace.hpp"
-#include "sim_harness/papers/taxonomy/discipline_table.hpp"
+#include "sim_harness/papers/taxonomy/paper_disciplines.hpp"
 
 namespace shunt::reproduce::sharing {
 namespace {
@@ -62,7 +62,7 @@ std::vector<std::vector<double>> loads_with(double share, std::size_t sources) {
 Trial::Trial(const Algorithm& algorithm, const System& system, std::size_t jobs, std::uint64_t seed)
     : config(config_for(algorithm, system, seed)),
       scenario(sim::prepare_scenario(trace_for(system, jobs, seed), config)),
-      options(sim::discipline_options(algorithm.scheduler, seed)) {}
+      options(sim::options_in(sim::paper_disciplines(), algorithm.scheduler, seed)) {}
 
 sim::ReplayResult Trial::replay() const { return sim::replay(scenario, config, options); }
 

@@ -1,4 +1,4 @@
-#include "sim_harness/papers/taxonomy/discipline_table.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 #include "sim_harness/papers/taxonomy/message_overhead.hpp"
 #include "sim_harness/papers/taxonomy/service_rules.hpp"
 #include "tests/support/replay_cases.hpp"

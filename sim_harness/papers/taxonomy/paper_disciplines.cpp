@@ -1,11 +1,9 @@
-#include "sim_harness/papers/taxonomy/discipline_table.hpp"
+#include "sim_harness/papers/taxonomy/paper_disciplines.hpp"
 
 #include <array>
-#include <stdexcept>
 
 #include "sim_harness/papers/taxonomy/cyclic_splitting.hpp"
 #include "sim_harness/papers/taxonomy/service_rules.hpp"
-#include "sim_harness/replay/schedulers/conservative_backfill.hpp"
 
 namespace shunt::sim {
 namespace {
@@ -14,10 +12,7 @@ using Seed = std::uint64_t;
 
 ReplayOptions run_by(SchedulerFactory scheduler) { return {.scheduler = std::move(scheduler)}; }
 
-constexpr std::array<Discipline, 12> kDisciplines{{
-    {"easy", "oldest first; later jobs may backfill", [](Seed) { return ReplayOptions{}; }},
-    {"conservative", "the same, but they may delay no older job, as in Slurm's backfill",
-     [](Seed) { return run_by(conservative_backfill()); }},
+constexpr std::array<Discipline, 10> kDisciplines{{
     {"fcfs", "strictly oldest first", [](Seed) { return ReplayOptions{.backfill = false}; }},
     {"cyclic-splitting", "each user deals jobs to partitions in turn; then easy",
      [](Seed) { return run_by(cyclic_splitting()); }},
@@ -41,20 +36,6 @@ constexpr std::array<Discipline, 12> kDisciplines{{
 
 }  // namespace
 
-std::span<const Discipline> disciplines() { return kDisciplines; }
-
-std::vector<std::string> discipline_names() {
-  std::vector<std::string> names;
-  names.reserve(kDisciplines.size());
-  for (const Discipline& discipline : kDisciplines) names.emplace_back(discipline.name);
-  return names;
-}
-
-ReplayOptions discipline_options(std::string_view name, std::uint64_t seed) {
-  const auto* row = std::ranges::find(kDisciplines, name, &Discipline::name);
-  if (row == kDisciplines.end()) throw std::invalid_argument("no scheduler " + std::string(name));
-  // The policy and a generated workload may use the same seed; the draws must not be the same.
-  return row->options(seed ^ 0x7363686564756c65U);
-}
+std::span<const Discipline> paper_disciplines() { return kDisciplines; }
 
 }  // namespace shunt::sim

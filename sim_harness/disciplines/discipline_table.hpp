@@ -1,22 +1,18 @@
 #pragma once
 
-#include <span>
-
-#include "sim_harness/replay/schedulers/run.hpp"
+#include "sim_harness/replay/schedulers/discipline.hpp"
 
 namespace shunt::sim {
 
-/// A way to order starts that `shunt replay --scheduler` offers.
-struct Discipline {
-  std::string_view name;
-  std::string_view summary;
-  ReplayOptions (*options)(std::uint64_t seed);
-};
+inline constexpr std::string_view kSlurmDiscipline = "slurm";
 
-/// The default comes first.
+/// Those that a site may run come first, and then those of the papers.
 std::span<const Discipline> disciplines();
 
 std::vector<std::string> discipline_names();
+
+/// `slurm` for a file that describes its priorities, or else `easy`.
+std::string_view default_discipline(const Config& config);
 
 /// The options that select a discipline. Throws std::invalid_argument for an unknown name.
 ReplayOptions discipline_options(std::string_view name, std::uint64_t seed);

@@ -9,7 +9,7 @@ namespace shunt::sim {
 /// How many CPUs of each group are idle from now on, if every job runs to its limit.
 class IdleTimeline {
  public:
-  struct Claim {
+  struct Span {
     std::span<const std::size_t> groups;  ///< In the order in which they are filled.
     std::uint32_t cpus;
     double length;
@@ -19,15 +19,17 @@ class IdleTimeline {
   /// Calls follow restart(), in order of time.
   void add_release(double time, std::size_t group, std::uint32_t cpus);
 
-  bool fits_now(const Claim& claim) const { return first_shortage(0, claim) == times_.size(); }
-  /// Takes the CPUs from the earliest time at which they are idle for long enough.
-  void reserve(const Claim& claim);
+  bool fits_now(const Span& span) const { return first_shortage(0, span) == times_.size(); }
+  /// The earliest time within the bounds at which the CPUs are idle for long enough, or infinity.
+  double earliest(const Span& span, double not_before, double not_after) const;
+  /// Takes as many of the CPUs as are idle.
+  void take(const Span& span, double start);
 
  private:
-  std::uint32_t idle_in(std::size_t step, std::span<const std::size_t> groups) const;
-  /// The first step without room for a claim that begins at `first`, or else the number of steps.
-  std::size_t first_shortage(std::size_t first, const Claim& claim) const;
-  void insert_step(std::size_t step, double time);
+  /// The first step without room for a span that begins at `first`, or else the number of steps.
+  std::size_t first_shortage(std::size_t first, const Span& span) const;
+  /// Adds a step if none begins at that time.
+  std::size_t step_at(double time);
 
   std::size_t groups_ = 0;
   std::vector<double> times_;        ///< When each step begins. The last one never ends.

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "sim_harness/replay/schedulers/slurm/owners.hpp"
+
+namespace shunt::sim {
+
+/// How far one backfill pass has gone, against Slurm's bf_max_job_* settings. A test counts when
+/// it leaves the job waiting.
+class BackfillDepth {
+ public:
+  explicit BackfillDepth(const BackfillSettings& settings)
+      : settings_(settings),
+        by_owner_(std::min({settings.max_job_user, settings.max_job_user_part,
+                            settings.max_job_assoc}) != kAnyDepth) {}
+
+  bool spent() const {
+    return tests_ >= settings_.max_job_test || starts_ >= settings_.max_job_start;
+  }
+  bool spent_in(PartitionIndex partition) const {
+    return tests_in_[partition] >= settings_.max_job_part;
+  }
+  bool spent_by(const Owners::Owner& owner, PartitionIndex partition) {
+    return by_owner_ && (by_user_[{owner.user, kMaxPartitions}] >= settings_.max_job_user ||
+                         by_user_[{owner.user, partition}] >= settings_.max_job_user_part ||
+                         by_association_[owner.association] >= settings_.max_job_assoc);
+  }
+
+  void count_start() { ++starts_; }
+  /// Returns whether the partition has a promise left for the job.
+  bool count_test(const Owners::Owner& owner, PartitionIndex partition) {
+    ++tests_;
+    if (by_owner_) {
+      ++by_user_[{owner.user, kMaxPartitions}];
+      ++by_user_[{owner.user, partition}];
+      ++by_association_[owner.association];
+    }
+    return ++tests_in_[partition] <= settings_.reservations;
+  }
+
+ private:
+  const BackfillSettings& settings_;
+  bool by_owner_;
+  std::uint32_t tests_ = 0;
+  std::uint32_t starts_ = 0;
+  std::array<std::uint32_t, kMaxPartitions> tests_in_{};
+  std::map<std::pair<std::uint32_t, PartitionIndex>, std::uint32_t> by_user_;
+  std::map<Owners::Id, std::uint32_t> by_association_;
+};
+
+}  // namespace shunt::sim

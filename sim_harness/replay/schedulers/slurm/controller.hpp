@@ -1,0 +1,122 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+
+#include "sim_harness/replay/schedulers/slurm/backfill_depth.hpp"
+#include "sim_harness/replay/schedulers/slurm/limits.hpp"
+#include "sim_harness/replay/schedulers/slurm/priority.hpp"
+#include "sim_harness/replay/schedulers/slurm/resources.hpp"
+#include "sim_harness/replay/schedulers/slurm/waiting_widths.hpp"
+#include "sim_harness/replay/simulation.hpp"
+
+namespace shunt::sim {
+
+struct ControllerSettings {
+  PriorityWeights weights;
+  std::shared_ptr<const SchedulerModel> model;
+  bool on_nodes = true;        ///< Wherever they are known.
+  bool tiers_come_first = true;  ///< Otherwise they order only each job's own list.
+};
+
+/// Joins priority, limits and resources in Slurm's two passes, which are in passes.cpp. A pass that
+/// could start nothing is left out.
+class Controller : public Scheduler {
+ public:
+  Controller(Simulation& simulation, ControllerSettings settings);
+
+  void enqueue(const WaitingJob& waiting) override;
+  void released(const RunningJob& running) override;
+  void pass() override;
+  double next_wakeup() const override { return wakeup_; }
+  void withdraw(JobIndex job) override;
+  void nudged(JobIndex job) override;
+  bool takes_shorter_limits() const override { return settings_.on_nodes; }
+  void shortened(JobIndex job, double limit) override;
+  std::span<const FreeNode> free_nodes() override;
+
+ private:
+  struct Job {
+    double limit = 0;
+    double start = kNever;
+    std::uint32_t cpus = 0;  ///< The fewest that it takes in any of its partitions.
+    Owners::Id owner = 0;
+    std::optional<std::uint32_t> reservation;
+    std::uint8_t partition = 0;
+    bool over_limit = false;
+  };
+  /// Partitions that overlap, directly or through others.
+  struct Island {
+    PartitionSet partitions;
+    std::unique_ptr<Resources> resources;
+    /// Promises are costly to place, so only as many are as it takes to refuse a job.
+    std::vector<std::pair<JobIndex, PartitionIndex>> owed;
+    std::size_t placed = 0;
+  };
+  struct Reserved {
+    std::deque<JobIndex> waiting;
+    std::size_t running = 0;
+  };
+
+  std::optional<std::uint32_t> reservation_for(JobIndex job) const;
+  void queue(JobIndex job);
+  void forget_width(JobIndex job);
+  void catch_up();
+  void note_change();
+  double next_multiple_of(Seconds period) const;
+  void cross_boundaries();
+  /// The partitions of the islands where some waiting job is narrow enough to start.
+  PartitionSet hopeful() const;
+  void plan_wakeup();
+  RunningJob as_held(JobIndex job, const Need& need) const;
+  Resources& resources_of(PartitionIndex partition) { return *island_of_[partition]->resources; }
+
+  void serve_reservations();
+  bool start_in_reservation(JobIndex job);
+  void quick_pass(std::uint32_t depth);
+  void backfill_pass();
+  bool try_backfill(JobIndex job, PartitionIndex partition);
+  PartitionSet within_limits(JobIndex job, PartitionSet partitions, JobOrder::Next& next);
+  void begin_pass(std::uint32_t patience);
+  void end_pass();
+  void start(JobIndex job, const Claim& claim);
+  Claim claim_of(JobIndex job, PartitionIndex partition) {
+    return {needs_.of(job, partition), partition, jobs_[job].limit};
+  }
+
+  Simulation& simulation_;
+  const Scenario& scenario_;
+  const Machine& machine_;
+  ControllerSettings settings_;
+  const SchedulerModel& model_;
+  std::vector<ScheduledPartition> partitions_;
+  std::vector<Closure> closures_;
+  std::vector<Island> islands_;
+  std::vector<Island*> island_of_;
+  PartitionSet on_nodes_;
+  Owners owners_;
+  Needs needs_;
+  Priority priority_;
+  Limits limits_;
+
+  std::vector<Job> jobs_;
+  std::vector<WaitingWidths> widths_;
+  std::map<std::uint32_t, Reserved> reserved_;  ///< By position among the closures.
+  std::vector<double> boundaries_;              ///< Of closures and outages, latest first.
+  std::size_t next_outage_ = 0;
+  std::vector<FreeNode> free_nodes_;
+  bool free_nodes_known_ = false;
+
+  bool quick_pass_due_ = false;
+  double full_pass_at_ = kNever;
+  double backfill_at_ = kNever;
+  double wakeup_ = kNever;
+
+  // For the pass under way.
+  std::vector<JobIndex> started_;
+  std::vector<std::uint32_t> refusals_;  ///< By owner: of jobs too large for what a limit leaves.
+  std::vector<Owners::Id> refused_owners_;
+  std::uint32_t patience_ = 0;
+};
+
+}  // namespace shunt::sim

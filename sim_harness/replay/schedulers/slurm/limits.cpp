@@ -1,0 +1,114 @@
+#include "sim_harness/replay/schedulers/slurm/limits.hpp"
+
+#include <algorithm>
+
+namespace shunt::sim {
+namespace {
+
+/// Shares of nodes are fractions, whose sums are not exact.
+constexpr double kRoundingSlack = 1e-6;
+
+/// The caps that nothing before them has set.
+Tres unless_set(Tres caps, const Tres& earlier) {
+  for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) {
+    if (earlier[kind] != kNoCap) caps[kind] = kNoCap;
+  }
+  return caps;
+}
+
+void tighten(Tres& caps, const Tres& more) {
+  for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) {
+    caps[kind] = std::min(caps[kind], more[kind]);
+  }
+}
+
+}  // namespace
+
+Limits::Limits(const Owners& owners, const SchedulerModel& model,
+               std::span<const ScheduledPartition> partitions)
+    : owners_(owners), model_(model), any_(!model.user_ceilings.empty()) {
+  for (const ScheduledPartition& partition : partitions) {
+    partition_qos_.push_back(owners.find_qos(partition.qos));
+  }
+  for (const ScheduledQos& qos : model.qos) {
+    any_ = any_ || qos.total != kNoCaps || qos.per_user != kNoCaps || qos.per_account != kNoCaps;
+  }
+  for (const Owners::Association& association : owners.associations()) {
+    any_ = any_ || association.settings.total != kNoCaps || association.settings.max_jobs;
+  }
+}
+
+Limits::Verdict Limits::check(Owners::Id owner, PartitionIndex partition, const Tres& job) {
+  Verdict verdict = Verdict::allowed;
+  for (const auto& [used, most] : bounds_of(owner, partition)) {
+    for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) {
+      const double held = (*used)[kind];
+      if (job[kind] == 0 || held < kRoundingSlack) continue;
+      if (held + job[kind] <= most[kind] + kRoundingSlack) continue;
+      if (kind != Tres::gpus && held + kRoundingSlack >= most[kind]) return Verdict::full;
+      verdict = Verdict::too_large;
+    }
+  }
+  return verdict;
+}
+
+void Limits::take(Owners::Id owner, PartitionIndex partition, const Tres& job) {
+  for (const Bound& bound : bounds_of(owner, partition)) {
+    for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) (*bound.used)[kind] += job[kind];
+  }
+}
+
+void Limits::give_back(Owners::Id owner, PartitionIndex partition, const Tres& job) {
+  for (const Bound& bound : bounds_of(owner, partition)) {
+    for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) (*bound.used)[kind] -= job[kind];
+    if ((*bound.used)[Tres::jobs] == 0) *bound.used = {};
+  }
+}
+
+const Limits::Bounds& Limits::bounds_of(Owners::Id owner, PartitionIndex partition) {
+  if (owner >= bounds_.size()) bounds_.resize(owner + 1);
+  if (partition >= bounds_[owner].size()) bounds_[owner].resize(partition + 1);
+  std::optional<Bounds>& bounds = bounds_[owner][partition];
+  if (!bounds) bounds = find_bounds(owners_[owner], partition);
+  return *bounds;
+}
+
+Limits::Bounds Limits::find_bounds(const Owners::Owner& owner, PartitionIndex partition) {
+  Bounds bounds;
+  // A limit that is overridden for this job still counts it, for the sake of other jobs.
+  const auto add = [&](Scope scope, const ScheduledQos* qos, std::uint32_t id, const Tres& caps,
+                       const Tres& earlier) {
+    if (caps != kNoCaps) bounds.push_back({&used_[{scope, qos, id}], unless_set(caps, earlier)});
+  };
+  const std::vector<Owners::Association>& associations = owners_.associations();
+  const Owners::Association& own = associations[owner.association];
+
+  std::array order{partition_qos_[partition], owner.qos};
+  if (order[0] == order[1]) order[1] = nullptr;
+  if (owner.qos != nullptr && owner.qos->overrides_partition) std::swap(order[0], order[1]);
+  ScheduledQos set;
+  for (const ScheduledQos* qos : order) {
+    if (qos == nullptr) continue;
+    add(Scope::total, qos, 0, qos->total, set.total);
+    add(Scope::per_user, qos, owner.user, qos->per_user, set.per_user);
+    add(Scope::per_account, qos, own.parent, qos->per_account, set.per_account);
+    tighten(set.total, qos->total);
+    tighten(set.per_user, qos->per_user);
+    tighten(set.per_account, qos->per_account);
+  }
+
+  Tres max_jobs = kNoCaps;
+  max_jobs[Tres::jobs] = own.settings.max_jobs.value_or(kNoCap);
+  add(Scope::per_user, nullptr, owner.association, max_jobs, set.per_user);
+  for (Owners::Id id = owner.association;; id = associations[id].parent) {
+    add(Scope::association, nullptr, id, associations[id].settings.total, set.total);
+    if (id == 0) break;
+  }
+  if (const auto ceiling = model_.user_ceilings.find(own.settings.name);
+      ceiling != model_.user_ceilings.end()) {
+    add(Scope::ceiling, nullptr, owner.user, ceiling->second, kNoCaps);
+  }
+  return bounds;
+}
+
+}  // namespace shunt::sim

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <tuple>
+
+#include "sim_harness/replay/schedulers/slurm/owners.hpp"
+
+namespace shunt::sim {
+
+/// Slurm's limits on running jobs and their resources, for users, accounts and QOS.
+///
+/// Where several set the same limit, the partition's QOS comes before the job's, and both before
+/// the association. A job that a limit could never admit may run alone, since the log shows that
+/// it did run.
+class Limits {
+ public:
+  enum class Verdict : std::uint8_t {
+    allowed,
+    too_large,  ///< A smaller job of the owner's might be allowed.
+    full,
+  };
+
+  /// `partitions` is parallel to those of the replay.
+  Limits(const Owners& owners, const SchedulerModel& model,
+         std::span<const ScheduledPartition> partitions);
+
+  bool any() const { return any_; }
+  Verdict check(Owners::Id owner, PartitionIndex partition, const Tres& job);
+  void take(Owners::Id owner, PartitionIndex partition, const Tres& job);
+  void give_back(Owners::Id owner, PartitionIndex partition, const Tres& job);
+
+ private:
+  enum class Scope : std::uint8_t { total, per_user, per_account, association, ceiling };
+  struct Bound {
+    Tres* used;
+    Tres most;
+  };
+  using Bounds = std::vector<Bound>;
+
+  const Bounds& bounds_of(Owners::Id owner, PartitionIndex partition);
+  Bounds find_bounds(const Owners::Owner& owner, PartitionIndex partition);
+
+  const Owners& owners_;
+  const SchedulerModel& model_;
+  std::vector<const ScheduledQos*> partition_qos_;
+  bool any_ = false;
+  std::map<std::tuple<Scope, const ScheduledQos*, std::uint32_t>, Tres> used_;
+  std::vector<std::vector<std::optional<Bounds>>> bounds_;  ///< By owner, then by partition.
+};
+
+}  // namespace shunt::sim

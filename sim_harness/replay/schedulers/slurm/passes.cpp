@@ -1,0 +1,191 @@
+#include "sim_harness/replay/schedulers/slurm/controller.hpp"
+
+namespace shunt::sim {
+namespace {
+
+/// How many of one owner's jobs a pass finds too large for a limit before it passes over the rest.
+constexpr std::uint32_t kQuickPatience = 3;
+constexpr std::uint32_t kBackfillPatience = 30;
+
+}  // namespace
+
+/// Jobs in a reservation come before all others, oldest first.
+void Controller::serve_reservations() {
+  const double now = simulation_.now();
+  for (auto& [position, reserved] : reserved_) {
+    const Closure& closure = closures_[position];
+    if (now < closure.start || reserved.waiting.empty()) continue;
+    begin_pass(kAnyDepth);
+    std::uint32_t failures = 0;
+    for (auto job = reserved.waiting.begin();
+         job != reserved.waiting.end() && failures < model_.queue_depth;) {
+      const bool over = now >= closure.end;
+      if (!over && start_in_reservation(*job)) {
+        ++reserved.running;
+      } else if (over || reserved.running == 0) {
+        // The log shows that it ran, so it does, among the ordinary jobs.
+        jobs_[*job].reservation.reset();
+        queue(*job);
+      } else {
+        ++failures;
+        ++job;
+        continue;
+      }
+      job = reserved.waiting.erase(job);
+    }
+  }
+}
+
+bool Controller::start_in_reservation(JobIndex job) {
+  for (const PartitionIndex p : simulation_.listed(job)) {
+    Claim claim = claim_of(job, p);
+    claim.reservation = jobs_[job].reservation;
+    if (!resources_of(p).fits(claim)) continue;
+    start(job, claim);
+    return true;
+  }
+  return false;
+}
+
+/// Starts jobs in order. The first that finds no room closes its partitions, and their nodes.
+void Controller::quick_pass(std::uint32_t depth) {
+  PartitionSet open = hopeful();
+  if (open.empty()) return;
+  begin_pass(model_.backfill.enabled ? kQuickPatience : kBackfillPatience);
+  PartitionSet closed;
+  priority_.order().walk(open, [&](JobIndex job, PartitionSet partitions) {
+    if (jobs_[job].start != kNever) return JobOrder::Next::job;
+    if (depth-- == 0) {
+      full_pass_at_ = next_multiple_of(model_.full_pass_interval);
+      return JobOrder::Next::stop;
+    }
+    JobOrder::Next next = JobOrder::Next::job;
+    partitions = within_limits(job, partitions, next);
+    for (const PartitionIndex p : simulation_.listed(job)) {
+      if (!partitions.contains(p) || jobs_[job].cpus > machine_.idle(p)) continue;
+      Claim claim = claim_of(job, p);
+      claim.avoided = closed;
+      if (!resources_of(p).fits(claim)) continue;
+      start(job, claim);
+      return next;
+    }
+    closed = closed | partitions;
+    open = open - partitions;
+    return next;
+  });
+  end_pass();
+}
+
+/// Starts each job that breaks no promise to one before it, and makes a promise to each other one.
+void Controller::backfill_pass() {
+  PartitionSet useful = hopeful();
+  if (useful.empty()) return;
+  begin_pass(kBackfillPatience);
+  BackfillDepth depth(model_.backfill);
+  PartitionSet open;
+  for (PartitionIndex p = 0; p < widths_.size(); ++p) {
+    // Jobs that cannot start use up the depth all the same.
+    if (useful.contains(p) || model_.backfill.max_job_test != kAnyDepth) open.insert(p);
+  }
+  priority_.order().walk(open, [&](JobIndex job, PartitionSet partitions) {
+    const Job& state = jobs_[job];
+    if (state.start != kNever) return JobOrder::Next::job;
+    const Owners::Owner& owner = owners_[state.owner];
+    for (const PartitionIndex p : partitions) {
+      if (depth.spent_by(owner, p)) partitions.erase(p);
+    }
+    if (partitions.empty()) return JobOrder::Next::line;
+    JobOrder::Next next = JobOrder::Next::job;
+    partitions = within_limits(job, partitions, next);
+    const PartitionList& listed = simulation_.listed(job);
+    if (std::ranges::any_of(listed, [&](PartitionIndex p) {
+          return partitions.contains(p) && state.cpus <= machine_.idle(p) && try_backfill(job, p);
+        })) {
+      depth.count_start();
+      useful = hopeful();
+    } else {
+      for (const PartitionIndex p : listed) {
+        if (!partitions.contains(p)) continue;
+        if (depth.count_test(owner, p)) island_of_[p]->owed.emplace_back(job, p);
+        if (depth.spent_in(p)) open.erase(p);
+      }
+    }
+    return depth.spent() || (useful & open).empty() ? JobOrder::Next::stop : next;
+  });
+  // The next pass gets further, or is rid of a promise to a job that has started elsewhere.
+  const double interval = model_.backfill.interval.count();
+  if (!started_.empty() && interval > 0) backfill_at_ = simulation_.now() + interval;
+  end_pass();
+}
+
+bool Controller::try_backfill(JobIndex job, PartitionIndex partition) {
+  Island& island = *island_of_[partition];
+  const Claim claim = claim_of(job, partition);
+  // Few promises mostly do to refuse a job. To start it takes all, so they go in ever more at once.
+  for (std::size_t batch = 1; island.resources->fits(claim); batch *= 2) {
+    if (island.placed == island.owed.size()) {
+      start(job, claim);
+      return true;
+    }
+    const std::size_t last = std::min(island.owed.size(), island.placed + batch);
+    for (; island.placed < last; ++island.placed) {
+      const auto [earlier, where] = island.owed[island.placed];
+      if (jobs_[earlier].start == kNever) island.resources->promise(claim_of(earlier, where));
+    }
+  }
+  return false;
+}
+
+/// A job that a limit holds back is passed over, and holds back no other.
+PartitionSet Controller::within_limits(JobIndex job, PartitionSet partitions,
+                                       JobOrder::Next& next) {
+  if (!limits_.any()) return partitions;
+  Job& state = jobs_[job];
+  bool full = true;
+  for (const PartitionIndex p : partitions) {
+    const Limits::Verdict verdict = limits_.check(state.owner, p, needs_.of(job, p).counted);
+    full = full && verdict == Limits::Verdict::full;
+    if (verdict != Limits::Verdict::allowed) partitions.erase(p);
+  }
+  if (std::exchange(state.over_limit, partitions.empty()) != partitions.empty()) {
+    simulation_.waits_for(job, state.over_limit ? Pending::limit : Pending::turn);
+  }
+  if (!state.over_limit) return partitions;
+  if (state.owner >= refusals_.size()) refusals_.resize(state.owner + 1);
+  if (refusals_[state.owner]++ == 0) refused_owners_.push_back(state.owner);
+  if (full || refusals_[state.owner] >= patience_) next = JobOrder::Next::line;
+  return partitions;
+}
+
+void Controller::begin_pass(std::uint32_t patience) {
+  patience_ = patience;
+  for (const Owners::Id owner : refused_owners_) refusals_[owner] = 0;
+  refused_owners_.clear();
+  for (Island& island : islands_) {
+    island.resources->new_plan(simulation_.now());
+    island.owed.clear();
+    island.placed = 0;
+  }
+}
+
+void Controller::end_pass() {
+  for (const JobIndex job : started_) priority_.withdraw(job);
+  started_.clear();
+}
+
+void Controller::start(JobIndex job, const Claim& claim) {
+  Job& state = jobs_[job];
+  state.start = simulation_.now();
+  state.partition = static_cast<std::uint8_t>(claim.partition);
+  if (!state.reservation) {
+    forget_width(job);
+    started_.push_back(job);
+  }
+  priority_.bill(state.owner, claim.partition, claim.need.counted, state.start, 1);
+  if (limits_.any()) limits_.take(state.owner, claim.partition, claim.need.counted);
+  free_nodes_known_ = false;
+  simulation_.start({job, state.cpus, state.limit}, claim.partition,
+                    resources_of(claim.partition).take(job, claim));
+}
+
+}  // namespace shunt::sim

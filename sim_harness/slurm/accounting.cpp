@@ -1,0 +1,134 @@
+#include "sim_harness/slurm/accounting.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "policy_core/support/encoding.hpp"
+#include "policy_core/support/input_error.hpp"
+#include "policy_core/support/text.hpp"
+#include "sim_harness/slurm/scontrol.hpp"
+
+namespace shunt::site {
+namespace {
+
+constexpr std::size_t kLongestHeading = 2000;
+constexpr std::size_t kMostAccountingRows = 1'000'000;
+
+constexpr std::array<AccountingCommand, 5> kAccountingCommands{{
+    {&Accounting::associations, "accounts, shares and their limits",
+     "sacctmgr -P show assoc format=Cluster,Account,User,Partition,ParentName,Share,Priority,"
+     "QOS,DefaultQOS,GrpJobs,GrpTRES,GrpTRESRunMins,MaxJobs,GrpJobsAccrue,MaxJobsAccrue"},
+    {&Accounting::qos, "QOS priorities and limits",
+     "sacctmgr -P show qos format=Name,Priority,Flags,UsageFactor,Preempt,GrpJobs,GrpTRES,"
+     "GrpTRESRunMins,MaxJobsPU,MaxTRESPU,MaxJobsPA,MaxTRESPA,GrpSubmit,MaxSubmitPU,MaxSubmitPA,"
+     "GrpJobsAccrue,MaxJobsAccruePU,MaxJobsAccruePA"},
+    {&Accounting::shares, "past usage", "sshare -a -P"},
+    {&Accounting::reservations, "past reservations",
+     "sacctmgr -P show reservation start=now-90days format=Cluster,Name,Start,End,NodeName,Flags"},
+    {&Accounting::events, "past downtime",
+     "sacctmgr -P show event event=node start=now-90days format=Cluster,NodeName,Start,End,State"},
+}};
+
+/// Null if these are not the headings of a known table.
+Accounting::Table Accounting::*table_headed(const std::vector<std::string>& headings) {
+  const auto has = [&](std::string_view name) { return std::ranges::count(headings, name) > 0; };
+  if (has("jobid") || has("jobidraw")) return nullptr;
+  if (has("account") && (has("rawshares") || has("rawusage"))) return &Accounting::shares;
+  if (has("account") && has("user")) return &Accounting::associations;
+  if (has("timestart") && has("timeend")) {
+    if (has("name")) return &Accounting::reservations;
+    return has("nodename") ? &Accounting::events : nullptr;
+  }
+  const auto is_of_qos = [](const std::string& heading) {
+    return heading == "priority" || heading == "usagefactor" || heading.starts_with("max") ||
+           heading.starts_with("grp");
+  };
+  return has("name") && std::ranges::any_of(headings, is_of_qos) ? &Accounting::qos : nullptr;
+}
+
+std::vector<std::string> headings_in(std::string_view line, char separator) {
+  std::vector<std::string> headings;
+  if (line.size() > kLongestHeading || line.find_first_of("=#") != std::string_view::npos) return {};
+  for (const std::string_view heading : split(line, separator)) {
+    headings.push_back(lower_case(heading));
+    std::erase(headings.back(), ' ');
+  }
+  return headings;
+}
+
+SlurmRecord row_of(std::string_view line, const std::vector<std::string>& headings,
+                   const std::string& file, std::size_t number) {
+  SlurmRecord row{.file = file, .line = number};
+  const auto columns = static_cast<std::size_t>(std::ranges::count(line, '|')) + 1;
+  // The reason for an event is free text, and what follows it is not used.
+  const bool has_free_text = std::ranges::count(headings, "reason") > 0;
+  if (columns < headings.size() || (columns > headings.size() && !has_free_text)) {
+    row.fail(fmt::format("expected {} columns, as in the heading, found {}", headings.size(),
+                         columns));
+  }
+  for (const std::string& heading : headings) {
+    const std::string_view cell = line.substr(0, line.find('|'));
+    line.remove_prefix(std::min(line.size(), cell.size() + 1));
+    if (trim(cell).empty()) continue;
+    row.values.emplace(heading, trim(cell));
+    // sshare shows the tree by indenting it.
+    if (heading == "account") row.values["depth"] = std::to_string(cell.find_first_not_of(' '));
+  }
+  return row;
+}
+
+}  // namespace
+
+std::span<const AccountingCommand> accounting_commands() { return kAccountingCommands; }
+
+std::string Accounting::read(std::string_view content, const std::string& file) {
+  const std::string text = clean_text(content);
+  std::string rest;
+  Table* table = nullptr;
+  std::vector<std::string> headings;
+  std::string_view previous;
+  std::size_t number = 0;
+  for (std::string_view left = text; !left.empty(); rest += '\n') {
+    const std::string_view line = left.substr(0, left.find('\n'));
+    left.remove_prefix(std::min(left.size(), line.size() + 1));
+    ++number;
+    if (line.starts_with("-----") && table_headed(headings_in(previous, ' ')) != nullptr) {
+      throw InputError(file, number - 1,
+                       "aligned columns cut long values short; run the command again with -P");
+    }
+    previous = line;
+    if (line.find('|') == std::string_view::npos) {
+      if (!trim(line).empty()) table = nullptr;
+      rest += line;
+    } else if (auto found = headings_in(line, '|'); const auto kind = table_headed(found)) {
+      table = &(this->*kind);
+      if (!*table) table->emplace();
+      headings = std::move(found);
+    } else if (table == nullptr) {
+      rest += line;
+    } else if ((*table)->size() == kMostAccountingRows) {
+      throw InputError(file, number, "more than the limit of a million rows");
+    } else {
+      (*table)->push_back(row_of(line, headings, file, number));
+    }
+  }
+  return rest;
+}
+
+std::vector<std::string> Accounting::ask_cluster() {
+  std::vector<std::string> complaints;
+  for (const AccountingCommand& command : kAccountingCommands) {
+    const std::vector<std::string_view> words = split(command.line, ' ');
+    try {
+      read(program_output({words.begin(), words.end()}), std::string(words[0]));
+    } catch (const InputError& error) {
+      complaints.emplace_back(error.what());
+      if (!associations) break;  // The database is out of reach, and each try would be as slow.
+    }
+  }
+  return complaints;
+}
+
+}  // namespace shunt::site

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+
+#include "sim_harness/slurm/slurm_records.hpp"
+
+namespace shunt::site {
+
+/// The tables that sacctmgr and sshare print with --parsable2. A row's values go by their column's
+/// heading in lower case, and empty ones are left out. A table that was never seen is nothing.
+struct Accounting {
+  using Table = std::optional<std::vector<SlurmRecord>>;
+
+  Table associations;
+  Table qos;
+  Table shares;
+  Table reservations;
+  Table events;
+
+  /// Takes in the tables of a text, which their headings tell apart. Returns the text with their
+  /// lines blank, for SlurmRecords. Throws InputError.
+  std::string read(std::string_view content, const std::string& file);
+  /// Runs accounting_commands(). Returns the complaints of those that fail.
+  std::vector<std::string> ask_cluster();
+};
+
+struct AccountingCommand {
+  Accounting::Table Accounting::*table;
+  std::string_view supplies;
+  std::string_view line;
+};
+
+std::span<const AccountingCommand> accounting_commands();
+
+}  // namespace shunt::site

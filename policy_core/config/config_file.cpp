@@ -21,8 +21,8 @@ constexpr Seconds kLongestSetting = std::chrono::days{36500};
 
 std::vector<std::string_view> top_level_keys() {
   std::vector<std::string_view> keys{
-      "version", "policy", "size", "learning", "poll_interval", "seed", "default_time_limit",
-      "nudge", "priority", "scheduler"};
+      "version", "policy",   "size",     "learning", "poll_interval", "seed", "default_time_limit",
+      "nudge",   "priority", "scheduler"};
   std::ranges::copy(cluster_section_keys(), std::back_inserter(keys));
   std::ranges::copy(plugin_section_keys(), std::back_inserter(keys));
   return keys;

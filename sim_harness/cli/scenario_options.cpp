@@ -43,7 +43,8 @@ std::vector<std::uint16_t> tiers_in_file(const Config& config, const Cluster& ma
   return tiers;
 }
 
-void apply_tiers(std::span<const std::string> texts, const Cluster& cluster, std::vector<std::uint16_t>& tiers) {
+void apply_tiers(std::span<const std::string> texts, const Cluster& cluster,
+                 std::vector<std::uint16_t>& tiers) {
   constexpr double kHighestTier = 65533;
   std::vector<std::string_view> names(cluster.partitions.size());
   std::ranges::transform(cluster.partitions, names.begin(), &Partition::name);

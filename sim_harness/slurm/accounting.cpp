@@ -50,7 +50,8 @@ Accounting::Table Accounting::*table_headed(const std::vector<std::string>& head
 
 std::vector<std::string> headings_in(std::string_view line, char separator) {
   std::vector<std::string> headings;
-  if (line.size() > kLongestHeading || line.find_first_of("=#") != std::string_view::npos) return {};
+  if (line.size() > kLongestHeading || line.find_first_of("=#") != std::string_view::npos)
+    return {};
   for (const std::string_view heading : split(line, separator)) {
     headings.push_back(lower_case(heading));
     std::erase(headings.back(), ' ');
@@ -65,8 +66,8 @@ SlurmRecord row_of(std::string_view line, const std::vector<std::string>& headin
   // The reason for an event is free text, and what follows it is not used.
   const bool has_free_text = std::ranges::count(headings, "reason") > 0;
   if (columns < headings.size() || (columns > headings.size() && !has_free_text)) {
-    row.fail(fmt::format("expected {} columns, as in the heading, found {}", headings.size(),
-                         columns));
+    row.fail(
+        fmt::format("expected {} columns, as in the heading, found {}", headings.size(), columns));
   }
   for (const std::string& heading : headings) {
     const std::string_view cell = line.substr(0, line.find('|'));

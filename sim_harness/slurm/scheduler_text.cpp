@@ -59,12 +59,14 @@ class SchedulerWriter {
                                 closures_text(records_, accounting_, unplaced);
     SchedulerText text{.unseen = unseen()};
     if (saw_settings_ || weight("Fairshare") + weight("Age") > 0) {
-      text.yaml = "\n# How Slurm orders its queue. The plugin asks Slurm; a replay goes by this.\n"
-                  "priority: " + priority().yaml() + '\n';
+      text.yaml =
+          "\n# How Slurm orders its queue. The plugin asks Slurm; a replay goes by this.\n"
+          "priority: " +
+          priority().yaml() + '\n';
     }
     if (!section.empty()) {
-      text.yaml += "\n# Only replays use this. What is missing has Slurm's default.\nscheduler:\n" +
-                   section;
+      text.yaml +=
+          "\n# Only replays use this. What is missing has Slurm's default.\nscheduler:\n" + section;
     }
     if (!unplaced.empty()) {
       text.unseen.push_back("replays leave out reservations without fixed nodes and times: " +
@@ -126,7 +128,8 @@ class SchedulerWriter {
       for (const auto& [name, key] : {std::pair("cpu", "cpus"), std::pair("node", "nodes"),
                                       std::pair("mem", "memory"), std::pair("gres/gpu", "gpus")}) {
         if (lower_case(parts[0]) != name) continue;
-        map.number(key, std::max(0.0, number_from("PriorityWeightTRES", parts[1], -kMostPoints)), 0);
+        map.number(key, std::max(0.0, number_from("PriorityWeightTRES", parts[1], -kMostPoints)),
+                   0);
       }
     }
     return map;

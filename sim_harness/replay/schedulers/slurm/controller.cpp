@@ -257,7 +257,8 @@ void Controller::pass() {
 PartitionSet Controller::hopeful() const {
   PartitionSet partitions;
   for (PartitionIndex p = 0; p < widths_.size(); ++p) {
-    if (widths_[p].any_within(machine_.idle(p))) partitions = partitions | island_of_[p]->partitions;
+    if (widths_[p].any_within(machine_.idle(p)))
+      partitions = partitions | island_of_[p]->partitions;
   }
   return partitions;
 }

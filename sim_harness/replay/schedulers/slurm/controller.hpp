@@ -15,7 +15,7 @@ namespace shunt::sim {
 struct ControllerSettings {
   PriorityWeights weights;
   std::shared_ptr<const SchedulerModel> model;
-  bool on_nodes = true;        ///< Wherever they are known.
+  bool on_nodes = true;          ///< Wherever they are known.
   bool tiers_come_first = true;  ///< Otherwise they order only each job's own list.
 };
 

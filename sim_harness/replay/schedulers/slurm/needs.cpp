@@ -97,8 +97,7 @@ Needs::Needs(const Scenario& scenario, const SchedulerModel& model, PartitionSet
 }
 
 const Need& Needs::look_up(std::uint32_t profile, std::uint32_t cpus, PartitionIndex partition) {
-  const auto [entry, is_new] =
-      known_[partition].try_emplace(std::uint64_t{profile} << 32U | cpus);
+  const auto [entry, is_new] = known_[partition].try_emplace(std::uint64_t{profile} << 32U | cpus);
   if (is_new) {
     entry->second = work_out(scenario_.trace.profiles[profile].needs, cpus, partition);
   }
@@ -117,7 +116,8 @@ Need Needs::work_out(const JobNeeds& asked, std::uint32_t cpus, PartitionIndex p
   need.counted[Tres::gpus] = static_cast<double>(gpus);
   if (!on_nodes_.contains(partition)) return need;
 
-  need.whole_nodes = model_.whole_nodes || defaults.exclusive || asked.exclusive || asked.all_memory;
+  need.whole_nodes =
+      model_.whole_nodes || defaults.exclusive || asked.exclusive || asked.all_memory;
   need.groups = groups_for(asked);
   const bool takes_gpus = gpus > 0 && largest.gpus > 0;
   std::uint32_t nodes = std::max(logged_nodes, parts_of(cpus, largest.cpus));
@@ -150,8 +150,8 @@ Need Needs::fit(Need need, PartitionIndex partition) const {
 bool Needs::could_hold(const Need& need, PartitionIndex partition) const {
   std::uint64_t units = 0;
   return std::ranges::any_of(scenario_.machine.partitions[partition].groups, [&](std::size_t g) {
-    units += std::uint64_t{need.units_in(nodes_[g], nodes_[g], g)} *
-             scenario_.machine.groups[g].nodes;
+    units +=
+        std::uint64_t{need.units_in(nodes_[g], nodes_[g], g)} * scenario_.machine.groups[g].nodes;
     return units >= need.units;
   });
 }
@@ -173,9 +173,10 @@ const std::vector<bool>* Needs::groups_for(const JobNeeds& asked) {
   for (const FeatureTest test : features.same_on_all) one_of.push_back(features_->matching(test));
   for (std::size_t g = 0; g < groups.size(); ++g) {
     const auto holds = [g](const GroupSet& set) { return set.contains(g); };
-    entry->second.push_back(
-        std::ranges::all_of(all_of, holds) && (one_of.empty() || std::ranges::any_of(one_of, holds)) &&
-        (gpu_type.empty() || std::ranges::count(groups[g].hardware.gres, gpu_type, &Gres::type) > 0));
+    entry->second.push_back(std::ranges::all_of(all_of, holds) &&
+                            (one_of.empty() || std::ranges::any_of(one_of, holds)) &&
+                            (gpu_type.empty() || std::ranges::count(groups[g].hardware.gres,
+                                                                    gpu_type, &Gres::type) > 0));
   }
   return &entry->second;
 }

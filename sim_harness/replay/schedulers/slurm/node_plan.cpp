@@ -38,7 +38,8 @@ void NodePlan::promise(const Claim& claim) {
 }
 
 void NodePlan::book(const Booking& booking) {
-  by_start_.insert(std::ranges::upper_bound(by_start_, booking.start, {}, &Booking::start), booking);
+  by_start_.insert(std::ranges::upper_bound(by_start_, booking.start, {}, &Booking::start),
+                   booking);
   by_end_.insert(std::ranges::upper_bound(by_end_, booking.end, {}, &Booking::end), booking);
 }
 

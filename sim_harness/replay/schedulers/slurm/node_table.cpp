@@ -23,8 +23,7 @@ NodeTable::NodeTable(const Cluster& cluster, PartitionSet partitions, bool track
   }
 }
 
-std::uint32_t NodeTable::choose(const Claim& claim, double end,
-                                std::vector<NodeShare>& shares) {
+std::uint32_t NodeTable::choose(const Claim& claim, double end, std::vector<NodeShare>& shares) {
   const Need& need = claim.need;
   shares.clear();
   if (!need.unit_per_node || need.units == 1) {
@@ -47,8 +46,8 @@ std::uint32_t NodeTable::choose_among(std::span<const std::uint32_t> nodes, cons
   std::uint32_t placed = 0;
   for (const std::uint32_t node : nodes) {
     if (nodes_[node].partitions.contains(claim.partition)) {
-placed = add_share(node, claim.need, placed, shares);
-}
+      placed = add_share(node, claim.need, placed, shares);
+    }
     if (placed == claim.need.units) break;
   }
   return placed;

@@ -36,10 +36,10 @@ class NodeTable {
 
   /// Fills `shares` for a job that runs until `end`: on one node if one will do, or else on the
   /// first that have room. Returns how many of its units found a place.
-  std::uint32_t choose(const Claim& claim, double end,
-                       std::vector<NodeShare>& shares);
+  std::uint32_t choose(const Claim& claim, double end, std::vector<NodeShare>& shares);
   /// The same on the given nodes, whether they are open or not.
-  std::uint32_t choose_among(std::span<const std::uint32_t> nodes, const Claim& claim, std::vector<NodeShare>& shares) const;
+  std::uint32_t choose_among(std::span<const std::uint32_t> nodes, const Claim& claim,
+                             std::vector<NodeShare>& shares) const;
   void take(const NodeShare& share);
   void give_back(const NodeShare& share);
   void set_open_until(std::uint32_t node, double time);
@@ -47,8 +47,7 @@ class NodeTable {
   /// Calls visit(node) for the claim's nodes that have the amounts free and are open until
   /// `end`, as long as it returns true.
   template <typename Visit>
-  void visit_free(const NodeAmounts& least, const Claim& claim, double end,
-                  const Visit& visit) {
+  void visit_free(const NodeAmounts& least, const Claim& claim, double end, const Visit& visit) {
     for (std::size_t b = 0; b < blocks_.size(); ++b) {
       Block& block = blocks_[b];
       if (!block.most.covers(least) || block.open_until < end) continue;
@@ -61,7 +60,7 @@ class NodeTable {
         exact.include(node);
         if (node.free.covers(least) && node.open_until >= end &&
             node.partitions.contains(claim.partition) &&
- (node.partitions & claim.avoided).empty() && !visit(n)) {
+            (node.partitions & claim.avoided).empty() && !visit(n)) {
           return;
         }
       }

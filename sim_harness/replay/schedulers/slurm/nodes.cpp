@@ -44,8 +44,7 @@ void Nodes::closures_changed(double now) {
 bool Nodes::fits(const Claim& claim) {
   const Need& need = claim.need;
   if (claim.reservation) {
-    return table_.choose_among(closed_nodes_[*claim.reservation], claim, chosen_) ==
-           need.units;
+    return table_.choose_among(closed_nodes_[*claim.reservation], claim, chosen_) == need.units;
   }
   if (refused_before(claim)) return false;
   const std::uint32_t placed = table_.choose(claim, now_ + claim.length, chosen_);

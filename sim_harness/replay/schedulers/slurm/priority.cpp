@@ -84,8 +84,8 @@ std::vector<FairShare::Member> Priority::tree_members() {
   std::vector<FairShare::Member> members;
   for (const auto& [settings, parent, is_user] : all) {
     // The children of an account with Fairshare=parent compete with its siblings.
-    const FairShare::Id above = parent == 0 || all[parent].settings.shares ? parent
-                                                                           : members[parent].parent;
+    const FairShare::Id above =
+        parent == 0 || all[parent].settings.shares ? parent : members[parent].parent;
     members.push_back({above, is_user, settings.shares.value_or(is_user ? HUGE_VAL : 0),
                        is_user ? settings.usage : 0});
   }
@@ -103,7 +103,8 @@ void Priority::take_off_logged_usage(std::vector<FairShare::Member>& members) {
   double end = start_;
   for (const TraceJob& job : jobs) end = std::max(end, logged_start(job) + job.run);
   const auto decay_since = [&](double time) {
-    return weights_.half_life.count() == 0 ? 1 : std::exp2((time - end) / weights_.half_life.count());
+    return weights_.half_life.count() == 0 ? 1
+                                           : std::exp2((time - end) / weights_.half_life.count());
   };
   std::vector<double> logged(members.size());
   for (JobIndex index = 0; index < jobs.size(); ++index) {

@@ -28,8 +28,8 @@ struct Horizon {
   }
 };
 
-/// What a set of overlapping partitions has: who holds it now, and who is promised it later if every
-/// job runs to its limit. The promises are a plan, which lasts for one pass.
+/// What a set of overlapping partitions has: who holds it now, and who is promised it later if
+/// every job runs to its limit. The promises are a plan, which lasts for one pass.
 class Resources {
  public:
   virtual ~Resources() = default;

@@ -8,9 +8,9 @@ SchedulerFactory slurm_scheduler() {
   return [](Simulation& simulation) {
     const Config& config = simulation.config();
     return std::make_unique<Controller>(
-        simulation,
-        ControllerSettings{config.cluster.priority.value_or(PriorityWeights{}),
-                           config.scheduler ? config.scheduler : std::make_shared<SchedulerModel>()});
+        simulation, ControllerSettings{
+                        config.cluster.priority.value_or(PriorityWeights{}),
+                        config.scheduler ? config.scheduler : std::make_shared<SchedulerModel>()});
   };
 }
 

@@ -21,32 +21,62 @@ struct QueuedJob {
   JobId submission = 0;  ///< The array's id, or else `id`.
   UserId user = 0;
   JobPhase phase = JobPhase::waiting;
-  bool blocked = false;  ///< Pending for a hold, a dependency or a limit, not for CPUs.
-  bool misfit = false;   ///< Pending because Slurm finds that it does not fit its partition.
+  Pending pending = Pending::turn;
+  JobKind kind = JobKind::ordinary;
   bool requeued = false;
+  bool accrues = false;  ///< Whether its age counts towards its priority.
   std::uint32_t cpus = 1;
   std::uint32_t array_tasks = 1;
   std::optional<Seconds> time_limit;  ///< As it stands, stretch included.
+  std::uint32_t least_minutes = 0;    ///< The same for --time-min; zero if it has none.
+  std::int64_t site_factor = 0;       ///< In points.
   Seconds submit{};
+  Seconds eligible{};
   Seconds start{};
   Seconds end{};
+  Seconds suspended{};     ///< For how long in all.
   std::string partitions;  ///< Separated by commas. Once it has started, the first is where.
+  std::string qos;
+  std::string name;
+  std::string comment;
   std::string admin_comment;
-  /// Only for a pending job that Shunt has commented on and that Slurm would let it update.
+  /// As the user asked. Only for a routed job that waits, or runs with a limit that Shunt gave.
   std::shared_ptr<const JobNeeds> needs;
 };
 
-struct JobMove {
-  JobId id = 0;
-  JobId submission = 0;
+/// What decides where a job runs, and for how long. What is empty stays as it is.
+struct Placement {
   std::string partitions;
   std::optional<std::uint32_t> limit_minutes;
-  std::string admin_comment;
+  std::optional<std::uint32_t> least_minutes;
+  std::optional<std::string> qos;  ///< "" is the user's default.
+
+  bool operator==(const Placement&) const = default;
+};
+
+/// One call to the controller. With nothing in it, Slurm still works out the job's priority anew.
+struct JobUpdate {
+  JobId id = 0;
+  Placement placement;
+  /// If set, Slurm treats the request as this user's own, who may change none of what follows.
+  std::optional<UserId> as_user;
+  std::optional<std::int64_t> site_factor;
+  std::optional<std::string> admin_comment;
+};
+
+struct UpdateResult {
+  enum class Kind : std::uint8_t {
+    done,
+    overtaken,  ///< The job has started, ended or been edited.
+    refused,
+  };
+
+  Kind kind = Kind::done;
+  std::string why;
 };
 
 struct ClusterReading {
   ClusterView view;
-  std::string default_partition;
   std::size_t nodes = 0;
 };
 
@@ -72,7 +102,8 @@ class Controller {
   virtual bool is_listening() = 0;
   virtual ClusterReading read_cluster(const Cluster& configured) = 0;
   virtual std::vector<QueuedJob> read_jobs() = 0;
-  virtual void move_job(const JobMove& move) = 0;
+  /// Throws only if there was no answer.
+  virtual UpdateResult update_job(const JobUpdate& update) = 0;
   virtual std::optional<UserId> find_user(const std::string& name) = 0;
 };
 

@@ -5,10 +5,11 @@
 #include <utility>
 
 #include "plugin/callbacks/auto_partition.hpp"
-#include "plugin/translation/job_translation.hpp"
+#include "plugin/callbacks/corrections.hpp"
+#include "plugin/callbacks/placement.hpp"
+#include "plugin/callbacks/submission.hpp"
 #include "plugin/translation/slurm_string.hpp"
-#include "policy_core/routing/router_core.hpp"
-#include "policy_core/status/job_note.hpp"
+#include "policy_core/eligibility/partition_names.hpp"
 
 namespace shunt::plugin {
 namespace {
@@ -27,40 +28,16 @@ JobId updated_job(const job_desc_msg_t& update) {
   return id;
 }
 
-std::string message_for(const JobNote& note, std::string_view earlier) {
-  std::string message(earlier);
-  if (!message.empty()) message += '\n';
-  return message + with_note("", note);
-}
-
-/// All that can throw comes before the first change to the job.
-void apply(const Config& config, const Decision& decision, job_desc_msg_t& job, char** message) {
-  const std::string names = partition_names(config.cluster, decision.partitions);
-  JobNote note{.shadow = config.plugin.mode == Mode::shadow,
-               .partitions = names,
-               .policy = config.policy.name,
-               .reason = decision.reason,
-               .size = decision.size,
-               .has_limit = job.time_limit != NO_VAL,
-               .asked_minutes = job.time_limit};
-  if (decision.time_limit) {
-    note.given_minutes =
-        *decision.time_limit == kUnlimited ? INFINITE : whole_minutes(*decision.time_limit);
-  }
-  const std::string comment = with_note(text_of(job.admin_comment), note);
-  if (config.plugin.notify && !note.shadow && message != nullptr) {
-    set_field(*message, message_for(note, text_of(*message)));
-  }
-  set_field(job.admin_comment, comment);
-  if (note.shadow) return;
-  set_field(job.partition, names);
-  job.time_limit = note.given_minutes.value_or(job.time_limit);
-  if (job.time_min == 0 || job.time_min >= NO_VAL) return;
-  double slowest = 1;
-  for (const PartitionIndex p : decision.partitions) {
-    slowest = std::min(slowest, config.cluster.partitions[p].speed);
-  }
-  job.time_min = whole_minutes(std::chrono::minutes{job.time_min} / slowest);
+Placement correct(const Cluster& cluster, std::string_view comment, const job_desc_msg_t& update) {
+  const auto note = find_note(comment);
+  if (!note || !note->routed()) return {};
+  const bool moves = !text_of(update.partition).empty();
+  Placement correction = moves ? correct_move(cluster, *note, update.partition)
+                               : correct_limit(cluster, *note, update.time_limit);
+  if (moves && update.time_limit != NO_VAL) correction.limit_minutes.reset();
+  if (update.time_min != NO_VAL) correction.least_minutes.reset();
+  if (update.qos != nullptr) correction.qos.reset();
+  return correction;
 }
 
 }  // namespace
@@ -74,8 +51,15 @@ Outcome Gate::submit(job_desc_msg_t& job, char** message) noexcept {
   } catch (...) {
     note_failure("unknown exception");
   }
-  counts_[static_cast<std::size_t>(outcome)].fetch_add(1, std::memory_order_relaxed);
+  const std::scoped_lock lock(mutex_);
+  ++tally_.outcomes[static_cast<std::size_t>(outcome)];
+  ++submissions_;
   return outcome;
+}
+
+std::shared_ptr<const Routing> Gate::current_routing() {
+  const std::scoped_lock lock(mutex_);
+  return routing_;
 }
 
 void Gate::hide_auto(job_desc_msg_t& request) const {
@@ -88,46 +72,37 @@ Outcome Gate::decide(job_desc_msg_t& job, char** message) {
   // First, so that whatever happens next, Slurm never sees a partition that it does not have.
   hide_auto(job);
   tally_submission(job);
-  if (!text_of(job.partition).empty()) return Outcome::explicit_partition;
-  if (!text_of(job.reservation).empty()) return Outcome::reservation;
-  // It would keep today's decision for every later run, and Slurm lets nobody move it.
-  if ((job.bitflags & CRON_JOB) != 0) return Outcome::scrontab;
-  // The components must start together, and a callback sees one at a time: two that each fit a
-  // partition may never fit it both at once.
-  if (job.het_job_offset != NO_VAL) return Outcome::heterogeneous;
-
-  std::unique_lock lock(mutex_);
-  const std::shared_ptr<const Routing> routing = routing_;
-  lock.unlock();
+  const auto routing = current_routing();
   if (!routing) return Outcome::no_configuration;
+  std::string note;
+  if (!routing->config->plugin.observe) return route(*routing, job, message, note);
+
+  const Seconds now = controller_.now();
   // Slurm rejects a job that lists a partition which was drained or deleted a moment ago.
-  if (!routing->router || (routing->config->plugin.observe &&
-                           routing->partitions_stamp != controller_.partitions_stamp())) {
-    return Outcome::cluster_unknown;
+  const bool known =
+      routing->cluster && routing->partitions_stamp == controller_.partitions_stamp();
+  const Outcome outcome = known ? route(*routing, job, message, note) : Outcome::cluster_unknown;
+  try {
+    routed_jobs_.add_submission(job.user_id, std::move(note), now);
+  } catch (const std::bad_alloc&) {
+    // The job is routed all the same, and the next poll shows it.
   }
-  if (std::ranges::binary_search(routing->exempt_users, job.user_id)) return Outcome::exempt_user;
-  return route(*routing, job, message);
+  return outcome;
 }
 
-Outcome Gate::route(const Routing& routing, job_desc_msg_t& job, char** message) {
-  const Config& config = *routing.config;
+Outcome Gate::route(const Routing& routing, job_desc_msg_t& job, char** message,
+                    std::string& note) {
+  const ClusterView& view = routing.cluster->view;
   const Seconds now = controller_.now();
-  // The observer cannot say so itself while it hangs in a call.
-  if (now > routing.live_until) routing.router->core().set_load_known(false);
-
-  const TranslatedJob translated(job, routing.directory.get(), now);
-  JobRequest request = translated.request();
-  const std::string user = router_user(job.user_id);
-  request.user = user;
-  const Decision decision = routing.router->route(request, now);
-  if (decision.partitions.empty()) return Outcome::no_eligible_partition;
-  if (!config.plugin.observe) {
-    if (!all_exist(config.cluster, decision.partitions)) return Outcome::cluster_unknown;
-    keep_for_learner(request, job.user_id, now);
+  Submission submission(job, view.cluster, view.directory.get(), now);
+  const Decision decision = routing.router->route(submission.request(), now);
+  if (!routing.config->plugin.observe) {
+    if (!all_exist(view.cluster, decision.partitions)) return Outcome::cluster_unknown;
+    keep_for_learner(submission.request(), now);
   }
-  apply(config, decision, job, message);
-  routing.first_choices[decision.partitions[0]]->fetch_add(1, std::memory_order_relaxed);
-  return config.plugin.mode == Mode::shadow ? Outcome::shadowed : Outcome::routed;
+  count(view.cluster, submission.request(), decision);
+  note = submission.apply(*routing.config, decision, message);
+  return decision.outcome;
 }
 
 bool Gate::all_exist(const Cluster& cluster, const PartitionList& list) const {
@@ -136,21 +111,70 @@ bool Gate::all_exist(const Cluster& cluster, const PartitionList& list) const {
   });
 }
 
-void Gate::keep_for_learner(JobRequest request, UserId user, Seconds now) {
-  request.user = {};
-  request.needs = nullptr;
+void Gate::keep_for_learner(JobRequest request, Seconds now) {
+  Unlearned job{request, std::string(request.user), std::string(request.name), now};
+  job.request.user = job.request.name = job.request.comment = {};
+  job.request.needs = nullptr;
   const std::scoped_lock lock(mutex_);
-  if (unlearned_.size() < kMostUnlearned) unlearned_.push_back({request, user, now});
+  if (unlearned_.size() < kMostUnlearned) unlearned_.push_back(std::move(job));
 }
 
-bool Gate::modify(job_desc_msg_t& update) noexcept {
+void Gate::count(const Cluster& cluster, const JobRequest& request, const Decision& decision) {
+  const std::scoped_lock lock(mutex_);
+  if (!decision.partitions.empty()) {
+    ++tally_.first_choices[label_of(cluster, decision.partitions[0])];
+  }
+  if (decision.shadow) return;
+  if (decision.nudge > 0) ++tally_.nudged;
+  if (!request.asked.empty() && !(decision.partitions.members() - request.asked).empty()) {
+    ++tally_.overflowed;
+  }
+}
+
+bool Gate::modify(job_desc_msg_t& update, UserId sender) noexcept {
   try {
+    if (update.alloc_resp_port == kSentByShunt) return !changes_.announced_is_overtaken();
     hide_auto(update);
-    return changes_.admit(updated_job(update), update.admin_comment, controller_.now());
+    const JobId id = updated_job(update);
+    Edit edit{.time = controller_.now()};
+    // Slurm passes one request to the plugin once for each record of an array.
+    if (std::exchange(update.alloc_resp_port, kCorrected) == kCorrected) {
+      changes_.record(id, edit);
+      return true;
+    }
+    // From an administrator, a corrected limit would exempt the job from MaxTime.
+    const Placement correction =
+        sender == update.user_id ? correction_for(id, update) : Placement{};
+    edit.named = !text_of(update.partition).empty();
+    edit.partitions = edit.named ? update.partition : correction.partitions;
+    if (update.time_limit != NO_VAL) {
+      edit.asked_minutes = update.time_limit;
+      edit.given_minutes = correction.limit_minutes.value_or(update.time_limit);
+    }
+    changes_.record(id, std::move(edit));
+    write_placement(correction, update);
   } catch (const std::exception& error) {
     note_failure(error.what());
-    return true;
   }
+  return true;
+}
+
+Placement Gate::correction_for(JobId id, const job_desc_msg_t& update) {
+  if (text_of(update.partition).empty() && update.time_limit == NO_VAL) return {};
+  const auto routing = current_routing();
+  if (!routing || !routing->cluster || changes_.is_named(id)) return {};
+  const ClusterView& view = routing->cluster->view;
+  // Slurm refuses them no limit, even for a job that has just started. The Router does the rest.
+  const bool privileged =
+      update.user_id == 0 || (view.directory && update.user_id == view.directory->slurm_user);
+  if (privileged && text_of(update.partition).empty()) return {};
+  std::optional<Placement> agreed;
+  for (const std::string& note : routed_jobs_.candidates(id, update.user_id)) {
+    Placement correction = correct(view.cluster, note, update);
+    if (agreed && correction != *agreed) return {};
+    agreed = std::move(correction);
+  }
+  return agreed.value_or(Placement{});
 }
 
 void Gate::publish(std::shared_ptr<const Routing> routing) {
@@ -158,13 +182,12 @@ void Gate::publish(std::shared_ptr<const Routing> routing) {
   routing_.swap(routing);
 }
 
-std::uint64_t Gate::submissions() const {
-  std::uint64_t total = 0;
-  for (const Counter& counter : counts_) total += counter;
-  return total;
+Tally Gate::take_tally() {
+  const std::scoped_lock lock(mutex_);
+  return std::exchange(tally_, {});
 }
 
-std::vector<Submission> Gate::take_submissions() {
+std::vector<Unlearned> Gate::take_unlearned() {
   const std::scoped_lock lock(mutex_);
   return std::exchange(unlearned_, {});
 }

@@ -4,43 +4,49 @@
 
 #include <array>
 #include <atomic>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <vector>
 
 #include "plugin/callbacks/job_changes.hpp"
+#include "plugin/callbacks/routed_jobs.hpp"
 #include "plugin/controller.hpp"
 #include "shunt/router.hpp"
 
 namespace shunt::plugin {
 
-inline constexpr std::array<std::string_view, 11> kOutcomeNames{
-    "routed",           "shadowed",        "explicit_partition", "reservation",
-    "scrontab",         "heterogeneous",   "exempt_user",        "no_eligible_partition",
-    "no_configuration", "cluster_unknown", "internal_error"};
-
-using Counter = std::atomic<std::uint64_t>;
+/// Marks in an update's alloc_resp_port, which Slurm carries along and does not read. One that is
+/// forged only costs its sender the corrections.
+inline constexpr std::uint16_t kSentByShunt = 1;
+inline constexpr std::uint16_t kCorrected = 2;
 
 /// All that a callback needs. The observer replaces it as a whole.
 struct Routing {
   std::shared_ptr<const Config> config;
-  std::shared_ptr<Router> router;    ///< Null until the cluster is known.
-  std::time_t partitions_stamp = 0;  ///< Of the partitions that the router knows.
-  Seconds live_until = kUnlimited;   ///< When the last poll stops being trusted.
-  std::vector<UserId> exempt_users;  ///< Ascending.
-  std::vector<std::shared_ptr<Counter>> first_choices;  ///< Per partition.
-  std::shared_ptr<const Directory> directory;           ///< Null without polls.
+  std::shared_ptr<Router> router;
+  std::shared_ptr<const ClusterReading> cluster;  ///< Null until it is known.
+  /// Of the partitions in `cluster`. Nothing if they may have changed again under the same stamp.
+  std::optional<std::time_t> partitions_stamp;
+};
+
+/// What the callbacks have done.
+struct Tally {
+  static constexpr std::size_t kOutcomes = static_cast<std::size_t>(Outcome::runs_at_home) + 1;
+
+  std::array<std::uint64_t, kOutcomes> outcomes{};
+  std::map<std::string, std::uint64_t> first_choices;
+  std::uint64_t overflowed = 0;
+  std::uint64_t nudged = 0;
 };
 
 /// A submission, kept for the learner while there are no polls.
-struct Submission {
-  JobRequest request;  ///< Without its user and needs.
-  UserId user = 0;
+struct Unlearned {
+  JobRequest request;  ///< Without anything that it would point to.
+  std::string user;
+  std::string name;
   Seconds time{};
 };
-
-/// The name under which the Router knows a user: the numeric id, which needs no lookup.
-inline std::string router_user(UserId user) { return std::to_string(user); }
 
 /// The part of the plugin that runs inside slurmctld's locks: no I/O, no RPC, no waiting for the
 /// observer. Every method is thread-safe.
@@ -50,32 +56,39 @@ class Gate {
 
   /// Routes the job, or leaves it as it would be without Shunt. `message` may be null.
   Outcome submit(job_desc_msg_t& job, char** message) noexcept;
-  /// False only for a move by Shunt itself that somebody else's update has overtaken.
-  bool modify(job_desc_msg_t& update) noexcept;
+  /// False only for an update by Shunt itself that somebody else's has overtaken.
+  bool modify(job_desc_msg_t& update, UserId sender) noexcept;
 
   void publish(std::shared_ptr<const Routing> routing);
   JobChanges& changes() { return changes_; }
-  std::uint64_t count(Outcome outcome) const { return counts_[static_cast<std::size_t>(outcome)]; }
-  std::uint64_t submissions() const;
-  std::vector<Submission> take_submissions();
+  RoutedJobs& routed_jobs() { return routed_jobs_; }
+  std::uint64_t submissions() const { return submissions_; }
+  /// Since the last call, as are the next two.
+  Tally take_tally();
+  std::vector<Unlearned> take_unlearned();
   /// The last exception in a callback, for the observer to log; empty if there was none.
   std::string take_failure();
 
  private:
+  std::shared_ptr<const Routing> current_routing();
   void hide_auto(job_desc_msg_t& request) const;
   Outcome decide(job_desc_msg_t& job, char** message);
-  Outcome route(const Routing& routing, job_desc_msg_t& job, char** message);
+  Outcome route(const Routing& routing, job_desc_msg_t& job, char** message, std::string& note);
   bool all_exist(const Cluster& cluster, const PartitionList& list) const;
-  void keep_for_learner(JobRequest request, UserId user, Seconds now);
+  void keep_for_learner(JobRequest request, Seconds now);
+  void count(const Cluster& cluster, const JobRequest& request, const Decision& decision);
+  Placement correction_for(JobId id, const job_desc_msg_t& update);
   void note_failure(std::string_view what) noexcept;
 
   const Controller& controller_;
   JobChanges changes_;
-  std::array<Counter, kOutcomeNames.size()> counts_{};
+  RoutedJobs routed_jobs_;
+  std::atomic<std::uint64_t> submissions_ = 0;
 
   std::mutex mutex_;  ///< Guards what follows.
   std::shared_ptr<const Routing> routing_;
-  std::vector<Submission> unlearned_;
+  Tally tally_;
+  std::vector<Unlearned> unlearned_;
   std::array<char, 200> failure_{};  ///< Of fixed size, since the failure may be lack of memory.
 };
 

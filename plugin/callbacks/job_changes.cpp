@@ -1,52 +1,56 @@
 #include "plugin/callbacks/job_changes.hpp"
 
+#include <algorithm>
+
 namespace shunt::plugin {
 
-bool JobChanges::admit(JobId id, const char* admin_comment, Seconds now) {
+void JobChanges::record(JobId id, Edit edit) {
   const std::scoped_lock lock(mutex_);
-  // Slurm has already checked that only an administrator's request carries an admin comment.
-  if (id == announced_.id && admin_comment != nullptr &&
-      announced_.admin_comment == admin_comment) {
-    return !changed_since_locked(id, announced_.submission, announced_poll_);
+  if (edits_.size() >= kCapacity && !edits_.contains(id)) {
+    last_lost_ = edit.time;
+    return;
   }
-  if (changed_.size() < kCapacity || changed_.contains(id)) {
-    changed_[id] = now;
-  } else {
-    watched_from_ = now + Seconds{1};
+  Edit& known = edits_[id];
+  known.time = edit.time;
+  if (!edit.partitions.empty()) {
+    known.partitions = std::move(edit.partitions);
+    known.named = edit.named;
   }
-  return true;
+  if (edit.asked_minutes) {
+    known.asked_minutes = edit.asked_minutes;
+    known.given_minutes = edit.given_minutes;
+  }
 }
 
-void JobChanges::announce(const JobMove& move, Seconds polled) {
+bool JobChanges::is_named(JobId id) const {
   const std::scoped_lock lock(mutex_);
-  announced_ = move;
+  const auto edit = edits_.find(id);
+  return edit != edits_.end() && edit->second.named;
+}
+
+Edits JobChanges::take_before(Seconds polled) {
+  Edits shown;
+  const std::scoped_lock lock(mutex_);
+  shown.swap(edits_);
+  for (auto edit = shown.begin(); edit != shown.end();) {
+    const auto current = edit++;
+    if (current->second.time >= polled) edits_.insert(shown.extract(current));
+  }
+  return shown;
+}
+
+void JobChanges::announce(const QueuedJob& job, Seconds polled) {
+  const std::scoped_lock lock(mutex_);
+  announced_ = {job.id, job.submission};
   announced_poll_ = polled;
 }
 
-bool JobChanges::changed_since(JobId id, JobId submission, Seconds time) const {
+bool JobChanges::announced_is_overtaken() const {
   const std::scoped_lock lock(mutex_);
-  return changed_since_locked(id, submission, time);
-}
-
-bool JobChanges::changed_since_locked(JobId id, JobId submission, Seconds time) const {
-  const auto changed = [&](JobId key) {
-    const auto entry = changed_.find(key);
-    return entry != changed_.end() && entry->second >= time;
-  };
-  return time < watched_from_ || changed(id) || changed(submission);
-}
-
-void JobChanges::watch_from(Seconds time) {
-  const std::scoped_lock lock(mutex_);
-  // Slurm's submit times are whole seconds.
-  watched_from_ = std::chrono::floor<std::chrono::seconds>(time);
-}
-
-void JobChanges::keep_only(const std::unordered_set<JobId>& pending, Seconds polled) {
-  const std::scoped_lock lock(mutex_);
-  std::erase_if(changed_, [&](const auto& entry) {
-    return entry.second < polled && !pending.contains(entry.first);
-  });
+  return last_lost_ >= announced_poll_ || std::ranges::any_of(announced_, [&](JobId id) {
+           const auto edit = edits_.find(id);
+           return edit != edits_.end() && edit->second.time >= announced_poll_;
+         });
 }
 
 }  // namespace shunt::plugin

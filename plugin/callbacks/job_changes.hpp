@@ -2,37 +2,43 @@
 
 #include <mutex>
 #include <unordered_map>
-#include <unordered_set>
 
 #include "plugin/controller.hpp"
 
 namespace shunt::plugin {
 
-/// Which jobs somebody has updated, and when. Thread-safe and of bounded size.
+/// What an edit means for a job's note, which Slurm lets no user's request change.
+struct Edit {
+  Seconds time{};
+  std::string partitions;  ///< Empty if they stay.
+  bool named = false;      ///< Whether they were the editor's choice, and not Shunt's.
+  std::optional<std::uint32_t> asked_minutes;
+  std::uint32_t given_minutes = 0;  ///< What Shunt made of that.
+};
+
+using Edits = std::unordered_map<JobId, Edit>;
+
+/// The edits that no poll has shown yet. Thread-safe and of bounded size.
 class JobChanges {
  public:
   static constexpr std::size_t kCapacity = 100'000;
 
-  /// Records an update request, and says whether it may go ahead. Only the announced move is ever
-  /// refused: when somebody else has changed the job since the poll that the move rests on.
-  bool admit(JobId id, const char* admin_comment, Seconds now);
-  /// Tells admit() how to recognise Shunt's own next request.
-  void announce(const JobMove& move, Seconds polled);
+  void record(JobId id, Edit edit);
+  /// Whether somebody has named partitions for the job.
+  bool is_named(JobId id) const;
+  /// Hands over the edits that a poll which began at `polled` is sure to show.
+  Edits take_before(Seconds polled);
 
-  /// True also if it cannot be ruled out.
-  bool changed_since(JobId id, JobId submission, Seconds time) const;
-  /// Updates before this instant have not been seen.
-  void watch_from(Seconds time);
-  /// Forgets changes from before `polled` to jobs that are not listed.
-  void keep_only(const std::unordered_set<JobId>& pending, Seconds polled);
+  /// Says which job Shunt's next update is for, and when it was seen.
+  void announce(const QueuedJob& job, Seconds polled);
+  /// Whether that job has been edited since. True also if it cannot be ruled out.
+  bool announced_is_overtaken() const;
 
  private:
-  bool changed_since_locked(JobId id, JobId submission, Seconds time) const;
-
   mutable std::mutex mutex_;
-  std::unordered_map<JobId, Seconds> changed_;
-  Seconds watched_from_{};
-  JobMove announced_;
+  Edits edits_;
+  Seconds last_lost_ = -kUnlimited;
+  std::array<JobId, 2> announced_{};
   Seconds announced_poll_{};
 };
 

@@ -4,7 +4,6 @@
 #include <unordered_set>
 
 #include "plugin/controller.hpp"
-#include "shunt/router.hpp"
 
 namespace shunt::plugin {
 
@@ -22,9 +21,9 @@ class JobFeed {
  public:
   explicit JobFeed(FeedPosition position = {}) : position_(position) {}
 
-  /// Returns whether there was anything to learn.
-  bool feed(Router& router, std::span<const QueuedJob> jobs,
-            std::span<const std::uint32_t> idle_cpus, Seconds polled);
+  /// The reports point into `jobs` and into this feed, and last until the next call.
+  std::vector<JobReport> reports_on(std::span<const QueuedJob> jobs, const Cluster& cluster,
+                                    bool nudges, Seconds polled);
   const FeedPosition& position() const { return position_; }
 
  private:
@@ -33,9 +32,7 @@ class JobFeed {
   FeedPosition position_;
   /// Those of the last poll. Unlike submissions, they do not appear in the order of their times.
   std::optional<std::unordered_set<JobId>> finished_;
+  std::vector<std::string> users_;
 };
-
-/// The configured partitions among comma-separated names.
-PartitionSet find_partitions(const Cluster& cluster, std::string_view names);
 
 }  // namespace shunt::plugin

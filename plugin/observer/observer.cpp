@@ -33,7 +33,9 @@ class UnlockingController : public Controller {
     return unlocked(&Controller::read_cluster, configured);
   }
   std::vector<QueuedJob> read_jobs() override { return unlocked(&Controller::read_jobs); }
-  void move_job(const JobMove& move) override { unlocked(&Controller::move_job, move); }
+  UpdateResult update_job(const JobUpdate& update) override {
+    return unlocked(&Controller::update_job, update);
+  }
   std::optional<UserId> find_user(const std::string& name) override {
     return unlocked(&Controller::find_user, name);
   }
@@ -56,8 +58,8 @@ class UnlockingController : public Controller {
 
 }  // namespace
 
-Observer::Observer(Locations locations, std::unique_ptr<Controller> controller)
-    : locations_(std::move(locations)),
+Observer::Observer(Environment environment, std::unique_ptr<Controller> controller)
+    : environment_(std::move(environment)),
       controller_(std::make_unique<UnlockingController>(std::move(controller), mutex_, stopped_)),
       gate_(*controller_),
       problems_(*controller_),
@@ -90,7 +92,7 @@ void Observer::work() {
   }
   if (!session_) {
     if (controller_->is_backup()) problems_.inform("taking over");
-    session_.emplace(locations_, *controller_, gate_, problems_);
+    session_.emplace(environment_, *controller_, gate_, problems_);
   }
   if (saving) session_->save();
   session_->step();

@@ -13,7 +13,7 @@ namespace shunt::plugin {
 /// calls step(), and any thread may call stop().
 class Observer {
  public:
-  Observer(Locations locations, std::unique_ptr<Controller> controller);
+  Observer(Environment environment, std::unique_ptr<Controller> controller);
 
   Gate& gate() { return gate_; }
 
@@ -26,7 +26,7 @@ class Observer {
  private:
   void work();
 
-  Locations locations_;
+  Environment environment_;
   /// Held by whoever works on what follows, and let go during each call to the controller.
   std::mutex mutex_;
   bool stopped_ = false;

@@ -10,8 +10,11 @@ namespace shunt::plugin {
 /// Spaces polls so that they take less than 1% of the controller's time.
 class PollPace {
  public:
+  explicit PollPace(bool backs_off = true) : backs_off_(backs_off) {}
+
   /// `records` counts the jobs and nodes that were read.
   void record(Seconds duration, std::size_t records) {
+    if (!backs_off_) return;
     // Any time beyond this was spent waiting, which costs the controller nothing.
     duration = std::min(duration, kMostPerRecord * static_cast<double>(records));
     // The shorter of the last two, so that one poll that waited for a lock does not blind us.
@@ -33,6 +36,7 @@ class PollPace {
   static constexpr Seconds kLongestBackOff{900};
   static constexpr Seconds kGrace{5};
 
+  bool backs_off_;
   Seconds cost_{};
   std::optional<Seconds> last_;
 };

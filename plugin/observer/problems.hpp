@@ -12,10 +12,9 @@ namespace shunt::plugin {
 enum class Topic : std::uint8_t {
   configuration,
   partitions,
-  exempt_users,
-  home_users,
+  users,
   polling,
-  moving,
+  revising,
   loading,
   saving,
   status_file,

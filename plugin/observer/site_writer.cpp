@@ -14,7 +14,8 @@ constexpr mode_t kClusterFileMode = 0644;
 
 bool same_owners(const Directory& one, const Directory& other) {
   return one.accounts == other.accounts && one.entrances == other.entrances &&
-         one.groups == other.groups;
+         one.groups == other.groups && one.tests_preference == other.tests_preference &&
+         one.federated_as == other.federated_as;
 }
 
 }  // namespace

@@ -100,6 +100,17 @@ bool StateFolder::save(const Router& router, const FeedPosition& position, Secon
   });
 }
 
+std::optional<Status> StateFolder::read_status() const {
+  const std::string file = fmt::format("{}/{}", path_, kStatusFileName);
+  // Opening a pipe would block for ever.
+  if (std::error_code error; !fs::is_regular_file(file, error)) return std::nullopt;
+  try {
+    return decode_status(read_file(file, kLargestStateBytes), file);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
 void StateFolder::write_status(const Status& status, const std::string& metrics_file) {
   attempt(*problems_, Topic::metrics_file, "the metrics are out of date", [&] {
     if (metrics_file.empty()) create();

@@ -6,6 +6,7 @@
 #include "plugin/observer/job_feed.hpp"
 #include "plugin/observer/problems.hpp"
 #include "policy_core/status/status.hpp"
+#include "shunt/router.hpp"
 
 namespace shunt::plugin {
 
@@ -23,6 +24,8 @@ class StateFolder {
   std::optional<FeedPosition> load(Router& router, Seconds now);
   /// Refuses as long as an unusable file is in the way.
   bool save(const Router& router, const FeedPosition& position, Seconds now);
+  /// Nothing if there is none that can be read.
+  std::optional<Status> read_status() const;
   /// An empty `metrics_file` means metrics.prom in this folder.
   void write_status(const Status& status, const std::string& metrics_file);
 

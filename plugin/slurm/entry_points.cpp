@@ -45,7 +45,7 @@ void load_plugin() noexcept {
       loaded = new Loaded;
       std::atexit(save_at_exit);
     }
-    loaded->observer = std::make_shared<Observer>(find_locations(), make_slurm_controller());
+    loaded->observer = std::make_shared<Observer>(find_environment(), make_slurm_controller());
     start_observer(loaded->observer, loaded->last_stop);
   } catch (const std::exception& error) {
     slurm_error("shunt: cannot start: %s; jobs are passed through", error.what());
@@ -107,7 +107,7 @@ int job_submit(job_desc_msg_t* job, std::uint32_t /*submitter*/, char** message)
   return SLURM_SUCCESS;
 }
 
-int job_modify(job_desc_msg_t* update, void* /*record*/, std::uint32_t /*submitter*/
+int job_modify(job_desc_msg_t* update, void* /*record*/, std::uint32_t sender
 #if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(23, 2, 0)
                ,
                char** /*message*/
@@ -115,7 +115,7 @@ int job_modify(job_desc_msg_t* update, void* /*record*/, std::uint32_t /*submitt
 ) {
   if (update == nullptr) return SLURM_SUCCESS;
   if (shunt::plugin::Gate* gate = shunt::plugin::current_gate()) {
-    if (!gate->modify(*update)) return ESLURM_TRANSITION_STATE_NO_UPDATE;
+    if (!gate->modify(*update, sender)) return ESLURM_TRANSITION_STATE_NO_UPDATE;
   } else {
     shunt::plugin::pass_through(*update);
   }

@@ -6,7 +6,7 @@
 
 namespace shunt::plugin {
 
-QueuedJob to_queued_job(const slurm_job_info_t& record,
-                        const std::shared_ptr<const Directory>& directory);
+QueuedJob to_queued_job(const slurm_job_info_t& record, const Cluster& cluster,
+                        const std::shared_ptr<const Directory>& directory, Seconds now);
 
 }  // namespace shunt::plugin

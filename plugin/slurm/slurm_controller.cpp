@@ -1,22 +1,22 @@
 #include "plugin/slurm/slurm_controller.hpp"
 
 #include <dlfcn.h>
-#include <pwd.h>
 #include <slurm/slurm_errno.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
-#include <charconv>
 #include <climits>
 #include <cstdlib>
 #include <span>
 
+#include "plugin/callbacks/placement.hpp"
 #include "plugin/slurm/cluster_reader.hpp"
 #include "plugin/slurm/queued_job.hpp"
 #include "plugin/slurm/replies.hpp"
 #include "plugin/slurm/slurm_call.hpp"
 #include "plugin/translation/slurm_string.hpp"
+#include "policy_core/status/user_ids.hpp"
 #include "policy_core/support/text.hpp"
 
 extern "C" slurm_conf_t slurm_conf;
@@ -29,7 +29,8 @@ namespace {
 std::atomic<const std::time_t*> last_part_update = nullptr;
 std::atomic<void* (*)(const char*)> find_part_record = nullptr;
 
-/// This machine's position among the SlurmctldHost lines; 0 is the primary.
+/// This machine's position among the SlurmctldHost lines; 0 is the primary. So is, to Slurm
+/// too, each host of a list on the first line: an outside tool then runs only one of them.
 int find_rank() {
   std::array<char, HOST_NAME_MAX + 1> buffer{};
   gethostname(buffer.data(), buffer.size() - 1);
@@ -40,6 +41,22 @@ int find_rank() {
     if (host == full || host == brief) return static_cast<int>(rank);
   }
   return 0;
+}
+
+/// Throws unless the controller has answered.
+UpdateResult result_of_update(int result) {
+  constexpr int kEndOfControllerErrors = 4000;
+  const int code = result == SLURM_ERROR ? errno : result;
+  if (result == SLURM_SUCCESS) return {};
+  if (code == ESLURM_JOB_NOT_PENDING || code == ESLURM_JOB_FINISHED ||
+      code == ESLURM_INVALID_JOB_ID || code == ESLURM_TRANSITION_STATE_NO_UPDATE) {
+    return {UpdateResult::Kind::overtaken};
+  }
+  // Another plugin that refuses a request often gives no cause.
+  const bool answered = code == SLURM_ERROR || code == EAGAIN ||
+                        (code >= ESLURM_INVALID_PARTITION_NAME && code < kEndOfControllerErrors);
+  if (!answered) check_call(result, "updating it");
+  return {UpdateResult::Kind::refused, std::string(text_of(slurm_strerror(code)))};
 }
 
 class SlurmController : public Controller {
@@ -71,56 +88,52 @@ class SlurmController : public Controller {
 
   ClusterReading read_cluster(const Cluster& configured) override {
     ClusterReading reading{cluster_reader_.read(configured)};
-    const Cluster& cluster = reading.view.cluster;
-    for (const NodeGroup& group : cluster.groups) reading.nodes += group.hosts.size();
-    for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {
-      const auto home = std::ranges::find_if(*list, &Partition::is_default);
-      if (home != list->end()) reading.default_partition = home->name;
-    }
+    cluster_ = reading.view.cluster;
+    for (const NodeGroup& group : cluster_.groups) reading.nodes += group.hosts.size();
     return reading;
   }
 
   std::vector<QueuedJob> read_jobs() override {
     const auto reply = load(slurm_load_jobs, free_jobs, "reading jobs");
+    const Seconds time = now();
     std::vector<QueuedJob> jobs;
     jobs.reserve(reply->record_count);
     for (const slurm_job_info_t& record : std::span(reply->job_array, reply->record_count)) {
-      jobs.push_back(to_queued_job(record, cluster_reader_.directory()));
+      jobs.push_back(to_queued_job(record, cluster_, cluster_reader_.directory(), time));
     }
     return jobs;
   }
 
-  void move_job(const JobMove& move) override {
-    JobMove fields = move;  // Slurm's request is not const.
-    job_desc_msg_t update;
-    slurm_init_job_desc_msg(&update);
+  UpdateResult update_job(const JobUpdate& update) override {
+    job_desc_msg_t request;
+    slurm_init_job_desc_msg(&request);
 #if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(25, 11, 0)
-    update.step_id.job_id = move.id;
+    request.step_id.job_id = update.id;
 #else
-    update.job_id = move.id;
+    request.job_id = update.id;
 #endif
-    update.partition = fields.partitions.data();
-    update.admin_comment = fields.admin_comment.data();
-    update.time_limit = move.limit_minutes.value_or(NO_VAL);
-    check_call(slurm_update_job(&update), "updating it");
+    request.alloc_resp_port = kSentByShunt;
+    request.user_id = update.as_user.value_or(request.user_id);
+    write_placement(update.placement, request);
+    if (update.admin_comment) set_field(request.admin_comment, *update.admin_comment);
+    if (update.site_factor) {
+      request.site_factor = static_cast<std::uint32_t>(
+          std::clamp<std::int64_t>(NICE_OFFSET + *update.site_factor, 0, NO_VAL - 1));
+    }
+    const int result = slurm_update_job(&request);
+    const int cause = errno;
+    for (char** field : {&request.partition, &request.qos, &request.admin_comment}) {
+      clear_field(*field);
+    }
+    errno = cause;
+    return result_of_update(result);
   }
 
-  std::optional<UserId> find_user(const std::string& name) override {
-    std::vector<char> buffer(kUserRecordBytes);
-    passwd record{};
-    passwd* found = nullptr;
-    getpwnam_r(name.c_str(), &record, buffer.data(), buffer.size(), &found);
-    if (found != nullptr) return found->pw_uid;
-    UserId id = 0;
-    const char* last = name.data() + name.size();
-    const auto [end, error] = std::from_chars(name.data(), last, id);
-    return error == std::errc{} && end == last ? std::optional(id) : std::nullopt;
-  }
+  std::optional<UserId> find_user(const std::string& name) override { return look_up_user(name); }
 
  private:
-  static constexpr std::size_t kUserRecordBytes = 1U << 16U;
-
   ClusterReader cluster_reader_;
+  Cluster cluster_;
   int rank_ = find_rank();
 };
 
@@ -139,13 +152,14 @@ std::optional<bool> slurm_has_partition(const char* name) noexcept {
 
 std::unique_ptr<Controller> make_slurm_controller() { return std::make_unique<SlurmController>(); }
 
-Locations find_locations() {
+Environment find_environment() {
   std::string config_file(text_of(std::getenv("SHUNT_CONF")));
   if (config_file.empty()) {
     const std::string_view slurm_file = text_of(slurm_conf.slurm_conf);
     config_file = std::string(slurm_file.substr(0, slurm_file.rfind('/') + 1)) + "shunt.yaml";
   }
-  return {config_file, std::string(text_of(slurm_conf.state_save_location)) + "/shunt"};
+  return {config_file, std::string(text_of(slurm_conf.state_save_location)) + "/shunt",
+          std::getenv("SHUNT_NO_BACKOFF") == nullptr};
 }
 
 }  // namespace shunt::plugin

@@ -23,6 +23,6 @@ std::optional<bool> slurm_has_partition(const char* name) noexcept;
 /// The slurmctld that has loaded the plugin.
 std::unique_ptr<Controller> make_slurm_controller();
 
-Locations find_locations();
+Environment find_environment();
 
 }  // namespace shunt::plugin

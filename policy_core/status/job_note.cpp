@@ -219,7 +219,19 @@ std::optional<Seconds> asked_limit(const JobNote& note, std::optional<Seconds> c
   return kept ? std::chrono::minutes{note.asked_minutes} : current;
 }
 
+std::uint32_t asked_least_minutes(const JobNote& note, std::uint32_t current) {
+  if (note.shadow || current == 0) return current;
+  if (note.least_minutes > 0) {
+    return current == note.given_least_minutes ? note.least_minutes : current;
+  }
+  // The first release recorded no home, and stretched --time-min without a word.
+  if (!note.home.empty() || !note.has_limit || note.given_minutes.value_or(0) == 0) return current;
+  return whole_minutes(Seconds{std::chrono::minutes{current}} * note.asked_minutes /
+                       note.given_minutes.value_or(1));
+}
+
 std::uint32_t whole_minutes(Seconds limit) {
+  if (limit == kUnlimited) return kInfiniteMinutes;
   // Dividing by a speed such as 0.7 can land a hair above a whole minute.
   constexpr double kRoundingSlack = 1e-6;
   constexpr double kMostMinutes = 0xfffffff0;

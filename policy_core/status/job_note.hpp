@@ -62,10 +62,13 @@ std::optional<JobNote> find_note(std::string_view comment);
 /// The limit that the user wants, given the one that the job has now.
 std::optional<Seconds> asked_limit(const JobNote& note, std::optional<Seconds> current);
 
+/// The same for --time-min. Zero means none.
+std::uint32_t asked_least_minutes(const JobNote& note, std::uint32_t current);
+
 /// Slurm's INFINITE.
 inline constexpr std::uint32_t kInfiniteMinutes = 0xffffffff;
 
-/// Rounds up, and stays below Slurm's special values.
+/// Rounds up. Only kUnlimited becomes one of Slurm's special values.
 std::uint32_t whole_minutes(Seconds limit);
 
 /// As Slurm takes them: separated by commas. See Decision::with_default.

@@ -21,15 +21,7 @@ QueuedJob submit_job(Gate& gate, JobId id, Seconds now) {
   request.user_id = 1000 + (id - 1) / kJobsPerUser;
   request.min_cpus = 1 + id % 8;
   if (gate.submit(request, nullptr) != Outcome::routed) throw std::runtime_error("not routed");
-  return {.id = id,
-          .submission = id,
-          .user = request.user_id,
-          .cpus = request.min_cpus,
-          .time_limit = std::chrono::minutes{request.time_limit},
-          .submit = now,
-          .partitions = request.partition,
-          .admin_comment = request.admin_comment,
-          .needs = std::make_shared<const JobNeeds>()};
+  return queued(request, id, now);
 }
 
 /// Each job is seen by three polls: waiting, running and finished.

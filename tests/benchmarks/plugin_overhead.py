@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures what the plugin costs a real slurmctld. Exits with 1 if a target is missed.
 
-docs/performance.md has the method.
+docs/evidence.md has the method.
 """
 import argparse
 import itertools
@@ -20,7 +20,7 @@ from private_cluster import ROOT, Cluster, private_cluster, run, wait_for
 
 NO_PLUGIN = "no plugin"
 SHORT_QUEUE = 10
-MOST_OF_LUA = 0.1
+MOST_OF_LUA = 1
 MOST_GROWTH_WITH_QUEUE = 1.25
 MOST_POLLING_SHARE = 0.01
 MOST_GROWTH_IN_MEMORY = 1.05

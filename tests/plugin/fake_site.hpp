@@ -21,7 +21,7 @@ struct FakeController : Controller {
     // Relaxed, like the real clock: ThreadSanitizer would take anything else for synchronisation.
     return Seconds{clock.load(std::memory_order_relaxed)};
   }
-  std::time_t partitions_stamp() const override { return 0; }
+  std::time_t partitions_stamp() const override { return stamp; }
   std::optional<bool> has_partition(const std::string& name) const override {
     return name != "auto";
   }
@@ -34,23 +34,31 @@ struct FakeController : Controller {
   ClusterReading read_cluster(const Cluster& configured) override {
     ClusterReading reading;
     for (const Partition& partition : configured.partitions) {
-      add_partition(reading.view.cluster, partition.name, 8, partition.speed).up =
-          partition.name != down;
+      Partition& added = add_partition(reading.view.cluster, partition.name, 8, partition.speed);
+      added.up = partition.name != down;
+      added.is_default = partition.name == default_partition;
+      added.max_time = partition.max_time;
+      added.overflow = partition.overflow;
     }
     return reading;
   }
   std::vector<QueuedJob> read_jobs() override { return on_read_jobs(); }
-  void move_job(const JobMove& move) override { on_move(move); }
-  std::optional<UserId> find_user(const std::string& /*name*/) override { return std::nullopt; }
+  UpdateResult update_job(const JobUpdate& update) override { return on_update(update); }
+  std::optional<UserId> find_user(const std::string& name) override {
+    return users.contains(name) ? std::optional(users[name]) : std::nullopt;
+  }
 
   void advance(double seconds) { clock.fetch_add(seconds, std::memory_order_relaxed); }
 
   std::atomic<double> clock = kStart;
   bool clock_fails = false;
+  std::time_t stamp = 0;
   std::string down;
+  std::string default_partition;
+  std::map<std::string, UserId> users;
   std::vector<std::string> errors;
   std::function<std::vector<QueuedJob>()> on_read_jobs = [] { return std::vector<QueuedJob>(); };
-  std::function<void(const JobMove&)> on_move = [](const JobMove&) {};
+  std::function<UpdateResult(const JobUpdate&)> on_update = [](auto&) { return UpdateResult{}; };
 };
 
 /// A request as slurmctld hands it over, with strings from Slurm's allocator.
@@ -68,8 +76,36 @@ struct Request : job_desc_msg_t {
   ~Request() {
     clear_field(partition);
     clear_field(admin_comment);
+    clear_field(qos);
   }
 };
+
+/// What a poll shows of a request that has passed the gate.
+inline QueuedJob queued(const job_desc_msg_t& job, JobId id, Seconds now) {
+  return {
+      .id = id,
+      .submission = id,
+      .user = job.user_id,
+      .cpus = job.min_cpus,
+      .time_limit = std::chrono::minutes{job.time_limit},
+      .site_factor = job.site_factor == NO_VAL ? 0 : std::int64_t{job.site_factor} - NICE_OFFSET,
+      .submit = now,
+      .partitions = std::string(text_of(job.partition)),
+      .admin_comment = std::string(text_of(job.admin_comment)),
+      .needs = std::make_shared<const JobNeeds>()};
+}
+
+/// Does to the job what Slurm would.
+inline UpdateResult carry_out(const JobUpdate& update, QueuedJob& job) {
+  const Placement& placement = update.placement;
+  if (!placement.partitions.empty()) job.partitions = placement.partitions;
+  if (placement.limit_minutes) job.time_limit = std::chrono::minutes{*placement.limit_minutes};
+  job.least_minutes = placement.least_minutes.value_or(job.least_minutes);
+  job.qos = placement.qos.value_or(job.qos);
+  job.site_factor = update.site_factor.value_or(job.site_factor);
+  job.admin_comment = update.admin_comment.value_or(job.admin_comment);
+  return {};
+}
 
 /// An observer over a fake controller, with a folder of its own.
 class FakeSite : public testing::Test {
@@ -80,7 +116,7 @@ class FakeSite : public testing::Test {
     auto owned = std::make_unique<FakeController>();
     controller = owned.get();
     observer =
-        std::make_shared<Observer>(Locations{folder + "/shunt.yaml", folder}, std::move(owned));
+        std::make_shared<Observer>(Environment{folder + "/shunt.yaml", folder}, std::move(owned));
   }
   ~FakeSite() override { std::filesystem::remove_all(folder); }
 
@@ -97,6 +133,13 @@ class FakeSite : public testing::Test {
     Request job(minutes, partitions);
     observer->gate().submit(job, nullptr);
     return std::string(text_of(job.partition));
+  }
+  /// Lets polls show `jobs`, whose ids count from 1, and updates change them.
+  void serve(std::vector<QueuedJob>& jobs) const {
+    controller->on_read_jobs = [&jobs] { return jobs; };
+    controller->on_update = [&jobs](const JobUpdate& update) {
+      return carry_out(update, jobs.at(update.id - 1));
+    };
   }
   Status status() const { return decode_status(read_file(folder + "/status.json", 1U << 20U), ""); }
 

@@ -7,6 +7,7 @@
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "shunt/config_file.hpp"
+#include "shunt/router.hpp"
 
 namespace shunt::plugin {
 namespace {

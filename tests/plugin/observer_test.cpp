@@ -35,7 +35,7 @@ TEST_F(FakeSite, AnExceptionInACallbackLeavesTheJobAloneAndIsLoggedOnce) {
     EXPECT_EQ(job.partition, nullptr);
     EXPECT_EQ(job.admin_comment, nullptr);
     EXPECT_EQ(job.time_limit, 10U);
-    EXPECT_TRUE(observer->gate().modify(job));
+    EXPECT_TRUE(observer->gate().modify(job, 1000));
     EXPECT_TRUE(observer->step().has_value());
     controller->clock_fails = false;
     step_after(1);
@@ -79,62 +79,38 @@ TEST_F(FakeSite, PollsGoOnWhenTheClockIsSetBack) {
   EXPECT_EQ(status().polls, 3U);
 }
 
-TEST_F(FakeSite, AnUpdateBetweenThePollAndTheMoveWins) {
-  write_config("policy: {name: reverse, home: a}\nmax_moves_per_minute: 2");
-  controller->on_read_jobs = [] { return waiting_jobs(20); };
-  std::vector<JobId> admitted;
-  controller->on_move = [&](const JobMove& move) {
-    Request update(NO_VAL);
-    set_job_id(update, move.id);
-    if (move.id == 1) {
-      EXPECT_TRUE(observer->gate().modify(update));
-    }
-    set_field(update.admin_comment, move.admin_comment);
-    if (!observer->gate().modify(update)) throw std::runtime_error("refused");
-    admitted.push_back(move.id);
-  };
+TEST_F(FakeSite, NoJobIsRoutedByAReadingThatTheStampCannotVouchFor) {
+  write_config("policy: all-partitions\npoll_interval: 1h");
   step_after(0);
-  EXPECT_THAT(admitted, ElementsAre(2));
-  EXPECT_THAT(controller->errors, ElementsAre());
-}
-
-TEST_F(FakeSite, AMoveThatFailsIsLoggedAndTriedAgainWithinTenMinutes) {
-  write_config("policy: sita-e");
-  controller->down = "a";
-  controller->on_read_jobs = [] { return waiting_jobs(1); };
-  int tries = 0;
-  controller->on_move = [&](const JobMove& /*move*/) {
-    if (++tries == 1) throw std::runtime_error("no answer");
-  };
-  for (int poll = 0; poll < 12; ++poll) step_after(10);
-  EXPECT_EQ(tries, 1);
-  EXPECT_EQ(status().counts.moved, 0U);
-  EXPECT_THAT(controller->errors,
-              ElementsAre(testing::HasSubstr("job 1 stays where it is: no answer")));
-  for (int poll = 0; poll < 55 && tries == 1; ++poll) step_after(10);
-  EXPECT_EQ(status().counts.moved, 1U);
-}
-
-TEST_F(FakeSite, JobsLeaveAPartitionThatStaysDownAtABoundedRateAndNeverInShadowMode) {
-  const std::string config = "policy: sita-e\nmax_moves_per_minute: 3\n";
-  write_config(config);
-  controller->down = "a";
-  controller->on_read_jobs = [] { return waiting_jobs(20); };
-  std::vector<JobMove> moves;
-  controller->on_move = [&](const JobMove& move) { moves.push_back(move); };
-  for (int poll = 0; poll < 6; ++poll) step_after(10);
-  EXPECT_EQ(moves.size(), 0U);
-  step_after(10);
-  ASSERT_EQ(moves.size(), 3U);
-  EXPECT_EQ(moves[0].partitions, "b");
-  EXPECT_EQ(moves[0].limit_minutes, 20U);
-  for (int poll = 0; poll < 6; ++poll) step_after(10);
-  EXPECT_EQ(moves.size(), 6U);
-
-  write_config(config + "mode: shadow");
+  controller->stamp = static_cast<std::time_t>(FakeController::kStart) + 10;
+  step_after(10.1);
+  controller->down = "b";  // Within the same second.
+  step_after(0.2);
+  EXPECT_EQ(submit(10), "");
   step_after(1);
-  for (int poll = 0; poll < 12; ++poll) step_after(10);
-  EXPECT_EQ(moves.size(), 6U);
+  EXPECT_EQ(submit(10), "a");
+}
+
+TEST_F(FakeSite, PollsGoOnWhilePartitionsNeverStopChanging) {
+  write_config("policy: all-partitions\npoll_interval: 1s");
+  for (int step = 0; step < 20; ++step) {
+    controller->stamp = static_cast<std::time_t>(controller->now().count() + 0.5);
+    step_after(0.5);
+  }
+  EXPECT_GE(status().polls, 5U);
+  EXPECT_EQ(submit(10), "");
+}
+
+TEST_F(FakeSite, AnExemptionBeginsWhenTheNameAppearsAndOutlastsTheDirectory) {
+  write_config("policy: all-partitions\nexempt_users: [guest]");
+  step_after(0);
+  EXPECT_EQ(submit(10), "a,b");
+  controller->users = {{"guest", 1000}};
+  step_after(61);
+  EXPECT_EQ(submit(10), "");
+  controller->users.clear();
+  step_after(601);
+  EXPECT_EQ(submit(10), "");
 }
 
 }  // namespace

@@ -25,7 +25,7 @@ std::uint64_t call_back(Gate& gate, const std::atomic<bool>& done, std::uint32_t
     const auto note = find_note(text_of(job.admin_comment));
     EXPECT_EQ(text_of(job.partition), note ? note->partitions : "");
     set_job_id(job, 100 + count % 50);
-    EXPECT_TRUE(gate.modify(job));
+    EXPECT_TRUE(gate.modify(job, user));
     std::this_thread::sleep_for(std::chrono::milliseconds{3});
   }
   return count;
@@ -50,12 +50,12 @@ TEST_F(FakeSite, CallbacksRunBesidePollsEditsSavesAndMovesUnderEveryPolicy) {
     callers.push_back(
         std::async(std::launch::async, call_back, std::ref(gate), std::cref(done), user));
   }
+  std::uint64_t routed = 0;
   const auto run_with = [&](const std::string& config) {
     replace_file(folder + "/shunt.yaml",
                  "version: 1\nsize: estimate\nlearning: {min_jobs: 2}\n"
                  "partitions: [{name: a, cpus: 8}, {name: b, cpus: 8, speed: 0.5}]\n" +
                      config);
-    const std::uint64_t routed = gate.count(Outcome::routed);
     for (int step = 0; step < 4; ++step) {
       controller->down = step == 2 ? "b" : "";
       controller->advance(step == 3 ? 100 : 10);  // The last outdates the poll.
@@ -65,7 +65,8 @@ TEST_F(FakeSite, CallbacksRunBesidePollsEditsSavesAndMovesUnderEveryPolicy) {
       observer->step();
     }
     EXPECT_THAT(controller->errors, testing::Each(testing::HasSubstr("polling failed"))) << config;
-    EXPECT_GT(gate.count(Outcome::routed), routed) << config;
+    EXPECT_GT(status().counts.routed, routed) << config;
+    routed = status().counts.routed;
   };
   for (const std::string_view policy : policy_names()) {
     if (policy != "fixed-cutoffs") run_with(fmt::format("policy: {}", policy));

@@ -12,6 +12,7 @@ import functools
 import json
 import os
 import pwd
+import re
 import shutil
 import subprocess
 import tempfile
@@ -31,6 +32,14 @@ FIRST_PORT = 16000 + 1000 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:
 
 def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture
+def user():
+    """Somebody whom Slurm holds to its limits, which it does not do to root or SlurmUser."""
+    if os.geteuid() != 0:
+        unavailable("needs root, to act as another user")
+    return "daemon"
 
 
 @functools.cache
@@ -116,6 +125,22 @@ class Cluster:
     def comment(self, job):
         return self.field(job, "admin_comment")
 
+    def shown(self, job, key):
+        """One of the values that `scontrol show job` prints, such as TimeMin."""
+        return re.search(rf"\b{key}=(\S*)", self.run("scontrol", "show", "job", job).stdout)[1]
+
+    def fill(self, partition, cpus, *options):
+        """Starts a job that Shunt leaves alone and that holds so many CPUs."""
+        job = self.submit("-p", partition, "-n", cpus, "-t", "30", "--comment=shunt:off", *options,
+                          command="sleep 900")
+        self.wait_for_state(job, "RUNNING")
+        return job
+
+    def ran_in(self, job):
+        """Waits for the job to end well, and returns its partition."""
+        self.wait_for_state(job)
+        return self.partitions(job)[0]
+
     def route(self, *options):
         """The partitions that a job gets. It is submitted on hold, and stays in the queue."""
         return self.partitions(self.submit("--hold", *options))
@@ -147,10 +172,11 @@ class Cluster:
     def wait_for_status(self, condition, what=""):
         return self.wait_for(lambda: (now := self.status()) and condition(now) and now, what)
 
-    def wait_for_poll(self):
-        """Returns once Shunt has seen all that happened before the call."""
+    def wait_for_poll(self, polls=1):
+        """Returns once Shunt has seen all that happened before the call, so many times."""
         since = time.time()
-        return self.wait_for_status(lambda now: (now["polled"] or 0) > since, "a poll")
+        first = self.wait_for_status(lambda now: (now["polled"] or 0) > since, "a poll")
+        return self.wait_for_status(lambda now: now["polls"] >= first["polls"] + polls - 1, "polls")
 
     def wait_until_routing(self):
         self.wait_for_status(lambda now: now["state"] == "routing" and now["pid"] == self.pid(),
@@ -209,7 +235,7 @@ class Clusters:
         slurmd: False saves time where no job has to run.
         isolated: for srun, salloc and slurmdbd, which listen on all addresses, and for mounts.
         wait: until the plugin routes; False for a configuration that is meant to be refused.
-        accounting: sacctmgr commands, one a line, such as "add account a" and "add user nobody
+        accounting: sacctmgr commands, one a line, such as "add account a" and "add user daemon
             Account=a". Starts slurmdbd, with AccountingStorageEnforce=limits,qos unless `settings`
             say otherwise.
         """
@@ -219,7 +245,7 @@ class Clusters:
             unavailable("the plugin has not been built")
         if accounting is not None and (os.geteuid() != 0 or not all(
                 shutil.which(name, path=SEARCH_PATH) for name in ("slurmdbd", "mariadbd"))):
-            unavailable("needs root, and scripts/packages.sh accounting")
+            unavailable("needs root, and scripts/packages.sh test")
         cluster = Cluster()
         self._started.append(cluster)
         if isolated or accounting is not None:

@@ -86,7 +86,7 @@ def test_forward_overflows_from_the_home_partition(slurm):
     assert placed == ["b", "b", "a", "a", "b"]
 
 
-def test_reverse_moves_untouched_jobs_to_a_dry_partition_and_keeps_their_age(slurm):
+def test_reverse_moves_routed_jobs_to_a_dry_partition_and_keeps_their_age(slurm):
     cluster = slurm("policy: {name: reverse, home: a}\nmax_moves_per_minute: 1\n"
                     "partitions: [{name: a}, {name: b, speed: 0.5}]", **TWO)
     # Both name their partitions, or a poll could move one in the instant before it starts.
@@ -95,7 +95,7 @@ def test_reverse_moves_untouched_jobs_to_a_dry_partition_and_keeps_their_age(slu
         cluster.wait_for_state(blocker, "RUNNING")
     explicit = cluster.submit("-t", "5", "-p", "a")
     changed, oldest, next_oldest = (cluster.submit("-t", "5") for _ in range(3))
-    cluster.update(changed, "JobName=mine")
+    cluster.update(changed, "Partition=a")
     cluster.wait_for(lambda: cluster.field(oldest, "AccrueTime")[:1].isdigit())
     age = [cluster.field(oldest, name) for name in ("SubmitTime", "EligibleTime", "AccrueTime")]
     time.sleep(1)

@@ -86,7 +86,7 @@ def test_shadow_mode_records_the_decision_and_changes_nothing_else(slurm):
                     "partitions: [{name: long, speed: 0.5}, {name: medium}, {name: short}]")
 
     def describe(job):
-        varying = ("JobId", "AdminComment", "SubmitTime", "LastSchedEval")
+        varying = ("JobId", "AdminComment", "SubmitTime", "SubmitLine", "LastSchedEval")
         lines = cluster.run("scontrol", "show", "job", job).stdout.splitlines()
         return [line for line in lines if not any(word in line for word in varying)
                 and "AllocNode:Sid" not in line]

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+
+#include "plugin/observer/poll_pace.hpp"
+#include "plugin/observer/problems.hpp"
+#include "policy_core/status/status.hpp"
+#include "shunt/router.hpp"
+
+namespace shunt::plugin {
+
+/// Decides when to ask the controller, asks, and keeps what it said of the cluster.
+class Poller {
+ public:
+  enum class Task : std::uint8_t { none, read_cluster, poll };
+
+  Poller(Controller& controller, Problems& problems, bool backs_off)
+      : controller_(controller), problems_(problems), pace_(backs_off) {}
+
+  /// Starts again for a new configuration and its router. `previous` may be null.
+  void adopt(const Config& config, const Config* previous, Router& router);
+
+  Task next_task();
+  /// This and the next throw std::exception, which is then for note_failure().
+  void read_cluster(const Config& config, Router& router);
+  /// Ends the poll that began at `start`.
+  std::vector<QueuedJob> read_jobs(Seconds start);
+  void note_failure(std::string_view what);
+
+  /// Null until it is known.
+  const std::shared_ptr<const ClusterReading>& cluster() const { return cluster_; }
+  /// See Routing::partitions_stamp.
+  std::optional<std::time_t> partitions_stamp() const { return stamp_; }
+  Seconds lifetime() const { return pace_.lifetime(interval_); }
+  bool has_failed() const { return failures_ > 0; }
+  void describe(Status& status) const;
+
+ private:
+  Controller& controller_;
+  Problems& problems_;
+  PollPace pace_;
+  Seconds interval_{};
+  std::shared_ptr<const ClusterReading> cluster_;
+  std::optional<std::time_t> stamp_;
+  std::optional<Seconds> postponed_since_;
+  Timer poll_timer_, cluster_timer_;
+
+  std::optional<Seconds> polled_;
+  Seconds duration_{};
+  std::uint64_t polls_ = 0;
+  std::uint64_t failures_ = 0;
+};
+
+}  // namespace shunt::plugin

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <slurm/slurm.h>
+
+#include "shunt/cluster.hpp"
+#include "shunt/job.hpp"
+
+namespace shunt::plugin {
+
+/// What a pending job waits for, by Slurm's reason and expected start. A reason that is not known
+/// to pass by itself means that the job is stuck.
+Pending pending_of(const slurm_job_info_t& record, const Cluster& cluster, Seconds now);
+
+}  // namespace shunt::plugin

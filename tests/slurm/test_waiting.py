@@ -1,0 +1,59 @@
+"""Under the default policy, no job waits beside a partition that could start it."""
+import json
+
+import pytest
+
+SITE = dict(nodes=["s1 CPUs=2", "b1 CPUs=4"],
+            partitions=["std Nodes=s1 Default=YES", "big Nodes=b1"])
+CONFIG = "partitions: [{name: std}, {name: big}]\n"
+
+
+def test_a_large_array_runs_in_both_partitions(slurm):
+    cluster = slurm(CONFIG, **SITE)
+    cluster.submit("-t10", "--array=1-1000", command="sleep 900")
+    cluster.wait_for(lambda: sorted(cluster.run("squeue", "-htR", "-o%P").stdout.split())
+                     == ["big"] * 4 + ["std"] * 2, "every CPU to be in use")
+
+
+@pytest.mark.parametrize("full, free", [("big", "std"), ("std", "big")])
+def test_a_partition_may_fill_during_a_hold_a_dependency_or_a_requeue(slurm, full, free):
+    cluster = slurm(CONFIG, **SITE)
+    held = cluster.submit("--hold", "-t10")
+    dependent = cluster.submit("-t10", f"--dependency=afterok:{held}")
+    requeued = cluster.submit("-t10", command='[ -n "$SLURM_RESTART_COUNT" ] || sleep 900')
+    cluster.wait_for_state(requeued, "RUNNING")
+    cluster.run("scontrol", "requeuehold", requeued)
+    cluster.wait_for_state(requeued, "PENDING")
+    cluster.fill(full, {"big": 4, "std": 2}[full])
+    cluster.update(requeued, "StartTime=now")
+    cluster.run("scontrol", "release", f"{held},{requeued}")
+    assert [cluster.ran_in(job) for job in (held, dependent, requeued)] == [free] * 3
+
+
+def test_a_stretch_is_taken_back_on_a_fast_partition_and_returns_after_a_requeue(slurm):
+    cluster = slurm("policy: all-partitions\npartitions: [{name: std}, {name: big, speed: 0.5}]",
+                    # Backfill would cut the limit down to --time-min by itself.
+                    **SITE, settings=["SchedulerParameters=sched_interval=1,bf_interval=-1"])
+    job = cluster.submit("-t30", "--time-min=20", command="sleep 900")
+    cluster.wait_for(lambda: cluster.field(job, "TimeLimit") == "30:00", "the lower limit")
+    assert (cluster.field(job, "State"), cluster.partitions(job)) == ("RUNNING", ["std"])
+    cluster.run("scontrol", "requeuehold", job)
+    cluster.wait_for(lambda: cluster.field(job, "TimeLimit") == "1:00:00", "the stretch")
+    assert cluster.shown(job, "TimeMin") == "00:40:00"
+
+
+def test_suspended_time_is_not_learned_as_run_time(slurm):
+    cluster = slurm(CONFIG, **SITE)
+    job = cluster.submit("-t10", command="until [ -e go ]; do sleep 0.1; done")
+    cluster.wait_for_state(job, "RUNNING")
+    cluster.run("scontrol", "suspend", job)
+    cluster.wait_for_poll(8)
+    (cluster.folder / "go").touch()
+    cluster.run("scontrol", "resume", job)
+    cluster.wait_for_state(job)
+    cluster.wait_for_poll()
+    cluster.stop_controller()
+    cluster.start_controller()
+    hours, minutes, seconds = map(int, cluster.shown(job, "RunTime").split(":"))
+    _, mean, _ = json.loads((cluster.state_dir / "state.json").read_text())["learned"]["runs"]
+    assert mean == pytest.approx(3600 * hours + 60 * minutes + seconds, abs=1)

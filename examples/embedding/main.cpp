@@ -1,46 +1,66 @@
-// Shunt's Router inside another scheduler: ask it about each job, and tell it what became of them.
+// Shunt's Router inside another scheduler: ask it about each job, tell it what became of them, and
+// apply its revisions.
 #include <cstdio>
 #include <shunt/router.hpp>
+#include <string>
 #include <vector>
+
+namespace {
+
+std::string names(const shunt::Cluster& cluster, const shunt::PartitionList& list) {
+  std::string text;
+  for (const shunt::PartitionIndex p : list) {
+    text += (text.empty() ? "" : ",") + cluster.partitions[p].name;
+  }
+  return text;
+}
+
+int fail(const shunt::Error& error) {
+  std::fprintf(stderr, "%s\n", to_string(error).c_str());
+  return 1;
+}
+
+}  // namespace
 
 int main() {
   using namespace std::chrono_literals;
 
   shunt::Config config;
   config.policy.name = "least-work";
-  shunt::add_partition(config.cluster, "large", 64);
+  shunt::add_partition(config.cluster, "large", 64).is_default = true;
   shunt::add_partition(config.cluster, "small", 16);
   shunt::Result<shunt::Router> router = shunt::Router::create(config);
-  if (!router) {
-    std::fprintf(stderr, "%s\n", to_string(router.error()).c_str());
-    return 1;
-  }
+  if (!router) return fail(router.error());
 
-  const std::vector<shunt::JobRequest> jobs{{.cpus = 64, .time_limit = 8h, .user = "u1"},
-                                            {.cpus = 4, .time_limit = 10min, .user = "u2"},
-                                            {.cpus = 128, .time_limit = 1h, .user = "u1"}};
   shunt::Seconds now = 0s;
-  std::uint64_t id = 0;
-  router->observe({.time = now});
-  for (const shunt::JobRequest& job : jobs) {
+  std::vector<shunt::JobReport> queue;
+  for (const shunt::JobRequest& job : {shunt::JobRequest{.cpus = 64, .time_limit = 8h},
+                                       shunt::JobRequest{.cpus = 4, .time_limit = 10min},
+                                       shunt::JobRequest{.cpus = 128, .time_limit = 1h}}) {
     const shunt::Decision decision = router->route(job, now);
     if (decision.partitions.empty()) {
       std::printf("%u CPUs: left alone\n", job.cpus);
       continue;
     }
-    // A real scheduler would queue the job for every listed partition, with decision.time_limit if
-    // that is set. This one starts it in the first.
-    const shunt::PartitionIndex partition = decision.partitions[0];
-    std::printf("%u CPUs: %s\n", job.cpus, config.cluster.partitions[partition].name.c_str());
+    // A real scheduler would also apply decision.time_limit, if that is set.
+    std::printf("%u CPUs: %s\n", job.cpus, names(config.cluster, decision.partitions).c_str());
+    queue.push_back({.id = queue.size(),
+                     .newly_submitted = true,
+                     .request = job,
+                     .partitions = decision.partitions.members(),
+                     .submit = now});
+  }
 
-    const shunt::JobReport started{.id = ++id,
-                                   .phase = shunt::JobPhase::running,
-                                   .newly_submitted = true,
-                                   .request = job,
-                                   .partitions = {partition},
-                                   .submit = now,
-                                   .start = now};
-    now += 10s;
-    router->observe({.time = now, .jobs = {&started, 1}});
+  // Before anything starts, the small partition goes down.
+  config.cluster.partitions[1].up = false;
+  if (const auto error = router->update_cluster(config.cluster)) return fail(*error);
+  now += config.poll_interval;
+  router->observe({.time = now, .jobs = queue});
+  for (const shunt::Revision& revision : router->revise(now)) {
+    shunt::JobReport& job = queue[revision.id];
+    if (revision.moves()) job.partitions = revision.partitions.members();
+    std::printf("%u CPUs: now %s (%s)\n", job.request.cpus,
+                names(config.cluster, revision.partitions).c_str(),
+                std::string(revision.reason).c_str());
   }
 }

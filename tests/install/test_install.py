@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-EXAMPLE_OUTPUT = "64 CPUs: large\n4 CPUs: small\n128 CPUs: left alone\n"
+EXAMPLE_OUTPUT = ("64 CPUs: large\n4 CPUs: small\n128 CPUs: left alone\n"
+                  "4 CPUs: now large (moved, as its partition is out of service)\n")
 
 
 def run(*command, **options):

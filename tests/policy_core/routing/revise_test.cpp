@@ -1,0 +1,225 @@
+#include <gmock/gmock.h>
+
+#include <map>
+
+#include "tests/support/fixtures.hpp"
+
+namespace shunt {
+namespace {
+
+using namespace std::chrono_literals;
+using ::testing::IsEmpty;
+using ::testing::SizeIs;
+
+constexpr PartitionIndex kStd = 0;
+constexpr PartitionIndex kBig = 1;
+constexpr PartitionIndex kOld = 2;
+
+/// A host that shows all its jobs at every poll.
+struct Host {
+  explicit Host(const std::string& yaml, const std::string& more_of_std = "")
+      : router(testing::router_from(
+            yaml + "\npartitions: [{name: std, cpus: 8, default: true" + more_of_std +
+            "}, {name: big, cpus: 16}, {name: old, cpus: 8, speed: 0.5}]")) {}
+
+  JobReport& add(PartitionSet partitions, JobRequest request = {.time_limit = 1h},
+                 JobPhase phase = JobPhase::waiting) {
+    const std::uint64_t id = jobs.size();
+    return jobs[id] = {id, phase, false, request, partitions, now, now};
+  }
+  void fill(PartitionIndex p) {
+    add({p}, {cpus_of(router.cluster(), router.cluster().partitions[p]), 100h}, JobPhase::running);
+  }
+  void set_up(PartitionIndex p, bool up) {
+    Cluster cluster = router.cluster();
+    cluster.partitions[p].up = up;
+    ASSERT_FALSE(router.update_cluster(cluster));
+  }
+
+  std::vector<Revision> poll(bool applies = true) {
+    std::vector<JobReport> reports;
+    reports.reserve(jobs.size());
+    for (const auto& [id, job] : jobs) reports.push_back(job);
+    router.observe({now += 10s, reports, true});
+    std::vector<Revision> revisions = router.revise(now);
+    for (const Revision& revision : applies ? revisions : std::vector<Revision>{}) {
+      JobReport& job = jobs.at(revision.id);
+      if (revision.moves()) job.partitions = revision.partitions.members();
+      if (revision.time_limit) job.given_limit = revision.time_limit;
+      job.pending = Pending::turn;
+    }
+    return revisions;
+  }
+
+  Router router;
+  Seconds now = 1000s;
+  std::map<std::uint64_t, JobReport> jobs;
+};
+
+TEST(Submission, SaysWhyAJobIsLeftAlone) {
+  Host host("exempt_users: [ops]", ", overflow: [old]");
+  const auto outcome = [&](const JobRequest& job) {
+    const Decision decision = host.router.route(job, host.now);
+    EXPECT_EQ(decision.partitions.empty(), decision.outcome != Outcome::routed);
+    return to_string(decision.outcome);
+  };
+  EXPECT_EQ(outcome({}), "routed");
+  EXPECT_EQ(outcome({.asked = {kStd}}), "routed");
+  EXPECT_EQ(outcome({.asked = {kBig}}), "explicit_partition");
+  EXPECT_EQ(outcome({.asked = {kStd, kOld}}), "explicit_partition");
+  EXPECT_EQ(outcome({.asked_other = true}), "explicit_partition");
+  EXPECT_EQ(outcome({.asked = {kStd}, .kind = JobKind::reserved}), "reservation");
+  EXPECT_EQ(outcome({.kind = JobKind::recurring}), "scrontab");
+  EXPECT_EQ(outcome({.kind = JobKind::heterogeneous}), "heterogeneous");
+  EXPECT_EQ(outcome({.kind = JobKind::federated}), "federated");
+  EXPECT_EQ(outcome({.asked = {kStd}, .comment = "run 3, shunt:off"}), "opted_out");
+  EXPECT_EQ(outcome({.user = "ops"}), "exempt_user");
+  EXPECT_EQ(outcome({.cpus = 17}), "no_eligible_partition");
+}
+
+TEST(Submission, KeepsANamedPartitionFirstUnderAnyPolicy) {
+  Host host("policy: {name: by-source, home: old}", ", overflow: [old]");
+  const Decision decision = host.router.route({.time_limit = 1h, .asked = {kStd}}, host.now);
+  EXPECT_EQ(decision.partitions[0], kStd);
+  EXPECT_FALSE(decision.partitions.members().contains(kBig));
+}
+
+TEST(Submission, NoticesOverduePollsByItself) {
+  Host host("policy: least-work");
+  host.poll();
+  EXPECT_EQ(host.router.route({.time_limit = 1h}, host.now + 30s).partitions.size(), 1U);
+  EXPECT_EQ(host.router.route({.time_limit = 1h}, host.now + 40s).reason, "no live data");
+  EXPECT_FALSE(host.router.status(host.now + 40s).loads_current);
+}
+
+TEST(Submission, UnderFallbackRoutesOnlyWhatItsHomeCannotRun) {
+  Host host("mode: fallback");
+  EXPECT_EQ(host.router.route({.cpus = 8}, host.now).outcome, Outcome::runs_at_home);
+  EXPECT_EQ(host.router.route({.cpus = 9}, host.now).partitions, PartitionList{kBig});
+}
+
+TEST(Submission, InATrialEnforcesOneOfEachTwoPeriodsAndRefusesNoJobInTheOther) {
+  Host host("trial: 2d");
+  for (int pair = 0; pair < 20; ++pair) {
+    const Seconds first = 96h * pair + 1h;
+    EXPECT_NE(host.router.route({}, first).shadow, host.router.route({}, first + 48h).shadow);
+    EXPECT_EQ(host.router.route({.cpus = 9}, first).outcome, Outcome::routed);
+  }
+}
+
+TEST(Rescue, GivesTheHomeBackWhenAPartitionGoesDown) {
+  Host host("policy: {name: by-source, home: old}");
+  host.add({kOld}).given_limit = 2h;
+  EXPECT_THAT(host.poll(), IsEmpty());
+  host.set_up(kOld, false);
+  ASSERT_THAT(host.poll(), SizeIs(1));
+  EXPECT_TRUE(host.jobs[0].partitions.contains(kStd));
+  EXPECT_EQ(host.jobs[0].given_limit, 1h);
+  EXPECT_THAT(host.poll(), IsEmpty());
+}
+
+TEST(Rescue, BelievesTheSchedulerAndDoesNotSendTheJobBack) {
+  Host host("policy: all-partitions", ", overflow: [big]");
+  host.fill(kStd);
+  host.add({kStd, kBig}, {.time_limit = 1h, .asked = {kStd}}).pending = Pending::stuck;
+  ASSERT_THAT(host.poll(), SizeIs(1));
+  EXPECT_EQ(host.jobs[1].partitions, PartitionSet{kStd});
+  for (int poll = 0; poll < 20; ++poll) EXPECT_THAT(host.poll(), IsEmpty());
+}
+
+TEST(Rescue, AddsTheHomeForAJobAtItsUsersLimit) {
+  Host host("policy: {name: by-source, home: big}");
+  host.add({kBig}).pending = Pending::limit;
+  host.poll();
+  EXPECT_EQ(host.jobs[0].partitions, (PartitionSet{kStd, kBig}));
+}
+
+TEST(Rescue, CostsAJobItsAgeOnlyIfItStaysUnableToRun) {
+  Host host("policy: all-partitions", ", overflow: [old]");
+  host.fill(kStd);
+  host.add({kStd}, {.time_limit = 1h, .asked = {kStd}}).keeps_age = false;
+  host.add({kBig}).keeps_age = false;
+  host.set_up(kBig, false);
+  for (int poll = 0; poll < 6; ++poll) EXPECT_THAT(host.poll(), IsEmpty());
+  const std::vector<Revision> revisions = host.poll();
+  ASSERT_THAT(revisions, SizeIs(1));
+  EXPECT_EQ(revisions[0].id, 2U);
+}
+
+TEST(Rescue, MovesThreeHundredJobsAtOnceHoweverLongTheQueue) {
+  Host host("policy: {name: by-source, home: big}");
+  for (int job = 0; job < 20'300; ++job) host.add({job < 20'000 ? kStd : kBig});
+  host.set_up(kBig, false);
+  EXPECT_THAT(host.poll(), SizeIs(300));
+}
+
+TEST(Rescue, KeepsToTheBudgetAndServesTheOldestFirst) {
+  Host host("policy: {name: by-source, home: big}\nmax_moves_per_minute: 12");
+  for (int job = 0; job < 20; ++job) host.add({kBig}, {.time_limit = 1min * (30 - job)});
+  host.set_up(kBig, false);
+  const std::vector<Revision> first = host.poll();
+  ASSERT_THAT(first, SizeIs(12));
+  EXPECT_EQ(first.back().id, 11U);
+  EXPECT_THAT(host.poll(), SizeIs(2));
+}
+
+TEST(Rescue, TriesARefusedRevisionEverMoreRarely) {
+  Host host("policy: {name: by-source, home: big}");
+  host.add({kBig});
+  host.set_up(kBig, false);
+  std::vector<int> tries;
+  for (int poll = 0; poll < 50; ++poll) {
+    if (!host.poll(false).empty()) tries.push_back(poll);
+  }
+  EXPECT_EQ(tries, (std::vector{0, 6, 18, 42}));
+}
+
+TEST(Rescue, IsNotForShadowModeNorForJobsThatAreLeftAlone) {
+  for (const auto& [yaml, request] :
+       {std::pair{"mode: shadow", JobRequest{}}, std::pair{"seed: 1", JobRequest{.asked = {kBig}}},
+        std::pair{"exempt_users: [ops]", JobRequest{.user = "ops"}}}) {
+    Host host(yaml);
+    host.add({kBig}, request).pending = Pending::stuck;
+    host.set_up(kBig, false);
+    EXPECT_THAT(host.poll(), IsEmpty()) << yaml;
+  }
+}
+
+TEST(Overflow, ComesLaterForAsManyJobsAsThereIsRoomFor) {
+  Host host("policy: {name: by-source, home: std}", ", overflow: [old]");
+  host.fill(kStd);
+  for (int job = 0; job < 3; ++job) host.add({kStd}, {4, 1h, 1, {}, nullptr, {}, {kStd}});
+  const std::vector<Revision> revisions = host.poll();
+  ASSERT_THAT(revisions, SizeIs(2));
+  EXPECT_EQ(revisions[0].partitions, (PartitionList{kStd, kOld}));
+  EXPECT_EQ(revisions[0].time_limit, 2h);
+  EXPECT_THAT(host.poll(), IsEmpty());
+}
+
+TEST(Limit, GoesBackDownOnAFastPartitionOnlyIfItWasShuntsStretch) {
+  Host host("policy: all-partitions");
+  host.add({kBig}, {.time_limit = 1h}, JobPhase::running).given_limit = 2h;
+  host.add({kOld}, {.time_limit = 1h}, JobPhase::running).given_limit = 2h;
+  host.add({kBig}, {.time_limit = 1h}, JobPhase::running).given_limit = 5h;
+  JobReport& overdue = host.add({kBig}, {.time_limit = 10min}, JobPhase::running);
+  overdue.given_limit = 20min;
+  overdue.start -= 10min;
+  const std::vector<Revision> revisions = host.poll();
+  ASSERT_THAT(revisions, SizeIs(1));
+  EXPECT_EQ(revisions[0].id, 0U);
+  EXPECT_EQ(revisions[0].time_limit, 1h);
+  EXPECT_FALSE(revisions[0].moves());
+}
+
+TEST(Limit, IsStretchedAgainAfterARequeueAndNeverTwice) {
+  Host host("policy: all-partitions");
+  host.add({kStd, kOld}).given_limit = 1h;
+  host.poll();
+  EXPECT_EQ(host.jobs[0].given_limit, 2h);
+  host.set_up(kStd, false);
+  host.poll();
+  EXPECT_EQ(host.jobs[0].given_limit, 2h);
+}
+
+}  // namespace
+}  // namespace shunt

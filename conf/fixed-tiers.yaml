@@ -5,6 +5,9 @@ mode: shadow
 
 policy:
   name: fixed-cutoffs
+  # A job may also start in a longer tier, and in any that stands idle. Without this, each job
+  # waits for its own tier.
+  borrow: true
   cutoffs:
     - 1h    # up to and including this, short
     - 12h   # up to and including this, medium

@@ -4,11 +4,19 @@
 version: 1
 
 # In shadow mode Shunt records each decision and routes nothing. Change it to enforce when you
-# like what you see.
+# like what you see. To go back, fallback routes only the jobs that Slurm would otherwise refuse.
 mode: shadow
 
 # The default policy. It learns from your jobs and needs no parameters.
 policy: adaptive
+
+# With enforce: take turns with shadow, so that `shunt audit` can compare the two on real jobs.
+# trial: 2d
+
+# A bonus in priority for small jobs, which also helps on a single partition. The plugin asks Slurm
+# for the weights; a replay needs them here, and then schedules by fair share as Slurm does.
+# nudge: true
+# priority: {fairshare: 10000, age: 1000, max_age: 7d, half_life: 7d}
 
 # Where Shunt may send a job that names no partition. The plugin asks Slurm for each one's CPUs and
 # limits; `shunt replay` and `shunt tune` need `cpus` here. A job that takes an hour at speed 1

@@ -11,24 +11,31 @@ constexpr Seconds kShortestEstimate{10};
 
 }  // namespace
 
-JobSizer::JobSizer(SizeMeasure measure, std::optional<Seconds> default_limit, bool oracle)
+JobSizer::JobSizer(SizeMeasure measure, std::optional<Seconds> default_limit, bool oracle,
+                   bool work_by_limit)
     : measure_(measure),
       default_limit_(default_limit.value_or(kAssumedLimit)),
-      oracle_(oracle || measure == SizeMeasure::actual) {}
+      oracle_(oracle || measure == SizeMeasure::actual),
+      work_by_limit_(work_by_limit) {}
 
 Seconds JobSizer::limit_of(const JobRequest& job) const {
   const Seconds limit = job.time_limit.value_or(default_limit_);
   return limit > Seconds{0} && limit < kUnlimited ? limit : kUnlimitedCountsAs;
 }
 
+Seconds JobSizer::run_of(const JobRequest& job, Seconds limit, bool estimated) const {
+  if (oracle_) return job.actual_run.value_or(limit);
+  if (!estimated) return limit;
+  return std::min(limit, std::max(kShortestEstimate, limit * history_.usage(job, limit)));
+}
+
+Seconds JobSizer::work(const JobRequest& job) const {
+  return run_of(job, limit_of(job), !work_by_limit_) * std::max(job.cpus, 1U);
+}
+
 JobSize JobSizer::measure(const JobRequest& job) const {
   const Seconds limit = limit_of(job);
-  Seconds run = limit;
-  if (oracle_) {
-    run = job.actual_run.value_or(limit);
-  } else if (is_estimated(measure_)) {
-    run = std::min(limit, std::max(kShortestEstimate, limit * history_.usage(job, limit)));
-  }
+  const Seconds run = run_of(job, limit, is_estimated(measure_));
   const bool wide = measure_ == SizeMeasure::cpu_time || measure_ == SizeMeasure::estimated_work;
   return {limit, run, wide ? run * job.cpus : run};
 }

@@ -22,10 +22,13 @@ inline bool is_estimated(SizeMeasure measure) {
 class JobSizer {
  public:
   /// An oracle takes actual run times in place of estimates.
-  JobSizer(SizeMeasure measure, std::optional<Seconds> default_limit, bool oracle = false);
+  JobSizer(SizeMeasure measure, std::optional<Seconds> default_limit, bool oracle = false,
+           bool work_by_limit = false);
 
   Seconds limit_of(const JobRequest& job) const;
   JobSize measure(const JobRequest& job) const;
+  /// CPUs x run time, whatever the measure. The run time is estimated, unless `work_by_limit`.
+  Seconds work(const JobRequest& job) const;
   void record_run(const JobRequest& job, Seconds run);
 
   SizeMeasure size_measure() const { return measure_; }
@@ -33,9 +36,12 @@ class JobSizer {
   void assign(UsageHistory history) { history_ = std::move(history); }
 
  private:
+  Seconds run_of(const JobRequest& job, Seconds limit, bool estimated) const;
+
   SizeMeasure measure_;
   Seconds default_limit_;
   bool oracle_;
+  bool work_by_limit_;
   UsageHistory history_;
 };
 

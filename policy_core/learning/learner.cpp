@@ -6,6 +6,8 @@ namespace {
 /// A plan is due after this fraction of the remembered jobs, or of the shorter half-life.
 constexpr double kNewsInJobs = 0.02;
 constexpr double kNewsInTime = 0.125;
+/// A partition's mean response comes from a few bad days, so it needs a longer memory than sizes.
+constexpr double kResponseHalfLives = 2;
 
 }  // namespace
 
@@ -39,6 +41,19 @@ void Learner::add_finished(const JobRequest& job, const JobSize& size, Seconds r
   if (++finished_ == settings_.min_jobs) news_at_ = 0;
 }
 
+void Learner::add_response(PartitionIndex partition, Seconds response, Seconds time) {
+  if (!(response >= Seconds{0} && response < kUnlimited)) return;
+  if (partition >= responses_.size()) responses_.resize(partition + 1);
+  if (const Seconds passed = time - responses_at_; abs(passed) > settings_.half_life / 8) {
+    const double left =
+        std::exp2(-std::max(0.0, passed / (kResponseHalfLives * settings_.half_life)));
+    for (Responses& sums : responses_) sums = {sums.jobs * left, sums.seconds * left};
+    responses_at_ = time;
+  }
+  responses_[partition].jobs += 1;
+  responses_[partition].seconds += response.count();
+}
+
 std::optional<Workload> Learner::workload(Seconds now) const {
   if (submitted_ < settings_.min_jobs) return std::nullopt;
   // Weights as of the last arrival, so that a quiet spell cannot round them all to zero.
@@ -55,6 +70,7 @@ std::optional<Workload> Learner::workload(Seconds now) const {
   workload.mean_work = total.work / total.jobs;
   const Moments::Summary times = (workload.knows_runs ? runs_ : limits_).summary();
   workload.run_variation = times.mean > 0 ? std::sqrt(times.variance) / times.mean : 0;
+  workload.responses = responses_;
   return workload;
 }
 
@@ -80,6 +96,7 @@ Learner::State Learner::state() const {
               arrivals_.state(), limits_.summary(), runs_.summary()};
   std::ranges::copy_if(histogram_.bins(), std::back_inserter(state.bins),
                        [](const auto& bin) { return bin.jobs > 0 || bin.finished_expected > 0; });
+  state.responses = responses_;
   return state;
 }
 
@@ -91,6 +108,8 @@ void Learner::assign(const State& state) {
   arrivals_.assign(state.arrivals);
   limits_.assign(state.limits);
   runs_.assign(state.runs);
+  responses_ = state.responses;
+  responses_at_ = state.arrivals.last;
   for (const SizeHistogram::Bin& bin : state.bins) histogram_.merge(bin);
 }
 

@@ -20,6 +20,7 @@ class Learner {
     Moments::Summary limits;
     Moments::Summary runs;
     std::vector<SizeHistogram::Bin> bins;
+    std::vector<Responses> responses;  ///< With weights of their own, as of the last of them.
   };
 
   explicit Learner(const LearningSettings& settings);
@@ -27,6 +28,7 @@ class Learner {
   void add_submitted(const JobRequest& job, const JobSize& size, Seconds time);
   /// `run` is at speed 1.
   void add_finished(const JobRequest& job, const JobSize& size, Seconds run, Seconds time);
+  void add_response(PartitionIndex partition, Seconds response, Seconds time);
 
   /// Nothing until `min_jobs` have been submitted.
   std::optional<Workload> workload(Seconds now) const;
@@ -50,6 +52,8 @@ class Learner {
   Moments limits_;
   Moments runs_;
   ArrivalRate arrivals_;
+  std::vector<Responses> responses_;
+  Seconds responses_at_{};  ///< What their weights are relative to.
   std::uint64_t submitted_ = 0;
   std::uint64_t finished_ = 0;
 

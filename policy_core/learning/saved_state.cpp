@@ -71,6 +71,12 @@ SavedState decode_document(const json& document) {
                                   amount(row.at(3)), amount(row.at(4)), amount(row.at(5)),
                                   amount(row.at(6))});
   }
+  if (document.contains("responses")) {
+    if (rows(document, "responses").size() > kMaxPartitions) refuse_state("too many partitions");
+    for (const json& row : rows(document, "responses")) {
+      state.learned.responses.push_back({amount(row.at(0)), amount(row.at(1))});
+    }
+  }
   for (const json& row : rows(document, "history")) {
     state.history.push_back({whole(row.at(0)),
                              static_cast<float>(amount(row.at(1), 0, kMostJobsInGroup)),
@@ -94,6 +100,10 @@ std::string encode_state(const SavedState& state) {
   for (const SizeHistogram::Bin& bin : learned.bins) {
     bins.push_back({bin.smallest, bin.largest, bin.jobs, bin.cpus, bin.expected,
                     bin.finished_expected, bin.finished_used});
+  }
+  json responses = json::array();
+  for (const Responses& sums : learned.responses) {
+    responses.push_back(json::array({sums.jobs, sums.seconds}));
   }
   json history = json::array();
   for (const UsageHistory::Entry& entry : state.history) {
@@ -119,6 +129,7 @@ std::string encode_state(const SavedState& state) {
       {"limits", encode_moments(learned.limits)},
       {"runs", encode_moments(learned.runs)},
       {"bins", std::move(bins)},
+      {"responses", std::move(responses)},
       {"history", std::move(history)},
       {"policy", state.policy},
       {"partitions", state.partitions},

@@ -9,7 +9,7 @@
 
 namespace shunt {
 
-/// What a Router keeps over a restart. docs/state.md gives the format.
+/// What a Router keeps over a restart. docs/monitoring.md gives the format.
 struct SavedState {
   std::string size_measure;  ///< What the histogram's sizes mean.
   Learner::State learned;

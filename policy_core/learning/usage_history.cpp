@@ -15,21 +15,29 @@ struct GroupRule {
   double wider_jobs;  ///< The wider group's mean counts as this many jobs.
 };
 
-constexpr std::array<GroupRule, 3> kGroupRules{{{0.99F, 0}, {0.9F, 100}, {0.98F, 1.5}}};
+constexpr std::array<GroupRule, 4> kGroupRules{
+    {{0.99F, 0}, {0.9F, 100}, {0.98F, 1.5}, {0.9F, 1.5}}};
+
+/// The rest of a longer name is not read, since this runs inside the scheduler's locks.
+constexpr std::size_t kLongestName = 128;
 
 /// A step of FNV-1a. Saved state holds the results, so it must never change.
 std::uint64_t mix_key(std::uint64_t hash, std::uint64_t value) {
   return std::max<std::uint64_t>((hash ^ value) * 0x100000001b3U, 1);
 }
 
-/// The job's groups, widest first, as they stand before any job has finished.
-std::array<UsageHistory::Entry, 3> groups_of(const JobRequest& job, Seconds limit) {
+/// The job's groups, widest first, as they stand before any job has finished. A job without
+/// a name has the key 0 for the last.
+std::array<UsageHistory::Entry, 4> groups_of(const JobRequest& job, Seconds limit) {
   const std::uint64_t user = user_key(job.user);
   const double seconds = std::clamp(limit.count(), 1.0, 1e15);
   const auto doublings = static_cast<std::uint64_t>(std::ilogb(seconds));
   // Above any byte, so that no user's name hashes like a shape.
   const std::uint64_t shape = static_cast<std::uint64_t>(seconds) << 8U;
-  return {{{doublings + 1, 1, 2}, {user}, {mix_key(mix_key(user, shape), job.cpus)}}};
+  const std::uint64_t alike = mix_key(mix_key(user, shape), job.cpus);
+  const std::uint64_t namesakes =
+      job.name.empty() ? 0 : mix_key(alike, user_key(job.name.substr(0, kLongestName)));
+  return {{{doublings + 1, 1, 2}, {user}, {alike}, {namesakes}}};
 }
 
 std::size_t first_slot(std::uint64_t key) {
@@ -47,7 +55,7 @@ std::uint64_t user_key(std::string_view user) {
 void UsageHistory::record(const JobRequest& job, Seconds limit, Seconds run) {
   const auto used = static_cast<float>(std::clamp(run / limit, 0.0, 1.0));
   const auto groups = groups_of(job, limit);
-  for (std::size_t i = 0; i < groups.size(); ++i) {
+  for (std::size_t i = 0; i < groups.size() && groups[i].key != 0; ++i) {
     const Entry group = find(groups[i]);
     const float retention = kGroupRules[i].retention;
     insert({group.key, group.usage * retention + used, group.jobs * retention + 1});
@@ -57,7 +65,7 @@ void UsageHistory::record(const JobRequest& job, Seconds limit, Seconds run) {
 double UsageHistory::usage(const JobRequest& job, Seconds limit) const {
   const auto groups = groups_of(job, limit);
   double mean = 0;
-  for (std::size_t i = 0; i < groups.size(); ++i) {
+  for (std::size_t i = 0; i < groups.size() && groups[i].key != 0; ++i) {
     const Entry group = find(groups[i]);
     const double wider_jobs = kGroupRules[i].wider_jobs;
     mean = (group.usage + wider_jobs * mean) / (group.jobs + wider_jobs);

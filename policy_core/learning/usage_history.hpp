@@ -12,8 +12,9 @@ std::uint64_t user_key(std::string_view user);
 
 /// How much of their time limits jobs use, in a table of fixed size that forgets the stalest rows.
 ///
-/// A job belongs to three groups: jobs with a limit like its own, its user's jobs, and its user's
-/// jobs of the same limit and width. A group's recent mean is pulled toward the wider group's.
+/// A job belongs to up to four groups: jobs with a limit like its own, its user's jobs, those of
+/// them with the same limit and width, and those that also have its name, as an array's tasks do. A
+/// group's recent mean is pulled toward the wider group's.
 class UsageHistory {
  public:
   struct Entry {

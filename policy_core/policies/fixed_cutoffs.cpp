@@ -1,3 +1,4 @@
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/size_intervals.hpp"
 
 namespace shunt {
@@ -22,9 +23,10 @@ class FixedCutoffs : public Policy {
 PolicyInfo fixed_cutoffs_policy() {
   return {.name = "fixed-cutoffs",
           .summary = "size intervals with configured cutoffs",
-          .parameters = {{"cutoffs", "the largest size of each interval but the last",
+          .parameters = {kBorrow,
+                         {"cutoffs", "the largest size of each interval but the last",
                           Search::cutoffs}},
-          .make = construct<FixedCutoffs>};
+          .make = construct_either_form<FixedCutoffs, AlsoOwns::larger_intervals>};
 }
 
 }  // namespace shunt

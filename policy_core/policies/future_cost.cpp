@@ -82,7 +82,8 @@ class FutureCost : public Policy {
     const PartitionIndex chosen = cheapest(situation, cost);
     if (by_own_load) remember_work(situation, chosen, work);
     const bool weighed = plan.learned || load_;
-    return {{chosen}, weighed ? "least cost to all jobs" : "soonest completion while learning"};
+    return one_or_spread(situation, chosen,
+                         weighed ? "least cost to all jobs" : "soonest completion while learning");
   }
 
  private:

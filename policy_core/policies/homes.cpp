@@ -30,6 +30,7 @@ Homes::Homes(const SettingReader& parameters, const Cluster& cluster) {
 }
 
 PartitionIndex Homes::of(const Situation& situation) const {
+  if (!situation.job.asked.empty() && situation.home) return *situation.home;
   const auto entry = by_user_.find(situation.job.user);
   if (entry != by_user_.end() && situation.eligible.contains(entry->second)) return entry->second;
   if (common_ && situation.eligible.contains(*common_)) return *common_;

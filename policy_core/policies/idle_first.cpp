@@ -8,9 +8,11 @@ class IdleFirst : public Policy {
   Choice choose(const Situation& situation) const override {
     for (const PartitionIndex p : situation.capacities.fastest_first().only(situation.eligible)) {
       const PartitionLoad& load = situation.loads[p];
-      if (load.waiting_cpus + situation.job.cpus <= load.idle_cpus) return {{p}, "idle CPUs"};
+      if (load.waiting_cpus + situation.job.cpus <= load.idle_cpus) {
+        return one_or_spread(situation, p, "idle CPUs");
+      }
     }
-    return {{take_turn_by_shares(situation, {})}, "all busy, next in turn"};
+    return one_or_spread(situation, take_turn_by_shares(situation, {}), "all busy, next in turn");
   }
 };
 

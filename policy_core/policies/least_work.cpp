@@ -9,7 +9,7 @@ class LeastWork : public Policy {
     const auto time_to_clear = [&](PartitionIndex p) {
       return situation.loads[p].backlog() / std::max(situation.capacities[p].rate(), 1e-9);
     };
-    return {{cheapest(situation, time_to_clear)}, "least work left"};
+    return one_or_spread(situation, cheapest(situation, time_to_clear), "least work left");
   }
 };
 

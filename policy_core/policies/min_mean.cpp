@@ -1,3 +1,4 @@
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/share_policy.hpp"
 
 namespace shunt {
@@ -18,7 +19,7 @@ PolicyInfo min_mean_policy() {
           .summary = "learned shares that minimise the mean response time",
           .uses_workload = true,
           .parameters = SolvedSharePolicy::parameters(),
-          .make = construct<MinMean>};
+          .make = construct_either_form<MinMean, AlsoOwns::activated>};
 }
 
 }  // namespace shunt

@@ -1,3 +1,4 @@
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/share_policy.hpp"
 
 namespace shunt {
@@ -6,10 +7,11 @@ namespace shunt {
 PolicyInfo proportional_policy() {
   return {.name = "proportional",
           .summary = "shares in proportion to CPUs x speed",
-          .parameters = {{"shares", "one weight per partition, in place of its capacity",
+          .parameters = {kBorrow,
+                         {"shares", "one weight per partition, in place of its capacity",
                           Search::shares},
                          SharePolicy::kDeal},
-          .make = construct<SharePolicy>};
+          .make = construct_either_form<SharePolicy, AlsoOwns::nothing>};
 }
 
 }  // namespace shunt

@@ -1,3 +1,4 @@
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/selection.hpp"
 
 namespace shunt {
@@ -9,7 +10,7 @@ class RandomSplitting : public Policy {
   }
 
   Choice choose(const Situation& situation) const override {
-    return {{draw_by_shares(situation, situation.plan.shares)}, "at random"};
+    return one_or_spread(situation, draw_by_shares(situation, situation.plan.shares), "at random");
   }
 };
 
@@ -18,7 +19,8 @@ class RandomSplitting : public Policy {
 PolicyInfo random_policy() {
   return {.name = "random",
           .summary = "any eligible partition, with equal odds",
-          .make = construct<RandomSplitting>};
+          .parameters = {kBorrow},
+          .make = construct_either_form<RandomSplitting, AlsoOwns::nothing>};
 }
 
 }  // namespace shunt

@@ -1,3 +1,4 @@
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/selection.hpp"
 
 namespace shunt {
@@ -18,7 +19,7 @@ class RoundRobin : public Policy {
     }
     for (double& jobs : jobs_since_turn) jobs += 1;
     jobs_since_turn[next] = 0;
-    return {{next}, "next in turn"};
+    return one_or_spread(situation, next, "next in turn");
   }
 };
 
@@ -27,7 +28,8 @@ class RoundRobin : public Policy {
 PolicyInfo round_robin_policy() {
   return {.name = "round-robin",
           .summary = "each eligible partition in turn",
-          .make = construct<RoundRobin>};
+          .parameters = {kBorrow},
+          .make = construct_either_form<RoundRobin, AlsoOwns::nothing>};
 }
 
 }  // namespace shunt

@@ -1,5 +1,7 @@
 #include "policy_core/policies/selection.hpp"
 
+#include <cmath>
+
 namespace shunt {
 namespace {
 
@@ -42,16 +44,47 @@ PartitionIndex draw_by_shares(const Situation& situation, std::span<const double
 PartitionIndex take_turn_by_shares(const Situation& situation, std::span<const double> shares) {
   const EligibleWeights weights(situation, shares);
   std::vector<double>& credit = situation.dealer.credit;
-  const double jobs = situation.job.array_tasks;
+  const auto due = [&](PartitionIndex p) { return credit[p] + weights[p]; };
   std::optional<PartitionIndex> richest;
   for (const PartitionIndex p : situation.eligible) {
-    if (weights[p] <= 0) continue;
-    credit[p] += jobs * weights[p];
-    if (!richest || credit[p] > credit[*richest]) richest = p;
+    if (weights[p] > 0 && (!richest || due(p) > due(*richest))) richest = p;
   }
   const PartitionIndex next = richest.value_or(*situation.eligible.begin());
-  credit[next] -= jobs;
+  // An array uses up a turn for each task, unless it is spread over several partitions.
+  const bool spread = !more_for_array(situation, {next}, situation.eligible).empty();
+  const double turns = spread ? 1 : situation.job.array_tasks;
+  for (const PartitionIndex p : situation.eligible) credit[p] += turns * weights[p];
+  credit[next] -= turns;
   return next;
+}
+
+PartitionSet more_for_array(const Situation& situation, PartitionSet listed, PartitionSet among) {
+  const JobRequest& job = situation.job;
+  PartitionSet more;
+  if (job.array_tasks <= 1) return more;
+  const auto tasks_in = [&](PartitionIndex p) {
+    return std::floor(situation.capacities[p].own_cpus / std::max(job.cpus, 1U));
+  };
+  double unplaced = job.array_tasks;
+  for (const PartitionIndex p : listed) unplaced -= tasks_in(p);
+  for (const PartitionIndex p : situation.capacities.largest_first().only(among - listed)) {
+    if (unplaced <= 0) break;
+    more.insert(p);
+    unplaced -= tasks_in(p);
+  }
+  return more;
+}
+
+Choice one_or_spread(const Situation& situation, PartitionIndex chosen, std::string_view reason,
+                     std::optional<PartitionSet> among) {
+  Choice choice{{chosen}, reason};
+  const PartitionSet more = more_for_array(situation, {chosen}, among.value_or(situation.eligible));
+  if (more.empty()) return choice;
+  for (const PartitionIndex p : situation.capacities.fastest_first().only(more)) {
+    choice.partitions.push_back(p);
+  }
+  choice.reason = kArrayReason;
+  return choice;
 }
 
 std::vector<double> equal_shares(const Capacities& capacities) {

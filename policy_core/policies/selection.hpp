@@ -23,6 +23,16 @@ PartitionIndex draw_by_shares(const Situation& situation, std::span<const double
 /// The same by smooth weighted round robin, which spaces each partition's turns evenly.
 PartitionIndex take_turn_by_shares(const Situation& situation, std::span<const double> shares);
 
+/// A scheduler takes one list for all the tasks of an array. These are the partitions, of `among`
+/// and largest first, that `listed` needs besides to have CPUs for all of them at once.
+PartitionSet more_for_array(const Situation& situation, PartitionSet listed, PartitionSet among);
+
+/// The choice of one partition, and after it what an array needs of `among`, or of all eligible.
+Choice one_or_spread(const Situation& situation, PartitionIndex chosen, std::string_view reason,
+                     std::optional<PartitionSet> among = std::nullopt);
+
+inline constexpr std::string_view kArrayReason = "an array for several partitions";
+
 /// The same share for each partition that is up.
 std::vector<double> equal_shares(const Capacities& capacities);
 

@@ -1,5 +1,6 @@
 #include "policy_core/policies/share_policy.hpp"
 
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/selection.hpp"
 
 namespace shunt {
@@ -27,7 +28,13 @@ Choice SharePolicy::choose(const Situation& situation) const {
   const PartitionIndex dealt =
       take_turns_ ? take_turn_by_shares(situation, shares) : draw_by_shares(situation, shares);
   const bool planned = dealt < shares.size() && shares[dealt] > 0;
-  return {{dealt}, planned ? reason(situation.plan) : "by capacity: no eligible share"};
+  // A learned share of 0 holds for a steady stream, which a large array is not.
+  PartitionSet usable = situation.eligible;
+  for (PartitionIndex p = 0; p < configured_.size() && !situation.plan.learned; ++p) {
+    if (configured_[p] == 0) usable.erase(p);
+  }
+  return one_or_spread(situation, dealt,
+                       planned ? reason(situation.plan) : "by capacity: no eligible share", usable);
 }
 
 std::string_view SharePolicy::reason(const Plan& /*plan*/) const {
@@ -44,12 +51,13 @@ SolvedSharePolicy::SolvedSharePolicy(const SettingReader& parameters, const Clus
 
 Plan SolvedSharePolicy::plan(const PlanInput& input) const {
   if (input.workload == nullptr) return SharePolicy::plan(input);
-  const std::vector<ResponseFunction> costs = model_.costs(input.capacities, *input.workload);
+  std::vector<ResponseFunction> costs = model_.costs(input.capacities, *input.workload);
   const double rate = input.workload->arrival_rate;
   const double most = saturation_rate(costs);
+  correct(costs, *input.workload);
   Allocation allocation = solver_(costs, rate * headroom_);
   for (double& activation : allocation.activation_rates) activation /= headroom_;
-  const bool saturated = allocation.saturated && (headroom_ == 1 || rate >= most);
+  const bool saturated = allocation.saturated && rate >= most * (1 - kRateResolution);
   return {.shares = std::move(allocation.shares),
           .activation_rates = std::move(allocation.activation_rates),
           .learned = true,
@@ -62,7 +70,8 @@ std::string_view SolvedSharePolicy::reason(const Plan& plan) const {
 }
 
 std::vector<ParameterInfo> SolvedSharePolicy::parameters() {
-  return {{"shares", "used until enough jobs are seen; default: by capacity"},
+  return {kBorrow,
+          {"shares", "used until enough jobs are seen; default: by capacity"},
           kDeal,
           kHeadroom,
           {"variation", "the run times' coefficient of variation; default: learned"},

@@ -38,6 +38,8 @@ class SolvedSharePolicy : public SharePolicy {
                     std::string_view solved_reason);
 
   std::string_view reason(const Plan& plan) const override;
+  /// Brings the model into line with what was observed.
+  virtual void correct(std::span<ResponseFunction> /*costs*/, const Workload& /*workload*/) const {}
 
  private:
   ResponseModel model_;

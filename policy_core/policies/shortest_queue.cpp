@@ -15,7 +15,7 @@ class ShortestQueue : public Policy {
       return std::tuple(!starts_at_once(situation, p), load.waiting_jobs / cpus,
                         load.running_jobs / cpus);
     };
-    return {{cheapest(situation, length)}, "shortest queue"};
+    return one_or_spread(situation, cheapest(situation, length), "shortest queue");
   }
 };
 

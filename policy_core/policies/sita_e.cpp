@@ -1,3 +1,4 @@
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/learned_intervals.hpp"
 
 namespace shunt {
@@ -24,9 +25,10 @@ PolicyInfo sita_e_policy() {
   return {.name = "sita-e",
           .summary = "learned size intervals that balance the work",
           .uses_workload = true,
-          .parameters = {LearnedIntervals::kCutoffs,
+          .parameters = {kBorrow,
+                         LearnedIntervals::kCutoffs,
                          {"tolerance", "the fraction by which a partition's work may be off"}},
-          .make = construct<SitaE>};
+          .make = construct_either_form<SitaE, AlsoOwns::larger_intervals>};
 }
 
 }  // namespace shunt

@@ -1,3 +1,4 @@
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/learned_intervals.hpp"
 #include "policy_core/policies/selection.hpp"
 
@@ -14,11 +15,12 @@ class SitaFair : public SearchedIntervals {
 }  // namespace
 
 PolicyInfo sita_fair_policy() {
-  return {.name = "sita-fair",
-          .summary = "learned size intervals with the same slowdown in each",
-          .uses_workload = true,
-          .parameters = {LearnedIntervals::kCutoffs, SearchedIntervals::kTolerance, kHeadroom},
-          .make = construct<SitaFair>};
+  return {
+      .name = "sita-fair",
+      .summary = "learned size intervals with the same slowdown in each",
+      .uses_workload = true,
+      .parameters = {kBorrow, LearnedIntervals::kCutoffs, SearchedIntervals::kTolerance, kHeadroom},
+      .make = construct_either_form<SitaFair, AlsoOwns::larger_intervals>};
 }
 
 }  // namespace shunt

@@ -1,3 +1,4 @@
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/learned_intervals.hpp"
 #include "policy_core/policies/selection.hpp"
 
@@ -17,11 +18,12 @@ PolicyInfo sita_opt_policy() {
   return {.name = "sita-opt",
           .summary = "learned size intervals that minimise mean slowdown or wait",
           .uses_workload = true,
-          .parameters = {{"objective", "slowdown or wait"},
+          .parameters = {kBorrow,
+                         {"objective", "slowdown or wait"},
                          LearnedIntervals::kCutoffs,
                          SearchedIntervals::kTolerance,
                          kHeadroom},
-          .make = construct<SitaOpt>};
+          .make = construct_either_form<SitaOpt, AlsoOwns::larger_intervals>};
 }
 
 }  // namespace shunt

@@ -9,7 +9,7 @@ class SoonestCompletion : public Policy {
     const auto completion = [&](PartitionIndex p) {
       return expected_wait(situation, p) + run_time_on(situation, p);
     };
-    return {{cheapest(situation, completion)}, "soonest completion"};
+    return one_or_spread(situation, cheapest(situation, completion), "soonest completion");
   }
 };
 

@@ -10,9 +10,6 @@
 namespace shunt {
 namespace {
 
-/// Rates closer to zero or to saturation than this fraction cannot be told from them.
-constexpr double kRateResolution = 1e-8;
-
 /// The arrival rate at each partition.
 struct Flows {
   std::vector<double> rates;

@@ -8,6 +8,9 @@
 // How to split one stream of jobs at random (Georgiadis, Nikolaou and Thomasian).
 namespace shunt {
 
+/// Rates closer to zero or to saturation than this fraction cannot be told from them.
+inline constexpr double kRateResolution = 1e-8;
+
 struct Allocation {
   std::vector<double> shares;
   /// The total arrival rate above which each partition is used.

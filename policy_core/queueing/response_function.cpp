@@ -60,6 +60,11 @@ ResponseFunction with_own_load(ResponseFunction function, double load) {
   return {[own, whole = std::move(function)](double rate) { return whole(own + rate); }, left};
 }
 
+ResponseFunction derated(ResponseFunction function, double part) {
+  const double most = part * function.saturation_rate;
+  return {[part, whole = std::move(function)](double rate) { return whole(rate / part); }, most};
+}
+
 ResponseFunction marginal_cost(ResponseFunction function) {
   const double most = function.saturation_rate;
   return {[mean = std::move(function)](double rate) {

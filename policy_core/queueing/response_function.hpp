@@ -38,6 +38,9 @@ ResponseFunction tail_cost(const Station& station, double deadline);
 /// For a partition of which other jobs already take this fraction.
 ResponseFunction with_own_load(ResponseFunction function, double load);
 
+/// For a partition that behaves as if its jobs arrived at 1 / `part` times their rate.
+ResponseFunction derated(ResponseFunction function, double part);
+
 /// What one more job adds to the sum of all jobs' costs.
 ResponseFunction marginal_cost(ResponseFunction function);
 

@@ -50,16 +50,19 @@ Router::Core::Core(const Config& config)
       settings_(config.plugin),
       seed_(config.seed),
       poll_interval_(config.poll_interval),
+      nudge_settings_(config.nudge),
       layout_(std::make_shared<Layout>(checked_cluster(config.cluster, config.file))),
       free_nodes_(std::make_shared<FreeNodes>()),
       sizer_(size_measure_for(*info_, config.size), config.default_time_limit,
-             config.size == SizeMeasure::actual),
+             config.size == SizeMeasure::actual, config.size == SizeMeasure::cpu_time),
+      nudge_scale_(nudge_settings_, settings_, cluster().priority),
       view_(capacities()),
       dealer_{Random(config.seed), std::vector<double>(capacities().size())},
       exemptions_(config, layout_->eligibility()),
       learner_(config.learning),
       ledger_(capacities()),
       reviser_(config, *policy_, *info_),
+      nudger_(nudge_scale_),
       revising_dealer_{Random(~config.seed), dealer_.credit} {
   replan(Seconds{0}, {});
 }
@@ -128,6 +131,9 @@ Router::Core::Intake Router::Core::take_in(const JobRequest& job, Seconds now) c
 Decision Router::Core::decide(const JobRequest& job, const JobSize& size, const Intake& intake,
                               Seconds now, Dealer& dealer) const {
   Decision decision{.size = size.size, .shadow = intake.mode == Mode::shadow};
+  if (nudge_scale_.max() > 0 && intake.mode != Mode::fallback && exemptions_.may_nudge(job)) {
+    decision.nudge = nudge_scale_.for_work(sizer_.work(job));
+  }
   if (intake.left_alone) {
     decision.outcome = *intake.left_alone;
     decision.reason =
@@ -171,6 +177,7 @@ Plan Router::Core::plan() const {
 }
 
 bool Router::Core::needs_polls() const {
+  if (nudge_scale_.max() > 0) return true;
   return !policy_->lists_all_eligible(capacities()) &&
          (uses_load_ || info_->uses_workload || is_estimated(sizer_.size_measure()) ||
           !layout_->overflows().empty());
@@ -182,6 +189,7 @@ void Router::Core::observe(const Poll& poll) {
   if (poll.complete) {
     if (ledger_.drop_unreported()) reviser_.note_news();
     reviser_.drop_unreported();
+    nudger_.drop_unreported();
   }
   take_loads(poll);
   if (info_->uses_workload && learner_.has_news(poll.time)) replan(poll.time, plan_);
@@ -202,11 +210,15 @@ void Router::Core::take_report(const JobReport& report, Seconds now) {
         report.partitions.empty() ? 1 : capacities()[*report.partitions.begin()].speed;
     const Seconds run = std::clamp((report.end - report.start) * speed, Seconds{0}, size.limit);
     if (ours) learner_.add_finished(report.request, size, run, report.end);
+    if (!report.partitions.empty()) {
+      learner_.add_response(*report.partitions.begin(), report.end - report.submit, report.end);
+    }
     const std::scoped_lock lock(mutex_);
     sizer_.record_run(report.request, run);
   }
   if (ledger_.update(report, size)) reviser_.note_news();
   reviser_.take(report, size, exemptions_.of(report.request), *layout_, now);
+  if (raises_nudges()) nudger_.take(report, exemptions_.may_nudge(report.request), sizer_, now);
 }
 
 void Router::Core::take_loads(const Poll& poll) {
@@ -243,6 +255,16 @@ Mode Router::Core::mode_in_force(Seconds now) const {
 }
 
 std::vector<Revision> Router::Core::revise(Seconds now) {
+  std::vector<Revision> revisions = revise_lists(now);
+  if (nudger_.quiet_until() <= now && mode_in_force(now) == Mode::enforce) {
+    const std::size_t before = revisions.size();
+    nudger_.revise(now, reviser_.budget().for_others(now), revisions);
+    reviser_.budget().spend(revisions.size() - before, now);
+  }
+  return revisions;
+}
+
+std::vector<Revision> Router::Core::revise_lists(Seconds now) {
   if (!reviser_.has_work(now)) return {};
   std::unique_lock lock(mutex_);
   scratch_loads_.assign(view_.loads().begin(), view_.loads().end());
@@ -260,7 +282,8 @@ std::vector<Revision> Router::Core::revise(Seconds now) {
 }
 
 Seconds Router::Core::quiet_until() const {
-  return std::min(reviser_.quiet_until(), info_->uses_workload ? learner_.stale_at() : kUnlimited);
+  return std::min({reviser_.quiet_until(), nudger_.quiet_until(),
+                   info_->uses_workload ? learner_.stale_at() : kUnlimited});
 }
 
 RouterStatus Router::Core::status(Seconds now) const {
@@ -272,7 +295,9 @@ RouterStatus Router::Core::status(Seconds now) const {
           .loads = {view_.loads().begin(), view_.loads().end()},
           .loads_current = trusted_until_ && loads_current(now),
           .jobs_learned = learner_.submitted(),
-          .arrival_rate = learner_.arrival_rate(now)};
+          .arrival_rate = learner_.arrival_rate(now),
+          .max_nudge = nudge_scale_.max(),
+          .nudge_objection = nudge_scale_.objection()};
 }
 
 void Router::Core::replan(Seconds now, const Plan& current) {
@@ -294,11 +319,13 @@ void Router::Core::update_cluster(Cluster described) {
   auto next = std::make_shared<const Layout>(std::move(described));
   ledger_.set_capacities(next->capacities());
   reviser_.note_new_layout();
+  nudger_.set_scale({nudge_settings_, settings_, next->cluster().priority});
   auto unknown = std::make_shared<const FreeNodes>();
   {
     const std::scoped_lock lock(mutex_);
     free_nodes_.swap(unknown);
     layout_.swap(next);
+    nudge_scale_ = nudger_.scale();
   }
   replan(planned_at_, plan_);
 }
@@ -321,6 +348,7 @@ void Router::Core::restore(std::string_view saved) {
              state.partitions == partition_names(cluster())) {
     saved_plan = {.cutoffs = state.cutoffs, .learned = true};
   }
+  if (state.partitions != partition_names(cluster())) state.learned.responses.clear();
   UsageHistory history;
   for (const UsageHistory::Entry& entry : state.history) history.insert(entry);
   learner_.assign(state.learned);

@@ -11,6 +11,7 @@
 #include "policy_core/routing/job_ledger.hpp"
 #include "policy_core/routing/layout.hpp"
 #include "policy_core/routing/live_view.hpp"
+#include "policy_core/routing/nudger.hpp"
 #include "policy_core/routing/reviser.hpp"
 
 namespace shunt {
@@ -75,8 +76,10 @@ class Router::Core {
                      Decision& decision);
   bool loads_current(Seconds now) const { return now < trusted_until_.value_or(kUnlimited); }
   Mode mode_in_force(Seconds now) const;
+  bool raises_nudges() const { return nudge_settings_.enabled && settings_.mode == Mode::enforce; }
   void take_report(const JobReport& report, Seconds now);
   void take_loads(const Poll& poll);
+  std::vector<Revision> revise_lists(Seconds now);
   void replan(Seconds now, const Plan& current);
 
   std::unique_ptr<const Policy> policy_;
@@ -85,6 +88,7 @@ class Router::Core {
   PluginSettings settings_;
   std::uint64_t seed_;
   Seconds poll_interval_;
+  NudgeSettings nudge_settings_;
 
   /// Guards the members of this block, which the observing thread may read without it, apart from
   /// the last three. Held only for short steps of bounded length.
@@ -92,6 +96,7 @@ class Router::Core {
   std::shared_ptr<const Layout> layout_;
   std::shared_ptr<const FreeNodes> free_nodes_;  ///< Made for `layout_`.
   JobSizer sizer_;
+  NudgeScale nudge_scale_;
   Plan plan_;
   LiveView view_;
   Dealer dealer_;
@@ -101,6 +106,7 @@ class Router::Core {
   Learner learner_;
   JobLedger ledger_;
   Reviser reviser_;
+  Nudger nudger_;
   Dealer revising_dealer_;
   std::vector<PartitionLoad> polled_loads_;
   std::vector<PartitionLoad> scratch_loads_;

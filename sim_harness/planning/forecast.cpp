@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/policy_table.hpp"
 #include "sim_harness/replay/replay.hpp"
 
@@ -28,6 +29,10 @@ Prediction ask(const PolicyModel& model, const Question& question) {
                    kUnbounded};
     }
     if (!question.sizes.has_mean_slowdown()) partition.slowdown = {kUnknown, kUnknown};
+  }
+  if (borrows(question.parameters)) {
+    prediction.note += prediction.note.empty() ? "" : "; ";
+    prediction.note += "without borrowing, which only a replay can show";
   }
   return prediction;
 }

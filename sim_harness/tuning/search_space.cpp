@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/text.hpp"
@@ -149,6 +150,14 @@ bool SearchSpace::accepts(const PolicyChoice& choice) const {
 
 PolicyChoice SearchSpace::starting_point(const PolicyInfo& policy) {
   PolicyChoice choice = sim::with_policy(config_, std::string(policy.name)).policy;
+  const bool can_borrow =
+      config_.plugin.observe &&
+      std::ranges::count(policy.parameters, kBorrow.name, &ParameterInfo::name) > 0;
+  if (can_borrow && std::ranges::count(choice.parameters, kBorrow.name, &Setting::key) == 0) {
+    const bool loaded = accepts(choice);
+    choice.parameters.push_back({std::string(kBorrow.name), "true"});
+    if (loaded && !accepts(choice)) choice.parameters.pop_back();
+  }
   Random unused(0);
   for (const ParameterInfo& parameter : searchable(policy)) {
     if (!accepts(choice)) assign_parameter(choice, draw(choice, parameter, 0, unused));

@@ -19,7 +19,7 @@ class SearchSpace {
   bool accepts(const PolicyChoice& choice) const;
 
   /// As configured, or else by default. Parameters that have no default get neutral values, such as
-  /// cutoffs that balance the work.
+  /// cutoffs that balance the work. A policy that can borrow does, unless the file says otherwise.
   PolicyChoice starting_point(const PolicyInfo& policy);
 
   /// Draws some of the parameters anew. The result may not be accepted.

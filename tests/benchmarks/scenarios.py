@@ -1,11 +1,14 @@
 #!/usr/bin/python3
-"""Compares policies with all-partitions over a folder of scenarios.
+"""Compares policies with all-partitions, with no nudge, over a folder of scenarios.
 
 A scenario is a configuration NAME.VARIANT.yaml beside a log NAME.swf (or .swf.gz, .swf.zst).
-Figures are geometric means of ratios to all-partitions; lower is better.
+Figures are geometric means of ratios; lower is better. Without --policy or --search it prints the
+table of adaptive and the nudge, under Slurm's fair share.
 """
 import argparse
 import csv
+import gzip
+import hashlib
 import json
 import math
 import os
@@ -15,195 +18,213 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Collection, Iterable, Sequence
+from typing import Iterable, Sequence
 
-BASELINE = "all-partitions"
-METRICS = {"mean_bounded_slowdown": "Bounded slowdown", "mean_wait": "Mean wait",
-           "p99_wait": "p99 wait", "max_wait": "Longest wait"}
+FAIR_SHARE = "priority: {fairshare: 10000, age: 1000, max_age: 7d, half_life: 7d}\n"
+RATIOS = {"mean_bounded_slowdown": "Slowdown", "mean_wait": "Mean wait", "p99_wait": "p99 wait",
+          "largest": "Largest 1%"}
+HEADINGS = [*RATIOS.values(), "Worst scenario", "Updates a job"]
 #: Shares of the CPUs. Speeds fall from the file's highest to its lowest.
 SPLITS = {"two": [3 / 4, 1 / 4], "halves": [1 / 2, 1 / 2], "six": [1 / 4] * 2 + [1 / 8] * 4}
-LAYOUTS = ["given", "reversed", "fast-small", *SPLITS]
-#: Jobs ranked by CPUs x run time, as fractions from the smallest.
-SIZE_CLASSES = {"smallest 50%": (0.0, 0.5), "next 40%": (0.5, 0.9), "next 9%": (0.9, 0.99),
-                "largest 1%": (0.99, 1.0)}
+LAYOUTS = ["given", "reversed", "fast-small", *SPLITS, "default-first", "default-last", "tiers",
+           "one"]
+#: As for the folder's scenarios: partitions of 1/2, 1/4 and 1/4, and at most so many jobs.
+VARIANTS = {"equal": [1, 1, 1], "mixed": [1, 0.7, 0.5]}
+MOST_JOBS = 60_000
 
 Figures = dict[str, float]
 
 
 @dataclass(frozen=True)
-class Case:
+class Scenario:
+    name: str
     log: Path
-    config: Path
-    layout: str
-    load: float
-    parameters: str = ""  #: Of adaptive, as in "reach: 2".
+    cpus: tuple[int, ...]
+    speeds: tuple[float, ...]
 
 
-def find_scenarios(folder: Path) -> list[tuple[Path, Path]]:
+@dataclass(frozen=True)
+class Setup:
+    label: str
+    policy: str = "all-partitions"
+    more: str = ""  #: Further lines of the configuration.
+    layout: str = "given"
+
+
+TABLE = [
+    Setup("`adaptive`", "adaptive"),
+    Setup("The same with `nudge`", "adaptive", "nudge: true\n"),
+    Setup("`nudge` on one partition", more="nudge: true\n", layout="one"),
+    Setup("The same from the time limit alone", more="nudge: true\nsize: cpu-time\n", layout="one"),
+    Setup("The same from true run times", more="nudge: true\nsize: actual\n", layout="one")]
+SEARCHED = ["reach: 1", "reach: 0.5", "reach: 2", "balance: 0.25", "headroom: 0.05"]
+
+
+def find_scenarios(folder: Path) -> list[Scenario]:
     scenarios = []
     for config in sorted(folder.glob("*.yaml")):
         logs = sorted(folder.glob(config.name.split(".")[0] + ".swf*"))
-        if not logs:
-            sys.exit(f"{config}: no log beside it")
-        scenarios.append((logs[0], config))
+        text = config.read_text()
+        cpus = tuple(map(int, re.findall(r"\bcpus: *(\d+)", text)))
+        speeds = tuple(map(float, re.findall(r"\bspeed: *([\d.]+)", text)))
+        if not logs or not cpus or len(speeds) != len(cpus):
+            sys.exit(f"{config}: needs a log beside it, and cpus and speed for each partition")
+        scenarios.append(Scenario(config.stem, logs[0], cpus, speeds))
     if not scenarios:
         sys.exit(f"{folder}: no scenarios")
     return scenarios
 
 
-def config_text(case: Case) -> str:
-    """The case's layout, with tiers like a site's for fixed-cutoffs, which has no defaults."""
-    text = case.config.read_text()
-    cpus = [int(value) for value in re.findall(r"\bcpus: *(\d+)", text)]
-    speeds = [float(value) for value in re.findall(r"\bspeed: *([\d.]+)", text)]
-    if case.layout != "given":
-        if len(speeds) != len(cpus):
-            sys.exit(f"{case.config}: other layouts need cpus and speed for each partition")
-        if case.layout in SPLITS:
-            cpus = [math.ceil(share * sum(cpus)) for share in SPLITS[case.layout]]
-            step = (min(speeds) / max(speeds)) ** (1 / (len(cpus) - 1))
-            speeds = [max(speeds) * step ** i for i in range(len(cpus))]
-        else:
-            cpus = cpus[::-1] if case.layout == "reversed" else cpus
-            speeds.reverse()
-        text = "version: 1\npartitions:\n" + "".join(
-            f"  - {{name: p{i}, cpus: {count}, speed: {speed:.3f}}}\n"
-            for i, (count, speed) in enumerate(zip(cpus, speeds)))
-    if re.search(r"^policy:", text, re.MULTILINE):
-        return text
-    if case.parameters:
-        return f"{text}\npolicy: {{name: adaptive, {case.parameters}}}\n"
-    tiers = ", ".join(f"{12 ** (i / max(len(cpus) - 2, 1)):.2f}h" for i in range(len(cpus) - 1))
-    return f"{text}\npolicy: {{name: fixed-cutoffs, cutoffs: [{tiers}]}}\n"
+def split_machine(log: Path, cpus: int, folder: Path) -> list[Scenario]:
+    """Makes scenarios of a whole log, from its jobs that ran and fit a quarter of the machine."""
+    data = log.read_bytes()
+    lines = (gzip.decompress(data) if log.suffix == ".gz" else data).decode().splitlines()
+    kept = []
+    for line in lines:
+        if line.strip() and not line.startswith(";") and len(kept) < MOST_JOBS:
+            run, given, asked = (float(line.split()[column]) for column in (3, 4, 7))
+            if run > 0 and 0 < max(given, asked) <= cpus // 4:
+                kept.append(line)
+    name = re.split("[-.]", log.name)[0]
+    (folder / f"{name}.swf").write_text("\n".join(kept) + "\n")
+    return [Scenario(f"{name}.{variant}", folder / f"{name}.swf", (cpus // 2, cpus // 4, cpus // 4),
+                     tuple(speeds)) for variant, speeds in VARIANTS.items()]
 
 
-def waits_by_size(jobs_file: Path) -> dict[str, Figures]:
-    waits: dict[str, list[float]] = {}
-    work = []
-    with jobs_file.open(newline="") as rows:
-        for row in csv.DictReader(rows):
-            waits.setdefault(row["policy"], []).append(float(row["wait"]))
-            if row["policy"] == BASELINE:
-                work.append(int(row["cpus"]) * (float(row["end"]) - float(row["start"])))
-    ranked = sorted(range(len(work)), key=work.__getitem__)
-    classes = {name: ranked[int(low * len(work)):math.ceil(high * len(work))]
-               for name, (low, high) in SIZE_CLASSES.items()}
-    return {policy: {name: statistics.fmean(values[job] for job in jobs)
-                     for name, jobs in classes.items()} for policy, values in waits.items()}
+def cluster_text(scenario: Scenario, layout: str) -> tuple[str, Sequence[float]]:
+    """The keys that describe the cluster, and the speeds of its partitions p0, p1 and so on."""
+    cpus, speeds = list(scenario.cpus), list(scenario.speeds)
+    if layout == "tiers":
+        return (f"node_groups: [{{name: most, cpus: {sum(cpus[:-1])}}}, "
+                f"{{name: rest, cpus: {cpus[-1]}}}]\npartitions:\n"
+                "  - {name: p0, node_groups: [most, rest], max_time: 12h}\n"
+                "  - {name: p1, node_groups: [most], default: true}\n", [1, 1])
+    if layout == "one":
+        cpus, speeds = [sum(cpus)], [1]
+    elif layout in SPLITS:
+        cpus = [math.ceil(share * sum(cpus)) for share in SPLITS[layout]]
+        step = (min(speeds) / max(speeds)) ** (1 / (len(cpus) - 1))
+        speeds = [round(max(speeds) * step ** i, 3) for i in range(len(cpus))]
+    elif layout in ("reversed", "fast-small"):
+        cpus = cpus[::-1] if layout == "reversed" else cpus
+        speeds.reverse()
+    default = {"default-first": 0, "default-last": len(cpus) - 1}.get(layout)
+    return "partitions:\n" + "".join(
+        f"  - {{name: p{i}, cpus: {count}, speed: {speed}{', default: true' * (i == default)}}}\n"
+        for i, (count, speed) in enumerate(zip(cpus, speeds))), speeds
 
 
-def ratios(case: Case, policies: Sequence[str], options: argparse.Namespace) -> dict[str, Figures]:
-    with tempfile.TemporaryDirectory() as folder:
-        config, jobs_file = Path(folder, "shunt.yaml"), Path(folder, "jobs.csv")
-        config.write_text(config_text(case))
-        command = [options.shunt, "replay", case.log, "--config", config, "--load", str(case.load),
-                   "--policy", ",".join(dict.fromkeys([BASELINE, *policies])), "--json",
-                   "--threads", "1", *(["--jobs-out", jobs_file] if options.detail else []),
-                   *options.replay_options]
-        done = subprocess.run(command, capture_output=True, text=True)
-        if done.returncode != 0:
-            sys.exit(f"{case.config}: {done.stderr}")
-        figures = {row["policy"]: {key: row[key] for key in METRICS}
-                   for row in json.loads(done.stdout)["results"]}
-        if options.detail:
-            for policy, waits in waits_by_size(jobs_file).items():
-                figures[policy].update(waits)
-    # Waits under a second count as one, so that an idle cluster gives a ratio of 1.
-    return {policy: {key: max(value, 1) / max(figures[BASELINE][key], 1)
-                     for key, value in figures[policy].items()} for policy in policies}
+def wait_of_largest(jobs_file: Path, speeds: Sequence[float]) -> float:
+    """The mean wait of the 1% of jobs with the most work."""
+    with jobs_file.open(newline="") as file:
+        rows = csv.reader(file)
+        cpus, start, end, wait, partition = map(
+            next(rows).index, ("cpus", "start", "end", "wait", "partition"))
+        jobs = [(round(int(row[cpus]) * (float(row[end]) - float(row[start]))
+                       * speeds[int(row[partition][1:])]), -number, float(row[wait]))
+                for number, row in enumerate(rows)]
+    return statistics.fmean(job[2] for job in sorted(jobs)[-math.ceil(len(jobs) / 100):])
 
 
-def print_table(headings: Sequence[str], rows: Iterable[tuple[str, Sequence[float]]]) -> None:
-    print("| " + " | ".join(headings) + " |\n|" + " --- |" * len(headings))
-    for label, values in rows:
-        print(f"| {label} | " + " | ".join(f"{value:.3f}" for value in values) + " |")
-    print()
+class Benchmark:
+    def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
+        self.options = options
+        self.baselines: Path = options.baselines or scratch
+        self.baselines.mkdir(parents=True, exist_ok=True)
+
+    def replay(self, scenario: Scenario, setup: Setup, load: float) -> Figures:
+        cluster, speeds = cluster_text(scenario, setup.layout)
+        with tempfile.TemporaryDirectory() as folder:
+            config, jobs_file = Path(folder, "shunt.yaml"), Path(folder, "jobs.csv")
+            weights = FAIR_SHARE if self.options.scheduler == "slurm" else ""
+            config.write_text(f"version: 1\npolicy: {setup.policy}\n{weights}{setup.more}{cluster}")
+            done = subprocess.run(
+                [self.options.shunt, "replay", scenario.log, "--config", config, "--json",
+                 "--policy", re.findall(r"^(?:\{name: *)?([a-z-]+)", setup.policy)[0],
+                 "--load", str(load), "--scheduler", self.options.scheduler, "--threads", "1",
+                 "--jobs-out", jobs_file], capture_output=True, text=True)
+            if done.returncode != 0:
+                sys.exit(f"{scenario.name}: {done.stderr}")
+            report = json.loads(done.stdout)
+            result = report["results"][0] | {"largest": wait_of_largest(jobs_file, speeds)}
+        return {key: result[key] for key in RATIOS} | {
+            "updates": result["updates"] / report["jobs"]["replayed"]}
+
+    def baseline(self, scenario: Scenario, layout: str, load: float) -> Figures:
+        key = repr((scenario.name, cluster_text(scenario, layout), load, self.options.scheduler))
+        saved = self.baselines / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}.json"
+        if not saved.exists():
+            saved.write_text(json.dumps(self.replay(scenario, Setup("", layout=layout), load)))
+        figures: Figures = json.loads(saved.read_text())
+        return figures
+
+    def ratios(self, scenario: Scenario, setup: Setup, load: float) -> Figures:
+        baseline = self.baseline(scenario, setup.layout, load)
+        figures = self.replay(scenario, setup, load)
+        # Waits under a second count as one, so that an idle cluster gives a ratio of 1.
+        return figures | {key: max(figures[key], 1) / max(baseline[key], 1) for key in RATIOS}
+
+    def print_table(self, title: str, scenarios: list[Scenario], setups: Iterable[Setup]) -> None:
+        print("| " + " | ".join([title, *HEADINGS]) + " |\n|" + " --- |" * (1 + len(HEADINGS)))
+        for setup in setups:
+            same_speeds = setup.layout in ("one", "tiers")
+            chosen = [each for each in scenarios if not same_speeds or len(set(each.speeds)) == 1]
+            cases = [(each, setup, load) for each in chosen for load in self.options.load]
+            with ThreadPoolExecutor(self.options.jobs) as pool:
+                results = list(pool.map(lambda case: self.ratios(*case), cases))
+            print_row(setup.label, results)
+            for scenario in chosen if self.options.detail else []:
+                print_row(f"- {scenario.name}",
+                          [result for case, result in zip(cases, results) if case[0] == scenario])
+        print()
 
 
-def means(results: Sequence[Figures], keys: Iterable[str]) -> list[float]:
-    return [statistics.geometric_mean(result[key] for result in results) for key in keys]
-
-
-def overall(results: Sequence[Figures]) -> list[float]:
-    return [*means(results, METRICS), max(result["mean_bounded_slowdown"] for result in results)]
-
-
-def leave_one_out(scenarios: Sequence[tuple[Path, Path]], options: argparse.Namespace) -> None:
-    """Chooses adaptive's parameters on all logs but one, and measures them on that one."""
-    grid = [f"reach: {reach}, balance: {balance}"
-            for reach in (0.25, 0.5, 1, 2, 4) for balance in (0.7, 0.9, 1.1)]
-    cases = [Case(log, config, layout, load, parameters) for log, config in scenarios
-             for layout in options.layout for load in options.load for parameters in grid]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        measured = list(pool.map(lambda case: ratios(case, ["adaptive"], options), cases))
-
-    def results(parameters: str, logs: Collection[Path]) -> list[Figures]:
-        return [result["adaptive"] for case, result in zip(cases, measured)
-                if case.parameters == parameters and case.log in logs]
-
-    def cost(figures: list[Figures]) -> float:
-        slowdown, wait, p99, _ = means(figures, METRICS)
-        return slowdown * math.sqrt(wait) * p99
-
-    logs = {log for log, _ in scenarios}
-    rows, unseen = [], []
-    for log in sorted(logs):
-        best = min(grid, key=lambda parameters: cost(results(parameters, logs - {log})))
-        unseen += results(best, [log])
-        rows.append((f"{log.name.split('.')[0]} ({best})", means(results(best, [log]), METRICS)))
-    print_table(["Log left out", *METRICS.values()], [*rows, ("all", means(unseen, METRICS))])
-
-
-def all_policies(shunt: str) -> list[str]:
-    usage = subprocess.run([shunt, "replay", "--help"], capture_output=True, text=True, check=True)
-    section = usage.stdout.split("Policies:\n")[1].split("\n\n")[0]
-    names = re.findall(r"^  ([a-z][a-z-]+)  ", section, re.MULTILINE)
-    return [name for name in names if name != "recorded"]
+def print_row(label: str, results: Sequence[Figures]) -> None:
+    values = [statistics.geometric_mean(result[key] for result in results) for key in RATIOS]
+    values.append(max(result["mean_bounded_slowdown"] for result in results))
+    values.append(statistics.fmean(result["updates"] for result in results))
+    print(f"| {label} | " + " | ".join(f"{value:.2f}" for value in values) + " |", flush=True)
 
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--shunt", default=str(Path(__file__).parents[2] / "build/bin/shunt"))
-    parser.add_argument("--policy", nargs="+", help="default: every policy")
-    parser.add_argument("--load", nargs="+", type=float, default=[0.75])
-    parser.add_argument("--layout", nargs="+", choices=LAYOUTS, default=["given"])
-    parser.add_argument("--detail", action="store_true",
-                        help="also each scenario, and mean waits by job size")
-    parser.add_argument("--leave-one-out", action="store_true", help=leave_one_out.__doc__)
-    parser.add_argument("--replay-options", nargs=argparse.REMAINDER, default=[],
-                        help="the rest is passed to shunt replay")
-    return parser.parse_args()
+    add = parser.add_argument
+    add("folder", type=Path)
+    add("--unseen", nargs="+", default=[], metavar="SWF:CPUS",
+        help="whole logs that are split in the same way, and shown apart")
+    add("--policy", nargs="+", help="names, or mappings such as '{name: sita-e, borrow: true}'")
+    add("--set", action="append", default=[], metavar="LINE", help="added beside each --policy")
+    add("--search", action="store_true", help="adaptive's defaults beside their neighbours")
+    add("--scheduler", default="slurm")
+    add("--load", nargs="+", type=float, default=[0.75])
+    add("--layout", nargs="+", choices=LAYOUTS, default=["given"], help="for --policy and --search")
+    add("--detail", action="store_true", help="also each scenario")
+    add("--baselines", type=Path, metavar="FOLDER",
+        help="keeps the results of all-partitions; empty it when the scheduler changes")
+    add("--jobs", type=int, default=os.cpu_count(), help="replays at once")
+    add("--shunt", default=str(Path(__file__).parents[2] / "build/bin/shunt"))
+    options = parser.parse_args()
+    if options.search and options.unseen:
+        parser.error("the unseen logs must play no part in a search")
+    return options
 
 
 def main() -> None:
     options = parse_options()
-    policies = options.policy or all_policies(options.shunt)
-    scenarios = find_scenarios(options.folder)
-    if options.leave_one_out:
-        return leave_one_out(scenarios, options)
-    groups = [(layout, load) for layout in options.layout for load in options.load]
-    results: dict[str, list[Figures]] = {}
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for layout, load in groups:
-            cases = [Case(log, config, layout, load) for log, config in scenarios]
-            measured = list(pool.map(lambda case: ratios(case, policies, options), cases))
-            for policy in policies:
-                label = f"`{policy}`" + (f", {layout}, {load}" if len(groups) > 1 else "")
-                results[label] = [result[policy] for result in measured]
-    summary = [(label, overall(rows)) for label, rows in results.items()]
-    if len(groups) == 1:
-        summary.sort(key=lambda row: row[1][0])
-    print_table(["Policy", *METRICS.values(), "Worst scenario"], summary)
-    if options.detail:
-        for label, rows in results.items():
-            print_table([label, *METRICS.values()],
-                        [(config.stem, means([row], METRICS))
-                         for (_, config), row in zip(scenarios, rows)])
-        print_table(["Mean wait by job size", *SIZE_CLASSES],
-                    [(label, means(rows, SIZE_CLASSES)) for label, rows in results.items()])
+    searched = [f"{{name: adaptive, {setting}}}" for setting in SEARCHED if options.search]
+    more = "".join(f"{line}\n" for line in options.set)
+    setups = [Setup(f"`{policy}`", policy, more) for policy in options.policy or searched]
+    setups = [replace(setup, label=setup.label + f", {layout}" * (layout != "given"), layout=layout)
+              for layout in options.layout for setup in setups] or TABLE
+    with tempfile.TemporaryDirectory() as scratch:
+        benchmark = Benchmark(options, Path(scratch))
+        benchmark.print_table("Scenarios", find_scenarios(options.folder), setups)
+        unseen = [scenario for log, _, cpus in (text.rpartition(":") for text in options.unseen)
+                  for scenario in split_machine(Path(log), int(cpus), Path(scratch))]
+        if unseen:
+            benchmark.print_table("Unseen logs", unseen, setups)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ TEST(PolicyTable, NamesEachPolicyOnce) {
 }
 
 TEST(PolicyTable, IsDocumented) {
-  const std::string pages = docs_page("policies.md") + docs_page("adaptive.md");
+  const std::string pages = docs_page("policies.md");
   const auto mention = [&](const std::string& text) { return pages.find(text) != pages.npos; };
   for (const PolicyInfo& policy : policy_table()) {
     EXPECT_TRUE(mention(fmt::format("### `{}`", policy.name))) << policy.name;

@@ -29,7 +29,7 @@ Json actions_json(const Actions& actions) {
           {"routed", actions.routed.total},
           {"shadowed", actions.shadowed.total},
           {"left_alone", actions.left_alone.total},
-          {"without_note", actions.without_note},
+          {"without_note", actions.without_note.total},
           {"revised", actions.revised.total},
           {"nudged", actions.nudged},
           {"nudged_in_shadow", actions.nudged_in_shadow},
@@ -42,6 +42,7 @@ Json actions_json(const Actions& actions) {
            {{"routed", tally_json(actions.routed)},
             {"shadowed", tally_json(actions.shadowed)},
             {"left_alone", tally_json(actions.left_alone)},
+            {"without_note", tally_json(actions.without_note)},
             {"revised", tally_json(actions.revised)}}}};
 }
 

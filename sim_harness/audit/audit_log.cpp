@@ -7,6 +7,7 @@
 #include "policy_core/routing/mode.hpp"
 #include "policy_core/status/job_note.hpp"
 #include "policy_core/support/text.hpp"
+#include "shunt/decision.hpp"
 #include "sim_harness/logs/job_id.hpp"
 #include "sim_harness/replay/metrics/summary.hpp"
 
@@ -32,16 +33,29 @@ bool was_revised(const JobNote& note) {
          note.reason.starts_with("handed back");
 }
 
-void count_note(const std::optional<JobNote>& note, Actions& actions) {
-  ++actions.jobs;
-  if (!note) {
-    ++actions.without_note;
-    return;
+/// Outside a trial, a job that is left alone need not get a note.
+std::string_view likely_outcome(const sim::JobProfile& profile) {
+  if (profile.opted_out) return to_string(Outcome::opted_out);
+  if (profile.kind == JobKind::reserved) return to_string(Outcome::reservation);
+  if (profile.kind == JobKind::heterogeneous) return to_string(Outcome::heterogeneous);
+  if (!profile.named.value_or("").empty()) return to_string(Outcome::explicit_partition);
+  return "unknown";
+}
+
+/// Infinite if no job has a note.
+double first_noted(const sim::Trace& trace) {
+  double first = HUGE_VAL;
+  for (const sim::TraceJob& job : trace.jobs) {
+    if (job.note != 0) first = std::min(first, job.submit);
   }
-  Tally& decided = note->shadow ? actions.shadowed : actions.routed;
-  (note->partitions.empty() ? actions.left_alone : decided).add(note->reason);
-  if (note->routed() && was_revised(*note)) actions.revised.add(note->reason);
-  if (note->nudge > 0) ++(note->shadow ? actions.nudged_in_shadow : actions.nudged);
+  return first;
+}
+
+void count_note(const JobNote& note, Actions& actions) {
+  Tally& decided = note.shadow ? actions.shadowed : actions.routed;
+  (note.partitions.empty() ? actions.left_alone : decided).add(note.reason);
+  if (note.routed() && was_revised(note)) actions.revised.add(note.reason);
+  if (note.nudge > 0) ++(note.shadow ? actions.nudged_in_shadow : actions.nudged);
 }
 
 class AuditLogBuilder {
@@ -49,6 +63,7 @@ class AuditLogBuilder {
   AuditLogBuilder(const sim::Trace& trace, std::string_view default_partition)
       : trace_(trace),
         default_partition_(default_seen_in_shadow(trace, default_partition)),
+        first_noted_(first_noted(trace)),
         log_{.name = trace.name, .users = trace.users} {}
 
   AuditLog build() {
@@ -86,8 +101,18 @@ class AuditLogBuilder {
   /// A negative wait is unknown.
   void add(const sim::TraceJob& job, double wait, double run) {
     const std::optional<JobNote> note = find_note(trace_.job_notes[job.note]);
-    count_note(note, log_.actions);
-    if (note) add_sighting(job, *note);
+    ++log_.actions.jobs;
+    if (note) {
+      count_note(*note, log_.actions);
+      add_sighting(job, *note);
+    } else if (job.run == 0) {
+      // Slurm sends the admin comment to the database when a job ends.
+      log_.actions.without_note.add("not_finished");
+    } else {
+      log_.actions.without_note.add(job.submit < first_noted_
+                                        ? "before_any_note"
+                                        : likely_outcome(trace_.profiles[job.profile]));
+    }
     if (wait < 0) return;
     // A job that still waits has a list.
     std::string_view ran = trace_.profiles[job.profile].partition;
@@ -136,6 +161,7 @@ class AuditLogBuilder {
 
   const sim::Trace& trace_;
   std::string_view default_partition_;
+  double first_noted_;
   AuditLog log_;
   std::vector<std::uint32_t> homes_;  ///< Parallel to the log's jobs, until those are sorted.
   std::map<std::string_view, std::uint32_t> positions_;

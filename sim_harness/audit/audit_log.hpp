@@ -41,7 +41,7 @@ struct Actions {
   Tally routed;
   Tally shadowed;
   Tally left_alone;
-  std::size_t without_note = 0;
+  Tally without_note;  ///< By what else the log tells of them.
   Tally revised;
   std::size_t nudged = 0;
   std::size_t nudged_in_shadow = 0;

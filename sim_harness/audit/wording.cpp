@@ -83,6 +83,25 @@ void advise_on_costs(const Audit& audit, std::vector<std::string>& advice) {
   mention_if_higher("the wait of the largest 1%", audit.largest.changes[Metric::mean_wait]);
 }
 
+/// A step that follows a slope of half its height may be just more of that slope.
+void advise_on_drift(const Audit& audit, std::vector<std::string>& advice) {
+  if (audit.design.method != Method::before_after) return;
+  if (audit.verdict != Verdict::gain && audit.verdict != Verdict::loss) return;
+  const auto before = static_cast<std::size_t>(
+      std::ranges::count(audit.design.periods, false, &Period::with_shunt));
+  std::vector<Sides<Total>> halves(before);
+  for (std::size_t i = 0; i < before; ++i) {
+    const double slowdown = audit.period_slowdowns[i];
+    if (std::isfinite(slowdown)) halves[i][2 * i >= before] = {slowdown, 1};
+  }
+  const double drift = typical_change_over(halves).ratio.value;
+  if (!(std::log(drift) / std::log(audit.typical_slowdown.ratio.value) >= 0.5)) return;
+  advice.push_back(fmt::format(
+      "The change may have begun earlier: from the first half of the time before to the second, the "
+      "typical slowdown had already changed by {}.",
+      sim::format_change(drift)));
+}
+
 void advise_on_design(const AuditLog& log, const Audit& audit, std::vector<std::string>& advice) {
   constexpr double kMostSpilled = 0.25;
   const Design& design = audit.design;
@@ -165,6 +184,7 @@ Wording word_audit(const AuditLog& log, const Audit& audit) {
   if (audit.design.method == Method::trial) wording.sides = {"shadow", "enforce"};
   advise_on_time(audit, wording.advice);
   advise_on_costs(audit, wording.advice);
+  advise_on_drift(audit, wording.advice);
   advise_on_design(log, audit, wording.advice);
   return wording;
 }

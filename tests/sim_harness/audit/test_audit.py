@@ -185,6 +185,24 @@ def test_before_and_after_weighs_the_load(audit):
     assert early["verdict"] == "too_little_data" and "--starttime" in early["advice"][0]
 
 
+def test_a_drift_is_not_passed_off_as_a_step(audit):
+    def warned(wait):
+        answer = audit(steady(30, wait), "--since", "2023-12-04")
+        return answer["verdict"], any("begun earlier" in line for line in answer["advice"])
+
+    assert warned(lambda time: 9000 if time < 15 * DAY else 3000) == ("gain", False)
+    assert warned(lambda time: 90000 * 0.7 ** min(time / DAY, 14)) == ("gain", True)
+
+
+def test_the_log_tells_why_a_job_has_no_note(shunt):
+    extras = ["Reservation|Comment|SubmitLine", "||sbatch x", "||sbatch x", "course||sbatch x",
+              "|shunt:off|sbatch x", "||sbatch -p a x", "||sbatch x"]
+    rows = dump([Job(i, 0, note=ROUTED if i == 1 else "") for i in range(6)]).splitlines()
+    text = "".join(f"{row}|{extra}\n" for row, extra in zip(rows, extras))
+    assert shunt.json("audit", "-", input=text)["jobs"]["reasons"]["without_note"] == dict.fromkeys(
+        ["before_any_note", "reservation", "opted_out", "explicit_partition", "unknown"], 1)
+
+
 def test_jobs_that_still_wait_are_not_forgotten(shunt):
     jobs = steady(30)
     stuck = "".join(f"{9000 + day}|bob|a,b|PENDING||{time}|{time}|Unknown|Unknown|10:00|1\n"

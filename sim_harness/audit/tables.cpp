@@ -98,14 +98,16 @@ Cells group_row(const Group& group) {
 }  // namespace
 
 std::vector<Table> tables_of(const AuditReport& report, std::size_t most_rows) {
-  const auto& [log, audit, wording] = report;
+  const AuditLog& log = report.log;
+  const Audit& audit = report.audit;
+  const Sides<std::string_view>& sides = report.wording.sides;
   std::vector<Table> tables{actions_table(log.actions, most_rows)};
   if (audit.all.jobs.with + audit.all.jobs.without == 0) return tables;
-  tables.push_back(overall_table(audit, wording.sides));
+  tables.push_back(overall_table(audit, sides));
   const auto add_groups = [&](std::string_view what, const char* heading,
                               std::span<const Group> groups) {
     if (groups.empty()) return;
-    Table table{fmt::format("By {}, {} > {}", what, wording.sides.without, wording.sides.with),
+    Table table{fmt::format("By {}, {} > {}", what, sides.without, sides.with),
                 {{heading, "jobs", "mean wait", "change", "95% interval", "slowdown", "change",
                   "95% interval"}}};
     if (groups.size() > most_rows) {

@@ -44,7 +44,7 @@ void confirm_learned(const Effort& effort, std::vector<Claim>& claims) {
       return observe(scenario, hosts.route(scenario, policy));
     });
   };
-  const auto min_max = simulate_under({"min-max"});
+  const auto min_max = simulate_under({"min-max", {{"correct", "false"}}});
   const auto min_mean = simulate_under({"min-mean"});
   const auto check = [&](const char* source, const char* what, double value, Estimate found) {
     claims.push_back(Claim{source, what}

@@ -43,7 +43,8 @@ Table actions_table(const Actions& actions, std::size_t most_rows) {
   add_if_any("decided in shadow only", actions.shadowed.total);
   add_if_any("nudged in shadow only", actions.nudged_in_shadow);
   add_tally("left alone", actions.left_alone);
-  if (actions.without_note.total > 0) add_tally("untouched, or without a note", actions.without_note);
+  if (actions.without_note.total > 0)
+    add_tally("untouched, or without a note", actions.without_note);
   add_if_any("cancelled before their start", actions.cancelled);
   return table;
 }

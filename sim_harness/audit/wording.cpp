@@ -96,10 +96,11 @@ void advise_on_drift(const Audit& audit, std::vector<std::string>& advice) {
   }
   const double drift = typical_change_over(halves).ratio.value;
   if (!(std::log(drift) / std::log(audit.typical_slowdown.ratio.value) >= 0.5)) return;
-  advice.push_back(fmt::format(
-      "The change may have begun earlier: from the first half of the time before to the second, the "
-      "typical slowdown had already changed by {}.",
-      sim::format_change(drift)));
+  advice.push_back(
+      fmt::format("The change may have begun earlier: from the first half of the time before to "
+                  "the second, the "
+                  "typical slowdown had already changed by {}.",
+                  sim::format_change(drift)));
 }
 
 void advise_on_design(const AuditLog& log, const Audit& audit, std::vector<std::string>& advice) {

@@ -232,7 +232,7 @@ class SchedulerWriter {
     for (const std::string& limit : lists.ignored_limits) names.insert("limits on " + limit);
     for (const SitePartition& each : site_.partitions) {
       if (each.preemption != Preemption::none) names.emplace("preemption");
-      if (each.jobs_per_cpu > 1) names.emplace("oversubscription");
+      if (each.partition.terms.jobs_per_cpu > 1) names.emplace("oversubscription");
     }
     const std::string reset = lower_case(setting("PriorityUsageResetPeriod"));
     if (!reset.empty() && reset != "none") names.emplace("PriorityUsageResetPeriod");

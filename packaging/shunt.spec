@@ -1,6 +1,6 @@
 # docs/installation.md says how to build this. With --define:
 #   slurm_prefix    where Slurm is installed; default /usr
-#   slurm_package   the RPM of Slurm to depend on; default slurm
+#   slurm_package   the RPM of Slurm to depend on; default slurm, and none if empty
 #   built           a finished build folder, to package that and compile nothing
 
 %{!?slurm_prefix: %global slurm_prefix /usr}
@@ -41,7 +41,9 @@ BuildRequires:  gcc-c++, boost-devel
 BuildRequires:  cli11-devel, eigen3-devel, zlib-devel, libzstd-devel
 %endif
 # slurmctld refuses to start with a plugin of another version, down to the last number.
+%if "%{slurm_package}" != ""
 Requires:       %{slurm_package} = %{slurm_version}
+%endif
 
 %description
 A job-submit plugin for Slurm, and a command that replays a site's job history

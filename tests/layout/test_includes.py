@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+CORE = Path("policy_core/routing/router_core.hpp")
 
 
 def included_by(file):
@@ -45,3 +46,11 @@ def test_public_headers_include_only_each_other(includes):
     public = Path("policy_core/include/shunt")
     assert {header.parent for file, headers in includes.items() if file.parent == public
             for header in headers} == {public}
+
+
+def test_only_the_router_sees_its_core(includes):
+    assert CORE in includes
+    seeing = {CORE}
+    while more := {file for file, headers in includes.items() if seeing & set(headers)} - seeing:
+        seeing |= more
+    assert sorted(str(file) for file in seeing if file.parent != CORE.parent) == []

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "sim_harness/replay/report/study.hpp"
+#include "sim_harness/display/html.hpp"
 
 namespace shunt::audit {
 namespace {
 
-using report::with_commas;
+using charts::with_commas;
 using sim::Metric;
 using Cells = std::vector<std::string>;
 

@@ -101,40 +101,99 @@ void replay_policies(const LoadedScenario& loaded, const std::vector<std::string
   });
 }
 
+/// The replays of the policies that were asked for, followed by those that the verdict needs.
+struct Replays {
+  std::vector<sim::PolicySummary> rows;  ///< Of the former.
+  std::vector<sim::PolicyEffect> effects;
+  std::vector<sim::ReplayResult> results;  ///< Empty ones, unless a file needs them.
+  std::optional<sim::Baseline> baseline;
+};
+
+Replays replay_all(const LoadedScenario& loaded, const ReplayArguments& arguments,
+                   sim::JobIndex first) {
+  const sim::Scenario& scenario = loaded.scenario;
+  const auto last = static_cast<sim::JobIndex>(scenario.trace.jobs.size());
+  const bool reports = !arguments.report.empty();
+  std::vector<std::string> policies = arguments.policies;
+  if (policies.empty()) policies.push_back(loaded.config.policy.name);
+  Replays replays{.rows = std::vector<sim::PolicySummary>(policies.size())};
+  const auto include = [&](std::string_view policy) {
+    if (std::ranges::count(policies, policy) == 0) policies.emplace_back(policy);
+  };
+  const sim::BaselineChoice site = sim::choose_baseline(scenario, loaded.config);
+  if (site.in_log || reports) include(site.policy);
+  if (reports) include(sim::kSlurmPolicy);
+  const std::size_t baseline = std::ranges::find(policies, site.policy) - policies.begin();
+  replays.effects.resize(policies.size());
+  replays.results.resize(policies.size());
+  const auto largest =
+      arguments.json ? sim::largest_jobs(scenario, first) : std::vector<sim::JobIndex>{};
+
+  replay_policies(loaded, policies, arguments, [&](std::size_t i, sim::ReplayResult result) {
+    const sim::PolicyEffect& effect = replays.effects[i] = sim::effect_of(scenario, result, first);
+    if (i == baseline) {
+      replays.baseline = {effect, sim::check_reality(scenario, result, first, last).overall};
+    }
+    if (i < replays.rows.size()) {
+      replays.rows[i] = {policies[i],
+                         result.oracle,
+                         sim::summarise(scenario, result, first, last),
+                         result.final_plan,
+                         effect.reach,
+                         sim::mean_wait_of(scenario, result, largest)};
+    }
+    if (!arguments.jobs_out.empty() || reports) replays.results[i] = std::move(result);
+  });
+  return replays;
+}
+
+sim::Verdict verdict_on(const sim::PolicyEffect& effect, const LoadedScenario& loaded,
+                        const Replays& replays) {
+  return sim::pass_verdict(loaded.scenario, loaded.config, loaded.scheduler, effect,
+                           replays.baseline ? &*replays.baseline : nullptr);
+}
+
+/// The verdict with --route-all the other way, if that could change it.
+std::optional<sim::Verdict> other_view(const sim::Verdict& verdict, LoadedScenario& loaded,
+                                       const ReplayArguments& arguments, const Replays& replays,
+                                       sim::JobIndex first) {
+  sim::Scenario& scenario = loaded.scenario;
+  const auto named = [](const sim::Naming& naming) { return !naming.asked.empty(); };
+  if (!verdict.change || std::ranges::none_of(scenario.naming, named)) return std::nullopt;
+  std::optional<sim::Verdict> other;
+  scenario.route_all = !scenario.route_all;
+  replay_policies(loaded, {verdict.policy}, arguments, [&](std::size_t, const auto& result) {
+    other = verdict_on(sim::effect_of(scenario, result, first), loaded, replays);
+  });
+  scenario.route_all = !scenario.route_all;
+  return other;
+}
+
 void run_replay(const ReplayArguments& arguments) {
   const WarmUp warm_up = parse_warm_up(arguments.warm_up);
   check_replay_arguments(arguments);
-  const LoadedScenario loaded = load_scenario(arguments.scenario);
+  LoadedScenario loaded = load_scenario(arguments.scenario);
   const sim::Scenario& scenario = loaded.scenario;
   const sim::JobIndex first = warm_up_jobs(warm_up, scenario.trace);
-  const auto last = static_cast<sim::JobIndex>(scenario.trace.jobs.size());
-
-  std::vector<std::string> policies = arguments.policies;
-  if (policies.empty()) policies.push_back(loaded.config.policy.name);
-  std::vector<sim::PolicySummary> rows(policies.size());
-  if (!arguments.report.empty() && std::ranges::count(policies, report::kSlurmPolicy) == 0) {
-    policies.emplace_back(report::kSlurmPolicy);
-  }
-  std::vector<sim::ReplayResult> results(policies.size());
-  replay_policies(loaded, policies, arguments, [&](std::size_t i, sim::ReplayResult result) {
-    if (i < rows.size()) {
-      rows[i] = {policies[i], result.oracle, sim::summarise(scenario, result, first, last),
-                 result.final_plan};
-    }
-    if (!arguments.jobs_out.empty() || !arguments.report.empty()) results[i] = std::move(result);
-  });
+  const Replays replays = replay_all(loaded, arguments, first);
+  const auto asked_for = std::span(replays.effects).first(replays.rows.size());
+  const std::size_t subject = sim::choose_subject(
+      asked_for, loaded.config, replays.baseline ? replays.baseline->effect.policy : "");
+  const sim::Verdict verdict = verdict_on(asked_for[subject], loaded, replays);
 
   if (!arguments.jobs_out.empty()) {
     sim::JobsCsv csv(arguments.jobs_out);
-    for (std::size_t i = 0; i < rows.size(); ++i) csv.add(scenario, results[i]);
+    for (std::size_t i = 0; i < replays.rows.size(); ++i) csv.add(scenario, replays.results[i]);
     csv.commit();
   }
   if (!arguments.report.empty()) {
-    replace_file(arguments.report, report::render_report({scenario, loaded.config, results,
-                                                          loaded.scheduler, first}));
+    const auto other = other_view(verdict, loaded, arguments, replays, first);
+    replace_file(arguments.report,
+                 report::render_report({scenario, loaded.config, replays.results, verdict, other,
+                                        loaded.scheduler, first}));
   }
   const auto render = arguments.json ? sim::comparison_json : sim::comparison_text;
-  fmt::print("{}", render({scenario, loaded.scheduler, first, rows}));
+  fmt::print("{}", render({scenario, loaded.scheduler, first, replays.rows, verdict}));
 }
 
 std::string policy_help() {

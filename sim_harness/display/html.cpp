@@ -36,6 +36,7 @@ th:first-child,td:first-child{text-align:left;white-space:normal;min-width:7em;p
 .tiles>div{background:#fff;padding:.6rem .9rem;border-radius:4px}
 .tiles b{display:block;font-size:1.5rem;line-height:1.3}
 .tiles small{display:block}
+.tiles+.tiles{margin-top:.7rem}
 @media(max-width:30rem){h1{font-size:1.35rem}.verdict{padding:.7rem}figure>svg{font-size:15px}}
 )";
 
@@ -61,6 +62,18 @@ std::string escape(std::string_view text) {
 
 std::string element(std::string_view tag, std::string_view text) {
   return fmt::format("<{0}>{1}</{0}>", tag, escape(text));
+}
+
+std::string bullet_list(const std::vector<std::string>& items) {
+  std::string html;
+  for (const std::string& item : items) html += element("li", item) + '\n';
+  return "<ul>" + html + "</ul>\n";
+}
+
+std::string with_commas(std::size_t count) {
+  std::string digits = std::to_string(count);
+  for (std::size_t at = digits.size(); at > 3; at -= 3) digits.insert(at - 3, 1, ',');
+  return digits;
 }
 
 std::string table(const std::vector<std::vector<std::string>>& rows) {

@@ -13,6 +13,11 @@ std::string escape(std::string_view text);
 /// <tag>text</tag>
 std::string element(std::string_view tag, std::string_view text);
 
+std::string bullet_list(const std::vector<std::string>& items);
+
+/// 28,481
+std::string with_commas(std::size_t count);
+
 /// The first row is the heading. All columns but the first are set flush right. The part of a cell
 /// after `kAside` is set in small print below it.
 std::string table(const std::vector<std::vector<std::string>>& rows);

@@ -1,6 +1,7 @@
 #include "sim_harness/logs/record_needs.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "policy_core/support/encoding.hpp"
 #include "policy_core/support/text.hpp"
@@ -139,7 +140,9 @@ JobProfile profile_of(const JobRecord& record, const std::optional<JobNote>& not
   read_gpus(record, requested, allocated, profile.needs);
   read_other_gres(record, profile.needs);
   read_naming(record, note, profile);
-  if (note && !note->shadow && !note->qos.empty()) profile.needs.qos.clear();
+  if (note && !note->shadow && !note->qos.empty()) {
+ profile.needs.given_qos = std::exchange(profile.needs.qos, "");
+}
   return profile;
 }
 

@@ -103,7 +103,8 @@ void TraceBuilder::drop_finished_later() {
   std::ranges::sort(unfinished, {}, [](const UnfinishedJob& each) {
     return std::tuple(each.job.id, -each.job.submit, !each.cancelled, -each.job.recorded_wait);
   });
-  unfinished.erase(std::ranges::unique(unfinished, {}, identity).begin(), unfinished.end());
+  const auto same = [&](const auto& a, const auto& b) { return identity(a) == identity(b); };
+  unfinished.erase(std::unique(unfinished.begin(), unfinished.end(), same), unfinished.end());
   std::vector<bool> finished(unfinished.size());
   for (const TraceJob& job : trace_.jobs) {
     const auto match = std::ranges::lower_bound(unfinished, job.id, {}, identity);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/status/job_note.hpp"
 #include "policy_core/support/text.hpp"
 
@@ -23,9 +24,10 @@ std::optional<PartitionIndex> find_logged(std::span<const Partition> partitions,
       return partition.name.size() > name.size() &&
              partition.name.starts_with(name.substr(0, name.size() - 1));
     };
-    if (std::ranges::count_if(partitions, resembles) == 1) {
-      return std::ranges::find_if(partitions, resembles) - partitions.begin();
-    }
+    const auto first = std::ranges::find_if(partitions, resembles);
+    if (first == partitions.end()) continue;
+    const auto is_rival = [&](const Partition& p) { return resembles(p) && p.name != first->name; };
+    if (std::ranges::none_of(partitions, is_rival)) return first - partitions.begin();
   }
   return std::nullopt;
 }
@@ -34,8 +36,13 @@ bool match_recorded_partitions(Scenario& scenario, const Config& config) {
   Trace& trace = scenario.trace;
   bool names_any = false;
   bool matches_any = false;
-  for (const JobProfile& profile : trace.profiles) {
-    const auto recorded = find_logged(scenario.machine.partitions, profile.partition);
+  for (JobProfile& profile : trace.profiles) {
+    auto recorded = find_logged(scenario.machine.partitions, profile.partition);
+    if (recorded) {
+      const std::string& name = scenario.machine.partitions[*recorded].name;
+      recorded = find_partition(scenario.machine, name, profile.needs.qos + profile.needs.given_qos);
+    }
+    profile.needs.given_qos.clear();
     scenario.recorded_partition.push_back(recorded);
     names_any = names_any || !profile.partition.empty();
     matches_any = matches_any || recorded ||  //
@@ -69,6 +76,8 @@ Naming naming_of(const Scenario& scenario, const JobProfile& profile, PartitionI
                  bool knows_default, bool has_note) {
   const std::vector<Partition>& partitions = scenario.machine.partitions;
   Naming naming{.home = ran};
+  // Users name partitions, not the tiers of one.
+  ran = find_partition(scenario.machine, partitions[ran].name).value_or(ran);
   const std::string_view names = names_of(scenario, profile, ran, knows_default);
   PartitionSet named;
   for (const std::string_view name : split(names, ',')) {
@@ -114,6 +123,17 @@ void find_naming(Scenario& scenario, bool knows_default) {
     trace.notes.emplace_back(
         "no partition is marked `default: true`, so jobs count as having named none; the plugin "
         "would leave alone those that did");
+  }
+}
+
+/// A log gives every job a QOS. As with partitions, only the default counts as not chosen.
+void forget_default_qos(Scenario& scenario) {
+  const std::vector<Partition>& partitions = scenario.machine.partitions;
+  if (std::ranges::all_of(partitions, &std::string::empty, &Partition::qos)) return;
+  const auto home = std::ranges::find_if(partitions, &Partition::is_default);
+  const std::string usual = home != partitions.end() && !home->qos.empty() ? home->qos : "normal";
+  for (JobProfile& profile : scenario.trace.profiles) {
+    if (profile.needs.qos == usual) profile.needs.qos.clear();
   }
 }
 
@@ -195,6 +215,7 @@ bool find_homes(Scenario& scenario, const Config& config) {
   const bool log_of_this_cluster = match_recorded_partitions(scenario, config);
   const bool knows_default = marks_a_default(config.cluster);
   find_naming(scenario, knows_default);
+  forget_default_qos(scenario);
   bind_undescribed_gres(scenario);
   if (log_of_this_cluster) {
     bind_unlogged_gpus(scenario);

@@ -17,7 +17,7 @@
 namespace shunt::tuning {
 namespace {
 
-constexpr std::size_t kLargestTextBytes = 16U << 20U;
+constexpr std::size_t kLargestTextBytes = 64U << 20U;
 constexpr std::size_t kContextLines = 2;
 
 struct ByteOrderMark {

@@ -28,8 +28,17 @@ double round_size_up(double seconds) {
 
 SizeLadder::SizeLadder(const sim::Scenario& scenario, SizeMeasure measure) {
   const std::vector<double> sizes = sim::job_sizes(scenario, measure);
+  // A cutoff divides only the jobs that Shunt has a say in.
+  const auto is_routed = [&](sim::JobIndex job) {
+    const JobRequest request = scenario.request(job);
+    if (request.asked.empty()) return !request.asked_other;
+    return !scenario.machine.partitions[*request.asked.begin()].overflow.empty();
+  };
+  bool routes_any = false;
+  for (sim::JobIndex job = 0; job < sizes.size() && !routes_any; ++job) routes_any = is_routed(job);
   std::map<double, double> work_by_size;
   for (sim::JobIndex job = 0; job < sizes.size(); ++job) {
+    if (!is_routed(job) && routes_any) continue;
     const sim::TraceJob& logged = scenario.trace.jobs[job];
     work_by_size[round_size_up(sizes[job])] += logged.run * logged.cpus;
   }

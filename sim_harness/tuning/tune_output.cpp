@@ -6,6 +6,7 @@
 
 #include "policy_core/support/text.hpp"
 #include "sim_harness/display/text_table.hpp"
+#include "sim_harness/replay/verdict/verdict_text.hpp"
 #include "sim_harness/tuning/policy_text.hpp"
 
 namespace shunt::tuning {
@@ -16,7 +17,7 @@ using Json = nlohmann::ordered_json;
 constexpr std::size_t kRankedInText = 5;
 /// In the order of Verdict.
 constexpr std::array kVerdictNames{"improved", "nothing_better", "within_noise", "worse",
-                                   "guard_broken"};
+                                   "guard_broken", "far_from_real"};
 
 std::string describe_guard(const Guard& guard) {
   return fmt::format("{} at most {:g}% worse", sim::info_of(guard.metric).label,
@@ -25,11 +26,6 @@ std::string describe_guard(const Guard& guard) {
 
 sim::Interval change_of(const Contender& contender, const Contender& reference, sim::Metric m) {
   return contender.estimates[m].ratio_to(reference.estimates[m]);
-}
-
-std::string describe_change(const sim::Interval& ratio) {
-  const std::string range = sim::format_change_range(ratio);
-  return sim::format_change(ratio.value) + (range.empty() ? "" : " (" + range + ")");
 }
 
 std::string earlier_part_text(const TuneOutcome& outcome) {
@@ -64,11 +60,11 @@ std::string contender_text(std::string_view role, const Contender& contender,
   const sim::Metric objective = outcome.goal.objective;
   return text + fmt::format("{:<12}{} {} against all-partitions\n", "",
                             sim::info_of(objective).label,
-                            describe_change(change_of(contender, all_partitions, objective)));
+                            sim::format_change_with_range(change_of(contender, all_partitions, objective)));
 }
 
 std::string later_part_text(const TuneOutcome& outcome) {
-  const auto& [verdict, current, all_partitions, candidate, broken] = outcome.assessment;
+  const auto& [verdict, current, all_partitions, candidate, broken, site] = outcome.assessment;
   std::vector<std::string> header{"", "current", "all-partitions"};
   if (candidate) header.insert(header.end(), {"candidate", "against current (95% interval)"});
   sim::TextTable table(header);
@@ -80,7 +76,7 @@ std::string later_part_text(const TuneOutcome& outcome) {
                                    figure(all_partitions)};
     if (candidate) {
       cells.push_back(figure(*candidate));
-      cells.push_back(describe_change(change_of(*candidate, current, info.metric)));
+      cells.push_back(sim::format_change_with_range(change_of(*candidate, current, info.metric)));
     }
     table.add_row(cells);
   }
@@ -93,6 +89,9 @@ std::string later_part_text(const TuneOutcome& outcome) {
 std::string explanation(const TuneOutcome& outcome) {
   const Assessment& assessment = outcome.assessment;
   constexpr std::string_view kKeeping = "Keeping the current settings";
+  if (assessment.verdict == Verdict::far_from_real) {
+    return fmt::format("{}: the replay is too far from the real waits to judge others.", kKeeping);
+  }
   if (!assessment.candidate) {
     return fmt::format(
         "{}: none of those tried does better within the guards, at and around this load.",
@@ -103,7 +102,7 @@ std::string explanation(const TuneOutcome& outcome) {
   };
   const sim::Interval gain = change(outcome.goal.objective);
   const std::string result =
-      fmt::format("{} {}", sim::info_of(outcome.goal.objective).label, describe_change(gain));
+      fmt::format("{} {}", sim::info_of(outcome.goal.objective).label, sim::format_change_with_range(gain));
   if (assessment.verdict == Verdict::improved) return "The gain holds: " + result + ".";
   if (assessment.verdict == Verdict::worse) {
     return fmt::format("{}: on unseen jobs the candidate is worse, {}.", kKeeping, result);
@@ -147,10 +146,7 @@ Json contender_json(const Contender& contender) {
 Json changes_json(const Contender& contender, const Contender& reference) {
   Json json;
   for (const sim::MetricInfo& info : sim::kMetrics) {
-    const sim::Interval ratio = change_of(contender, reference, info.metric);
-    json[std::string(info.key)] = {{"ratio", ratio.value},
-                                   {"low", ratio.bounded() ? Json(ratio.low) : Json()},
-                                   {"high", ratio.bounded() ? Json(ratio.high) : Json()}};
+    json[std::string(info.key)] = sim::ratio_json(change_of(contender, reference, info.metric));
   }
   return json;
 }
@@ -159,10 +155,14 @@ Json changes_json(const Contender& contender, const Contender& reference) {
 
 std::string outcome_text(const TuneOutcome& outcome) {
   const sim::Scenario& scenario = outcome.scenario;
-  std::string text =
-      fmt::format("{}: {} jobs at load {:.2f}. {}\n{}\n{}\n", printable(scenario.trace.name),
-                  scenario.trace.jobs.size(), scenario.load, earlier_part_text(outcome),
-                  later_part_text(outcome), explanation(outcome));
+  const Assessment& assessment = outcome.assessment;
+  std::string text = fmt::format("{}: {} jobs at load {:.2f}.\n\n{}\n", printable(scenario.trace.name),
+                                 scenario.trace.jobs.size(), scenario.load,
+                                 sim::verdict_text(assessment.against_site));
+  if (assessment.verdict != Verdict::far_from_real) {
+    text += earlier_part_text(outcome) + '\n' + later_part_text(outcome) + '\n';
+  }
+  text += explanation(outcome) + '\n';
   const std::string input = printable(outcome.input);
   const std::string output = printable(outcome.output);
   if (!outcome.difference.empty()) {
@@ -173,7 +173,7 @@ std::string outcome_text(const TuneOutcome& outcome) {
 }
 
 std::string outcome_json(const TuneOutcome& outcome) {
-  const auto& [verdict, current, all_partitions, candidate, broken] = outcome.assessment;
+  const auto& [verdict, current, all_partitions, candidate, broken, site] = outcome.assessment;
   const SearchRun& run = outcome.run;
   Json guards = Json::object();
   for (const Guard& guard : outcome.goal.guards) {
@@ -198,6 +198,7 @@ std::string outcome_json(const TuneOutcome& outcome) {
   const Json document{{"verdict", kVerdictNames.at(static_cast<std::size_t>(verdict))},
                       {"changed", !outcome.difference.empty()},
                       {"explanation", explanation(outcome)},
+                      {"against_site", sim::verdict_json(site)},
                       {"objective", sim::info_of(outcome.goal.objective).key},
                       {"guards", guards},
                       {"load", outcome.scenario.load},

@@ -11,7 +11,7 @@ namespace {
 /// A smaller gain is not worth a change in production, however sure it is.
 constexpr double kSmallestGain = 0.01;
 
-void pass_verdict(Assessment& assessment, const Goal& goal) {
+void judge_candidate(Assessment& assessment, const Goal& goal) {
   const sim::Estimates& candidate = assessment.candidate->estimates;
   const sim::Estimates& current = assessment.current.estimates;
   Score ratios;
@@ -71,14 +71,30 @@ Assessment assess_on_later_part(const sim::Scenario& scenario, const Config& con
     contenders.push_back(&assessment.candidate.emplace(Contender{run.found.best->policy}));
   }
   const std::vector<sim::JobIndex> later = sim::jobs_from(scenario, run.earlier_jobs);
+  const sim::BaselineChoice site = sim::choose_baseline(scenario, config);
+  Contender today{{std::string(site.policy)}};
+  if (site.in_log && site.policy != sim::kSlurmPolicy) contenders.push_back(&today);
+  sim::Baseline baseline;
   sim::for_each_in_parallel(contenders.size(), options.runner.threads, [&](std::size_t i) {
+    Contender& contender = *contenders[i];
     Config changed = config;
-    changed.policy = contenders[i]->policy;
-    const auto rules = sim::discipline_options(options.runner.scheduler, config.seed);
-    contenders[i]->estimates =
-        sim::estimate_metrics(scenario, sim::replay(scenario, changed, rules), later);
+    changed.policy = contender.policy;
+    const sim::ReplayResult result = sim::replay(
+        scenario, changed, sim::discipline_options(options.runner.scheduler, config.seed));
+    contender.estimates = sim::estimate_metrics(scenario, result, later);
+    contender.effect = sim::effect_of(scenario, result, run.earlier_jobs);
+    if (&contender != (site.policy == sim::kSlurmPolicy ? &assessment.all_partitions : &today)) return;
+    // The search relied on the earlier part, so the whole log has to be near.
+    baseline = {contender.effect, sim::check_reality(scenario, result, 0, later.back() + 1).overall};
   });
-  if (assessment.candidate) pass_verdict(assessment, options.search.goal);
+  if (assessment.candidate) judge_candidate(assessment, options.search.goal);
+  if (scenario.time_scale == 1 && baseline.waits.far_apart()) {
+    assessment.verdict = Verdict::far_from_real;
+  }
+  const Contender& written =
+      assessment.verdict == Verdict::improved ? *assessment.candidate : assessment.current;
+  assessment.against_site = sim::pass_verdict(scenario, config, options.runner.scheduler,
+                                              written.effect, site.in_log ? &baseline : nullptr);
   return assessment;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sim_harness/replay/verdict/verdict.hpp"
 #include "sim_harness/tuning/trial_runner.hpp"
 
 namespace shunt::tuning {
@@ -23,12 +24,14 @@ enum class Verdict : std::uint8_t {
   within_noise,
   worse,
   guard_broken,
+  far_from_real,  ///< The replay of the site as it runs misses its waits more than twofold.
 };
 
 /// How one setting did on the later part.
 struct Contender {
   PolicyChoice policy;
   sim::Estimates estimates;
+  sim::PolicyEffect effect;
 };
 
 struct Assessment {
@@ -37,6 +40,7 @@ struct Assessment {
   Contender all_partitions;
   std::optional<Contender> candidate;
   std::optional<Guard> broken_guard;
+  sim::Verdict against_site;  ///< Of the settings that are written.
 };
 
 /// The policies to search when none is named: all that this configuration's plugin can run as a

@@ -13,6 +13,9 @@ struct Interval {
   double high = HUGE_VAL;
 
   bool bounded() const { return std::isfinite(high); }
+  /// For a ratio. A change that rounds to 0% is none, however sure.
+  bool surely_lower() const { return high < 1 && value < 0.995; }
+  bool surely_higher() const { return low > 1 && value > 1.005; }
 };
 
 /// A statistic of per-job values that are in submit order, with what is needed to judge its noise.

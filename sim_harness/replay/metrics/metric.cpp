@@ -49,4 +49,8 @@ std::string format_change_range(const Interval& ratio) {
   return ratio.bounded() ? format_change(ratio.low) + " to " + format_change(ratio.high) : "";
 }
 
+std::string format_change_with_range(const Interval& ratio) {
+  return format_change(ratio.value) + (ratio.bounded() ? " (" + format_change_range(ratio) + ")" : "");
+}
+
 }  // namespace shunt::sim

@@ -57,4 +57,7 @@ std::string format_change(double ratio);
 /// "-31% to -18%", or nothing for an unbounded interval.
 std::string format_change_range(const Interval& ratio);
 
+/// "-25% (-31% to -18%)"
+std::string format_change_with_range(const Interval& ratio);
+
 }  // namespace shunt::sim

@@ -49,6 +49,8 @@ WaitFigures figures_of(std::vector<double>& waits) {
           percentile(waits, 0.5), percentile(waits, 0.99), std::ranges::max(waits)};
 }
 
+}  // namespace
+
 RealityCheck check_reality(const Scenario& scenario, const ReplayResult& result, JobIndex first,
                            JobIndex last) {
   const std::vector<TraceJob>& jobs = scenario.trace.jobs;
@@ -78,8 +80,6 @@ RealityCheck check_reality(const Scenario& scenario, const ReplayResult& result,
   }
   return reality;
 }
-
-}  // namespace
 
 double percentile(std::span<double> values, double fraction) {
   const double rank = std::ceil(fraction * static_cast<double>(values.size()));
@@ -111,7 +111,8 @@ Summary summarise(const Scenario& scenario, const ReplayResult& result, JobIndex
     profiles[jobs[index].profile].add({1, times.wait, times.bounded_slowdown});
     PartitionSummary& partition = summary.partitions[result.jobs[index].partition];
     partition.job_share += 1;
-    partition.utilisation += (times.response - times.wait) * jobs[index].cpus;
+    partition.utilisation += (times.response - times.wait) *
+ scenario.held_cpus(index, result.jobs[index].partition);
     span = std::max(span, jobs[index].submit - jobs[first].submit + times.response);
   }
   find_worst_served(scenario.trace, users, profiles, summary);

@@ -59,6 +59,14 @@ struct WaitCheck {
   std::size_t jobs = 0;
   WaitFigures logged;
   WaitFigures simulated;
+
+  /// Whether the means differ more than twofold, either way. Under a minute, waits are all alike.
+  bool far_apart() const {
+    constexpr double kNegligibleWait = 60;
+    const double ratio =
+        std::max(simulated.mean, kNegligibleWait) / std::max(logged.mean, kNegligibleWait);
+    return ratio < 0.5 || ratio > 2;
+  }
 };
 
 /// How close a replay of the recorded partitions comes to what really happened.
@@ -81,6 +89,9 @@ struct Summary {
   std::optional<Service> worst_account;
   std::optional<RealityCheck> reality;  ///< Under the recorded policy.
 };
+
+RealityCheck check_reality(const Scenario& scenario, const ReplayResult& result, JobIndex first,
+                           JobIndex last);
 
 /// Over the jobs from `first` up to but not including `last`; at least one.
 Summary summarise(const Scenario& scenario, const ReplayResult& result, JobIndex first,

@@ -2,15 +2,18 @@
 
 #include <fmt/core.h>
 
+#include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/display/text_table.hpp"
-#include "sim_harness/replay/metrics/metric.hpp"
+#include "sim_harness/replay/verdict/verdict_text.hpp"
 
 namespace shunt::sim {
 namespace {
 
 using Rows = std::span<const PolicySummary>;
+
+constexpr std::size_t kInferencesListed = 10;
 
 std::string rough(double seconds) { return format_rough_duration(Seconds{seconds}); }
 
@@ -42,7 +45,7 @@ std::string waits_table(Rows rows) {
 }
 
 std::string partition_label(const Scenario& scenario, PartitionIndex partition) {
-  const std::string& name = scenario.machine.partitions[partition].name;
+  const std::string name = label_of(scenario.machine, partition);
   return partition < scenario.routed_partitions ? name : name + " (not routed)";
 }
 
@@ -72,6 +75,20 @@ std::string partitions_table(const Scenario& scenario, Rows rows) {
   return table.render();
 }
 
+/// Only where policies can differ in it.
+std::string reach_table(Rows rows) {
+  const auto acts_later = [](const PolicySummary& row) {
+    return row.reach.updates > 0 || row.reach.overflowed > 0;
+  };
+  if (rows.size() == 1 || std::ranges::none_of(rows, acts_later)) return {};
+  TextTable table({"policy", "overflowed", "revisions a job", "nudges a job"});
+  for (const PolicySummary& row : rows) {
+    table.add_row({row_label(row), std::to_string(row.reach.overflowed),
+                   fmt::format("{:.3f}", row.reach.moves), fmt::format("{:.3f}", row.reach.nudges)});
+  }
+  return '\n' + table.render();
+}
+
 std::string worst_served_table(Rows rows, std::string_view kind,
                                std::optional<Service> Summary::*worst) {
   if (!(rows[0].summary.*worst)) return {};
@@ -83,16 +100,6 @@ std::string worst_served_table(Rows rows, std::string_view kind,
                    rough(service.mean_wait), fmt::format("{:.2f}", service.mean_bounded_slowdown)});
   }
   return '\n' + table.render();
-}
-
-std::string verdict_on(const Scenario& scenario, const WaitCheck& check) {
-  if (scenario.time_scale != 1) return "--load changes the arrivals, so the two must differ.\n";
-  constexpr double kNegligibleWait = 60;
-  const double ratio = std::max(check.simulated.mean, kNegligibleWait) /
-                       std::max(check.logged.mean, kNegligibleWait);
-  if (ratio > 0.5 && ratio < 2) return {};
-  return "The means differ more than twofold: trust how the policies rank more than their waits.\n"
-         "A replay has no fair share, user limits, node packing or downtime.\n";
 }
 
 std::string reality_table(const Scenario& scenario, const RealityCheck& reality) {
@@ -116,24 +123,34 @@ std::string reality_table(const Scenario& scenario, const RealityCheck& reality)
   for (PartitionIndex p = 0; reality.partitions.size() > 1 && p < reality.partitions.size(); ++p) {
     add(partition_label(scenario, p), reality.partitions[p]);
   }
-  return table.render() + text + verdict_on(scenario, reality.overall);
+  return table.render() + text;
 }
 
 }  // namespace
 
 std::string comparison_text(const Comparison& comparison) {
-  const auto& [scenario, scheduler, warm_up, rows] = comparison;
+  const auto& [scenario, scheduler, warm_up, rows, verdict] = comparison;
   const Trace& trace = scenario.trace;
   std::string text =
       fmt::format("{}: {} read, {} replayed{}, {} skipped; load {:.2f}; scheduler {}\n\n",
                   printable(trace.name), trace.rows_read, trace.jobs.size(),
                   warm_up > 0 ? fmt::format(" ({} as warm-up)", warm_up) : "",
                   trace.rows_read - trace.jobs.size(), scenario.load, scheduler);
-  text += waits_table(rows) + '\n' + partitions_table(scenario, rows);
+  text += verdict_text(verdict) + '\n';
+  text += waits_table(rows) + '\n' + partitions_table(scenario, rows) + reach_table(rows);
   text += worst_served_table(rows, "user", &Summary::worst_user);
   text += worst_served_table(rows, "account", &Summary::worst_account);
   for (const PolicySummary& row : rows) {
     if (row.summary.reality) text += '\n' + reality_table(scenario, *row.summary.reality);
+  }
+  const std::size_t listed = std::min(scenario.inferences.size(), kInferencesListed);
+  if (listed > 0) text += "\nInferred from the log:\n";
+  for (const std::string& inference : std::span(scenario.inferences).first(listed)) {
+    text += "  - " + printable(inference) + '\n';
+  }
+  if (scenario.inferences.size() > kInferencesListed) {
+    text += fmt::format("  and {} more, which --json and --report list\n",
+                        scenario.inferences.size() - kInferencesListed);
   }
   for (const PolicySummary& row : rows) {
     if (row.final_plan.note.empty()) continue;

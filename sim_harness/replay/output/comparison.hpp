@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "sim_harness/replay/metrics/summary.hpp"
+#include "sim_harness/replay/verdict/verdict.hpp"
 
 namespace shunt::sim {
 
@@ -13,6 +13,8 @@ struct PolicySummary {
   bool oracle = false;
   Summary summary;
   Plan final_plan;
+  Reach reach;
+  double largest_jobs_wait = 0;  ///< The mean over largest_jobs(); only for JSON.
 };
 
 struct Comparison {
@@ -20,6 +22,7 @@ struct Comparison {
   std::string_view scheduler;  ///< Its name on the command line.
   JobIndex warm_up = 0;        ///< How many of the first jobs are not counted.
   std::span<const PolicySummary> rows;
+  const Verdict& verdict;
 };
 
 std::string comparison_text(const Comparison& comparison);

@@ -1,6 +1,8 @@
 #include <nlohmann/json.hpp>
 
+#include "policy_core/eligibility/partition_names.hpp"
 #include "sim_harness/replay/output/comparison.hpp"
+#include "sim_harness/replay/verdict/verdict_text.hpp"
 
 namespace shunt::sim {
 namespace {
@@ -31,7 +33,7 @@ Json check_json(const WaitCheck& check) {
 Json reality_json(const Scenario& scenario, const RealityCheck& reality) {
   Json json = check_json(reality.overall);
   for (PartitionIndex p = 0; p < reality.partitions.size(); ++p) {
-    Json partition{{"name", scenario.machine.partitions[p].name}};
+    Json partition{{"name", label_of(scenario.machine, p)}};
     partition.update(check_json(reality.partitions[p]));
     json["partitions"].push_back(std::move(partition));
   }
@@ -41,7 +43,7 @@ Json reality_json(const Scenario& scenario, const RealityCheck& reality) {
 }  // namespace
 
 std::string comparison_json(const Comparison& comparison) {
-  const auto& [scenario, scheduler, warm_up, rows] = comparison;
+  const auto& [scenario, scheduler, warm_up, rows, verdict] = comparison;
   const Trace& trace = scenario.trace;
   Json skipped = Json::object();
   for (const auto& [reason, left_out] : trace.skipped) skipped[reason] = left_out.count;
@@ -52,12 +54,16 @@ std::string comparison_json(const Comparison& comparison) {
     const Summary& summary = row.summary;
     Json partitions = Json::array();
     for (PartitionIndex p = 0; p < summary.partitions.size(); ++p) {
-      partitions.push_back({{"name", scenario.machine.partitions[p].name},
+      partitions.push_back({{"name", label_of(scenario.machine, p)},
                             {"utilisation", summary.partitions[p].utilisation},
                             {"job_share", summary.partitions[p].job_share}});
     }
     Json cutoffs = Json::array();
     for (const Cutoff& cutoff : row.final_plan.cutoffs) cutoffs.push_back(cutoff.size.count());
+    Json outcomes = Json::object();
+    for (const auto& [outcome, count] : row.reach.outcomes) {
+      outcomes[std::string(to_string(outcome))] = count;
+    }
     results.push_back({{"policy", row.policy},
                        {"oracle", row.oracle},
                        {"mean_wait", summary.mean_wait},
@@ -70,10 +76,18 @@ std::string comparison_json(const Comparison& comparison) {
                        {"worst_account", service_json(summary.worst_account)},
                        {"partitions", partitions},
                        {"cutoffs", cutoffs},
-                       {"note", row.final_plan.note}});
+                       {"note", row.final_plan.note},
+                       {"largest_jobs_mean_wait", row.largest_jobs_wait},
+                       {"outcomes", outcomes},
+                       {"overflowed", row.reach.overflowed},
+                       {"updates", row.reach.all_updates},
+                       {"updates_per_job", row.reach.updates},
+                       {"revisions_per_job", row.reach.moves},
+                       {"nudges_per_job", row.reach.nudges}});
     if (summary.reality) results.back()["waits"] = reality_json(scenario, *summary.reality);
   }
-  const Json document{{"jobs",
+  const Json document{{"verdict", verdict_json(verdict)},
+ {"jobs",
                        {{"read", trace.rows_read},
                         {"replayed", trace.jobs.size()},
                         {"skipped", skipped},
@@ -82,7 +96,8 @@ std::string comparison_json(const Comparison& comparison) {
                       {"scheduler", scheduler},
                       {"results", results},
                       {"first_skipped", examples},
-                      {"notes", trace.notes}};
+                      {"notes", trace.notes},
+ {"inferences", scenario.inferences}};
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt::sim {
@@ -20,11 +21,14 @@ JobsCsv::JobsCsv(const std::string& path) : file_(path) {
 }
 
 void JobsCsv::add(const Scenario& scenario, const ReplayResult& result) {
-  const std::vector<Partition>& partitions = scenario.machine.partitions;
+  std::vector<std::string> labels;
+  for (PartitionIndex p = 0; p < scenario.machine.partitions.size(); ++p) {
+    labels.push_back(label_of(scenario.machine, p));
+  }
   std::vector<std::string> lists;
   for (const PartitionList& list : result.lists) {
     std::vector<std::string_view> names;
-    for (const PartitionIndex p : list) names.emplace_back(partitions[p].name);
+    for (const PartitionIndex p : list) names.emplace_back(labels[p]);
     lists.push_back(csv_text(join(names, " ")));
   }
   const Trace& trace = scenario.trace;
@@ -33,9 +37,9 @@ void JobsCsv::add(const Scenario& scenario, const ReplayResult& result) {
     const JobOutcome& outcome = result.jobs[index];
     file_.write(fmt::format(
         "{},{},{},{},{},{},{},{},{},{},{},{}\n", result.policy, csv_text(trace.job_label(job)),
-        csv_text(trace.users[job.user]), job.cpus, job.limit, job.submit, outcome.start,
+        csv_text(trace.users[job.user]), scenario.held_cpus(index, outcome.partition), job.limit, job.submit, outcome.start,
         outcome.start + scenario.run_time(index, outcome.partition), outcome.start - job.submit,
-        csv_text(partitions[outcome.partition].name), lists[outcome.list],
+        csv_text(labels[outcome.partition]), lists[outcome.list],
         csv_text(result.reasons[outcome.reason])));
   }
 }

@@ -67,35 +67,17 @@ std::vector<JobClass> width_classes(const Study& study) {
   return classes;
 }
 
-struct UserWaits {
-  std::string_view name;
-  std::size_t jobs = 0;
-  double before = 0;  ///< Mean wait under the baseline.
-  double after = 0;
-};
+using sim::GroupChange;
 
-std::vector<UserWaits> waits_by_user(const Study& study) {
-  const std::vector<std::string>& names = study.scenario.trace.users;
-  std::vector<UserWaits> users(names.size());
-  for (const sim::JobIndex index : study.counted()) {
-    UserWaits& user = users[study.job(index).user];
-    user.name = names[study.job(index).user];
-    const auto jobs = static_cast<double>(++user.jobs);
-    user.before += (study.times(study.baseline(), index).wait - user.before) / jobs;
-    user.after += (study.times(study.subject(), index).wait - user.after) / jobs;
-  }
-  std::erase_if(users, [](const UserWaits& user) { return user.name.empty(); });
-  std::ranges::stable_sort(users, {}, [](const UserWaits& u) { return u.after - u.before; });
-  return users;
-}
-
-std::string users_table(std::string_view title, std::span<const UserWaits> users) {
-  if (users.empty()) return "";
-  std::vector<std::vector<std::string>> rows{{"User", "Jobs", "Wait before", "Wait after"}};
-  for (const UserWaits& user : users) {
-    rows.push_back({printable(user.name), with_commas(user.jobs),
-                    sim::format_metric(sim::Metric::mean_wait, user.before),
-                    sim::format_metric(sim::Metric::mean_wait, user.after)});
+std::string groups_table(std::string_view title, const std::string& kind,
+                         std::span<const GroupChange> groups) {
+  if (groups.empty()) return "";
+  std::vector<std::vector<std::string>> rows{{kind, "Jobs", "Wait before", "Wait after", ""}};
+  for (const GroupChange& group : groups) {
+    rows.push_back({printable(group.name), with_commas(group.jobs),
+                    sim::format_metric(sim::Metric::mean_wait, group.before),
+                    sim::format_metric(sim::Metric::mean_wait, group.after),
+                    group.loses() ? "loses" : ""});
   }
   return "<div>" + charts::element("h3", title) + charts::table(rows) + "</div>";
 }
@@ -103,8 +85,14 @@ std::string users_table(std::string_view title, std::span<const UserWaits> users
 }  // namespace
 
 std::string job_classes_section(const Study& study) {
-  const std::vector<JobClass> sizes{{0.1, "<0.1"},   {1, "0.1-1"},     {10, "1-10"},
-                                    {100, "10-100"}, {1000, "100-1k"}, {HUGE_VAL, ">1k"}};
+  std::vector<JobClass> sizes;
+  sizes.reserve(sim::kSizeClasses.size());
+  for (const auto& [most, label] : sim::kSizeClasses) sizes.push_back({most, std::string(label)});
+  const std::string table =
+      study.compares() ? groups_table(fmt::format("Average wait under {} and under {}",
+                                                  study.baseline().label, study.subject().label),
+                                      "CPU-hours", study.verdict.change->sizes)
+                       : "";
   return "<h2>Slowdown by job size and width</h2>\n" +
          charts::side_by_side(
              slowdown_chart(study,
@@ -112,33 +100,31 @@ std::string job_classes_section(const Study& study) {
                             sizes, [&](sim::JobIndex index) { return study.work(index) / 3600; }) +
              slowdown_chart(study, {.title = "By width", .category_label = "CPUs"},
                             width_classes(study),
-                            [&](sim::JobIndex index) { return study.job(index).cpus; }));
+                            [&](sim::JobIndex index) { return study.job(index).cpus; }) + table);
 }
 
 std::string users_section(const Study& study) {
   if (!study.compares()) return "";
   const std::string heading = "<h2>The most and least helped users</h2>\n";
-  std::vector<UserWaits> users = waits_by_user(study);
+  std::vector<GroupChange> users = study.verdict.change->users;
   if (users.empty()) return heading + "<p>The log does not say who submitted the jobs.</p>\n";
-  const auto occasional = [](const UserWaits& user) { return user.jobs < kRegularUserJobs; };
+  const auto occasional = [](const GroupChange& user) { return user.jobs < kRegularUserJobs; };
   const bool only_regular =
       users.size() - std::ranges::count_if(users, occasional) >= 2 * kUsersListed;
   if (only_regular) std::erase_if(users, occasional);
 
-  const auto gains = [](const UserWaits& u) { return sim::ratio_of(u.after, u.before) < 0.95; };
-  const auto loses = [](const UserWaits& u) { return sim::ratio_of(u.after, u.before) > 1.05; };
   const std::string summary = fmt::format(
       "Of {} users{}, {} wait less and {} wait longer, by more than 5%. The tables show each "
       "user's average wait before, under {}, and after, under {}.",
       with_commas(users.size()),
       only_regular ? fmt::format(" with at least {} jobs", kRegularUserJobs) : "",
-      with_commas(std::ranges::count_if(users, gains)),
-      with_commas(std::ranges::count_if(users, loses)), study.baseline().label,
+      with_commas(std::ranges::count_if(users, &GroupChange::gains)),
+      with_commas(std::ranges::count_if(users, &GroupChange::loses)), study.baseline().label,
       study.subject().label);
   const std::size_t most = std::min(kUsersListed, (users.size() + 1) / 2);
-  std::string tables = users_table("Most helped", std::span(users).first(most));
+  std::string tables = groups_table("Most helped", "User", std::span(users).first(most));
   std::ranges::reverse(users);
-  tables += users_table("Least helped",
+  tables += groups_table("Least helped", "User",
                         std::span(users).first(std::min(kUsersListed, users.size() - most)));
   return heading + charts::element("p", summary) + charts::side_by_side(tables);
 }

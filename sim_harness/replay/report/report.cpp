@@ -2,19 +2,17 @@
 
 #include <fmt/core.h>
 
-#include "policy_core/support/duration.hpp"
+#include "policy_core/eligibility/partition_names.hpp"
 #include "sim_harness/display/html.hpp"
 
 namespace shunt::report {
 namespace {
 
-std::string bullet_list(const std::vector<std::string>& items) {
-  std::string html;
-  for (const std::string& item : items) html += charts::element("li", item) + '\n';
-  return "<ul>" + html + "</ul>\n";
-}
-
 std::string scheduling_rule(std::string_view scheduler) {
+  if (scheduler == "slurm") {
+    return "Jobs start as Slurm would start them: by priority, within limits, on nodes that have "
+           "room, with backfill.";
+  }
   if (scheduler == "easy") {
     return "A later job may start early if that does not delay the oldest one (EASY backfill).";
   }
@@ -25,44 +23,34 @@ std::string scheduling_rule(std::string_view scheduler) {
   return fmt::format("Jobs start by the {} scheduler, which Slurm does not have.", scheduler);
 }
 
-std::string realism(const Study& study) {
-  const PolicyRow* recorded = study.find(sim::kRecordedPolicy);
-  double real = 0;
-  double replayed = 0;
-  double known = 0;
-  for (const sim::JobIndex index : study.counted()) {
-    if (recorded == nullptr || study.job(index).recorded_wait < 0) continue;
-    real += study.job(index).recorded_wait;
-    replayed += study.times(*recorded, index).wait;
-    ++known;
+std::string limits_section(const Study& study) {
+  std::vector<std::string> gaps;
+  if (study.scheduler == "slurm") {
+    gaps.emplace_back(
+        "Limits, reservations and outages that neither the configuration nor the log shows.");
+    gaps.emplace_back("Licences, network topology and preemption. No job is interrupted.");
+  } else {
+    gaps.emplace_back(
+        "Fair share and priorities. Jobs are taken oldest first, and no user or account is held "
+        "back by a quota.");
+    gaps.emplace_back(
+        "Node packing. A partition is a pool of CPUs, so a job never waits for CPUs on the same "
+        "node.");
+    gaps.emplace_back(
+        "Memory, GPUs and licences. They can decide where a job may run, but jobs never wait for "
+        "them.");
+    gaps.emplace_back(
+        "Outages, reservations and preemption. Every CPU is there all the time, and no job is "
+        "interrupted.");
   }
-  if (known == 0 || study.scenario.time_scale != 1) return "";
-  return fmt::format(
-      " As a check: with every job where it really ran, the replay gives a mean wait of {}, and "
-      "the log itself shows {}.",
-      format_rough_duration(Seconds{replayed / known}),
-      format_rough_duration(Seconds{real / known}));
+  gaps.emplace_back(
+      "How people react. They submit the same jobs at the same times, however long they wait.");
+  return "<h2>What the replay does not model</h2>\n" + charts::bullet_list(gaps);
 }
 
-std::string limits_section(const Study& study) {
-  return "<h2>What the replay does not model</h2>\n" +
-         charts::element("p",
-                         "A replay is a simulation. Trust the differences between policies more "
-                         "than the waiting times themselves." +
-                             realism(study)) +
-         bullet_list({
-             // NOLINTNEXTLINE(bugprone-suspicious-missing-comma)
-             "Fair share and priorities. Jobs are taken oldest first, and no user or account is "
-             "held back by a quota.",
-             "Node packing. A partition is a pool of CPUs, so a job never waits for whole nodes or "
-             "for CPUs on the same node.",
-             "Memory, GPUs and licences. They can decide where a job may run, but jobs never wait "
-             "for them.",
-             "Outages, reservations and preemption. Every CPU is there all the time, and no job is "
-             "interrupted.",
-             "How people react. They submit the same jobs at the same times, however long they "
-             "wait.",
-         });
+std::string inferences_part(const sim::Scenario& scenario) {
+  if (scenario.inferences.empty()) return "";
+  return charts::element("h3", "Inferred from the log") + charts::bullet_list(scenario.inferences);
 }
 
 std::string method_section(const Study& study) {
@@ -96,9 +84,9 @@ std::string method_section(const Study& study) {
   for (const PolicyRow* row : study.charted()) {
     partitions[0].push_back(row->label + charts::kAside + "CPUs in use / share of jobs");
   }
-  for (const Partition& partition : scenario.machine.partitions) {
-    partitions.push_back({partition.name, with_commas(cpus_of(scenario.machine, partition)),
-                          fmt::format("{:g}", partition.speed)});
+  for (PartitionIndex p = 0; p < scenario.machine.partitions.size(); ++p) {
+    partitions.push_back({label_of(scenario.machine, p), with_commas(scenario.sizes[p].cpus),
+                          fmt::format("{:g}", scenario.machine.partitions[p].speed)});
   }
   for (const PolicyRow* row : study.charted()) {
     auto cells = partitions.begin();
@@ -108,7 +96,7 @@ std::string method_section(const Study& study) {
           fmt::format("{:.0f}% / {:.0f}%", 100 * use.utilisation, 100 * use.job_share));
     }
   }
-  return "<h2>How this was made</h2>\n" + bullet_list(facts) + charts::table(partitions) +
+  return "<h2>How this was made</h2>\n" + charts::bullet_list(facts) + charts::table(partitions) + inferences_part(scenario) +
          charts::element("footer", "Made by shunt replay " SHUNT_VERSION ".");
 }
 

@@ -1,8 +1,11 @@
 #pragma once
 
+#include "sim_harness/display/html.hpp"
 #include "sim_harness/replay/report/study.hpp"
 
 namespace shunt::report {
+
+using charts::with_commas;
 
 /// One self-contained HTML page, for a reader who knows neither Shunt nor queueing theory.
 std::string render_report(const ReportInput& input);

@@ -12,24 +12,15 @@ constexpr std::size_t kMostCharted = 4;
 Study::Study(const ReportInput& input)
     : ReportInput(input),
       counted_(sim::jobs_from(scenario, warm_up)),
-      largest_(counted_),
+      largest_(sim::largest_jobs(scenario, warm_up)),
       rows_(results.size()) {
-  const auto cut = largest_.begin() + static_cast<std::ptrdiff_t>((largest_.size() + 99) / 100);
-  std::ranges::nth_element(largest_, cut, {},
-                           [&](sim::JobIndex index) { return std::pair(-work(index), index); });
-  largest_.erase(cut, largest_.end());
-  std::ranges::sort(largest_);
-
   sim::for_each_in_parallel(rows_.size(), 0, [&](std::size_t i) {
     const sim::ReplayResult& result = results[i];
     rows_[i] = {&result, result.policy + (result.oracle ? " (oracle)" : ""),
                 sim::estimate_metrics(scenario, result, counted_),
                 sim::estimate_metrics(scenario, result, largest_)};
   });
-  baseline_ = find(sim::kRecordedPolicy);
-  const bool log_tells =
-      std::ranges::any_of(scenario.recorded_partition, &std::optional<PartitionIndex>::has_value);
-  if (baseline_ == nullptr || !log_tells) baseline_ = find(kSlurmPolicy);
+  baseline_ = find(verdict.baseline);
   choose_charted();
 }
 
@@ -38,11 +29,11 @@ void Study::choose_charted() {
     if (&row != baseline_ && row.result->policy != sim::kRecordedPolicy) charted_.push_back(&row);
   }
   std::ranges::stable_sort(charted_, {}, [&](const PolicyRow* row) {
-    return std::tuple(row->result->policy != config.policy.name,
+    return std::tuple(row->result->policy != verdict.policy,
                       row->result->policy == kSlurmPolicy,
                       row->all_jobs[sim::Metric::slowdown].value());
   });
-  charted_.insert(charted_.begin() + (charted_.empty() ? 0 : 1), baseline_);
+  charted_.insert(charted_.begin() + (compares() ? 1 : 0), baseline_);
   charted_.resize(std::min(charted_.size(), kMostCharted));
 }
 
@@ -55,12 +46,6 @@ double Study::work(std::span<const sim::JobIndex> jobs) const {
   double total = 0;
   for (const sim::JobIndex index : jobs) total += work(index);
   return total;
-}
-
-std::string with_commas(std::size_t count) {
-  std::string digits = std::to_string(count);
-  for (std::size_t at = digits.size(); at > 3; at -= 3) digits.insert(at - 3, 1, ',');
-  return digits;
 }
 
 }  // namespace shunt::report

@@ -1,11 +1,10 @@
 #pragma once
 
-#include "sim_harness/replay/metrics/metric.hpp"
+#include "sim_harness/replay/verdict/verdict.hpp"
 
 namespace shunt::report {
 
-/// Every report has this policy, which Slurm offers without Shunt.
-inline constexpr std::string_view kSlurmPolicy = "all-partitions";
+using sim::kSlurmPolicy;
 
 /// How many samples of its plan each replay should record for a report.
 inline constexpr std::size_t kPlanSamples = 150;
@@ -13,7 +12,10 @@ inline constexpr std::size_t kPlanSamples = 150;
 struct ReportInput {
   const sim::Scenario& scenario;
   const Config& config;
-  std::span<const sim::ReplayResult> results;  ///< One of them is of kSlurmPolicy.
+  std::span<const sim::ReplayResult> results;  ///< Among them, kSlurmPolicy and the baseline.
+  const sim::Verdict& verdict;
+  /// On the same policy, with Scenario::route_all the other way. Only if some job named a partition.
+  std::optional<sim::Verdict> other_view;
   std::string_view scheduler = "easy";         ///< Its name on the command line.
   sim::JobIndex warm_up = 0;                   ///< How many of the first jobs are not counted.
 };
@@ -32,13 +34,11 @@ class Study : public ReportInput {
   Study(const Study&) = delete;
   Study& operator=(const Study&) = delete;
 
-  /// What the others are compared with: `recorded` if it was replayed and the log names
-  /// partitions, or else kSlurmPolicy.
   const PolicyRow& baseline() const { return *baseline_; }
-  /// What the verdict is on: the configured policy if it was replayed, or else Shunt's policy
-  /// with the lowest slowdown. It is the baseline only if there is no other.
+  /// What the verdict is on.
   const PolicyRow& subject() const { return *charted_.front(); }
-  bool compares() const { return &subject() != baseline_; }
+  bool compares() const { return verdict.change.has_value(); }
+  bool far_off() const { return verdict.fidelity == sim::Fidelity::far; }
   const PolicyRow* find(std::string_view policy) const;
 
   const std::vector<PolicyRow>& rows() const { return rows_; }
@@ -71,8 +71,5 @@ class Study : public ReportInput {
   const PolicyRow* baseline_ = nullptr;
   std::vector<const PolicyRow*> charted_;
 };
-
-/// 28,481
-std::string with_commas(std::size_t count);
 
 }  // namespace shunt::report

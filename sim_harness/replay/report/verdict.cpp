@@ -4,6 +4,7 @@
 #include "policy_core/support/duration.hpp"
 #include "sim_harness/display/html.hpp"
 #include "sim_harness/replay/report/report.hpp"
+#include "sim_harness/replay/verdict/verdict_text.hpp"
 
 // The sections that compare whole policies.
 namespace shunt::report {
@@ -24,10 +25,6 @@ constexpr std::array<KeyFigure, 4> kKeyFigures{{
     {"wait of the largest 1%", Metric::mean_wait, &PolicyRow::largest_jobs},
 }};
 
-/// A change that rounds to 0% is none, however sure.
-bool surely_better(const sim::Interval& ratio) { return ratio.high < 1 && ratio.value < 0.995; }
-bool surely_worse(const sim::Interval& ratio) { return ratio.low > 1 && ratio.value > 1.005; }
-
 std::string explain_policy(const PolicyRow& row) {
   const std::string& name = row.result->policy;
   if (name == sim::kRecordedPolicy) return "every job in the partition where it really ran";
@@ -40,8 +37,20 @@ std::string describe_period(double seconds) {
   return days > 1 ? with_commas(days) + " days" : format_rough_duration(Seconds{seconds});
 }
 
+std::string format_wait(double seconds) { return sim::format_metric(Metric::mean_wait, seconds); }
+
 std::string headline(const Study& study) {
   const PolicyRow& subject = study.subject();
+  const sim::Verdict& verdict = study.verdict;
+  if (study.far_off()) {
+    return fmt::format("No verdict: jobs really waited {} on average, and {} in this replay",
+                       format_wait(verdict.waits.logged.mean),
+                       format_wait(verdict.waits.simulated.mean));
+  }
+  if (study.compares() && verdict.reach.touched() == 0 && verdict.reach.updates == 0 &&
+      verdict.finding() == sim::Finding::unclear) {
+    return "Shunt would touch none of these jobs";
+  }
   if (!study.compares()) {
     return fmt::format(
         "Under {}, jobs wait {} on average", subject.label,
@@ -49,17 +58,63 @@ std::string headline(const Study& study) {
   }
   const sim::Interval change = study.change(subject, Metric::slowdown);
   const std::string& baseline = study.baseline().label;
-  if (surely_better(change)) {
+  if (change.surely_lower()) {
     return fmt::format("{} cuts the average slowdown by {} compared with {}", subject.label,
                        sim::format_change(change.value).substr(1), baseline);
   }
-  if (surely_worse(change)) {
+  if (change.surely_higher()) {
     return fmt::format("{} is worse than {} on this log", subject.label, baseline);
   }
   return fmt::format("This log {} {} and {}",
                      change.bounded() ? "shows no clear difference in slowdown between"
                                       : "is too short to compare",
                      subject.label, baseline);
+}
+
+std::string cell_with_change(const sim::Interval& ratio) {
+  return sim::format_change(ratio.value) + charts::kAside + sim::format_change_range(ratio);
+}
+
+std::string tile_of(std::string_view name, std::string_view figure, std::string_view remark) {
+  return "<div>" + charts::escape(name) + charts::element("b", figure) +
+         charts::element("small", remark) + "</div>";
+}
+
+/// What the verdict rests on.
+std::string evidence_tiles(const sim::Verdict& verdict) {
+  const sim::Reach& reach = verdict.reach;
+  std::string html;
+  if (verdict.change) {
+    html += tile_of("jobs that Shunt would touch", sim::format_share(reach.share(reach.touched())),
+                    with_commas(reach.touched()) + " of " + with_commas(reach.jobs));
+  }
+  if (verdict.fidelity == sim::Fidelity::near || verdict.fidelity == sim::Fidelity::far) {
+    const auto waits_tile = [](std::string_view name, const sim::WaitFigures& waits) {
+      return tile_of(name, format_wait(waits.mean),
+                     fmt::format("half within {}, 99% within {}", format_wait(waits.p50),
+                                 format_wait(waits.p99)));
+    };
+    html += waits_tile("real average wait", verdict.waits.logged) +
+            waits_tile("in the replay, without Shunt", verdict.waits.simulated);
+  }
+  return html.empty() ? "" : "<div class=\"tiles\">" + html + "</div>";
+}
+
+std::string views_table(const Study& study) {
+  if (!study.other_view || !study.compares()) return "";
+  std::vector<std::vector<std::string>> rows{{"Jobs that named a partition", "Jobs touched"}};
+  if (!study.far_off()) rows[0].insert(rows[0].end(), {"Average slowdown", "Average wait"});
+  for (const bool route_all : {false, true}) {
+    const sim::Verdict& view = study.verdict.route_all == route_all ? study.verdict : *study.other_view;
+    rows.push_back({route_all ? "are routed too\nas with --route-all, if users stopped naming one"
+                              : "keep it\nas the plugin would run today",
+                    sim::format_share(view.reach.share(view.reach.touched()))});
+    if (study.far_off()) continue;
+    for (const sim::Interval& ratio : {view.change->slowdown, view.change->wait}) {
+      rows.back().push_back(cell_with_change(ratio));
+    }
+  }
+  return charts::table(rows);
 }
 
 std::string tile(const Study& study, const KeyFigure& figure) {
@@ -74,8 +129,8 @@ std::string tile(const Study& study, const KeyFigure& figure) {
   html += charts::element("b", sim::format_change(change.value));
   html +=
       charts::escape(fmt::format("from {} to {}", value(study.baseline()), value(study.subject())));
-  const char* certainty = surely_better(change)  ? "better"
-                          : surely_worse(change) ? "worse"
+  const char* certainty = change.surely_lower()  ? "better"
+                          : change.surely_higher() ? "worse"
                                                  : "within noise";
   html += charts::element("small", change.bounded() ? fmt::format("{} ({})", certainty,
                                                                   sim::format_change_range(change))
@@ -88,11 +143,11 @@ std::string reservations(const Study& study) {
   const PolicyRow& subject = study.subject();
   std::string text;
   const sim::Interval slowdown = study.change(subject, Metric::slowdown);
-  if (!surely_worse(slowdown)) {
-    const char* opening = surely_better(slowdown) ? "The gain has a price:" : "There is a cost:";
+  if (!slowdown.surely_higher()) {
+    const char* opening = slowdown.surely_lower() ? "The gain has a price:" : "There is a cost:";
     for (const KeyFigure& figure : kKeyFigures) {
       const sim::Interval change = study.change(subject, figure.metric, figure.jobs);
-      if (!surely_worse(change)) continue;
+      if (!change.surely_higher()) continue;
       text += fmt::format("{} the {} rises ({})", text.empty() ? opening : ", and", figure.name,
                           sim::format_change(change.value));
     }
@@ -105,7 +160,7 @@ std::string reservations(const Study& study) {
     text +=
         fmt::format("Against {}, which needs no Shunt, the change in slowdown is {}{}. ",
                     slurm.label, sim::format_change(change.value),
-                    surely_better(change) || surely_worse(change) ? "" : ", which is within noise");
+                    change.surely_lower() || change.surely_higher() ? "" : ", which is within noise");
   }
   if (study.scenario.load >= 1) {
     text += "More work arrives than the cluster can do, so the queue grows under any policy. ";
@@ -123,10 +178,6 @@ std::string cell_with_range(Metric metric, const sim::BlockEstimate& estimate) {
   const double low = metric == Metric::slowdown ? std::max(1.0, range.low) : range.low;
   return fmt::format("{}{}{} to {}", cell, charts::kAside, sim::format_metric(metric, low),
                      sim::format_metric(metric, range.high));
-}
-
-std::string cell_with_change(const sim::Interval& ratio) {
-  return sim::format_change(ratio.value) + charts::kAside + sim::format_change_range(ratio);
 }
 
 std::string changes_table(const Study& study) {
@@ -152,24 +203,34 @@ std::string changes_table(const Study& study) {
 
 std::string verdict_section(const Study& study) {
   const sim::Trace& trace = study.scenario.trace;
-  const PolicyRow& subject = study.subject();
-  const sim::Interval change = study.change(subject, Metric::slowdown);
-  std::string tiles;
-  for (const KeyFigure& figure : kKeyFigures) tiles += tile(study, figure);
+  const sim::Verdict& verdict = study.verdict;
+  std::string html = charts::element("h1", headline(study)) + evidence_tiles(verdict);
+  if (study.far_off()) {
+    html += charts::element("p", sim::describe_finding(verdict) + " To bring it nearer, supply:") +
+            charts::bullet_list(verdict.to_supply);
+  } else {
+    html += "<div class=\"tiles\">";
+    for (const KeyFigure& figure : kKeyFigures) html += tile(study, figure);
+    html += "</div>";
+    const bool checked = verdict.fidelity == sim::Fidelity::near;
+    const std::string caveats = reservations(study) + (checked ? "" : sim::describe_fidelity(verdict));
+    if (!caveats.empty()) html += charts::element("p", caveats);
+  }
+  if (study.compares()) {
+    html += charts::element("p", sim::describe_reach(verdict) + ' ' + sim::describe_updates(verdict.reach));
+  }
   const std::string basis =
       fmt::format("A replay of {} jobs over {}, on {} partition{} at {:.0f}% load.",
                   with_commas(study.counted().size()),
                   describe_period(trace.jobs.back().submit - study.job(study.warm_up).submit),
                   study.scenario.routed_partitions,
                   study.scenario.routed_partitions == 1 ? "" : "s", 100 * study.scenario.load);
-  const std::string caveats = reservations(study);
   return fmt::format(
-      "<section class=\"verdict{}\">{}<div class=\"tiles\">{}</div>{}</section>\n{}\n",
-      surely_better(change)  ? " gain"
-      : surely_worse(change) ? " loss"
-                             : "",
-      charts::element("h1", headline(study)), tiles,
-      caveats.empty() ? "" : charts::element("p", caveats),
+      "<section class=\"verdict{}\">{}{}</section>\n{}\n",
+      verdict.finding() == sim::Finding::gain   ? " gain"
+      : verdict.finding() == sim::Finding::loss ? " loss"
+                                                : "",
+      html, views_table(study),
       charts::element(
           "p", basis +
                    " A policy is a rule for choosing a job's partition. Slowdown is a "
@@ -188,20 +249,26 @@ std::string policies_section(const Study& study) {
       rows.back().push_back(cell_with_range(info.metric, row.all_jobs[info.metric]));
     }
   }
-  return "<h2>Policies side by side</h2>\n" + charts::table(rows) +
-         (study.compares() ? changes_table(study) : "");
+  const std::string html = "<h2>Policies side by side</h2>\n";
+  if (study.far_off()) {
+    return html +
+           charts::element("p", "All figures from here on are the replay's, and say little about the real cluster.") +
+           charts::table(rows);
+  }
+  return html + charts::table(rows) + (study.compares() ? changes_table(study) : "");
 }
 
 std::string largest_jobs_section(const Study& study) {
   std::vector<std::vector<std::string>> rows{
       {"Policy", "Average wait", "Average time to result", "Longest wait"}};
-  if (study.compares()) rows[0].push_back("Wait against " + study.baseline().label);
+  const bool compares = study.compares() && !study.far_off();
+  if (compares) rows[0].push_back("Wait against " + study.baseline().label);
   for (const PolicyRow* row : study.charted()) {
     rows.push_back({row->label});
     for (const Metric metric : {Metric::mean_wait, Metric::response, Metric::max_wait}) {
       rows.back().push_back(cell_with_range(metric, row->largest_jobs[metric]));
     }
-    if (!study.compares()) continue;
+    if (!compares) continue;
     rows.back().push_back(
         row == &study.baseline()
             ? ""

@@ -77,6 +77,14 @@ def test_a_job_takes_the_cpus_that_it_was_given(replay, write):
     assert waits(replay(log, cluster=ONE_NODE)) == [0, HOUR]
 
 
+@pytest.mark.parametrize("exclusive, wait", [("true", HOUR), ("false", 0)])
+@pytest.mark.parametrize("policy", ["recorded", "adaptive"])
+def test_an_exclusive_partition_gives_whole_nodes(replay, exclusive, wait, policy):
+    log = table([job(n, NCPUS=1) for n in (1, 2)]).replace("NCPUS", "ReqCPUS")
+    cluster = ONE_NODE.replace("}", f", exclusive: {exclusive}}}")
+    assert waits(replay(log, cluster=cluster, policy=policy)) == [0, wait]
+
+
 THREE_KINDS = """
 partitions:
   - {name: cpu, nodes: 2, cpus_per_node: 32, memory: 64G, default: true}

@@ -38,15 +38,15 @@ onload = () => document.querySelector("pre").textContent = JSON.stringify(
 
 
 def sacct_log(jobs):
-    """Every job ran in partition b, which could not keep up."""
+    """Every job ran in partition b, which could not keep up. It tells no waits."""
     draw = random.Random(1)
-    rows = ["JobID|User|Partition|Submit|Start|End|NCPUS|Timelimit|State"]
+    rows = ["JobID|User|Partition|Submit|ElapsedRaw|NCPUS|Timelimit|State"]
     submit = 1_700_000_000
     for job in range(1, jobs + 1):
         submit += int(draw.expovariate(1 / 300))
         run = int(draw.expovariate(1 / 1600)) + 1
         user = draw.choice([MARKUP, "u1", "u2", "u3"])
-        rows.append(f"{job}|{user}|b|{submit}|{submit + 60}|{submit + 60 + run}|"
+        rows.append(f"{job}|{user}|b|{submit}|{run}|"
                     f"{draw.choice([1, 1, 2, 4])}|{run // 3600 + 1}:00:00|COMPLETED")
     return "\n".join(rows) + "\n"
 
@@ -55,10 +55,10 @@ def sacct_log(jobs):
 def report(shunt, write_config, tmp_path):
     """Returns the page and the JSON results."""
 
-    def make(policies, jobs=2000, settings=""):
+    def make(policies, jobs=2000, settings="", ran_in="b"):
         outcome = shunt.json("replay", "-", "--config", write_config(settings + PARTITIONS),
                              "--policy", policies, "--report", tmp_path / "report.html",
-                             input=sacct_log(jobs))
+                             input=sacct_log(jobs).replace("|b|", f"|{ran_in}|"))
         return (tmp_path / "report.html").read_text(), outcome["results"]
 
     return make
@@ -95,11 +95,11 @@ def test_the_verdict_agrees_with_the_figures(report):
     stated = re.fullmatch(r"least-work cuts the average slowdown by (.*)% compared with recorded",
                           headline(page))
     assert float(stated[1]) == pytest.approx(cut, abs=0.5)
-    assert "the log itself shows 1m" in page and "Against all-partitions" in page
+    assert "no real waits" in page and "Against all-partitions" in page
 
 
 def test_a_loss_is_stated_as_plainly(report):
-    page, results = report("fixed-cutoffs",
+    page, results = report("fixed-cutoffs", ran_in="",
                            settings="policy: {name: fixed-cutoffs, cutoffs: [1m]}\n")
     assert headline(page) == "fixed-cutoffs is worse than all-partitions on this log"
     assert [result["policy"] for result in results] == ["fixed-cutoffs"]
@@ -126,6 +126,6 @@ def test_cutoffs_are_labelled_by_what_size_measures(report):
     (1, "sita-e", "too short to compare"), (30, "all-partitions", "Under all-partitions"),
 ])
 def test_a_tiny_log_gives_a_sound_page(report, jobs, policies, verdict):
-    page, _ = report(policies, jobs)
+    page, _ = report(policies, jobs, ran_in="")
     assert verdict in headline(page)
     assert not re.search(r"\b(nan|inf)\b|[ML]-?(nan|inf)|https?:", page)

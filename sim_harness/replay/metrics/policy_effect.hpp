@@ -1,0 +1,68 @@
+#pragma once
+
+#include <map>
+
+#include "sim_harness/replay/metrics/metric.hpp"
+
+namespace shunt::sim {
+
+/// How many jobs Shunt has a say in.
+struct Reach {
+  std::size_t jobs = 0;
+  std::map<Outcome, std::size_t> outcomes;
+  std::size_t overflowed = 0;  ///< They named one partition, and ran in another.
+  /// Revisions per job, over the whole replay: each costs Slurm one update.
+  double moves = 0;
+  double nudges = 0;
+  double updates = 0;  ///< Those two, and limits that were lowered.
+  std::size_t all_updates = 0;
+
+  std::size_t count(Outcome outcome) const {
+    return outcomes.contains(outcome) ? outcomes.at(outcome) : 0;
+  }
+  std::size_t touched() const { return count(Outcome::routed) + count(Outcome::shadowed); }
+  double share(std::size_t some) const {
+    return static_cast<double>(some) / static_cast<double>(jobs);
+  }
+};
+
+/// Over the jobs from `first` on.
+Reach reach_of(const Scenario& scenario, const ReplayResult& result, JobIndex first);
+
+/// Jobs by the CPU time that they used.
+struct SizeClass {
+  double most_cpu_hours;
+  std::string_view label;
+};
+
+inline constexpr std::array<SizeClass, 6> kSizeClasses{{{0.1, "<0.1"},
+                                                        {1, "0.1-1"},
+                                                        {10, "1-10"},
+                                                        {100, "10-100"},
+                                                        {1000, "100-1k"},
+                                                        {HUGE_VAL, ">1k"}}};
+
+struct GroupWait {
+  std::size_t jobs = 0;
+  double total = 0;
+};
+
+/// What a verdict needs of one replay. It is small, so that the replay need not be kept.
+struct PolicyEffect {
+  std::string policy;
+  Reach reach;
+  BlockEstimate slowdown;
+  BlockEstimate wait;
+  std::vector<GroupWait> by_user;  ///< Parallel to Trace::users.
+  std::array<GroupWait, kSizeClasses.size()> by_size;
+};
+
+PolicyEffect effect_of(const Scenario& scenario, const ReplayResult& result, JobIndex first);
+
+/// The 1% of the jobs from `first` on that use the most CPU time, in submit order.
+std::vector<JobIndex> largest_jobs(const Scenario& scenario, JobIndex first);
+
+/// Zero for no jobs.
+double mean_wait_of(const Scenario& scenario, const ReplayResult& result, std::span<const JobIndex> jobs);
+
+}  // namespace shunt::sim

@@ -135,12 +135,9 @@ Replays replay_all(const LoadedScenario& loaded, const ReplayArguments& argument
       replays.baseline = {effect, sim::check_reality(scenario, result, first, last).overall};
     }
     if (i < replays.rows.size()) {
-      replays.rows[i] = {policies[i],
-                         result.oracle,
-                         sim::summarise(scenario, result, first, last),
-                         result.final_plan,
-                         effect.reach,
-                         sim::mean_wait_of(scenario, result, largest)};
+      replays.rows[i] = {
+          policies[i],       result.oracle, sim::summarise(scenario, result, first, last),
+          result.final_plan, effect.reach,  sim::mean_wait_of(scenario, result, largest)};
     }
     if (!arguments.jobs_out.empty() || reports) replays.results[i] = std::move(result);
   });

@@ -141,8 +141,8 @@ JobProfile profile_of(const JobRecord& record, const std::optional<JobNote>& not
   read_other_gres(record, profile.needs);
   read_naming(record, note, profile);
   if (note && !note->shadow && !note->qos.empty()) {
- profile.needs.given_qos = std::exchange(profile.needs.qos, "");
-}
+    profile.needs.given_qos = std::exchange(profile.needs.qos, "");
+  }
   return profile;
 }
 

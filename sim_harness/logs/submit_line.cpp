@@ -88,7 +88,7 @@ SubmitLine read_submit_line(std::string_view line, std::string_view ran_in) {
     }
     const CommandOption option = read_option(word, line, is_sbatch);
     const std::string_view value = unquoted(option.value);
-    wraps = wraps || option.name == "wrap";
+    if (option.name == "wrap") wraps = in_doubt = true;
     if (option.name == "comment" && value.find("shunt:off") != std::string_view::npos) {
       found.opted_out = true;
     }

@@ -40,7 +40,8 @@ bool match_recorded_partitions(Scenario& scenario, const Config& config) {
     auto recorded = find_logged(scenario.machine.partitions, profile.partition);
     if (recorded) {
       const std::string& name = scenario.machine.partitions[*recorded].name;
-      recorded = find_partition(scenario.machine, name, profile.needs.qos + profile.needs.given_qos);
+      recorded =
+          find_partition(scenario.machine, name, profile.needs.qos + profile.needs.given_qos);
     }
     profile.needs.given_qos.clear();
     scenario.recorded_partition.push_back(recorded);

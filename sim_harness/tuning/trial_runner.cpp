@@ -10,7 +10,8 @@ struct OutOfTime {};
 
 sim::Scenario stretched(sim::Scenario scenario, double stretch) {
   const double first = scenario.trace.jobs.front().submit;
-  for (sim::TraceJob& job : scenario.trace.jobs) job.submit = first + (job.submit - first) * stretch;
+  for (sim::TraceJob& job : scenario.trace.jobs)
+    job.submit = first + (job.submit - first) * stretch;
   return scenario;
 }
 

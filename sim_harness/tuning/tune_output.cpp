@@ -16,8 +16,8 @@ using Json = nlohmann::ordered_json;
 
 constexpr std::size_t kRankedInText = 5;
 /// In the order of Verdict.
-constexpr std::array kVerdictNames{"improved", "nothing_better", "within_noise", "worse",
-                                   "guard_broken", "far_from_real"};
+constexpr std::array kVerdictNames{"improved", "nothing_better", "within_noise",
+                                   "worse",    "guard_broken",   "far_from_real"};
 
 std::string describe_guard(const Guard& guard) {
   return fmt::format("{} at most {:g}% worse", sim::info_of(guard.metric).label,
@@ -58,9 +58,9 @@ std::string contender_text(std::string_view role, const Contender& contender,
   const Contender& all_partitions = outcome.assessment.all_partitions;
   if (contender.policy.name == all_partitions.policy.name) return text;
   const sim::Metric objective = outcome.goal.objective;
-  return text + fmt::format("{:<12}{} {} against all-partitions\n", "",
-                            sim::info_of(objective).label,
-                            sim::format_change_with_range(change_of(contender, all_partitions, objective)));
+  return text + fmt::format(
+                    "{:<12}{} {} against all-partitions\n", "", sim::info_of(objective).label,
+                    sim::format_change_with_range(change_of(contender, all_partitions, objective)));
 }
 
 std::string later_part_text(const TuneOutcome& outcome) {
@@ -101,8 +101,8 @@ std::string explanation(const TuneOutcome& outcome) {
     return change_of(*assessment.candidate, assessment.current, metric);
   };
   const sim::Interval gain = change(outcome.goal.objective);
-  const std::string result =
-      fmt::format("{} {}", sim::info_of(outcome.goal.objective).label, sim::format_change_with_range(gain));
+  const std::string result = fmt::format("{} {}", sim::info_of(outcome.goal.objective).label,
+                                         sim::format_change_with_range(gain));
   if (assessment.verdict == Verdict::improved) return "The gain holds: " + result + ".";
   if (assessment.verdict == Verdict::worse) {
     return fmt::format("{}: on unseen jobs the candidate is worse, {}.", kKeeping, result);
@@ -156,9 +156,9 @@ Json changes_json(const Contender& contender, const Contender& reference) {
 std::string outcome_text(const TuneOutcome& outcome) {
   const sim::Scenario& scenario = outcome.scenario;
   const Assessment& assessment = outcome.assessment;
-  std::string text = fmt::format("{}: {} jobs at load {:.2f}.\n\n{}\n", printable(scenario.trace.name),
-                                 scenario.trace.jobs.size(), scenario.load,
-                                 sim::verdict_text(assessment.against_site));
+  std::string text = fmt::format("{}: {} jobs at load {:.2f}.\n\n{}\n",
+                                 printable(scenario.trace.name), scenario.trace.jobs.size(),
+                                 scenario.load, sim::verdict_text(assessment.against_site));
   if (assessment.verdict != Verdict::far_from_real) {
     text += earlier_part_text(outcome) + '\n' + later_part_text(outcome) + '\n';
   }

@@ -83,9 +83,11 @@ Assessment assess_on_later_part(const sim::Scenario& scenario, const Config& con
         scenario, changed, sim::discipline_options(options.runner.scheduler, config.seed));
     contender.estimates = sim::estimate_metrics(scenario, result, later);
     contender.effect = sim::effect_of(scenario, result, run.earlier_jobs);
-    if (&contender != (site.policy == sim::kSlurmPolicy ? &assessment.all_partitions : &today)) return;
+    if (&contender != (site.policy == sim::kSlurmPolicy ? &assessment.all_partitions : &today))
+      return;
     // The search relied on the earlier part, so the whole log has to be near.
-    baseline = {contender.effect, sim::check_reality(scenario, result, 0, later.back() + 1).overall};
+    baseline = {contender.effect,
+                sim::check_reality(scenario, result, 0, later.back() + 1).overall};
   });
   if (assessment.candidate) judge_candidate(assessment, options.search.goal);
   if (scenario.time_scale == 1 && baseline.waits.far_apart()) {

@@ -50,7 +50,8 @@ std::string format_change_range(const Interval& ratio) {
 }
 
 std::string format_change_with_range(const Interval& ratio) {
-  return format_change(ratio.value) + (ratio.bounded() ? " (" + format_change_range(ratio) + ")" : "");
+  return format_change(ratio.value) +
+         (ratio.bounded() ? " (" + format_change_range(ratio) + ")" : "");
 }
 
 }  // namespace shunt::sim

@@ -10,7 +10,7 @@ Reach reach_of(const Scenario& scenario, const ReplayResult& result, JobIndex fi
               .moves = per_job(result.moves),
               .nudges = per_job(result.nudges),
               .updates = per_job(result.moves + result.nudges + result.shortenings),
- .all_updates = result.moves + result.nudges + result.shortenings};
+              .all_updates = result.moves + result.nudges + result.shortenings};
   for (JobIndex index = first; index < result.jobs.size(); ++index) {
     const JobOutcome& job = result.jobs[index];
     ++reach.outcomes[job.outcome];
@@ -57,7 +57,8 @@ std::vector<JobIndex> largest_jobs(const Scenario& scenario, JobIndex first) {
   return {jobs.begin(), cut};
 }
 
-double mean_wait_of(const Scenario& scenario, const ReplayResult& result, std::span<const JobIndex> jobs) {
+double mean_wait_of(const Scenario& scenario, const ReplayResult& result,
+                    std::span<const JobIndex> jobs) {
   double total = 0;
   for (const JobIndex index : jobs) total += times_of(scenario, result, index).wait;
   return jobs.empty() ? 0 : total / static_cast<double>(jobs.size());

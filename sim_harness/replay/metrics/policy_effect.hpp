@@ -63,6 +63,7 @@ PolicyEffect effect_of(const Scenario& scenario, const ReplayResult& result, Job
 std::vector<JobIndex> largest_jobs(const Scenario& scenario, JobIndex first);
 
 /// Zero for no jobs.
-double mean_wait_of(const Scenario& scenario, const ReplayResult& result, std::span<const JobIndex> jobs);
+double mean_wait_of(const Scenario& scenario, const ReplayResult& result,
+                    std::span<const JobIndex> jobs);
 
 }  // namespace shunt::sim

@@ -111,8 +111,8 @@ Summary summarise(const Scenario& scenario, const ReplayResult& result, JobIndex
     profiles[jobs[index].profile].add({1, times.wait, times.bounded_slowdown});
     PartitionSummary& partition = summary.partitions[result.jobs[index].partition];
     partition.job_share += 1;
-    partition.utilisation += (times.response - times.wait) *
- scenario.held_cpus(index, result.jobs[index].partition);
+    partition.utilisation +=
+        (times.response - times.wait) * scenario.held_cpus(index, result.jobs[index].partition);
     span = std::max(span, jobs[index].submit - jobs[first].submit + times.response);
   }
   find_worst_served(scenario.trace, users, profiles, summary);

@@ -84,7 +84,8 @@ std::string reach_table(Rows rows) {
   TextTable table({"policy", "overflowed", "revisions a job", "nudges a job"});
   for (const PolicySummary& row : rows) {
     table.add_row({row_label(row), std::to_string(row.reach.overflowed),
-                   fmt::format("{:.3f}", row.reach.moves), fmt::format("{:.3f}", row.reach.nudges)});
+                   fmt::format("{:.3f}", row.reach.moves),
+                   fmt::format("{:.3f}", row.reach.nudges)});
   }
   return '\n' + table.render();
 }

@@ -87,7 +87,7 @@ std::string comparison_json(const Comparison& comparison) {
     if (summary.reality) results.back()["waits"] = reality_json(scenario, *summary.reality);
   }
   const Json document{{"verdict", verdict_json(verdict)},
- {"jobs",
+                      {"jobs",
                        {{"read", trace.rows_read},
                         {"replayed", trace.jobs.size()},
                         {"skipped", skipped},
@@ -97,7 +97,7 @@ std::string comparison_json(const Comparison& comparison) {
                       {"results", results},
                       {"first_skipped", examples},
                       {"notes", trace.notes},
- {"inferences", scenario.inferences}};
+                      {"inferences", scenario.inferences}};
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

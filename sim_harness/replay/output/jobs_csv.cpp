@@ -37,9 +37,9 @@ void JobsCsv::add(const Scenario& scenario, const ReplayResult& result) {
     const JobOutcome& outcome = result.jobs[index];
     file_.write(fmt::format(
         "{},{},{},{},{},{},{},{},{},{},{},{}\n", result.policy, csv_text(trace.job_label(job)),
-        csv_text(trace.users[job.user]), scenario.held_cpus(index, outcome.partition), job.limit, job.submit, outcome.start,
-        outcome.start + scenario.run_time(index, outcome.partition), outcome.start - job.submit,
-        csv_text(labels[outcome.partition]), lists[outcome.list],
+        csv_text(trace.users[job.user]), scenario.held_cpus(index, outcome.partition), job.limit,
+        job.submit, outcome.start, outcome.start + scenario.run_time(index, outcome.partition),
+        outcome.start - job.submit, csv_text(labels[outcome.partition]), lists[outcome.list],
         csv_text(result.reasons[outcome.reason])));
   }
 }

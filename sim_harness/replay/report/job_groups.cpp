@@ -100,7 +100,8 @@ std::string job_classes_section(const Study& study) {
                             sizes, [&](sim::JobIndex index) { return study.work(index) / 3600; }) +
              slowdown_chart(study, {.title = "By width", .category_label = "CPUs"},
                             width_classes(study),
-                            [&](sim::JobIndex index) { return study.job(index).cpus; }) + table);
+                            [&](sim::JobIndex index) { return study.job(index).cpus; }) +
+             table);
 }
 
 std::string users_section(const Study& study) {
@@ -125,7 +126,7 @@ std::string users_section(const Study& study) {
   std::string tables = groups_table("Most helped", "User", std::span(users).first(most));
   std::ranges::reverse(users);
   tables += groups_table("Least helped", "User",
-                        std::span(users).first(std::min(kUsersListed, users.size() - most)));
+                         std::span(users).first(std::min(kUsersListed, users.size() - most)));
   return heading + charts::element("p", summary) + charts::side_by_side(tables);
 }
 

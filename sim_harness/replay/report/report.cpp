@@ -96,7 +96,8 @@ std::string method_section(const Study& study) {
           fmt::format("{:.0f}% / {:.0f}%", 100 * use.utilisation, 100 * use.job_share));
     }
   }
-  return "<h2>How this was made</h2>\n" + charts::bullet_list(facts) + charts::table(partitions) + inferences_part(scenario) +
+  return "<h2>How this was made</h2>\n" + charts::bullet_list(facts) + charts::table(partitions) +
+         inferences_part(scenario) +
          charts::element("footer", "Made by shunt replay " SHUNT_VERSION ".");
 }
 

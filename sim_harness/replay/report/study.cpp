@@ -29,8 +29,7 @@ void Study::choose_charted() {
     if (&row != baseline_ && row.result->policy != sim::kRecordedPolicy) charted_.push_back(&row);
   }
   std::ranges::stable_sort(charted_, {}, [&](const PolicyRow* row) {
-    return std::tuple(row->result->policy != verdict.policy,
-                      row->result->policy == kSlurmPolicy,
+    return std::tuple(row->result->policy != verdict.policy, row->result->policy == kSlurmPolicy,
                       row->all_jobs[sim::Metric::slowdown].value());
   });
   charted_.insert(charted_.begin() + (compares() ? 1 : 0), baseline_);

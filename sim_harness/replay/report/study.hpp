@@ -14,10 +14,11 @@ struct ReportInput {
   const Config& config;
   std::span<const sim::ReplayResult> results;  ///< Among them, kSlurmPolicy and the baseline.
   const sim::Verdict& verdict;
-  /// On the same policy, with Scenario::route_all the other way. Only if some job named a partition.
+  /// On the same policy, with Scenario::route_all the other way. Only if some job named a
+  /// partition.
   std::optional<sim::Verdict> other_view;
-  std::string_view scheduler = "easy";         ///< Its name on the command line.
-  sim::JobIndex warm_up = 0;                   ///< How many of the first jobs are not counted.
+  std::string_view scheduler = "easy";  ///< Its name on the command line.
+  sim::JobIndex warm_up = 0;            ///< How many of the first jobs are not counted.
 };
 
 struct PolicyRow {

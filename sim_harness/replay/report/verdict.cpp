@@ -105,7 +105,8 @@ std::string views_table(const Study& study) {
   std::vector<std::vector<std::string>> rows{{"Jobs that named a partition", "Jobs touched"}};
   if (!study.far_off()) rows[0].insert(rows[0].end(), {"Average slowdown", "Average wait"});
   for (const bool route_all : {false, true}) {
-    const sim::Verdict& view = study.verdict.route_all == route_all ? study.verdict : *study.other_view;
+    const sim::Verdict& view =
+        study.verdict.route_all == route_all ? study.verdict : *study.other_view;
     rows.push_back({route_all ? "are routed too\nas with --route-all, if users stopped naming one"
                               : "keep it\nas the plugin would run today",
                     sim::format_share(view.reach.share(view.reach.touched()))});
@@ -129,9 +130,9 @@ std::string tile(const Study& study, const KeyFigure& figure) {
   html += charts::element("b", sim::format_change(change.value));
   html +=
       charts::escape(fmt::format("from {} to {}", value(study.baseline()), value(study.subject())));
-  const char* certainty = change.surely_lower()  ? "better"
+  const char* certainty = change.surely_lower()    ? "better"
                           : change.surely_higher() ? "worse"
-                                                 : "within noise";
+                                                   : "within noise";
   html += charts::element("small", change.bounded() ? fmt::format("{} ({})", certainty,
                                                                   sim::format_change_range(change))
                                                     : "too few jobs for a range");
@@ -157,10 +158,10 @@ std::string reservations(const Study& study) {
   if (&slurm != &subject && &slurm != &study.baseline()) {
     const sim::Interval change =
         subject.all_jobs[Metric::slowdown].ratio_to(slurm.all_jobs[Metric::slowdown]);
-    text +=
-        fmt::format("Against {}, which needs no Shunt, the change in slowdown is {}{}. ",
-                    slurm.label, sim::format_change(change.value),
-                    change.surely_lower() || change.surely_higher() ? "" : ", which is within noise");
+    text += fmt::format(
+        "Against {}, which needs no Shunt, the change in slowdown is {}{}. ", slurm.label,
+        sim::format_change(change.value),
+        change.surely_lower() || change.surely_higher() ? "" : ", which is within noise");
   }
   if (study.scenario.load >= 1) {
     text += "More work arrives than the cluster can do, so the queue grows under any policy. ";
@@ -213,11 +214,13 @@ std::string verdict_section(const Study& study) {
     for (const KeyFigure& figure : kKeyFigures) html += tile(study, figure);
     html += "</div>";
     const bool checked = verdict.fidelity == sim::Fidelity::near;
-    const std::string caveats = reservations(study) + (checked ? "" : sim::describe_fidelity(verdict));
+    const std::string caveats =
+        reservations(study) + (checked ? "" : sim::describe_fidelity(verdict));
     if (!caveats.empty()) html += charts::element("p", caveats);
   }
   if (study.compares()) {
-    html += charts::element("p", sim::describe_reach(verdict) + ' ' + sim::describe_updates(verdict.reach));
+    html += charts::element(
+        "p", sim::describe_reach(verdict) + ' ' + sim::describe_updates(verdict.reach));
   }
   const std::string basis =
       fmt::format("A replay of {} jobs over {}, on {} partition{} at {:.0f}% load.",
@@ -252,7 +255,9 @@ std::string policies_section(const Study& study) {
   const std::string html = "<h2>Policies side by side</h2>\n";
   if (study.far_off()) {
     return html +
-           charts::element("p", "All figures from here on are the replay's, and say little about the real cluster.") +
+           charts::element("p",
+                           "All figures from here on are the replay's, and say little about the "
+                           "real cluster.") +
            charts::table(rows);
   }
   return html + charts::table(rows) + (study.compares() ? changes_table(study) : "");

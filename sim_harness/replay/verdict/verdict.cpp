@@ -63,8 +63,7 @@ Verdict pass_verdict(const Scenario& scenario, const Config& config, std::string
   if (baseline == nullptr) return verdict;
   verdict.baseline = baseline->effect.policy;
   verdict.waits = baseline->waits;
-  if (subject.policy != verdict.baseline &&
-      subject.policy != kRecordedPolicy) {
+  if (subject.policy != verdict.baseline && subject.policy != kRecordedPolicy) {
     verdict.change = change_between(scenario.trace, baseline->effect, subject);
   }
   if (verdict.fidelity == Fidelity::rescaled || verdict.waits.jobs == 0) return verdict;

@@ -58,10 +58,11 @@ std::string losers_text(const Verdict& verdict) {
   std::vector<GroupChange> users = losing_users(*verdict.change);
   const std::vector<GroupChange> sizes = losers_among(verdict.change->sizes);
   if (users.empty() && sizes.empty()) return "No user and no size of job waits over 5% longer.\n";
-  const std::string text = fmt::format(
-      "{} of {} users and {} of {} sizes of job wait over 5% longer:\n\n", users.size(),
-      verdict.change->users.size(), sizes.size(), verdict.change->sizes.size());
-  std::stable_partition(users.begin(), users.end(), [](auto& user) { return user.jobs >= kFewestJobsToRank; });
+  const std::string text =
+      fmt::format("{} of {} users and {} of {} sizes of job wait over 5% longer:\n\n", users.size(),
+                  verdict.change->users.size(), sizes.size(), verdict.change->sizes.size());
+  std::stable_partition(users.begin(), users.end(),
+                        [](auto& user) { return user.jobs >= kFewestJobsToRank; });
   users.resize(std::min(users.size(), kLosersListed));
   TextTable table({"who loses", "jobs", "mean wait before", "after"});
   const auto add = [&](const std::string& label, const GroupChange& group) {
@@ -94,26 +95,30 @@ std::string format_share(double share) {
 std::string describe_reach(const Verdict& verdict) {
   if (verdict.policy == kRecordedPolicy) return {};
   const Reach& reach = verdict.reach;
-  std::string text = fmt::format("{}Shunt would touch {} of the jobs ({} of {})",
-                                 verdict.route_all ? "If no job named its partition, " : "",
-                                 format_share(reach.share(reach.touched())), reach.touched(), reach.jobs);
+  std::string text =
+      fmt::format("{}Shunt would touch {} of the jobs ({} of {})",
+                  verdict.route_all ? "If no job named its partition, " : "",
+                  format_share(reach.share(reach.touched())), reach.touched(), reach.jobs);
   std::string_view separator = "; ";
   for (const auto& [outcome, count] : reach.outcomes) {
     if (outcome == Outcome::routed || outcome == Outcome::shadowed) continue;
     text += fmt::format("{}{} {}", std::exchange(separator, ", "), count, why_left_alone(outcome));
   }
   if (reach.overflowed == 0) return text + '.';
-  return text + fmt::format(". {} would overflow from the partition that they named.", reach.overflowed);
+  return text +
+         fmt::format(". {} would overflow from the partition that they named.", reach.overflowed);
 }
 
 std::string describe_updates(const Reach& reach) {
   if (reach.updates == 0) return {};
-  return fmt::format("It would make {:.2g} updates a job: {:.2g} revise partitions, and {:.2g} are nudges.",
-                     reach.updates, reach.moves, reach.nudges);
+  return fmt::format(
+      "It would make {:.2g} updates a job: {:.2g} revise partitions, and {:.2g} are nudges.",
+      reach.updates, reach.moves, reach.nudges);
 }
 
 std::string describe_fidelity(const Verdict& verdict) {
-  if (verdict.fidelity == Fidelity::no_waits) return "The log has no real waits to check the replay by.";
+  if (verdict.fidelity == Fidelity::no_waits)
+    return "The log has no real waits to check the replay by.";
   if (verdict.fidelity == Fidelity::rescaled) {
     return "--load changes the arrivals, so the replay is not checked against real waits.";
   }
@@ -136,11 +141,11 @@ std::string describe_finding(const Verdict& verdict) {
                      : finding == Finding::loss ? "a loss"
                      : slowdown.bounded()       ? "no clear difference"
                                                 : "too few jobs to tell";
-  return fmt::format("{} against {}: {}. Bounded slowdown {}, mean wait {}{}.", verdict.policy,
-                     verdict.baseline == kRecordedPolicy ? "the site as it runs today" : verdict.baseline,
-                     word, format_change_with_range(slowdown),
-                     format_change_with_range(verdict.change->wait),
-                     slowdown.bounded() ? ", with 95% intervals" : "");
+  return fmt::format(
+      "{} against {}: {}. Bounded slowdown {}, mean wait {}{}.", verdict.policy,
+      verdict.baseline == kRecordedPolicy ? "the site as it runs today" : verdict.baseline, word,
+      format_change_with_range(slowdown), format_change_with_range(verdict.change->wait),
+      slowdown.bounded() ? ", with 95% intervals" : "");
 }
 
 std::string verdict_text(const Verdict& verdict) {

@@ -184,7 +184,6 @@ bool Router::Core::needs_polls() const {
 }
 
 void Router::Core::observe(const Poll& poll) {
-  polled_at_ = poll.time;
   for (const JobReport& report : poll.jobs) take_report(report, poll.time);
   if (poll.complete) {
     if (ledger_.drop_unreported()) reviser_.note_news();

@@ -38,27 +38,6 @@ class Router::Core {
   std::string save() const;
   void restore(std::string_view saved);
 
-  // SHIMS
-  Decision preview(const JobRequest& job) const { return explain(job, polled_at_).decision; }
-  std::vector<PartitionLoad> loads() const { return status(polled_at_).loads; }
-  void learn_submission(const JobRequest& job, Seconds submit) {
-    learner_.add_submitted(job, sizer_.measure(job), submit);
-  }
-  void replan_if_due(Seconds now) {
-    if (info_->uses_workload && learner_.has_news(now)) replan(now, plan_);
-  }
-  void assume_loads(std::span<const PartitionLoad> loads, Seconds time) {
-    observe({.time = time, .loads = loads});
-  }
-  void set_load_known(bool known) {
-    const std::scoped_lock lock(mutex_);
-    trusted_until_ = known ? kUnlimited : -kUnlimited;
-  }
-  const Eligibility& eligibility() const { return layout_->eligibility(); }
-  const Learner& learner() const { return learner_; }
-  SizeMeasure size_measure() const { return sizer_.size_measure(); }
-  const Capacities& capacities() const { return layout_->capacities(); }
-
  private:
   /// What can be worked out about a submission without the lock.
   struct Intake {
@@ -74,6 +53,7 @@ class Router::Core {
                   Dealer& dealer) const;
   static void settle(const JobRequest& job, const Intake& intake, bool keep_home,
                      Decision& decision);
+  const Capacities& capacities() const { return layout_->capacities(); }
   bool loads_current(Seconds now) const { return now < trusted_until_.value_or(kUnlimited); }
   Mode mode_in_force(Seconds now) const;
   bool raises_nudges() const { return nudge_settings_.enabled && settings_.mode == Mode::enforce; }
@@ -110,7 +90,6 @@ class Router::Core {
   Dealer revising_dealer_;
   std::vector<PartitionLoad> polled_loads_;
   std::vector<PartitionLoad> scratch_loads_;
-  Seconds polled_at_{};
   Seconds planned_at_{};
 };
 

@@ -60,7 +60,7 @@ struct JobReport {
   JobRequest request;
   PartitionSet partitions;  ///< Where it may start while it waits; afterwards, where it did.
   Seconds submit{};
-  Seconds start{};
+  Seconds start{};  ///< While it waits, when the scheduler plans to start it, if it says.
   Seconds end{};
 
   Pending pending = Pending::turn;

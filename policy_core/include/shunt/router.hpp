@@ -66,10 +66,9 @@ class Router {
   /// On an error nothing changes.
   std::optional<Error> restore(std::string_view saved);
 
-  class Core;
-  Core& core() const { return *core_; }
-
  private:
+  class Core;
+
   explicit Router(std::unique_ptr<Core> core);
 
   std::unique_ptr<Core> core_;

@@ -61,7 +61,8 @@ Seconds NudgeScale::time_to_max(Seconds usual_wait) const {
 std::int32_t NudgeScale::grown(std::int32_t start, double part) const {
   // The cube leaves the order by size alone during an ordinary wait.
   const double growth = std::pow(std::clamp(part, 0.0, 1.0), 3);
-  return start + static_cast<std::int32_t>(std::lround((max_ - start) * growth));
+  // Rounded down, so that no step is reached before part_to_reach() says.
+  return start + static_cast<std::int32_t>((max_ - start) * growth);
 }
 
 std::int32_t NudgeScale::next_step(std::int32_t present) const {

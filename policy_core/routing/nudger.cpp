@@ -8,6 +8,9 @@ namespace {
 
 /// The usual wait is a running mean over about this many starts.
 constexpr double kStartsRemembered = 1000;
+/// The pace of growth follows it in steps, for all jobs at once. Otherwise a job's next update
+/// would depend on how often its host reports it.
+constexpr double kDriftOfPace = 0.2;
 /// An update that the host did not apply is repeated after a pause, which doubles each time.
 constexpr Seconds kFirstNudgePause = std::chrono::minutes{1};
 constexpr std::uint8_t kMostNudgePauseDoublings = 10;
@@ -27,7 +30,7 @@ void Nudger::take(const JobReport& report, bool allowed, const JobSizer& sizer, 
     // A job that started between two polls was never seen waiting.
     if (report.phase == JobPhase::running && (waited || report.newly_submitted)) {
       const Seconds since = waited ? known->second.since : report.submit;
-      usual_wait_ += (std::max(Seconds{0}, report.start - since) - usual_wait_) / kStartsRemembered;
+      note_wait(std::max(Seconds{0}, report.start - since), now);
     }
     if (!waited) return;
     set_due(report.id, known->second, kUnlimited);
@@ -59,6 +62,14 @@ void Nudger::take(const JobReport& report, bool allowed, const JobSizer& sizer, 
   job.resized |= resized;
   job.reported = true;
   set_due(report.id, job, next_update(job, now));
+}
+
+void Nudger::note_wait(Seconds wait, Seconds now) {
+  usual_wait_ += (wait - usual_wait_) / kStartsRemembered;
+  const double drift = scale_.time_to_max(usual_wait_) / scale_.time_to_max(planned_wait_);
+  if (std::abs(drift - 1) < kDriftOfPace) return;
+  planned_wait_ = usual_wait_;
+  for (auto& [id, job] : jobs_) set_due(id, job, next_update(job, now));
 }
 
 void Nudger::drop_unreported() {
@@ -99,8 +110,8 @@ void Nudger::revise(Seconds now, std::size_t most, std::vector<Revision>& revisi
 
 std::optional<std::int32_t> Nudger::update_for(const Job& job, Seconds now) const {
   if (scale_.max() == 0) return std::nullopt;
-  const std::int32_t earned =
-      scale_.grown(scale_.for_work(job.work), (now - job.since) / scale_.time_to_max(usual_wait_));
+  const std::int32_t earned = scale_.grown(scale_.for_work(job.work),
+                                           (now - job.since) / scale_.time_to_max(planned_wait_));
   const bool too_low = job.nudge < scale_.max() && earned >= scale_.next_step(job.nudge);
   const bool too_high =
       job.nudge > scale_.max() || (job.resized && job.nudge > scale_.next_step(earned));
@@ -111,7 +122,7 @@ Seconds Nudger::next_update(const Job& job, Seconds now) const {
   if (update_for(job, now)) return std::max(job.not_before, std::min(job.due, now));
   if (job.nudge >= scale_.max() || job.since == kUnlimited) return kUnlimited;
   const double part = scale_.part_to_reach(scale_.for_work(job.work), scale_.next_step(job.nudge));
-  return std::max(job.not_before, job.since + part * scale_.time_to_max(usual_wait_));
+  return std::max(job.not_before, job.since + part * scale_.time_to_max(planned_wait_));
 }
 
 void Nudger::set_due(std::uint64_t id, Job& job, Seconds due) {

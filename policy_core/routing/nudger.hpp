@@ -49,12 +49,14 @@ class Nudger {
   /// The nudge to send now, if any.
   std::optional<std::int32_t> update_for(const Job& job, Seconds now) const;
   Seconds next_update(const Job& job, Seconds now) const;
+  void note_wait(Seconds wait, Seconds now);
   void set_due(std::uint64_t id, Job& job, Seconds due);
 
   NudgeScale scale_;
   std::unordered_map<std::uint64_t, Job> jobs_;
   std::set<std::pair<Seconds, std::uint64_t>> agenda_;
   Seconds usual_wait_{};
+  Seconds planned_wait_{};  ///< The usual wait by which the agenda was made.
 };
 
 }  // namespace shunt

@@ -84,6 +84,24 @@ bool QueueReview::widen_oldest(
   return false;
 }
 
+void QueueReview::fill_gaps(std::span<const Seconds> planned) {
+  const Layout& layout = context_.layout;
+  for (auto& [key, lot] : jobs_.lots()) {
+    const auto home = layout.routed_home(lot.request());
+    if (!home || !lot.position().listed.contains(*home) ||
+        lot.position().pending != Pending::turn) {
+      continue;
+    }
+    while (may_be_revised(lot) && loads()[*home].idle_cpus >= lot.request().cpus) {
+      const auto revision = fitted_to_gap(lot, layout, planned[*home] - context_.now);
+      if (!revision || context_.room_for(lot.request(), {*home}).empty()) break;
+      if (!issue(lot, *revision, "fits a gap at home without its stretch")) return;
+      add_running(context_.loads, capacities(), *home, 1, std::max(lot.request().cpus, 1U),
+                  lot.size().expected_run);
+    }
+  }
+}
+
 Lot* QueueReview::oldest_movable(PartitionIndex from, PartitionIndex to, double max_cpus) {
   Lot* oldest = nullptr;
   for (auto& [key, lot] : jobs_.lots()) {

@@ -52,6 +52,10 @@ class QueueReview final : public Review {
             std::string_view reason) override;
   void look_again() override { unfinished_ = true; }
 
+  /// Takes back the stretch of each job that could otherwise be backfilled at home now. `planned`
+  /// has the next start that the scheduler plans in each partition.
+  void fill_gaps(std::span<const Seconds> planned);
+
   /// Whether the policy asked to look again, or the budget ran out.
   bool unfinished() const { return unfinished_; }
 

@@ -212,6 +212,16 @@ std::optional<Revision> moved(const Lot& lot, const Layout& layout, PartitionInd
   return revision_to(lot, layout, listing, {});
 }
 
+std::optional<Revision> fitted_to_gap(const Lot& lot, const Layout& layout, Seconds gap) {
+  const Position& position = lot.position();
+  const PartitionSet slower = slower_listed(lot, layout);
+  if (slower.empty() || !(position.given_limit > gap - kGrain)) return std::nullopt;
+  const PartitionSet kept = (position.listed - slower) & lot.options(layout).eligible;
+  const auto revision = revision_to(lot, layout, relist(lot, layout, kept, {}, true), {});
+  const bool fits = revision && revision->time_limit && *revision->time_limit <= gap - kGrain;
+  return fits ? revision : std::nullopt;
+}
+
 std::optional<Rescue> rescued(const Lot& lot, const Layout& layout, bool keeps_home,
                               const Chooser& choose) {
   const Position& position = lot.position();

@@ -15,6 +15,9 @@ std::optional<Revision> widened(const Lot& lot, const Layout& layout, PartitionI
 /// To `to` alone, or beside the partition that the job named.
 std::optional<Revision> moved(const Lot& lot, const Layout& layout, PartitionIndex to);
 
+/// Without its slower partitions, if only their stretch keeps it from ending at home within `gap`.
+std::optional<Revision> fitted_to_gap(const Lot& lot, const Layout& layout, Seconds gap);
+
 struct Rescue {
   Revision revision;
   PartitionSet avoid;  ///< See Position::avoided.

@@ -31,6 +31,9 @@ Reviser::Reviser(const Config& config, const Policy& policy, const PolicyInfo& i
 void Reviser::take(const JobReport& report, const JobSize& size, std::optional<Outcome> exemption,
                    const Layout& layout, Seconds now) {
   if (!enabled_) return;
+  if (report.phase == JobPhase::waiting && report.pending == Pending::turn && report.start > now) {
+    note_planned_start(report, layout.capacities());
+  }
   // These two can come after the job was routed.
   const bool exempt = exemption == Outcome::reservation || exemption == Outcome::opted_out;
   const bool ours = report.revisable && (exempt || !exemption);
@@ -49,7 +52,18 @@ void Reviser::take(const JobReport& report, const JobSize& size, std::optional<O
   }
 }
 
+void Reviser::note_planned_start(const JobReport& report, const Capacities& capacities) {
+  planned_so_far_.resize(capacities.size(), kUnlimited);
+  for (const PartitionIndex listed : report.partitions) {
+    for (const PartitionIndex p : capacities.overlapping(listed)) {
+      planned_so_far_[p] = std::min(planned_so_far_[p], report.start);
+    }
+  }
+}
+
 void Reviser::drop_unreported() {
+  news_ |= planned_ != planned_so_far_;
+  planned_ = std::exchange(planned_so_far_, {});
   news_ |= waiting_.drop_unreported();
   for (auto slot = shortenings_.begin(); slot != shortenings_.end();) {
     if (std::exchange(slot->second.reported, false)) {
@@ -85,6 +99,7 @@ std::vector<Revision> Reviser::revise(const RevisionContext& context, Mode mode,
     const std::size_t before = revisions.size();
     QueueReview review(waiting_, context, budget_.for_others(context.now), revisions);
     policy_.revise(review);
+    if (!planned_.empty()) review.fill_gaps(planned_);
     budget_.spend(revisions.size() - before, context.now);
     news_ = review.unfinished();
   }

@@ -32,6 +32,8 @@ class Reviser {
   void rescue(const RevisionContext& context, bool by_policy, std::vector<Revision>& revisions);
   void shorten(const RevisionContext& context, std::vector<Revision>& revisions);
 
+  void note_planned_start(const JobReport& report, const Capacities& capacities);
+
   struct Shortening {
     Revision revision;
     Seconds too_late{};
@@ -45,6 +47,9 @@ class Reviser {
   WaitingJobs waiting_;
   std::map<std::uint64_t, Shortening> shortenings_;  ///< Each is sent once.
   std::set<std::uint64_t> unsent_;
+  /// By partition, the next start that the scheduler plans on its nodes; empty if it plans none.
+  std::vector<Seconds> planned_;  ///< As of the last complete poll.
+  std::vector<Seconds> planned_so_far_;
   bool news_ = false;
 };
 

@@ -56,6 +56,24 @@ struct Host {
   std::map<std::uint64_t, JobReport> jobs;
 };
 
+TEST(Revise, TakesBackAStretchThatAloneKeepsAJobOutOfAGapAtHome) {
+  for (const auto& [gap, idle, revised] :
+       {std::tuple(90min, 2U, true), std::tuple(50min, 2U, false), std::tuple(150min, 2U, false),
+        std::tuple(90min, 0U, false)}) {
+    Host host("");
+    host.fill(kBig);
+    host.fill(kOld);
+    host.add({kStd}, {8 - idle, 100h}, JobPhase::running);
+    host.add({kStd}, {.cpus = 8, .time_limit = 1h, .asked = {kStd}}).start = host.now + gap;
+    JobReport& job = host.add({kStd, kBig, kOld});
+    job.given_limit = 2h;
+    host.poll();
+    EXPECT_EQ(job.given_limit, revised ? 1h : 2h) << gap.count();
+    EXPECT_EQ(job.partitions.contains(kOld), !revised);
+    EXPECT_TRUE(job.partitions.contains(kStd) && job.partitions.contains(kBig));
+  }
+}
+
 TEST(Submission, SaysWhyAJobIsLeftAlone) {
   Host host("exempt_users: [ops]", ", overflow: [old]");
   const auto outcome = [&](const JobRequest& job) {

@@ -38,7 +38,14 @@ Listing Layout::list(const JobRequest& job, const Options& options, const Partit
                      bool keep_home) const {
   Listing listing{.with_default = keep_home && options.default_can_run};
   const auto home = options.home ? options.home : options.resting_home;
-  if (home && !job.asked.empty()) listing.partitions.push_back(*home);
+  if (home && !job.asked.empty()) {
+    // A user names a partition, and leaves the choice among its tiers open.
+    const auto* tier = std::ranges::find(
+        chosen, cluster().partitions[*home].name, [&](auto p) -> auto& {
+          return cluster().partitions[p].name;
+        });
+    listing.partitions.push_back(tier != chosen.end() ? *tier : *home);
+  }
   for (const PartitionIndex p : chosen) listing.partitions.push_back(p);
   if (home && keep_home) listing.partitions.push_back(*home);
   listing.time_limit = eligibility_.settle_limit(job, listing.partitions, listing.with_default);

@@ -44,6 +44,11 @@ bool lists_missing_nodes(const slurm_job_info_t& record, const Cluster& cluster)
 
 }  // namespace
 
+bool missed_nodes_before(const slurm_job_info_t& record, Seconds time) {
+  return record.state_reason == WAIT_NODE_NOT_AVAIL && record.priority != 0 &&
+         Seconds{static_cast<double>(record.last_sched_eval)} < time;
+}
+
 Pending pending_of(const slurm_job_info_t& record, const Cluster& cluster, Seconds now) {
   // Slurm holds such a job itself, and lets it go at any update.
   if (record.state_reason == FAIL_BAD_CONSTRAINTS) return Pending::stuck;

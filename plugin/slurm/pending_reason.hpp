@@ -11,4 +11,7 @@ namespace shunt::plugin {
 /// to pass by itself means that the job is stuck.
 Pending pending_of(const slurm_job_info_t& record, const Cluster& cluster, Seconds now);
 
+/// Whether Slurm says that the job's nodes are unavailable, and last looked before `time`.
+bool missed_nodes_before(const slurm_job_info_t& record, Seconds time);
+
 }  // namespace shunt::plugin

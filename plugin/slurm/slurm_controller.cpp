@@ -12,6 +12,7 @@
 
 #include "plugin/callbacks/placement.hpp"
 #include "plugin/slurm/cluster_reader.hpp"
+#include "plugin/slurm/pending_reason.hpp"
 #include "plugin/slurm/queued_job.hpp"
 #include "plugin/slurm/replies.hpp"
 #include "plugin/slurm/slurm_call.hpp"
@@ -89,6 +90,7 @@ class SlurmController : public Controller {
   ClusterReading read_cluster(const Cluster& configured) override {
     ClusterReading reading{cluster_reader_.read(configured)};
     cluster_ = reading.view.cluster;
+    nodes_in_since_ = reading.view.awaits_nodes ? kUnlimited : std::min(nodes_in_since_, now());
     for (const NodeGroup& group : cluster_.groups) reading.nodes += group.hosts.size();
     return reading;
   }
@@ -100,6 +102,8 @@ class SlurmController : public Controller {
     jobs.reserve(reply->record_count);
     for (const slurm_job_info_t& record : std::span(reply->job_array, reply->record_count)) {
       jobs.push_back(to_queued_job(record, cluster_, cluster_reader_.directory(), time));
+      // Or every restart would send all routed jobs home.
+      if (missed_nodes_before(record, nodes_in_since_)) jobs.back().pending = Pending::turn;
     }
     return jobs;
   }
@@ -134,6 +138,7 @@ class SlurmController : public Controller {
  private:
   ClusterReader cluster_reader_;
   Cluster cluster_;
+  Seconds nodes_in_since_ = kUnlimited;
   int rank_ = find_rank();
 };
 

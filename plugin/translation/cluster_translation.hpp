@@ -18,6 +18,7 @@ struct ClusterView {
   std::vector<std::string> missing;      ///< Configured, but unknown to Slurm. They are not up.
   std::shared_ptr<const Directory> directory;  ///< Null without polls.
   std::vector<FreeNode> free_nodes;
+  bool awaits_nodes = false;  ///< Some have not reported to a new controller yet, but will.
 };
 
 /// Completes the configured partitions with what Slurm says of them. Leaves the directory null.

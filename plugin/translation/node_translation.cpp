@@ -162,6 +162,7 @@ void group_nodes(const SlurmState& state, std::span<const PartitionNodes> partit
       partitions[p].partition->terms.cloud |= hidden || has_state(node, NODE_STATE_CLOUD);
     }
     if (hidden) continue;
+    view.awaits_nodes |= roll_call && base_state(node) == NODE_STATE_UNKNOWN;
     const auto [entry, is_new] = positions.try_emplace(
         kind_of(node, std::move(memberships[n]), bookings[n], roll_call), positions.size());
     const auto& [kind, position] = *entry;

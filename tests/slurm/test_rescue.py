@@ -45,7 +45,8 @@ def test_a_rescued_job_gets_back_its_own_limit_and_time_min(slurm):
 
 
 @pytest.mark.parametrize("trait, options", [
-    ("", "-n16"), ("OverSubscribe=EXCLUSIVE", "-n1"), ("MaxMemPerCPU=1000", "-n4 --mem-per-cpu=4000")])
+    ("", "-n16"), ("OverSubscribe=EXCLUSIVE", "-n1"),
+    ("MaxMemPerCPU=1000", "-n4 --mem-per-cpu=4000")])
 def test_slurms_estimates_for_one_partition_are_not_taken_for_the_request(slurm, trait, options):
     # Two nodes, a whole node and 16 CPUs, as a poll shows them, would each rule out `one`.
     most = 16 if options == "-n16" else 4
@@ -107,6 +108,17 @@ def test_300_jobs_from_before_a_restart_leave_a_drained_partition_within_three_p
     drain(cluster, "b[1-2]")
     assert cluster.wait_for_poll(3)["moved"] == 300
     assert cluster.run("squeue", "-htPD", "-o%P").stdout.split() == ["std"] * 300
+
+
+def test_a_restart_sends_no_waiting_job_home(slurm):
+    cluster = slurm(AWAY + SAME_SPEED, **SITE)
+    cluster.fill("big", 8, "-N1")
+    job = cluster.submit("-t10", "-N2", "-n2", "-c4")
+    assert cluster.partitions(job) == ["big"]
+    cluster.stop_controller()
+    cluster.start_controller()
+    cluster.wait_for(lambda: "unk" not in cluster.run("sinfo", "-ho%t").stdout, "the nodes")
+    assert (cluster.wait_for_poll(4)["moved"], cluster.partitions(job)) == (0, ["big"])
 
 
 def test_two_drains_within_a_second_refuse_no_job(slurm):

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
+#include <set>
 #include <utility>
 
 #include "policy_core/eligibility/host_list.hpp"
@@ -199,7 +201,7 @@ Seconds duration_at(const SettingReader& entry, std::string_view key, Seconds le
 
 std::string name_at(const SettingReader& entry, std::string_view key) {
   const std::vector<std::string> words = lower_words_at(entry, key);
-  if (words.size() == 1 && words[0].find_first_of(" 	;()") == std::string::npos) return words[0];
+  if (words.size() == 1 && words[0].find_first_of(" \t;()") == std::string::npos) return words[0];
   if (const auto value = entry.find(key)) value->fail("expected the name of one QOS");
   return "";
 }
@@ -313,10 +315,9 @@ class ClusterReader {
   void read_shared_group(const SettingReader& entry) {
     allow_hardware_and(entry, std::span(kOwnKeys).first(1));
     const SettingReader name = entry.require("name");
-    if (std::ranges::count(group_names_, name.text()) > 0) {
+    if (!shared_groups_.emplace(name.text(), groups_.size()).second) {
       name.fail(in_quotes(name.text()) + " is listed twice");
     }
-    group_names_.emplace_back(name.text());
     add_group(entry, name.text());
   }
 
@@ -410,25 +411,25 @@ class ClusterReader {
       if (const auto value = entry.find(key)) value->fail("belongs in the node group, not here");
     }
     const SettingReader list = entry.require("node_groups");
-    if (group_names_.empty()) list.fail("the file has no top-level 'node_groups'");
+    if (shared_groups_.empty()) list.fail("the file has no top-level 'node_groups'");
     std::vector<std::size_t> positions;
+    std::set<std::size_t> seen;
     for (const std::string& name : words_at(entry, "node_groups")) {
-      const auto match = std::ranges::find(group_names_, name);
-      if (match == group_names_.end()) {
-        list.fail("unknown group " + in_quotes(name) + "; " + spelling_hint(name, group_names_));
+      const auto match = shared_groups_.find(name);
+      if (match == shared_groups_.end()) {
+        std::vector<std::string_view> names;
+        for (const auto& group : shared_groups_) names.push_back(group.first);
+        list.fail("unknown group " + in_quotes(name) + "; " + spelling_hint(name, names));
       }
-      const auto position = static_cast<std::size_t>(match - group_names_.begin());
-      if (std::ranges::count(positions, position) > 0) {
-        list.fail(in_quotes(name) + " is listed twice");
-      }
-      positions.push_back(position);
+      if (!seen.insert(match->second).second) list.fail(in_quotes(name) + " is listed twice");
+      positions.push_back(match->second);
     }
     if (positions.empty()) list.fail("names no group");
     return positions;
   }
 
   std::vector<NodeGroup> groups_;
-  std::vector<std::string_view> group_names_;  ///< Of the shared groups, which come first.
+  std::map<std::string_view, std::size_t> shared_groups_;  ///< Positions, by name.
   std::vector<std::string_view> partition_names_;
   std::uint64_t cpus_ = 0;
   std::size_t hosts_ = 0;

@@ -87,7 +87,9 @@ NodeSearch::NodeSearch(const Demand& demand, const Cluster& cluster, const Inven
 }
 
 std::uint64_t NodeSearch::excluded_in(std::size_t group) const {
-  return demand_.excluded.empty() ? 0 : std::ranges::equal_range(demand_.excluded, group).size();
+  const auto [first, last] =
+      std::equal_range(demand_.excluded.begin(), demand_.excluded.end(), group);
+  return last - first;
 }
 
 NodeOffer NodeSearch::offer_in(std::size_t position, const Stock& stock, const Scope& scope) {

@@ -3,13 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/admin/partition_keys.hpp"
+#include "sim_harness/slurm/flow_map.hpp"
 
 namespace shunt::site {
 namespace {
@@ -45,26 +45,6 @@ constexpr std::string_view kAboveNodeGroups = R"(
 # `cpus` is the whole group's, and the rest is one node's.
 node_groups:
 )";
-
-/// In quotes wherever YAML might take it for anything but this text.
-std::string yaml_text(std::string_view text) {
-  const auto is_letter = [](char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0; };
-  const auto is_plain = [&](char c) {
-    return is_letter(c) || (c >= '0' && c <= '9') || c == '_' || c == '-' || c == '.';
-  };
-  const std::string word = ' ' + lower_case(text) + ' ';
-  const bool keyword =
-      std::string_view(" null true false yes no on off y n ").find(word) != std::string_view::npos;
-  if (!text.empty() && is_letter(text[0]) && std::ranges::all_of(text, is_plain) && !keyword) {
-    return std::string(text);
-  }
-  std::string quoted = "\"";
-  for (const char letter : printable(text)) {
-    if (letter == '"' || letter == '\\') quoted += '\\';
-    quoted += letter;
-  }
-  return quoted + '"';
-}
 
 /// The keys of one list entry. What is zero, false or empty is left out.
 class YamlEntry {

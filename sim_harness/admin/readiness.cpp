@@ -37,14 +37,17 @@ std::vector<std::string_view> partitions_in(const SlurmRecords& records) {
 LocalSlurm look_at_slurm(const std::string& conf_file, Readiness& found) {
   LocalSlurm slurm{conf_file, read_slurm_conf(conf_file)};
   try {
+    Accounting accounting;
     if (controller_answers()) {
       SlurmRecords records({});
       for (const char* what : {"config", "partition", "node"}) {
         records.read(scontrol_show(what), "scontrol");
       }
+      // Without the tables, the checks say what they could not see.
+      if (has_accounting(records)) accounting.ask_cluster(Accounting::Wanted::limits);
       slurm.running = std::move(records);
     }
-    slurm.site = describe_site(slurm.running ? *slurm.running : slurm.written);
+    slurm.site = describe_site(slurm.running ? *slurm.running : slurm.written, accounting);
   } catch (const InputError& refusal) {
     found.notes.push_back(
         fmt::format("the partitions' terms were not compared: {}", refusal.what()));

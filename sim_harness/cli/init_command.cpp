@@ -10,6 +10,7 @@
 #include "sim_harness/admin/installation.hpp"
 #include "sim_harness/cli/command.hpp"
 #include "sim_harness/logs/bytes/byte_source.hpp"
+#include "sim_harness/slurm/scheduler_text.hpp"
 #include "sim_harness/slurm/scontrol.hpp"
 
 namespace shunt::cli {
@@ -43,14 +44,23 @@ std::string read_this_cluster(site::SlurmRecords& records) {
   return "the running cluster";
 }
 
+void warn(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) {
+    fmt::print(stderr, "shunt: warning: {}\n", printable(warning));
+  }
+}
+
 void run_init(const std::vector<std::string>& files) {
   site::SlurmRecords records(read_site_file);
+  site::Accounting accounting;
   std::string source = files.empty() ? read_this_cluster(records) : "";
+  if (files.empty() && site::has_accounting(records)) warn(accounting.ask_cluster());
   for (const std::string& file : files) {
-    records.read(read_site_file(file), sim::input_name(file));
-    source += (source.empty() ? "" : ", ") + sim::input_name(file);
+    const std::string name = sim::input_name(file);
+    records.read(accounting.read(read_site_file(file), name), name);
+    source += (source.empty() ? "" : ", ") + name;
   }
-  const site::Site site = site::describe_site(records);
+  const site::Site site = site::describe_site(records, accounting);
   if (site.partitions.empty()) {
     throw InputError(source, 0,
                      "no PartitionName line; expected slurm.conf, or the output of `scontrol show "
@@ -58,12 +68,14 @@ void run_init(const std::vector<std::string>& files) {
   }
   if (site.groups.empty()) throw InputError(source, 0, "no partition has any nodes");
   const std::vector<site::Advice> advice = site::advise(site);
-  const std::string text = site::config_text(site, advice, source);
+  const site::SchedulerText scheduler = site::scheduler_text(records, site, accounting);
+  const std::string text = site::config_text(site, advice, source) + scheduler.yaml;
   if (const auto config = parse_config(text, {}); !config) {
     throw InputError(source, 0, "Shunt cannot describe this cluster: " + config.error().cause);
   }
-  for (const std::string& warning : site.warnings) {
-    fmt::print(stderr, "shunt: warning: {}\n", printable(warning));
+  warn(site.warnings);
+  for (const std::string& line : scheduler.unseen) {
+    fmt::print(stderr, "shunt: note: {}\n", printable(line));
   }
   std::vector<std::string_view> routed;
   for (const site::Advice& each : advice) {
@@ -90,8 +102,8 @@ void define_init(Command& command) {
   const auto files = std::make_shared<std::vector<std::string>>();
   command
       .option("FILE", *files,
-              "slurm.conf, or the output of `scontrol show` for partition, node and config; - is "
-              "standard input. Default: ask the running cluster")
+              "slurm.conf, or saved output of `scontrol show`, `sacctmgr -P show` and `sshare -P`; "
+              "- is standard input. Default: ask the running cluster")
       .value_name("FILE");
   command.footer(
       "Examples:\n"

@@ -8,6 +8,7 @@
 #include "policy_core/support/encoding.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/slurm/record_values.hpp"
 #include "sim_harness/slurm/scontrol.hpp"
 
 namespace shunt::site {
@@ -59,6 +60,12 @@ std::vector<std::string> headings_in(std::string_view line, char separator) {
   return headings;
 }
 
+bool is_heading_with_other_delimiter(std::string_view line) {
+  return std::ranges::any_of(std::string_view(",;\t"), [&](char delimiter) {
+    return table_headed(headings_in(line, delimiter)) != nullptr;
+  });
+}
+
 SlurmRecord row_of(std::string_view line, const std::vector<std::string>& headings,
                    const std::string& file, std::size_t number) {
   SlurmRecord row{.file = file, .line = number};
@@ -84,6 +91,33 @@ SlurmRecord row_of(std::string_view line, const std::vector<std::string>& headin
 
 std::span<const AccountingCommand> accounting_commands() { return kAccountingCommands; }
 
+bool has_accounting(const SlurmRecords& records) {
+  return mentions(records.setting("accountingstoragetype"), "slurmdbd");
+}
+
+std::vector<const SlurmRecord*> rows_of(const Accounting::Table& table, std::string_view cluster) {
+  std::vector<const SlurmRecord*> rows;
+  if (!table) return rows;
+  for (const SlurmRecord& row : *table) {
+    const std::string_view own = row.text({"cluster"});
+    if (cluster.empty() || own.empty() || lower_case(own) == lower_case(cluster)) {
+      rows.push_back(&row);
+    }
+  }
+  return rows;
+}
+
+double amount_in(const SlurmRecord& row, std::initializer_list<std::string_view> columns,
+                 double usual) {
+  const std::string_view text = row.text(columns);
+  if (text.empty()) return usual;
+  const auto amount = parse_number(text);
+  if (!amount || *amount < 0) {
+    row.fail(fmt::format("{}: expected a number, found {}", *columns.begin(), in_quotes(text)));
+  }
+  return *amount;
+}
+
 std::string Accounting::read(std::string_view content, const std::string& file) {
   const std::string text = clean_text(content);
   std::string rest;
@@ -101,6 +135,9 @@ std::string Accounting::read(std::string_view content, const std::string& file) 
     }
     previous = line;
     if (line.find('|') == std::string_view::npos) {
+      if (is_heading_with_other_delimiter(line)) {
+        throw InputError(file, number, "expected | between the columns, as -P prints them");
+      }
       if (!trim(line).empty()) table = nullptr;
       rest += line;
     } else if (auto found = headings_in(line, '|'); const auto kind = table_headed(found)) {
@@ -118,9 +155,10 @@ std::string Accounting::read(std::string_view content, const std::string& file) 
   return rest;
 }
 
-std::vector<std::string> Accounting::ask_cluster() {
+std::vector<std::string> Accounting::ask_cluster(Wanted wanted) {
   std::vector<std::string> complaints;
   for (const AccountingCommand& command : kAccountingCommands) {
+    if (wanted == Wanted::limits && associations && qos) break;
     const std::vector<std::string_view> words = split(command.line, ' ');
     try {
       read(program_output({words.begin(), words.end()}), std::string(words[0]));

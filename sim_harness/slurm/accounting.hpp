@@ -10,6 +10,7 @@ namespace shunt::site {
 /// heading in lower case, and empty ones are left out. A table that was never seen is nothing.
 struct Accounting {
   using Table = std::optional<std::vector<SlurmRecord>>;
+  enum class Wanted : std::uint8_t { all, limits };
 
   Table associations;
   Table qos;
@@ -21,8 +22,20 @@ struct Accounting {
   /// lines blank, for SlurmRecords. Throws InputError.
   std::string read(std::string_view content, const std::string& file);
   /// Runs accounting_commands(). Returns the complaints of those that fail.
-  std::vector<std::string> ask_cluster();
+  std::vector<std::string> ask_cluster(Wanted wanted = Wanted::all);
 };
+
+/// Whether the site has an accounting database to ask.
+bool has_accounting(const SlurmRecords& records);
+
+/// A database may serve several clusters. With no name, the rows of all.
+std::vector<const SlurmRecord*> rows_of(const Accounting::Table& table, std::string_view cluster);
+
+inline constexpr double kUnset = -1;
+
+/// In the first of these columns that has a value. Throws InputError.
+double amount_in(const SlurmRecord& row, std::initializer_list<std::string_view> columns,
+                 double usual = kUnset);
 
 struct AccountingCommand {
   Accounting::Table Accounting::*table;

@@ -15,32 +15,6 @@
 namespace shunt::site {
 namespace {
 
-constexpr double kUnset = -1;
-
-/// A database may serve several clusters.
-std::vector<const SlurmRecord*> rows_of(const Accounting::Table& table, std::string_view cluster) {
-  std::vector<const SlurmRecord*> rows;
-  if (!table) return rows;
-  for (const SlurmRecord& row : *table) {
-    const std::string_view own = row.text({"cluster"});
-    if (cluster.empty() || own.empty() || lower_case(own) == lower_case(cluster)) {
-      rows.push_back(&row);
-    }
-  }
-  return rows;
-}
-
-double amount_in(const SlurmRecord& row, std::initializer_list<std::string_view> columns,
-                 double usual = kUnset) {
-  const std::string_view text = row.text(columns);
-  if (text.empty()) return usual;
-  const auto amount = parse_number(text);
-  if (!amount || *amount < 0) {
-    row.fail(fmt::format("{}: expected a number, found {}", *columns.begin(), in_quotes(text)));
-  }
-  return *amount;
-}
-
 class AccountingWriter {
  public:
   AccountingWriter(const Accounting& accounting, std::string_view cluster, bool with_limits)

@@ -9,17 +9,32 @@
 
 namespace shunt::site {
 
+std::string yaml_text(std::string_view text) {
+  const auto is_letter = [](char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0; };
+  const auto is_plain = [&](char c) {
+    return is_letter(c) || (c >= '0' && c <= '9') || c == '_' || c == '-' || c == '.';
+  };
+  const std::string word = ' ' + lower_case(text) + ' ';
+  const bool keyword =
+      std::string_view(" null true false yes no on off y n ").find(word) != std::string_view::npos;
+  if (!text.empty() && is_letter(text[0]) && std::ranges::all_of(text, is_plain) && !keyword) {
+    return std::string(text);
+  }
+  std::string quoted = "\"";
+  for (const char letter : printable(text)) {
+    if (letter == '"' || letter == '\\') quoted += '\\';
+    quoted += letter;
+  }
+  return quoted + '"';
+}
+
 FlowMap& FlowMap::raw(std::string_view key, std::string_view yaml) {
   if (!yaml.empty()) entries_ += fmt::format("{}{}: {}", entries_.empty() ? "" : ", ", key, yaml);
   return *this;
 }
 
 FlowMap& FlowMap::text(std::string_view key, std::string_view value) {
-  const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
-  if (std::ranges::all_of(value, is_plain) && lower_case(value) != "null") return raw(key, value);
-  std::string quoted = "'";
-  for (const char letter : printable(value)) quoted.append(letter == '\'' ? 2 : 1, letter);
-  return raw(key, quoted + '\'');
+  return value.empty() ? *this : raw(key, yaml_text(value));
 }
 
 FlowMap& FlowMap::number(std::string_view key, double value, double usual) {

@@ -6,6 +6,9 @@
 
 namespace shunt::site {
 
+/// In quotes wherever YAML might take it for anything but this text.
+std::string yaml_text(std::string_view text);
+
 /// A YAML mapping on one line.
 class FlowMap {
  public:

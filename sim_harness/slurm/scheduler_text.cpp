@@ -254,10 +254,6 @@ class SchedulerWriter {
 
 }  // namespace
 
-bool has_accounting(const SlurmRecords& records) {
-  return mentions(records.setting("accountingstoragetype"), "slurmdbd");
-}
-
 SchedulerText scheduler_text(const SlurmRecords& records, const Site& site,
                              const Accounting& accounting) {
   return SchedulerWriter(records, site, accounting).write();

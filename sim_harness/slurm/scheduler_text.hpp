@@ -11,9 +11,6 @@ struct SchedulerText {
   std::vector<std::string> unseen;
 };
 
-/// Whether the site has an accounting database to ask.
-bool has_accounting(const SlurmRecords& records);
-
 /// Throws InputError for a value that it cannot read.
 SchedulerText scheduler_text(const SlurmRecords& records, const Site& site,
                              const Accounting& accounting);

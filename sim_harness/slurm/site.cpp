@@ -12,6 +12,7 @@
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/record_values.hpp"
 #include "sim_harness/slurm/site_partition.hpp"
+#include "sim_harness/slurm/site_qos.hpp"
 
 namespace shunt::site {
 namespace {
@@ -281,6 +282,10 @@ const SitePartition* Site::default_partition() const {
   return found != partitions.end() ? &*found : nullptr;
 }
 
-Site describe_site(const SlurmRecords& records) { return SiteBuilder(records).build(); }
+Site describe_site(const SlurmRecords& records, const Accounting& accounting) {
+  Site site = SiteBuilder(records).build();
+  add_qos(accounting, records.setting("clustername"), site);
+  return site;
+}
 
 }  // namespace shunt::site

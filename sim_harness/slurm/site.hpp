@@ -1,7 +1,7 @@
 #pragma once
 
 #include "shunt/cluster.hpp"
-#include "sim_harness/slurm/slurm_records.hpp"
+#include "sim_harness/slurm/accounting.hpp"
 
 namespace shunt::site {
 
@@ -47,6 +47,6 @@ struct Site {
 };
 
 /// Throws InputError.
-Site describe_site(const SlurmRecords& records);
+Site describe_site(const SlurmRecords& records, const Accounting& accounting = {});
 
 }  // namespace shunt::site

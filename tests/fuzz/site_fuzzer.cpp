@@ -1,10 +1,12 @@
-// Any bytes as slurm.conf or the output of scontrol: they give a configuration, or an InputError.
+// Any bytes as slurm.conf or the output of scontrol, sacctmgr and sshare: they give a
+// configuration, or an InputError.
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 
 #include "policy_core/support/input_error.hpp"
 #include "sim_harness/admin/config_text.hpp"
+#include "sim_harness/slurm/scheduler_text.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -17,8 +19,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     return std::string(bytes.substr(end + 1));
   });
   try {
-    records.read(bytes.substr(0, end), "slurm.conf");
-    const Site site = describe_site(records, "slurm.conf");
+    Accounting accounting;
+    records.read(accounting.read(bytes.substr(0, end), "slurm.conf"), "slurm.conf");
+    const Site site = describe_site(records, accounting);
+    scheduler_text(records, site, accounting);
     const std::vector<Advice> advice = advise(site);
     if (std::ranges::none_of(advice, &Advice::routed)) std::abort();
     config_text(site, advice, "slurm.conf");

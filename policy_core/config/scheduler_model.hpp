@@ -3,14 +3,13 @@
 #include <array>
 #include <cstdint>
 #include <limits>
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "shunt/config.hpp"
 
-// docs/scheduler.md describes these as configuration keys. The defaults are Slurm's.
+// docs/replay.md describes these as configuration keys. The defaults are Slurm's.
 namespace shunt {
 
 /// What Slurm counts, limits and bills. Memory is in megabytes.
@@ -96,12 +95,6 @@ struct ScheduledClosure {
   bool announced = true;  ///< Whether jobs that would run into it are held back.
 };
 
-/// When no job started anywhere, on the log's clock.
-struct Outage {
-  double start;
-  double end;
-};
-
 struct SchedulerModel {
   PriorityFactors factors;
   std::uint32_t queue_depth = 100;
@@ -116,10 +109,6 @@ struct SchedulerModel {
   std::vector<ScheduledClosure> closures;
   bool infer_outages = true;
   bool infer_ceilings = true;
-
-  // From the log, not from the file.
-  std::vector<Outage> outages;
-  std::map<std::string, Tres> user_ceilings;
 };
 
 /// The file's, or else Slurm's defaults.

@@ -12,6 +12,7 @@
 #include "sim_harness/cli/log_options.hpp"
 #include "sim_harness/cli/option_checks.hpp"
 #include "sim_harness/disciplines/discipline_table.hpp"
+#include "sim_harness/replay/inference/inference.hpp"
 
 namespace shunt::cli {
 namespace {
@@ -99,6 +100,7 @@ LoadedScenario load_scenario(const ScenarioOptions& options) {
   if (scheduler.empty()) scheduler = sim::default_discipline(*config);
   if (scheduler == sim::kSlurmDiscipline) {
     scenario.tiers = tiers_in_file(*config, scenario.machine);
+    scenario.inferred = sim::infer_from_log(scenario, *config);
   }
   apply_tiers(options.tiers, config->cluster, scenario.tiers);
   scenario.route_all = options.route_all;

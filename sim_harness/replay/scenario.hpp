@@ -5,6 +5,7 @@
 #include "shunt/config.hpp"
 #include "shunt/job.hpp"
 #include "sim_harness/logs/trace.hpp"
+#include "sim_harness/replay/inferred.hpp"
 
 namespace shunt::sim {
 
@@ -39,8 +40,7 @@ struct Scenario {
   std::vector<std::uint16_t> tiers;
   std::vector<Naming> naming;        ///< For each of Trace::profiles.
   std::vector<PartitionSize> sizes;  ///< For each partition of `machine`.
-  /// What the scheduler's model takes from the log itself, one sentence each.
-  std::vector<std::string> inferences;
+  Inferred inferred;
   bool route_all = false;  ///< As if no job had named one of the configured partitions.
 
   /// The job as its user submitted it.

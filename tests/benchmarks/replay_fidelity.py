@@ -1,185 +1,111 @@
 #!/usr/bin/env python3
-"""Runs time-compressed workloads through a private Slurm, and replays the logs that it writes.
+"""Sets replays beside what really happened. Exits with 1 if a target is missed.
 
-Exits with 1 if replay misses Slurm's mean wait by more than 10%, or ranks the policies otherwise.
-docs/fidelity.md has the method.
+A recording is a folder from record_slurm.py, or a log NAME.psv(.gz) beside NAME.slurm.conf. It is
+replayed with the file that `shunt init` writes. A log in SWF is replayed with no file at all.
+docs/evidence.md has the method.
 """
 import argparse
+import csv
+import gzip
 import json
-import shutil
+import math
+import os
 import statistics
 import sys
-import time
-from contextlib import ExitStack
-from dataclasses import dataclass
+import tempfile
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
-from private_cluster import ROOT, Cluster, private_cluster, run, wait_for
+from private_cluster import ROOT, run
 
-POLICIES = ["all-partitions", "adaptive"]
-SCHEDULERS = ["easy", "conservative"]
-PARTITIONS = {"a": 16, "b": 8, "c": 8}
-CPUS = sum(PARTITIONS.values())
-LOAD = 0.8
-MOST_GAP = 0.10
-SHORTEST_RUN = 3
-#: Slurm counts limits in minutes, so they cannot shrink as much as run times do.
-LIMIT_COMPRESSION = 10
-#: Replays at loads this close to the log's show how much the mean wait moves by chance.
-NUDGES = [0.98, 0.99, 1.01, 1.02]
-SCHEDULING = ("SchedulerParameters=batch_sched_delay=0,sched_min_interval=0,sched_interval=1,"
-              "bf_interval=1,bf_resolution=1")
+MOST_GAP = 0.2
+LEAST_CORRELATION = 0.75
+MOST_FACTOR = 2
+SCHEDULERS = ["slurm", "easy"]
+
+Waits = dict[str, float]
 
 
-@dataclass
-class Job:
-    submit: float
-    seconds: float
-    cpus: int
-    limit_minutes: int
+def log_and_site(recording: Path) -> tuple[Path, list[Path]]:
+    if recording.is_dir():
+        return recording / "jobs.psv", [recording / "slurm.conf", *sorted(recording.glob("*.txt"))]
+    return recording, [recording.with_name(recording.name.split(".psv")[0] + ".slurm.conf")]
 
 
-def compressed_workload(shunt: Path, jobs: int, seed: int, span: float) -> list[Job]:
-    """A generated log whose submissions take `span` seconds, with run times to give LOAD."""
-    log = run(shunt, "generate", "--jobs", jobs, "--cpus", CPUS, "--seed", seed)
-    rows = [[float(word) for word in line.split()] for line in log.splitlines() if line[0] != ";"]
-    factor = 1.0
-    while True:
-        workload = [Job(row[1] * span / rows[-1][1],
-                        min(max(row[3] / factor, SHORTEST_RUN), span / 6), int(row[7]),
-                        round(row[8] / LIMIT_COMPRESSION / 60)) for row in rows]
-        if sum(job.seconds * job.cpus for job in workload) <= LOAD * CPUS * span:
-            return workload
-        if all(job.seconds == SHORTEST_RUN for job in workload):
-            sys.exit("too many jobs for so few minutes")
-        factor *= 1.01
+def real_waits(log: Path) -> Waits:
+    with gzip.open(log, "rt") if log.suffix == ".gz" else log.open() as lines:
+        return {row["JobID"]: (datetime.fromisoformat(row["Start"])
+                               - datetime.fromisoformat(row["Eligible"])).total_seconds()
+                for row in csv.DictReader(lines, delimiter="|")}
 
 
-def configuration(policy: str) -> str:
-    partitions = ", ".join(f"{{name: {name}, cpus: {cpus}}}" for name, cpus in PARTITIONS.items())
-    return f"version: 1\npolicy: {policy}\npoll_interval: 1s\npartitions: [{partitions}]\n"
+def replayed_waits(shunt: Path, log: Path, site: list[Path], scheduler: str) -> Waits:
+    """Where the real jobs listed every partition, so do these."""
+    routing = ["--policy", "all-partitions", "--route-all"] if log.name != "jobs.psv" else [
+        "--policy", "recorded"]
+    with tempfile.NamedTemporaryFile("r", suffix=".csv") as jobs:
+        run(shunt, "replay", log, "--config", "/dev/stdin", "--scheduler", scheduler, *routing,
+            "--jobs-out", jobs.name, input=run(shunt, "init", *site))
+        with open(jobs.name) as rows:
+            return {row["job"]: float(row["wait"]) for row in csv.DictReader(rows)}
 
 
-def cluster_options(node_cpus: int) -> list[str]:
-    options = ["--set", SCHEDULING]
-    for name, cpus in PARTITIONS.items():
-        nodes = [f"{name}{number}" for number in range(cpus // node_cpus)]
-        options += [word for node in nodes for word in ("--node", f"{node} CPUs={node_cpus}")]
-        default = "YES" if name == "a" else "NO"
-        options += ["--partition", f"{name} Nodes={','.join(nodes)} Default={default}"]
-    return options
+def nearness(waits: Waits, real: Waits) -> tuple[float, float]:
+    """The ratio of the mean waits, and the correlation of log(10 minutes + wait)."""
+    pairs = [(waits[job], real[job]) for job in waits if job in real]
+    columns = list(zip(*pairs))
+    logs = [[math.log(600 + max(0, wait)) for wait in column] for column in columns]
+    return sum(columns[0]) / sum(columns[1]), statistics.correlation(logs[0], logs[1])
 
 
-def run_workloads(runs: list[tuple[Cluster, list[Job]]]) -> None:
-    """Submits to all the clusters side by side, and waits until every job has ended."""
-    start = time.monotonic()
-    agenda = sorted(((job, cluster) for cluster, workload in runs for job in workload),
-                    key=lambda entry: entry[0].submit)
-    for job, cluster in agenda:
-        time.sleep(max(0, start + job.submit - time.monotonic()))
-        cluster.submit("-n", job.cpus, "-t", job.limit_minutes,
-                       command=f"exec sleep {job.seconds:.2f}")
-    for cluster, workload in runs:
-        log = cluster.folder / "jobcomp.txt"
-        wait_for(lambda: log.read_text().count("\n") == len(workload), "the jobs to end",
-                 timeout=4 * workload[-1].submit)
-        wait_for(lambda: cluster.status()["routed"] == len(workload), "all jobs to count as routed")
+def check_recordings(shunt: Path, recordings: list[Path]) -> bool:
+    print("| Recording | Mean wait | `slurm` | `easy` | The recording before it |\n" + "| --- " * 5
+          + "|")
+    met = True
+    earlier: dict[str, Waits] = {}
+    for recording in recordings:
+        log, site = log_and_site(recording)
+        real = real_waits(log)
+        figures = [nearness(replayed_waits(shunt, log, site, name), real) for name in SCHEDULERS]
+        name = recording.name.split(".")[0]
+        figures += [nearness(earlier[name], real)] if name in earlier else []
+        earlier[name] = real
+        print(f"| {recording.name} | {statistics.fmean(real.values()):,.0f} s | "
+              + " | ".join(f"{ratio:.2f}, {correlation:.2f}" for ratio, correlation in figures)
+              + " |")
+        met = met and abs(figures[0][0] - 1) <= MOST_GAP and figures[0][1] >= LEAST_CORRELATION
+    return met
 
 
-def log_of(folder: Path, seed: int, policy: str) -> Path:
-    return folder / f"{policy}-{seed}.txt"
-
-
-def record_logs(arguments: argparse.Namespace) -> None:
-    shunt = arguments.build / "bin" / "shunt"
-    with ExitStack() as clusters:
-        runs = {}
-        for seed in arguments.seeds:
-            workload = compressed_workload(shunt, arguments.jobs, seed, 60 * arguments.minutes)
-            for policy in POLICIES:
-                cluster = clusters.enter_context(private_cluster(
-                    arguments.build, {"shunt.yaml": configuration(policy)},
-                    cluster_options(arguments.node_cpus)))
-                runs[log_of(arguments.logs, seed, policy)] = (cluster, workload)
-        print(f"Submitting to {len(runs)} clusters for {arguments.minutes:g} minutes",
-              file=sys.stderr)
-        run_workloads(list(runs.values()))
-        for log, (cluster, _) in runs.items():
-            shutil.copy(cluster.folder / "jobcomp.txt", log)
-
-
-def real_mean_wait(log: Path) -> float:
-    waits = []
-    for line in log.read_text().splitlines():
-        job = dict(word.split("=", 1) for word in line.split() if "=" in word)
-        if job["JobState"] != "COMPLETED":
-            sys.exit(f"{log}: job {job['JobId']} ended as {job['JobState']}")
-        start, submit = (datetime.fromisoformat(job[key]) for key in ("StartTime", "SubmitTime"))
-        waits.append((start - submit).total_seconds())
-    return statistics.mean(waits)
-
-
-def replayed_mean_waits(shunt: Path, log: Path, policy: str, scheduler: str) -> list[float]:
-    """At the log's own load, and then at the nudged ones."""
-
-    def replay(*options: object) -> Any:
-        return json.loads(run(shunt, "replay", log, "--config", "/dev/stdin", "--json",
-                              "--scheduler", scheduler, *options, input=configuration(policy)))
-
-    plain = replay()
-    nudged = [replay("--load", plain["load"] * nudge) for nudge in NUDGES]
-    return [each["results"][0]["mean_wait"] for each in [plain, *nudged]]
-
-
-def compare(arguments: argparse.Namespace) -> bool:
-    """Prints the table. True if the default scheduler meets the aims, over all seeds together."""
-    print("| Seed | Policy | Slurm | " + " | ".join(SCHEDULERS) + " |")
-    print("| --- " * (3 + len(SCHEDULERS)) + "|")
-    totals = {policy: dict.fromkeys(["slurm", *SCHEDULERS], 0.0) for policy in POLICIES}
-    for seed in arguments.seeds:
-        for policy in POLICIES:
-            log = log_of(arguments.logs, seed, policy)
-            real = real_mean_wait(log)
-            totals[policy]["slurm"] += real / len(arguments.seeds)
-            cells = []
-            for scheduler in SCHEDULERS:
-                waits = replayed_mean_waits(arguments.build / "bin" / "shunt", log, policy,
-                                            scheduler)
-                totals[policy][scheduler] += waits[0] / len(arguments.seeds)
-                cells.append(f"{waits[0]:.1f} s ({min(waits):.1f} to {max(waits):.1f})")
-            print(f"| {seed} | `{policy}` | {real:.1f} s | " + " | ".join(cells) + " |")
-    for policy, means in totals.items():
-        cells = [f"{means[name]:.1f} s, {means[name] / means['slurm'] - 1:+.0%}"
-                 for name in SCHEDULERS]
-        print(f"| mean | `{policy}` | {means['slurm']:.1f} s | " + " | ".join(cells) + " |")
-
-    def ranking(source: str) -> list[str]:
-        return sorted(POLICIES, key=lambda policy: totals[policy][source])
-
-    print()
-    for source in "slurm", *SCHEDULERS:
-        print(f"Ranking by {source}: {', '.join(ranking(source))}")
-    default = SCHEDULERS[0]
-    return ranking(default) == ranking("slurm") and all(
-        abs(means[default] / means["slurm"] - 1) <= MOST_GAP for means in totals.values())
+def check_logs(shunt: Path, logs: list[Path]) -> bool:
+    print("| Log | Logged mean wait | `slurm` | `easy` |\n" + "| --- " * 4 + "|")
+    factors: dict[str, list[float]] = {name: [] for name in SCHEDULERS}
+    for log in logs:
+        cells = []
+        for name in SCHEDULERS:
+            waits = json.loads(run(shunt, "replay", log, "--policy", "recorded", "--scheduler",
+                                   name,
+                                   "--json"))["results"][0]["waits"]
+            ratio = waits["simulated"]["mean_wait"] / waits["real"]["mean_wait"]
+            factors[name].append(max(ratio, 1 / ratio))
+            cells.append(f"{ratio:.2f}")
+        print(f"| {log.name} | {waits['real']['mean_wait']:,.0f} s | {' | '.join(cells)} |")
+    means = [statistics.geometric_mean(factors[name]) for name in SCHEDULERS]
+    print("| Off by a factor of | | " + " | ".join(f"{mean:.2f}" for mean in means) + " |")
+    return means[0] <= MOST_FACTOR
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("logs", type=Path, help="the folder for Slurm's logs")
-    parser.add_argument("--build", type=Path, default=ROOT / "build")
-    parser.add_argument("--jobs", type=int, default=300, help="in each workload")
-    parser.add_argument("--minutes", type=float, default=15, help="how long submissions last")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3], help="one per workload")
-    parser.add_argument("--node-cpus", type=int, choices=[1, 2, 4, 8], default=1)
-    parser.add_argument("--reuse", action="store_true", help="only replay the logs in the folder")
+    parser.add_argument("kind", choices=["recordings", "logs"])
+    parser.add_argument("paths", type=Path, nargs="+",
+                        help="recordings whose names agree up to the first point are compared too")
+    parser.add_argument("--shunt", type=Path, default=ROOT / "build/bin/shunt")
     arguments = parser.parse_args()
-    if not arguments.reuse:
-        arguments.logs.mkdir(parents=True, exist_ok=True)
-        record_logs(arguments)
-    sys.exit(0 if compare(arguments) else 1)
+    os.environ["TZ"] = "UTC"
+    check = check_recordings if arguments.kind == "recordings" else check_logs
+    sys.exit(0 if check(arguments.shunt, arguments.paths) else 1)
 
 
 if __name__ == "__main__":

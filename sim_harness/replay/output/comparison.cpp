@@ -144,14 +144,14 @@ std::string comparison_text(const Comparison& comparison) {
   for (const PolicySummary& row : rows) {
     if (row.summary.reality) text += '\n' + reality_table(scenario, *row.summary.reality);
   }
-  const std::size_t listed = std::min(scenario.inferences.size(), kInferencesListed);
+  const std::size_t listed = std::min(scenario.inferred.sentences.size(), kInferencesListed);
   if (listed > 0) text += "\nInferred from the log:\n";
-  for (const std::string& inference : std::span(scenario.inferences).first(listed)) {
+  for (const std::string& inference : std::span(scenario.inferred.sentences).first(listed)) {
     text += "  - " + printable(inference) + '\n';
   }
-  if (scenario.inferences.size() > kInferencesListed) {
+  if (scenario.inferred.sentences.size() > kInferencesListed) {
     text += fmt::format("  and {} more, which --json and --report list\n",
-                        scenario.inferences.size() - kInferencesListed);
+                        scenario.inferred.sentences.size() - kInferencesListed);
   }
   for (const PolicySummary& row : rows) {
     if (row.final_plan.note.empty()) continue;

@@ -97,7 +97,7 @@ std::string comparison_json(const Comparison& comparison) {
                       {"results", results},
                       {"first_skipped", examples},
                       {"notes", trace.notes},
-                      {"inferences", scenario.inferences}};
+                      {"inferences", scenario.inferred.sentences}};
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

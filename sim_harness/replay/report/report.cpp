@@ -49,8 +49,9 @@ std::string limits_section(const Study& study) {
 }
 
 std::string inferences_part(const sim::Scenario& scenario) {
-  if (scenario.inferences.empty()) return "";
-  return charts::element("h3", "Inferred from the log") + charts::bullet_list(scenario.inferences);
+  if (scenario.inferred.sentences.empty()) return "";
+  return charts::element("h3", "Inferred from the log") +
+         charts::bullet_list(scenario.inferred.sentences);
 }
 
 std::string method_section(const Study& study) {

@@ -32,7 +32,8 @@ std::vector<Closure::Nodes> nodes_closed_by(const ScheduledClosure& closure, con
   }
   const auto place = [](const Closure::Nodes& each) { return std::pair(each.group, each.first); };
   std::ranges::sort(nodes, {}, place);
-  nodes.erase(std::ranges::unique(nodes, {}, place).begin(), nodes.end());
+  const auto same = [&](const auto& one, const auto& other) { return place(one) == place(other); };
+  nodes.erase(std::unique(nodes.begin(), nodes.end(), same), nodes.end());
   return nodes;
 }
 

@@ -68,6 +68,8 @@ Controller::Controller(Simulation& simulation, ControllerSettings settings)
       priority_(scenario_, settings_.weights, model_.factors, partitions_, model_.qos, owners_,
                 needs_),
       limits_(owners_, model_, partitions_),
+      holdings_(scenario_),
+      outages_(scenario_.inferred.outages),
       jobs_(scenario_.trace.jobs.size()),
       widths_(partitions_.size()) {
   const Horizon horizon{model_.backfill.window.count(), model_.backfill.resolution.count()};
@@ -87,7 +89,7 @@ Controller::Controller(Simulation& simulation, ControllerSettings settings)
   for (const Closure& closure : closures_) {
     boundaries_.insert(boundaries_.end(), {closure.known_from, closure.start, closure.end});
   }
-  for (const Outage& outage : model_.outages) boundaries_.push_back(outage.end);
+  for (const Outage& outage : outages_) boundaries_.push_back(outage.end);
   std::ranges::sort(boundaries_, std::greater{});
 }
 
@@ -183,6 +185,7 @@ void Controller::released(const RunningJob& running) {
   resources_of(running.partition).release(as_held(running.job, need));
   priority_.bill(state.owner, running.partition, need.counted, simulation_.now(), -1);
   if (limits_.any()) limits_.give_back(state.owner, running.partition, need.counted);
+  holdings_.count(running.job, -1);
   if (state.reservation) --reserved_[*state.reservation].running;
   free_nodes_known_ = false;
   note_change();
@@ -223,7 +226,7 @@ void Controller::cross_boundaries() {
   if (!closures_.empty()) {
     for (const Island& island : islands_) island.resources->closures_changed(now);
   }
-  while (next_outage_ < model_.outages.size() && model_.outages[next_outage_].end <= now) {
+  while (next_outage_ < outages_.size() && outages_[next_outage_].end <= now) {
     ++next_outage_;
   }
   free_nodes_known_ = false;
@@ -234,8 +237,8 @@ void Controller::pass() {
   const double now = simulation_.now();
   catch_up();
   cross_boundaries();
-  if (next_outage_ < model_.outages.size() && model_.outages[next_outage_].start < now) {
-    wakeup_ = model_.outages[next_outage_].end;
+  if (next_outage_ < outages_.size() && outages_[next_outage_].start < now) {
+    wakeup_ = outages_[next_outage_].end;
     return;
   }
   if (!reserved_.empty()) serve_reservations();

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "sim_harness/replay/schedulers/slurm/backfill_depth.hpp"
+#include "sim_harness/replay/schedulers/slurm/holdings.hpp"
 #include "sim_harness/replay/schedulers/slurm/limits.hpp"
 #include "sim_harness/replay/schedulers/slurm/priority.hpp"
 #include "sim_harness/replay/schedulers/slurm/resources.hpp"
@@ -98,6 +99,8 @@ class Controller : public Scheduler {
   Needs needs_;
   Priority priority_;
   Limits limits_;
+  Holdings holdings_;
+  std::span<const Outage> outages_;
 
   std::vector<Job> jobs_;
   std::vector<WaitingWidths> widths_;

@@ -26,7 +26,7 @@ void tighten(Tres& caps, const Tres& more) {
 
 Limits::Limits(const Owners& owners, const SchedulerModel& model,
                std::span<const ScheduledPartition> partitions)
-    : owners_(owners), model_(model), any_(!model.user_ceilings.empty()) {
+    : owners_(owners) {
   for (const ScheduledPartition& partition : partitions) {
     partition_qos_.push_back(owners.find_qos(partition.qos));
   }
@@ -103,10 +103,6 @@ Limits::Bounds Limits::find_bounds(const Owners::Owner& owner, PartitionIndex pa
   for (Owners::Id id = owner.association;; id = associations[id].parent) {
     add(Scope::association, nullptr, id, associations[id].settings.total, set.total);
     if (id == 0) break;
-  }
-  if (const auto ceiling = model_.user_ceilings.find(own.settings.name);
-      ceiling != model_.user_ceilings.end()) {
-    add(Scope::ceiling, nullptr, owner.user, ceiling->second, kNoCaps);
   }
   return bounds;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <tuple>
 
 #include "sim_harness/replay/schedulers/slurm/owners.hpp"
@@ -29,7 +30,7 @@ class Limits {
   void give_back(Owners::Id owner, PartitionIndex partition, const Tres& job);
 
  private:
-  enum class Scope : std::uint8_t { total, per_user, per_account, association, ceiling };
+  enum class Scope : std::uint8_t { total, per_user, per_account, association };
   struct Bound {
     Tres* used;
     Tres most;
@@ -40,7 +41,6 @@ class Limits {
   Bounds find_bounds(const Owners::Owner& owner, PartitionIndex partition);
 
   const Owners& owners_;
-  const SchedulerModel& model_;
   std::vector<const ScheduledQos*> partition_qos_;
   bool any_ = false;
   std::map<std::tuple<Scope, const ScheduledQos*, std::uint32_t>, Tres> used_;

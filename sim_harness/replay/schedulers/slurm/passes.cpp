@@ -139,7 +139,7 @@ bool Controller::try_backfill(JobIndex job, PartitionIndex partition) {
 /// A job that a limit holds back is passed over, and holds back no other.
 PartitionSet Controller::within_limits(JobIndex job, PartitionSet partitions,
                                        JobOrder::Next& next) {
-  if (!limits_.any()) return partitions;
+  if (!limits_.any() && !holdings_.any()) return partitions;
   Job& state = jobs_[job];
   bool full = true;
   for (const PartitionIndex p : partitions) {
@@ -147,6 +147,7 @@ PartitionSet Controller::within_limits(JobIndex job, PartitionSet partitions,
     full = full && verdict == Limits::Verdict::full;
     if (verdict != Limits::Verdict::allowed) partitions.erase(p);
   }
+  if (!holdings_.allows(job)) partitions = {};
   if (std::exchange(state.over_limit, partitions.empty()) != partitions.empty()) {
     simulation_.waits_for(job, state.over_limit ? Pending::limit : Pending::turn);
   }
@@ -183,6 +184,7 @@ void Controller::start(JobIndex job, const Claim& claim) {
   }
   priority_.bill(state.owner, claim.partition, claim.need.counted, state.start, 1);
   if (limits_.any()) limits_.take(state.owner, claim.partition, claim.need.counted);
+  holdings_.count(job, 1);
   free_nodes_known_ = false;
   simulation_.start({job, state.cpus, state.limit}, claim.partition,
                     resources_of(claim.partition).take(job, claim));

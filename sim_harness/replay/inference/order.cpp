@@ -1,0 +1,45 @@
+#include <fmt/core.h>
+
+#include <map>
+#include <set>
+
+#include "sim_harness/replay/inference/inference.hpp"
+
+namespace shunt::sim {
+namespace {
+
+/// The usual advice for fair share, with age to break ties.
+constexpr PriorityWeights kUsualWeights{.fairshare = 10000, .age = 1000};
+
+}  // namespace
+
+/// Backfill passes a job only with one that is narrower or shorter. Any other has a higher
+/// priority.
+void infer_order(const Scenario& scenario, std::span<const LoggedEvent> events, Inferred& found) {
+  const Trace& trace = scenario.trace;
+  std::map<std::string_view, std::set<JobIndex>> queues;
+  double passed = 0;
+  double contested = 0;
+  for (const LoggedEvent& event : events) {
+    const TraceJob& job = trace.jobs[event.job];
+    std::set<JobIndex>& queue = queues[trace.profiles[job.profile].partition];
+    if (event.kind == LoggedEvent::Kind::submit) queue.insert(event.job);
+    if (event.kind != LoggedEvent::Kind::start) continue;
+    queue.erase(event.job);
+    if (queue.empty()) continue;
+    const TraceJob& oldest = trace.jobs[*queue.begin()];
+    if (oldest.user == job.user || oldest.cpus > job.cpus || oldest.limit > job.limit) continue;
+    ++contested;
+    passed += oldest.submit < job.submit ? 1 : 0;
+  }
+  // Holds and limits let some jobs pass even in a queue that goes by age, but not most.
+  if (passed <= contested / 2) return;
+  found.weights = kUsualWeights;
+  found.sentences.push_back(
+      fmt::format("the queue did not go by age: {:.0f} jobs passed its oldest although they were "
+                  "no narrower and "
+                  "no shorter; fair share is assumed, with weights of {} for it and {} for age",
+                  passed, kUsualWeights.fairshare, kUsualWeights.age));
+}
+
+}  // namespace shunt::sim

@@ -20,7 +20,8 @@ if(SHUNT_BUILD_TESTS)
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
     # The time goes into compiling test code, not into running it.
     target_compile_options(${name} PRIVATE -O0)
-    target_compile_definitions(${name} PRIVATE SHUNT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    target_compile_definitions(${name} PRIVATE
+      SHUNT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SHUNT_CASES=${cases})
     target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck fmt::fmt
                           nlohmann_json::nlohmann_json)
     add_dependencies(test_programs ${name})
@@ -38,6 +39,11 @@ if(SHUNT_BUILD_TESTS)
     endif()
   endforeach()
   include(plugin/tests.cmake)
+  if(TARGET shunt_plugin_logic)
+    shunt_add_tests(parity shunt_harness shunt_plugin_logic)
+    # The plugin syncs its files at each of thousands of polls.
+    set_property(TEST test_parity APPEND PROPERTY ENVIRONMENT TEST_TMPDIR=/dev/shm/)
+  endif()
   include(release/tests.cmake)
 
   # tests/install builds it as a user would; this target is for the linter.

@@ -108,18 +108,20 @@ inline UpdateResult carry_out(const JobUpdate& update, QueuedJob& job) {
 }
 
 /// An observer over a fake controller, with a folder of its own.
-class FakeSite : public testing::Test {
+class FakeSite : public ::testing::Test {
  public:
   FakeSite() {
-    std::string pattern = testing::TempDir() + "shunt-XXXXXX";
+    std::string pattern = ::testing::TempDir() + "shunt-XXXXXX";
     folder = mkdtemp(pattern.data());
-    auto owned = std::make_unique<FakeController>();
+    load_plugin(std::make_unique<FakeController>());
+  }
+  ~FakeSite() override { std::filesystem::remove_all(folder); }
+
+  void load_plugin(std::unique_ptr<FakeController> owned) {
     controller = owned.get();
     observer =
         std::make_shared<Observer>(Environment{folder + "/shunt.yaml", folder}, std::move(owned));
   }
-  ~FakeSite() override { std::filesystem::remove_all(folder); }
-
   void write_config(const std::string& text) const {
     replace_file(folder + "/shunt.yaml",
                  "version: 1\npartitions: [{name: a}, {name: b, speed: 0.5}]\n" + text);
@@ -160,7 +162,7 @@ class FakeSite : public testing::Test {
   }
 
   std::string folder;
-  FakeController* controller;
+  FakeController* controller = nullptr;
   std::shared_ptr<Observer> observer;
 };
 

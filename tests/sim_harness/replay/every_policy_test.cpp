@@ -5,12 +5,16 @@
 #include <map>
 
 #include "policy_core/policies/policy_table.hpp"
+#include "sim_harness/disciplines/discipline_table.hpp"
 #include "sim_harness/logs/generator/realistic_trace.hpp"
 #include "sim_harness/replay/schedulers/run.hpp"
-#include "tests/support/fixtures.hpp"
+#include "tests/support/policy_forms.hpp"
 
 namespace shunt::sim {
 namespace {
+
+constexpr std::uint32_t kJobsToLearn = 40;
+constexpr std::size_t kJobsInAll = 10 * std::size_t{kJobsToLearn};
 
 struct Case {
   Config config;
@@ -43,23 +47,19 @@ Cluster random_cluster(Random& random) {
 
 Case random_case(std::string_view policy, std::uint64_t seed) {
   Random random(seed);
-  Config config{.policy = {std::string(policy)}, .cluster = random_cluster(random), .seed = seed};
-  if (policy == "fixed-cutoffs") {
-    Setting cutoffs{.key = "cutoffs", .kind = Setting::Kind::list};
-    for (std::size_t i = 1; i < config.cluster.partitions.size(); ++i) {
-      cutoffs.children.push_back({.text = fmt::format("{}m", 30 * i * i)});
-    }
-    config.policy.parameters.push_back(cutoffs);
-  }
+  Config config{.cluster = random_cluster(random), .seed = seed};
+  config.policy = testing::any_form_of(policy, config.cluster.partitions.size(), random);
   config.size = one_of(
       {SizeMeasure::time_limit, SizeMeasure::cpu_time, SizeMeasure::estimate, SizeMeasure::actual},
       random);
   config.poll_interval = Seconds{one_of({0, 10, 600}, random)};
-  // Some policies solve a model for each plan, and the first jobs bring a new plan each.
-  config.learning.min_jobs = 100;
-  const Trace trace = realistic_trace({.cpus = 64, .users = 5, .jobs = 120, .seed = seed});
+  config.learning.min_jobs = kJobsToLearn;
+  config.cluster.priority = {.fairshare = 10000, .age = 1000, .max_age = std::chrono::hours{6}};
+  config.nudge.enabled = random.below(2) == 0;
+  const Trace trace = realistic_trace({.cpus = 64, .users = 5, .jobs = kJobsInAll, .seed = seed});
   Scenario scenario = prepare_scenario(trace, config, one_of({0.3, 0.9, 3.0}, random));
-  return {config, std::move(scenario), {.backfill = random.below(4) != 0}};
+  const auto scheduler = one_of<std::string_view>({"easy", "easy", "fcfs", "slurm"}, random);
+  return {config, std::move(scenario), discipline_options(scheduler, seed)};
 }
 
 void expect_only_eligible_partitions(const Scenario& scenario, const ReplayResult& result) {
@@ -121,7 +121,8 @@ void expect_same_outcome(const ReplayResult& first, const ReplayResult& second) 
 class EveryPolicy : public ::testing::TestWithParam<std::string_view> {};
 
 TEST_P(EveryPolicy, RoutesSoundlyAndRepeatably) {
-  EXPECT_TRUE(rc::check([] {
+  std::size_t learned = 0;
+  EXPECT_TRUE(rc::check([&] {
     const auto seed = *rc::gen::noShrink(rc::gen::resize(100, rc::gen::arbitrary<std::uint32_t>()));
     const auto [config, scenario, options] = random_case(GetParam(), seed);
     const ReplayResult result = replay(scenario, config, options);
@@ -129,15 +130,15 @@ TEST_P(EveryPolicy, RoutesSoundlyAndRepeatably) {
     expect_only_eligible_partitions(scenario, result);
     expect_capacity_kept(scenario, result);
     expect_same_outcome(result, replay(scenario, config, options));
+    learned += result.final_plan.learned ? 1 : 0;
   }));
+  if (find_policy(GetParam())->uses_workload) {
+    EXPECT_GT(learned, 0U);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Table, EveryPolicy, ::testing::ValuesIn(policy_names()),
-                         [](const auto& row) {
-                           std::string name(row.param);
-                           std::ranges::replace(name, '-', '_');
-                           return name;
-                         });
+                         testing::name_of_policy_test);
 
 }  // namespace
 }  // namespace shunt::sim

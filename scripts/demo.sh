@@ -54,7 +54,7 @@ version: 1
 poll_interval: 1s
 partitions:
   - {name: big, cpus: 128}
-  - {name: mid, cpus: 64, speed: 0.7}
+  - {name: mid, cpus: 64, speed: 0.7, overflow: [old]}
   - {name: old, cpus: 64, speed: 0.5}
 YAML
 cat "$folder/shunt.yaml"
@@ -66,11 +66,14 @@ unset "${!SLURM_@}" "${!SBATCH_@}" "${!SQUEUE_@}" SHUNT_CONF
 export SLURM_CONF=$folder/slurm.conf
 await plugin_is_routing
 
-heading "Submitting a flood of large jobs, then small ones"
-submit 9 large -t 12:00:00 -c 32
-submit 1 wide -t 1:00:00 -c 100
-submit 1 pinned -t 5 -p mid
+heading "Filling two partitions, then submitting jobs that name one of them or none"
+submit 4 pinned -t 12:00:00 -c 32 -p big
+submit 1 pinned -t 12:00:00 -c 64 -p mid --comment=shunt:off
+await squeue --noheader --partition=mid --states=running
+submit 1 named -t 30 -c 8 -p mid
+submit 1 long -t 3-0 -c 32
 submit 2 small -t 5 -c 2
+await squeue --noheader --name=named --states=running
 await squeue --noheader --name=small --states=running
 
 heading "Where they went, and why"

@@ -1,4 +1,5 @@
 version: 1
+policy: {name: fixed-cutoffs, cutoffs: [1d]}
 partitions:
-  - {name: day, qos: qday, rules: {max_time: 1d}}
-  - {name: week, qos: qweek, rules: {min_time: 1441m}}
+  - {name: day, qos: qday}
+  - {name: week, qos: qweek}

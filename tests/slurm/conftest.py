@@ -136,6 +136,10 @@ class Cluster:
         self.wait_for_state(job, "RUNNING")
         return job
 
+    def cancel_all(self):
+        self.run("scancel", "--quiet", *self.run("squeue", "-aho%F").stdout.split(), check=False)
+        self.wait_for(lambda: not self.run("squeue", "-ah").stdout, "an empty queue")
+
     def ran_in(self, job):
         """Waits for the job to end well, and returns its partition."""
         self.wait_for_state(job)

@@ -1,11 +1,5 @@
-"""QOS and association limits, with a private slurmdbd.
-
-These run where slurmdbd and MariaDB are installed: scripts/packages.sh accounting
-"""
+"""QOS and association limits, with a private slurmdbd."""
 import json
-import os
-import shutil
-import subprocess
 
 import pytest
 
@@ -13,12 +7,12 @@ PARTITIONS = {"home": "Default=YES", "slow": "", "capped": "QOS=capped",
               "few": "QOS=few AllowAccounts=solo",
               "physics": "AllowAccounts=physics", "urgent": "AllowQos=high"}
 CONFIG = "policy: all-partitions\nnotify: true\npartitions:\n" + "".join(
-    f"- {{name: {name}, speed: {0.5 if name == 'slow' else 1}}}\n" for name in PARTITIONS)
+    f"- {{name: {name}, speed: {0.5 if name == 'slow' else 1}, allow: [submit_slots]}}\n"
+    for name in PARTITIONS)
 RECORDS = """add qos high MaxWall=30 Flags=DenyOnLimit
 add qos capped MaxTRESPerJob=cpu=4 MaxWall=60
 add qos few MaxSubmitJobsPerUser=2
 modify qos normal set MaxWall=240
-add cluster private
 add account physics
 add account chem
 add account lab
@@ -30,64 +24,15 @@ add user nobody Account=solo
 """
 
 
-def start_database(cluster, daemons):
-    """Both daemons listen only inside the cluster's own network namespace."""
-    folder = cluster.folder
-
-    def start(*command):
-        with open(folder / "launch.log", "a") as log:
-            daemons.append(subprocess.Popen([*cluster.prefix, *command], env=cluster.env,
-                                            stdout=log, stderr=log))
-
-    # A server that starts clears its tmpdir of temporary tables, other servers' too.
-    options = ["--no-defaults", "--user=root", f"--datadir={folder}/database", f"--tmpdir={folder}",
-               "--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0"]
-    cluster.run("mariadb-install-db", *options, "--skip-test-db", "--skip-name-resolve")
-    start("mariadbd", *options, "--skip-grant-tables", "--bind-address=127.0.0.1",
-          f"--socket={folder}/database.socket")
-    cluster.wait_for((folder / "database.socket").exists)
-    (folder / "slurmdbd.conf").touch(0o600)
-    (folder / "slurmdbd.conf").write_text(
-        f"AuthInfo=socket={folder}/munge.socket\nDbdHost=localhost\nSlurmUser=root\n"
-        f"PidFile={folder}/slurmdbd.pid\nStorageType=accounting_storage/mysql\n"
-        "StorageHost=127.0.0.1\nStorageUser=root\n")
-    start("slurmdbd", "-D")
-
-
 @pytest.fixture(scope="module")
 def cluster(module_slurm):
-    if os.geteuid() != 0 or not all(map(shutil.which, ["slurmdbd", "mariadbd"])):
-        pytest.skip("needs root, and scripts/packages.sh accounting")
-    cluster = module_slurm(CONFIG, nodes=["n1"], partitions=["home Nodes=n1"], isolated=True)
-    cluster.stop_controller()
-    # From 24.11 it holds an id, which the new database would not share.
-    (cluster.folder / "state" / "clustername").unlink(missing_ok=True)
-    file = cluster.folder / "slurm.conf"
-    file.write_text(
-        file.read_text().replace("PartitionName=home Nodes=n1\n", "")
-        + "AccountingStorageType=accounting_storage/slurmdbd\nAccountingStorageHost=127.0.0.1\n"
-        + f"AccountingStoragePass={cluster.folder}/munge.socket\n"
-        + "AccountingStorageEnforce=limits,qos\nEnforcePartLimits=ALL\n"
-        + "".join(f"PartitionName={name} Nodes=n1 {keys}\n" for name, keys in PARTITIONS.items()))
-    daemons = []
-    try:
-        start_database(cluster, daemons)
-        cluster.wait_for(lambda: not cluster.run("sacctmgr", "show", "qos", check=False).returncode)
-        for line in RECORDS.splitlines():
-            cluster.run("sacctmgr", "-i", *line.split())
-        cluster.start_controller()
-        cluster.wait_for_poll()
-        yield cluster
-        cluster.stop_controller()
-    finally:
-        for daemon in reversed(daemons):
-            daemon.terminate()
-            daemon.wait()
+    return module_slurm(CONFIG, nodes=["n1"], accounting=RECORDS,
+                        settings=["EnforcePartLimits=ALL"],
+                        partitions=[f"{name} Nodes=n1 {keys}" for name, keys in PARTITIONS.items()])
 
 
 def sbatch(cluster, line):
-    return cluster.run("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "sbatch",
-                       "--parsable", "-o", "/dev/null", "--wrap=true", *line.split())
+    return cluster.sbatch(*line.split(), user="nobody")
 
 
 def explained(cluster, line):

@@ -1,41 +1,39 @@
 """The default policy keeps room for small jobs in a real controller."""
-import pytest
-
 NODES = ["n1 CPUs=16", "n2 CPUs=8", "n3 CPUs=8"]
 PARTITIONS = ["a Nodes=n1 Default=YES", "b Nodes=n2", "c Nodes=n3"]
 LISTED = "partitions: [{name: a}, {name: b}, {name: c}]\n"
 
 
-def flood(cluster):
-    """Returns once Slurm has started all of the large jobs that it can."""
-    jobs = [cluster.submit("-t", "12:00:00", "-c", "4", command="sleep 600") for _ in range(20)]
-    cluster.wait_for(lambda: all(
-        cluster.field(job, "State") == "RUNNING"
-        or cluster.field(job, "Reason") in ("Resources", "Priority") for job in jobs), "a pass")
-    return jobs
+def contest(slurm, policy):
+    """Three large jobs and then a small one wait for a full cluster, and half of c comes free."""
+    cluster = slurm(f"{LISTED}policy: {policy}\nlearning: {{min_jobs: 8}}\n", nodes=NODES,
+                    partitions=PARTITIONS)
+    for job in [cluster.submit("-t5", command="sleep 1") for _ in range(8)]:
+        cluster.wait_for_state(job)
+    blockers = [cluster.fill(*where) for where in (("a", 16), ("b", 8), ("c", 4), ("c", 4))]
+    cluster.wait_for_poll()
+    large = [cluster.submit("-t12:00:00", "-c4", command="sleep 600") for _ in range(3)]
+    cluster.wait_for_poll()
+    small = cluster.submit("-t2", "-c4", command="sleep 600")
+    cluster.run("scancel", blockers[-1])
+    return cluster, large, small
 
 
-@pytest.mark.parametrize("learned", [False, True])
-def test_a_small_job_starts_at_once_behind_a_flood(slurm, learned):
-    cluster = slurm(LISTED + "learning: {min_jobs: 8}\n", nodes=NODES, partitions=PARTITIONS)
-    if learned:
-        for _ in range(8):
-            cluster.submit("-t", "5", command="sleep 2")
-        cluster.wait_for_status(lambda now: now["learned"], "learned cutoffs")
-    large = flood(cluster)
-    small = cluster.submit("-t", "2")
-    cluster.wait_for_state(small)
-    assert cluster.field(large[-1], "State") == "PENDING"
-    assert "a" in cluster.partitions(large[-1])
-    assert cluster.status()["learned"] == learned
+def test_a_small_job_goes_first_and_then_a_large_one_borrows_the_room(slurm):
+    cluster, large, small = contest(slurm, "adaptive")
+    cluster.wait_for_state(small, "RUNNING")
+    assert [cluster.partitions(job) for job in large] == [["a"]] * 3
+    cluster.run("scancel", small)
+    cluster.wait_for_state(large[0], "RUNNING")
+    assert cluster.partitions(large[0]) == ["c"]
 
 
-def test_under_all_partitions_it_waits_for_a_large_one_to_end(slurm):
-    cluster = slurm(LISTED + "policy: all-partitions\n", nodes=NODES, partitions=PARTITIONS)
-    large = flood(cluster)
-    small = cluster.submit("-t", "2")
-    cluster.wait_for(lambda: cluster.field(small, "Reason") in ("Resources", "Priority"), "a pass")
-    assert cluster.run("sinfo", "-ho", "%C").stdout.strip() == "32/0/0/32"
+def test_under_all_partitions_it_waits_behind_the_large_ones(slurm):
+    cluster, large, small = contest(slurm, "all-partitions")
+    cluster.wait_for_state(large[0], "RUNNING")
     assert cluster.field(small, "State") == "PENDING"
-    cluster.run("scancel", *large)
-    cluster.wait_for_state(small)
+
+
+def test_from_a_cold_start_every_job_lists_every_partition(slurm):
+    cluster = slurm(LISTED, nodes=NODES, partitions=PARTITIONS, slurmd=False)
+    assert cluster.route("-t12:00:00", "-c4") == ["a", "b", "c"]

@@ -27,6 +27,7 @@ NODES = [
     "g1 CPUs=16 Sockets=2 CoresPerSocket=8 RealMemory=64000 Gres=gpu:a100:4 Features=amd,ib",
     "g2 CPUs=8 Sockets=1 CoresPerSocket=8 RealMemory=32000 Gres=gpu:v100:2 Features=intel",
 ]
+ANY_TERMS = "memory, cpus_per_gpu, whole_nodes, price"
 OPEN = {
     "short": "Nodes=t[1-3] MaxTime=60 DefaultTime=30 Default=YES",
     "long": "Nodes=t[2-3],h[1-2] MaxTime=7-0 MaxNodes=2 DefMemPerCPU=3000",
@@ -127,7 +128,8 @@ def restart(cluster, mode, plugin):
 def start_unlike_cluster(slurm):
     partitions = OPEN | CLOSED
     config = "policy: all-partitions\nnotify: true\npartitions:\n" + "".join(
-        f"- {{name: {name}, speed: {SPEEDS.get(name, 1)}}}\n" for name in partitions)
+        f"- {{name: {name}, speed: {SPEEDS.get(name, 1)}, allow: [{ANY_TERMS}]}}\n"
+        for name in partitions)
     return slurm(config, nodes=NODES, settings=SETTINGS, files={"gres.conf": GRES_CONF},
                  partitions=[f"{name} {keys}" for name, keys in partitions.items()])
 
@@ -155,7 +157,8 @@ def test_shunt_lists_only_partitions_that_can_run_the_job_and_routes_most_jobs(s
     missed = set()
     for partition in OPEN:
         left = {f"{line} --test-only -p {partition}": line
-                for line in lines if line not in routed and line not in missed}
+                for line in lines if line not in routed and line not in missed
+                and "--time-min" not in line}  # Slurm may cut those down to fit at home.
         missed.update(left[trial] for trial in accepted(sbatch_all(cluster, left)))
     uses = Counter(trial.split()[-1] for trial in listed)
     print(f"{len(routed)} routed, {len(listed)} listings: {dict(uses)}",

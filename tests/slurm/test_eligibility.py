@@ -6,7 +6,6 @@ import os
 import pytest
 
 ALL = "policy: all-partitions\n"
-NOBODY = dict(user=65534, group=65534, extra_groups=[])
 needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="submits as another user")
 
 
@@ -41,9 +40,9 @@ def test_a_job_without_a_limit_gets_no_less_time_than_without_shunt(slurm):
                                        (["-t", "400"], ["other"], "6:40:00")]:
         job = cluster.submit("--hold", *options)
         assert (cluster.partitions(job), cluster.field(job, "TimeLimit")) == (partitions, limit)
-    for options in [], ["-t", "0"]:
-        job = cluster.submit("--hold", "--time-min=90", *options)
-        assert "TimeMin=03:00:00" in cluster.run("scontrol", "show", "job", job).stdout
+    assert cluster.shown(cluster.submit("--hold", "--time-min=90"), "TimeMin") == "03:00:00"
+    # Slurm may cut this one down to what its home allows, so it stays there.
+    assert cluster.route("--time-min=90", "-t", "0") == ["home"]
 
 
 @needs_root
@@ -53,7 +52,7 @@ def test_who_may_enter(slurm):
                   "users": "DisableRootJobs=YES", "elsewhere": "AllocNodes=login9"}
     cluster = slurm(routed_to(*partitions), nodes=["n1"], settings=["EnforcePartLimits=ALL"],
                     partitions=[f"{name} Nodes=n1 {keys}" for name, keys in partitions.items()])
-    job = int(cluster.sbatch("--hold", "-t", "5", **NOBODY).stdout)
+    job = int(cluster.sbatch("--hold", "-t", "5", user="nobody").stdout)
     assert cluster.partitions(job) == ["open", "own", "users"]
     assert cluster.route("-t", "5") == ["open", "own", "staff", "admin"]
     assert explain(cluster, "--user", "65534", "--", "-t5")["partitions"] == cluster.partitions(job)

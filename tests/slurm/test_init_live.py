@@ -15,7 +15,8 @@ def test_the_live_cluster_and_its_slurm_conf_give_one_configuration(slurm):
                     "gpu Nodes=n4 OverSubscribe=EXCLUSIVE", "debug Nodes=n3 MaxTime=15",
                     "lab Nodes=n3 AllowGroups=root", "secret Nodes=n1 Hidden=YES"],
         settings=["NodeSet=fabric Feature=ib", "GresTypes=gpu", "DefMemPerCPU=1024",
-                  "MaxMemPerNode=60000", "DefMemPerGPU=100", "DefCpuPerGPU=2"])
+                  "MaxMemPerNode=60000", "DefMemPerGPU=100", "DefCpuPerGPU=2",
+                  "PriorityType=priority/basic"])
     live = cluster.shunt("init").stdout
     assert "from the running cluster" in live
     config = yaml.safe_load(live)

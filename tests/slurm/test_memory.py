@@ -17,7 +17,8 @@ def after_polls(cluster, polls):
     return resident_kb(cluster)
 
 
-def test_polls_leak_no_text_of_jobs_or_nodes(slurm):
+def test_polls_leak_no_text_of_jobs_or_nodes(slurm, monkeypatch):
+    monkeypatch.setenv("SHUNT_NO_BACKOFF", "1")
     cluster = slurm(slurm.PARTITIONS + "poll_interval: 250ms", slurmd=False)
     for _ in range(JOBS):
         cluster.update(cluster.submit("--hold", "-t", "10"), f"AdminComment={TEXT * 4}")

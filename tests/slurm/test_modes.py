@@ -38,7 +38,8 @@ def test_counts_and_waits_survive_a_restart_and_no_job_is_counted_twice(slurm):
     def run_two_jobs(total):
         cluster.ran_in(cluster.submit("-t10"))
         cluster.ran_in(cluster.submit("-t2-0", "-n4", "-plong"))
-        cluster.wait_for_status(lambda now: sum(sum(size["jobs"]) for size in now["waits"]) >= total)
+        cluster.wait_for_status(lambda now: sum(sum(size["jobs"]) for size in now["waits"])
+                                >= total)
 
     run_two_jobs(2)
     since = cluster.status()["counted_since"]

@@ -24,8 +24,7 @@ def site(module_slurm):
 @pytest.fixture
 def cluster(site):
     yield site
-    site.run("scancel", "--partition=short,long,old,gpu")
-    site.wait_for(lambda: not site.run("squeue", "-h").stdout, "an empty queue")
+    site.cancel_all()
 
 
 @pytest.mark.parametrize("fills", ["before", "after"])
@@ -73,6 +72,7 @@ def test_a_federated_job_is_left_alone(cluster, user):
     cluster.sacctmgr("add federation league clusters=private")
     try:
         cluster.wait_for(lambda: "league" in cluster.run("scontrol", "show", "federation").stdout)
+        cluster.wait_for_poll()
         job = cluster.submit("--hold", "-t10", user=user)
         assert (cluster.partitions(job), cluster.comment(job)) == (["long"], "")
         assert cluster.wait_for_poll()["passed_through"]["federated"] == 1

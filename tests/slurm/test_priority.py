@@ -14,7 +14,7 @@ add user daemon Account=capped MaxJobsAccrue=100
 PARTITIONS = "partitions: [{name: std, overflow: [old]}, {name: old}]\n"
 SITE_LUA = """
 function slurm_job_submit(job, partitions, submitter)
-  if job.name == "favoured" then job.site_factor = 2147483648 + 5000 end
+  if job.name == "favoured" then job.site_factor = 5000 end
   return slurm.SUCCESS
 end
 function slurm_job_modify(update, job, partitions, submitter) return slurm.SUCCESS end
@@ -30,9 +30,8 @@ def site(module_slurm):
 @pytest.fixture
 def cluster(site):
     yield site
-    site.run("scancel", "--partition=std,old,other")
     site.run("scontrol", "update", "PartitionName=std", "State=UP")
-    site.wait_for(lambda: not site.run("squeue", "-h").stdout, "an empty queue")
+    site.cancel_all()
 
 
 def aged(cluster, job):

@@ -4,7 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
-CONFIG = """policy: {name: fixed-cutoffs, cutoffs: [1m, 2m]}  # far too low
+CONFIG = """policy: {name: fixed-cutoffs, cutoffs: [1m, 2m], borrow: false}  # far too low
 partitions:
   - {name: short, cpus: 16}
   - {name: medium, cpus: 16}

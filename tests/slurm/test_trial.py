@@ -1,0 +1,34 @@
+"""From a trial on a real cluster to its audit, by the commands of the rollout page."""
+import re
+import time
+from pathlib import Path
+
+ROLLOUT = Path(__file__).resolve().parents[2] / "docs" / "rollout.md"
+PERIOD = 6
+PAIRS = 5
+
+
+def test_the_audit_reads_a_trial_and_finds_its_gain(slurm, shunt, user):
+    cluster = slurm(f"trial: {PERIOD}s\npartitions: [{{name: std}}, {{name: spare}}]",
+                    nodes=["s1 CPUs=1", "s2 CPUs=8"], accounting="add account a\n"
+                    "add user daemon Account=a",
+                    partitions=["std Nodes=s1 Default=YES", "spare Nodes=s2"])
+    # In shadow, each burst queues for the one CPU of its home.
+    jobs = []
+    for _ in range(2 * PAIRS + 1):
+        time.sleep((PERIOD / 2 - time.time()) % PERIOD)
+        jobs += [cluster.submit("-t5", user=user, command="sleep 1") for _ in range(3)]
+    by_time = "sacct -aXnP -S now-1days -o State".split()
+    cluster.wait_for(lambda: cluster.run(*by_time).stdout.split() == ["COMPLETED"] * len(jobs))
+    routed = sum(cluster.comment(job).startswith("shunt: ") for job in jobs)
+
+    [commands] = [block for block in re.findall(r"```sh\n(.*?)```", ROLLOUT.read_text(), re.DOTALL)
+                  if "shunt audit" in block]
+    text = cluster.run("bash", "-eo", "pipefail", "-c", f"PATH={shunt.path.parent}:$PATH\n"
+                       + commands.replace("/etc/slurm", str(cluster.folder))).stdout
+    assert "periods in enforce" in " ".join(text.split())
+    assert "<html" in (cluster.folder / "audit.html").read_text()
+    answer = shunt.json("audit", "trial.txt", "--config", "shunt.yaml", cwd=cluster.folder)
+    assert (answer["method"], answer["comparison"]["periods_from"]) == ("trial", "configuration")
+    assert answer["jobs"]["routed"] == routed and 0 < answer["jobs"]["outside_home"] <= routed
+    assert answer["comparison"]["all"]["mean_wait"]["ratio"] < 1

@@ -8,6 +8,7 @@ of 1/2, 1/4 and 1/4 of the CPUs. It needs what record_slurm.py needs, and severa
 import argparse
 import csv
 import gzip
+import itertools
 import json
 import math
 import os
@@ -103,7 +104,7 @@ def recorded_figures(log: Path) -> tuple[float, float]:
         times = [[datetime.fromisoformat(row[key]).timestamp()
                   for key in ("Submit", "Start", "End")]
                  for row in csv.DictReader(file, delimiter="|")]
-    return (statistics.fmean(max(1, (end - submit) / max(10, end - start))
+    return (statistics.fmean(max(1, (end - submit) / max(60, end - start))
                              for submit, start, end in times),
             statistics.fmean(start - submit for submit, start, _ in times))
 
@@ -120,6 +121,13 @@ def replayed_figures(log: Path, arm: str, options: argparse.Namespace) -> list[t
     return [(result["mean_bounded_slowdown"], result["mean_wait"]) for result in results]
 
 
+def chance_of(runs: list[tuple[float, float]], alone: list[tuple[float, float]]) -> float:
+    """How many ways to draw as many runs from both give a slowdown as low: a permutation test."""
+    logs = [math.log(slowdown) for slowdown, _ in runs + alone]
+    return statistics.fmean(sum(drawn) <= sum(logs[:len(runs)]) + 1e-9
+                            for drawn in itertools.combinations(logs, len(runs)))
+
+
 def compare(options: argparse.Namespace) -> None:
     logs = {arm: sorted(options.folder.glob(f"{arm}.*.psv")) for arm in ARMS}
     if not logs[ALONE]:
@@ -127,14 +135,15 @@ def compare(options: argparse.Namespace) -> None:
     real = {arm: [recorded_figures(log) for log in logs[arm]] for arm in ARMS if logs[arm]}
     replayed = {arm: [figures for log in logs[ALONE]
                       for figures in replayed_figures(log, arm, options)] for arm in real}
-    print("| | Slowdown of each run | Ratio | In the replay | Mean wait, ratio | In the replay |")
-    print("|" + " --- |" * 6)
+    print("| | Slowdown of each run | Ratio | In the replay | Mean wait, ratio | In the replay "
+          "| By chance |\n|" + " --- |" * 7)
     for arm, runs in real.items():
         ratios = [statistics.geometric_mean(figures[column] for figures in source[arm])
                   / statistics.geometric_mean(figures[column] for figures in source[ALONE])
                   for column in (0, 1) for source in (real, replayed)]
         print(f"| {arm} | " + ", ".join(f"{slowdown:.1f}" for slowdown, _ in sorted(runs)) + " | "
-              + " | ".join(f"{ratio:.2f}" for ratio in ratios) + " |")
+              + " | ".join(f"{ratio:.2f}" for ratio in ratios)
+              + f" | {chance_of(runs, real[ALONE]):.2f} |")
 
 
 def main() -> None:

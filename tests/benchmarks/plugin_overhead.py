@@ -24,6 +24,7 @@ MOST_OF_LUA = 1
 MOST_GROWTH_WITH_QUEUE = 1.25
 MOST_POLLING_SHARE = 0.01
 MOST_GROWTH_IN_MEMORY = 1.05
+MOST_MILLISECONDS = 5
 POLLS = 2
 
 CONFIGURATION = ("version: 1\n"
@@ -132,6 +133,31 @@ def check_controller(build: Path, queue: int, samples: int) -> list[bool]:
                     MOST_GROWTH_WITH_QUEUE)]
 
 
+def check_large_site(build: Path) -> bool:
+    """No two nodes are alike, and no two partitions. Each request is the median of five."""
+    nodes = "".join(f"NodeName=m{n} CPUs=64 RealMemory={250_000 + n} Features=all,f{n} "
+                    f"NodeAddr=127.0.0.1 Port={20000 + n}\n" for n in range(5000))
+    names = [f"p{p}" for p in range(64)]
+    options = ["--no-slurmd", "--node", "n1", "--set", "Include nodes.conf"]
+    options += ["--set", "JobSubmitPlugins=stopwatch,shunt,stopwatch", "--set", "SlurmdTimeout=0"]
+    for p, name in enumerate(names):
+        options += ["--partition", f"{name} Nodes=m[{p}-4999]" + " Default=YES" * (p == 0)]
+    config = "version: 1\npartitions: [" + ", ".join(f"{{name: {name}}}" for name in names) + "]"
+    hundred = "|".join(f"f{n}" for n in range(4900, 5000))
+    worst = 0.0
+    with private_cluster(build, {"shunt.yaml": config, "nodes.conf": nodes}, options) as cluster:
+        for request in ["-n1", f"-C{hundred}", f"-N2 -C[{hundred}]", "--mem=254999", "-N4000",
+                        "-wm[3000-4999]", "-xm[0-1999]"]:
+            for _ in range(5):
+                cluster.submit("--hold", "-t10", *request.split())
+            times = (cluster.folder / "state" / "stopwatch").read_text().split()[-5:]
+            median = statistics.median(map(int, times)) / 1e6
+            print(f"{request[:24]}: {median:.2f} ms")
+            worst = max(worst, median)
+        wait_for(lambda: cluster.status()["routed"] > 0, "jobs to count as routed")
+    return verdict("The slowest callback among 5,000 nodes, in ms", worst, MOST_MILLISECONDS)
+
+
 def check_memory(build: Path) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         rows = [[int(word) for word in line.split()]
@@ -151,7 +177,8 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=300, help="submissions to each controller")
     arguments = parser.parse_args()
     met = check_controller(arguments.build, arguments.queue, arguments.samples)
-    sys.exit(0 if all([*met, check_memory(arguments.build)]) else 1)
+    met += [check_large_site(arguments.build), check_memory(arguments.build)]
+    sys.exit(0 if all(met) else 1)
 
 
 if __name__ == "__main__":

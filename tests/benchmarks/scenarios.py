@@ -6,7 +6,6 @@ Figures are geometric means of ratios; lower is better. Without --policy or --se
 table of adaptive and the nudge, under Slurm's fair share.
 """
 import argparse
-import csv
 import gzip
 import hashlib
 import json
@@ -14,7 +13,6 @@ import math
 import os
 import re
 import statistics
-import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -22,16 +20,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Iterable, Sequence
 
+from private_cluster import run
+
 FAIR_SHARE = "priority: {fairshare: 10000, age: 1000, max_age: 7d, half_life: 7d}\n"
 RATIOS = {"mean_bounded_slowdown": "Slowdown", "mean_wait": "Mean wait", "p99_wait": "p99 wait",
-          "largest": "Largest 1%"}
-HEADINGS = [*RATIOS.values(), "Worst scenario", "Updates a job"]
+          "largest_jobs_mean_wait": "Largest 1%"}
+HEADINGS = [*RATIOS.values(), "Worst scenario", "Updates a job", "Limits lowered"]
 #: Shares of the CPUs. Speeds fall from the file's highest to its lowest.
 SPLITS = {"two": [3 / 4, 1 / 4], "halves": [1 / 2, 1 / 2], "six": [1 / 4] * 2 + [1 / 8] * 4}
 LAYOUTS = ["given", "reversed", "fast-small", *SPLITS, "default-first", "default-last", "tiers",
            "one"]
 #: As for the folder's scenarios: partitions of 1/2, 1/4 and 1/4, and at most so many jobs.
-VARIANTS = {"equal": [1, 1, 1], "mixed": [1, 0.7, 0.5]}
+VARIANTS: dict[str, list[float]] = {"equal": [1, 1, 1], "mixed": [1, 0.7, 0.5]}
 MOST_JOBS = 60_000
 
 Figures = dict[str, float]
@@ -81,11 +81,11 @@ def split_machine(log: Path, cpus: int, folder: Path) -> list[Scenario]:
     """Makes scenarios of a whole log, from its jobs that ran and fit a quarter of the machine."""
     data = log.read_bytes()
     lines = (gzip.decompress(data) if log.suffix == ".gz" else data).decode().splitlines()
-    kept = []
+    kept: list[str] = []
     for line in lines:
         if line.strip() and not line.startswith(";") and len(kept) < MOST_JOBS:
-            run, given, asked = (float(line.split()[column]) for column in (3, 4, 7))
-            if run > 0 and 0 < max(given, asked) <= cpus // 4:
+            seconds, given, asked = (float(line.split()[column]) for column in (3, 4, 7))
+            if seconds > 0 and 0 < max(given, asked) <= cpus // 4:
                 kept.append(line)
     name = re.split("[-.]", log.name)[0]
     (folder / f"{name}.swf").write_text("\n".join(kept) + "\n")
@@ -93,14 +93,13 @@ def split_machine(log: Path, cpus: int, folder: Path) -> list[Scenario]:
                      tuple(speeds)) for variant, speeds in VARIANTS.items()]
 
 
-def cluster_text(scenario: Scenario, layout: str) -> tuple[str, Sequence[float]]:
-    """The keys that describe the cluster, and the speeds of its partitions p0, p1 and so on."""
+def cluster_text(scenario: Scenario, layout: str) -> str:
     cpus, speeds = list(scenario.cpus), list(scenario.speeds)
     if layout == "tiers":
         return (f"node_groups: [{{name: most, cpus: {sum(cpus[:-1])}}}, "
                 f"{{name: rest, cpus: {cpus[-1]}}}]\npartitions:\n"
                 "  - {name: p0, node_groups: [most, rest], max_time: 12h}\n"
-                "  - {name: p1, node_groups: [most], default: true}\n", [1, 1])
+                "  - {name: p1, node_groups: [most], default: true}\n")
     if layout == "one":
         cpus, speeds = [sum(cpus)], [1]
     elif layout in SPLITS:
@@ -113,19 +112,7 @@ def cluster_text(scenario: Scenario, layout: str) -> tuple[str, Sequence[float]]
     default = {"default-first": 0, "default-last": len(cpus) - 1}.get(layout)
     return "partitions:\n" + "".join(
         f"  - {{name: p{i}, cpus: {count}, speed: {speed}{', default: true' * (i == default)}}}\n"
-        for i, (count, speed) in enumerate(zip(cpus, speeds))), speeds
-
-
-def wait_of_largest(jobs_file: Path, speeds: Sequence[float]) -> float:
-    """The mean wait of the 1% of jobs with the most work."""
-    with jobs_file.open(newline="") as file:
-        rows = csv.reader(file)
-        cpus, start, end, wait, partition = map(
-            next(rows).index, ("cpus", "start", "end", "wait", "partition"))
-        jobs = [(round(int(row[cpus]) * (float(row[end]) - float(row[start]))
-                       * speeds[int(row[partition][1:])]), -number, float(row[wait]))
-                for number, row in enumerate(rows)]
-    return statistics.fmean(job[2] for job in sorted(jobs)[-math.ceil(len(jobs) / 100):])
+        for i, (count, speed) in enumerate(zip(cpus, speeds)))
 
 
 class Benchmark:
@@ -135,22 +122,15 @@ class Benchmark:
         self.baselines.mkdir(parents=True, exist_ok=True)
 
     def replay(self, scenario: Scenario, setup: Setup, load: float) -> Figures:
-        cluster, speeds = cluster_text(scenario, setup.layout)
-        with tempfile.TemporaryDirectory() as folder:
-            config, jobs_file = Path(folder, "shunt.yaml"), Path(folder, "jobs.csv")
-            weights = FAIR_SHARE if self.options.scheduler == "slurm" else ""
-            config.write_text(f"version: 1\npolicy: {setup.policy}\n{weights}{setup.more}{cluster}")
-            done = subprocess.run(
-                [self.options.shunt, "replay", scenario.log, "--config", config, "--json",
-                 "--policy", re.findall(r"^(?:\{name: *)?([a-z-]+)", setup.policy)[0],
-                 "--load", str(load), "--scheduler", self.options.scheduler, "--threads", "1",
-                 "--jobs-out", jobs_file], capture_output=True, text=True)
-            if done.returncode != 0:
-                sys.exit(f"{scenario.name}: {done.stderr}")
-            report = json.loads(done.stdout)
-            result = report["results"][0] | {"largest": wait_of_largest(jobs_file, speeds)}
+        weights = FAIR_SHARE if self.options.scheduler == "slurm" else ""
+        config = (f"version: 1\npolicy: {setup.policy}\n{weights}{setup.more}"
+                  + cluster_text(scenario, setup.layout))
+        options = ["--load", load, "--scheduler", self.options.scheduler, "--threads", 1, "--json"]
+        result = json.loads(run(self.options.shunt, "replay", scenario.log, *options,
+                                "--config", "/dev/stdin", input=config))["results"][0]
+        revised = result["revisions_per_job"] + result["nudges_per_job"]
         return {key: result[key] for key in RATIOS} | {
-            "updates": result["updates"] / report["jobs"]["replayed"]}
+            "updates": revised, "lowered": result["updates_per_job"] - revised}
 
     def baseline(self, scenario: Scenario, layout: str, load: float) -> Figures:
         key = repr((scenario.name, cluster_text(scenario, layout), load, self.options.scheduler))
@@ -184,7 +164,8 @@ class Benchmark:
 def print_row(label: str, results: Sequence[Figures]) -> None:
     values = [statistics.geometric_mean(result[key] for result in results) for key in RATIOS]
     values.append(max(result["mean_bounded_slowdown"] for result in results))
-    values.append(statistics.fmean(result["updates"] for result in results))
+    values += [statistics.fmean(result[key] for result in results)
+               for key in ("updates", "lowered")]
     print(f"| {label} | " + " | ".join(f"{value:.2f}" for value in values) + " |", flush=True)
 
 

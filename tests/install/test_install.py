@@ -116,7 +116,7 @@ def test_bash_completes_commands_options_and_values(prefix, commands):
     for name, options in commands.items():
         assert complete(name, "--") == options
     assert complete("tune", "--scheduler", "") == ["slurm", "easy", "conservative", "fcfs"]
-    assert complete("replay", "--scheduler", "s") == ["shortest-job"]
+    assert complete("replay", "--scheduler", "s") == ["slurm", "shortest-job"]
     assert complete("replay", "--scheduler", "=", "f") == ["fcfs"]
     assert complete("replay", "--policy", "recorded,ada") == ["recorded,adaptive"]
 

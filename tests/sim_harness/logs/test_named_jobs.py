@@ -110,7 +110,8 @@ def test_jobs_of_a_default_that_shunt_does_not_route_to_are_routed(replay):
 
 
 def test_a_logged_qos_tells_the_tier(replay):
-    read = replay(table(job(1, Partition="main", QOS="quick"), job(2, Partition="main", QOS="slow")),
+    read = replay(table(job(1, Partition="main", QOS="quick"),
+                        job(2, Partition="main", QOS="slow")),
                   cluster="partitions:\n- {name: main, cpus: 8, qos: quick, default: true}\n"
                           "- {name: main, qos: slow}")
     assert read.column("partition") == {"1": "main/quick", "2": "main/slow"}

@@ -7,7 +7,7 @@ from pytest import approx
 
 PULLING = ["random-service", "random-batch", "cyclic-limited", "cyclic-gated", "cyclic-exhaustive",
            "cyclic-batch", "longest-queue", "shortest-job"]
-SCHEDULERS = ["easy", "conservative", "fcfs", "cyclic-splitting", *PULLING]
+SCHEDULERS = ["slurm", "easy", "conservative", "fcfs", "cyclic-splitting", *PULLING]
 
 
 def nodes(count, cpus=1):
@@ -79,10 +79,11 @@ def test_a_report_says_that_slurm_lacks_the_scheduler(shunt, write_config, flood
     assert "shortest-job scheduler, which Slurm does not have" in page
 
 
-def test_reverse_needs_a_scheduler_that_can_move_jobs(shunt, write_config, flood):
-    done = shunt("replay", flood, "--config", write_config(nodes(2)), "--policy", "reverse",
-                 "--scheduler", "longest-queue", status=1)
-    assert "only under the easy and fcfs schedulers" in done.stderr and done.stdout == ""
+@pytest.mark.parametrize("scheduler", ["slurm", "easy", "conservative", "fcfs"])
+def test_reverse_moves_jobs_under_any_scheduler(shunt, write_config, flood, scheduler):
+    config = write_config("policy: {name: reverse, home: n0}\n" + nodes(2))
+    result, = shunt.json("replay", flood, "--config", config, "--scheduler", scheduler)["results"]
+    assert result["revisions_per_job"] > 0.3 and result["partitions"][1]["job_share"] > 0.3
 
 
 @pytest.mark.parametrize("policy, response", [

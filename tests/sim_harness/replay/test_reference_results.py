@@ -35,3 +35,15 @@ def test_all_partitions_gives_the_published_scenario_results(shunt, shared, name
                          "--load", 0.75, "--policy", "all-partitions")["results"]
     assert result["mean_bounded_slowdown"] == pytest.approx(slowdown, abs=0.0005)
     assert result["mean_wait"] == pytest.approx(wait, abs=0.05)
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_min_max_brings_the_responses_within_half_of_each_other(shunt, shared, tmp_path, name):
+    folder = shared / "scenarios"
+    shunt("replay", folder / f"{name}.swf.gz", "--config", folder / f"{name}.mixed.yaml",
+          "--load", 0.75, "--policy", "min-max", "--jobs-out", tmp_path / "jobs.csv")
+    responses = {}
+    for row in csv.DictReader((tmp_path / "jobs.csv").read_text().splitlines()):
+        responses.setdefault(row["partition"], []).append(float(row["end"]) - float(row["submit"]))
+    means = [sum(each) / len(each) for each in responses.values()]
+    assert len(means) == 3 and max(means) <= 1.5 * min(means)

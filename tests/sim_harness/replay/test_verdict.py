@@ -13,7 +13,7 @@ JOBS = 1200
 
 @pytest.fixture
 def site_log(shunt, write_config, tmp_path):
-    """A log whose waits are those of a replay, times a factor. Every fourth job is cy's, in spare."""
+    """A log whose waits are those of a replay, times a factor. Each fourth is cy's, in spare."""
 
     def write(waits):
         draw = random.Random(1)
@@ -61,10 +61,12 @@ def test_the_gain_is_over_the_site_as_it_runs_whichever_policies_are_listed(site
     text, document, mark, opening = outputs(log, "--policy", "all-partitions")
     verdict = document["verdict"]
     assert next(iter(document)) == "verdict" and len(document["results"]) == 1
-    assert (verdict["touched_share"], verdict["fidelity"], verdict["finding"]) == (0.75, "near", "gain")
+    assert (verdict["touched_share"], verdict["fidelity"], verdict["finding"]) == (
+        0.75, "near", "gain")
     assert verdict["real_mean_wait"] == pytest.approx(verdict["simulated_mean_wait"])
     gain = verdict["change"]["mean_wait"]
-    assert gain["ratio"] == pytest.approx(document["results"][0]["mean_wait"] / verdict["real_mean_wait"])
+    assert gain["ratio"] == pytest.approx(
+        document["results"][0]["mean_wait"] / verdict["real_mean_wait"])
     assert gain["low"] < gain["ratio"] < gain["high"] < 1
 
     top = text.split("\n\n")[1]
@@ -99,7 +101,8 @@ def test_the_wait_of_the_largest_jobs(site_log, outputs, tmp_path):
         sum(float(row["wait"]) for row in largest) / len(largest))
 
 
-@pytest.mark.parametrize("factor, claimed", [(0.45, False), (0.55, True), (1.9, True), (2.1, False)])
+@pytest.mark.parametrize("factor, claimed",
+                         [(0.45, False), (0.55, True), (1.9, True), (2.1, False)])
 def test_no_gain_is_claimed_from_a_replay_that_is_twofold_off(site_log, outputs, factor, claimed):
     text, document, mark, opening = outputs(site_log(factor))
     assert (mark == "verdict gain") == ("a gain" in text) == ("cuts" in opening) == claimed

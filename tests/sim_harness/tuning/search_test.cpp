@@ -54,8 +54,8 @@ TEST(SearchSpace, ProposesSettingsThatLoadForEveryPolicyAndLayout) {
 /// Searches fixed cutoffs from [1m, 2m], scored by a formula of them in hours instead of a replay.
 template <typename Formula>
 SearchResult search_formula(const Goal& goal, Formula formula) {
-  const Config config = testing::config_from("policy: {name: fixed-cutoffs, cutoffs: [1m, 2m]}\n" +
-                                             partitions_yaml(3));
+  const Config config = testing::config_from(
+      "policy: {name: fixed-cutoffs, cutoffs: [1m, 2m], borrow: false}\n" + partitions_yaml(3));
   const sim::Scenario scenario = scenario_for(config);
   SearchSpace space(scenario, config);
   const SearchOptions options{{find_policy("fixed-cutoffs")}, goal};
@@ -88,7 +88,8 @@ TEST(Search, FindsTheBottomOfABowl) {
   const SearchResult result =
       search_formula({}, [](double a, double b, double) { return score_of(bowl(a, b)); });
   ASSERT_TRUE(result.best);
-  EXPECT_EQ(policy_text(result.best->policy), "{name: fixed-cutoffs, cutoffs: [2h, 5h]}");
+  EXPECT_EQ(policy_text(result.best->policy),
+            "{name: fixed-cutoffs, borrow: false, cutoffs: [2h, 5h]}");
 }
 
 TEST(Search, StopsAtAGuard) {
@@ -96,7 +97,8 @@ TEST(Search, StopsAtAGuard) {
       {.guards = {{Metric::p99_wait, 0.15}}},
       [](double a, double b, double) { return score_of(bowl(a, b), b > 4 ? 120 : 100); });
   ASSERT_TRUE(result.best);
-  EXPECT_EQ(policy_text(result.best->policy), "{name: fixed-cutoffs, cutoffs: [2h, 4h]}");
+  EXPECT_EQ(policy_text(result.best->policy),
+            "{name: fixed-cutoffs, borrow: false, cutoffs: [2h, 4h]}");
 }
 
 TEST(Search, PassesOverAWinnerThatIsLuckyAtOneLoadOnly) {
@@ -104,7 +106,8 @@ TEST(Search, PassesOverAWinnerThatIsLuckyAtOneLoadOnly) {
     return score_of(bowl(a, b) == 1 && stretch != 1 ? 3 : bowl(a, b));
   });
   ASSERT_TRUE(result.best);
-  EXPECT_EQ(policy_text(result.ranking[0].policy), "{name: fixed-cutoffs, cutoffs: [2h, 5h]}");
+  EXPECT_EQ(policy_text(result.ranking[0].policy),
+            "{name: fixed-cutoffs, borrow: false, cutoffs: [2h, 5h]}");
   EXPECT_NE(policy_text(result.best->policy), policy_text(result.ranking[0].policy));
 }
 

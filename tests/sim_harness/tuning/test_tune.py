@@ -41,7 +41,8 @@ def tune(shunt, log, write_config, tmp_path):
 
 def test_poor_tiers_are_improved_in_place_and_the_rest_of_the_file_stays(shunt, log, tmp_path):
     config = tmp_path / "shunt.yaml"
-    before = ("version: 1\n" + POOR_TIERS).replace("\n", "\r\n").encode()
+    fixed = POOR_TIERS.replace("  cutoffs:", "  borrow: false\n  cutoffs:")
+    before = ("version: 1\n" + fixed).replace("\n", "\r\n").encode()
     config.write_bytes(before)
     config.chmod(0o640)
     text = shunt("tune", log, "--config", config, "--output", config, *QUICK).stdout
@@ -93,10 +94,15 @@ def test_the_chosen_scheduler_judges_the_result(shunt, write_config, tmp_path):
     assert len(waits) == 3
 
 
+def test_it_lets_tiers_borrow_unless_the_file_forbids_it(tune, tmp_path):
+    assert tune(POOR_TIERS, *QUICK)["verdict"] == "improved"
+    assert "\n  borrow: true\n" in (tmp_path / "tuned.yaml").read_text()
+
+
 def test_a_lucky_winner_is_not_adopted(tune, tmp_path):
     # On equal partitions equal odds are best, so whatever wins the search was lucky.
-    outcome = tune("policy: random\n" + PARTITIONS, "--policy", "proportional", "--trials", 40,
-                   "--guard", "none", "--load", 0.9)
+    outcome = tune("policy: {name: proportional, borrow: false}\n" + PARTITIONS, "--policy",
+                   "proportional", "--trials", 40, "--guard", "none", "--load", 0.9)
     assert outcome["candidate"] and not outcome["changed"]
     assert (tmp_path / "tuned.yaml").read_text() == (tmp_path / "shunt.yaml").read_text()
 

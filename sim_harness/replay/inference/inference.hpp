@@ -10,7 +10,7 @@ namespace shunt::sim {
 
 /// Slurm passes over its queue every minute or so. Room that stays unused for this long has a
 /// cause.
-inline constexpr double kUnexplainedWait = 3600;
+inline constexpr double kUnexplainedWait = 1800;
 
 /// Nothing for a log whose times have been rescaled.
 Inferred infer_from_log(const Scenario& scenario, const Config& config);

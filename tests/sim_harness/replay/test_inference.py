@@ -34,7 +34,7 @@ def test_an_outage_takes_two_users_who_wait_beside_room(replay):
     assert replay(jobs, "", "--load", 0.01) == ([], 0)
 
 
-def test_a_ceiling_takes_an_hour_at_it_beside_idle_cpus(replay):
+def test_a_ceiling_takes_a_long_wait_at_it_beside_idle_cpus(replay):
     capped = [("ann", 0, number // 2 * HOUR, HOUR, 1) for number in range(6)]
     others = [("bo", 60 + number * 1200, 60 + number * 1200, 600, 2) for number in range(9)]
     inferences, wait = replay(capped + others)

@@ -63,7 +63,9 @@ def main() -> None:
     parser.add_argument("--queue", type=int, default=10_000)
     parser.add_argument("--minutes", type=float, default=30)
     arguments = parser.parse_args()
-    os.environ["SHUNT_NO_BACKOFF"] = "1"
+    # Otherwise each arena of the allocator that one of Slurm's threads happens to use keeps the
+    # 15 MB of a reply, and such steps would hide a leak or pass for one.
+    os.environ.update(SHUNT_NO_BACKOFF="1", MALLOC_ARENA_MAX="1", MALLOC_MMAP_THRESHOLD_="131072")
     settings = [f"MaxArraySize={arguments.queue + 1}", f"MaxJobCount={2 * arguments.queue}",
                 "MinJobAge=2", "SlurmdTimeout=0",
                 "SchedulerParameters=defer,sched_interval=-1,bf_interval=-1"]
@@ -77,7 +79,7 @@ def main() -> None:
         wait_for(lambda: cluster.status()["jobs_learned"] >= arguments.queue, "the queue")
         samples = soak(cluster, 60 * arguments.minutes)
         status = cluster.status()
-    # The first third is left for the allocator's arenas to fill.
+    # The first third is left for the heap to settle.
     third = len(samples) // 3
     middle, last = statistics.mean(samples[third:-third]), statistics.mean(samples[-third:])
     print(f"Mean of the second third: {middle:.1f} MB; of the last: {last:.1f} MB; "

@@ -28,7 +28,7 @@ struct Listing {
 /// One state of the cluster, and what follows from it for a job's list. Any thread may ask.
 class Layout {
  public:
-  explicit Layout(Cluster cluster);
+  explicit Layout(Cluster described);
 
   const Cluster& cluster() const { return eligibility_.cluster(); }
   const Capacities& capacities() const { return capacities_; }

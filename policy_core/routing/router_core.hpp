@@ -32,7 +32,7 @@ class Router::Core {
   bool needs_polls() const;
 
   const Cluster& cluster() const { return layout_->cluster(); }
-  void update_cluster(Cluster cluster);
+  void update_cluster(Cluster described);
   RouterStatus status(Seconds now) const;
 
   std::string save() const;

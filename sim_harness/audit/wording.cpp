@@ -18,7 +18,7 @@ std::string roughly(double seconds) {
 }
 
 std::string with_interval(const Change& change) {
-  const std::string value = sim::format_change(change.ratio.value);
+  std::string value = sim::format_change(change.ratio.value);
   if (!change.ratio.bounded()) return value;
   return fmt::format("{} ({})", value, sim::format_change_range(change.ratio));
 }
@@ -156,14 +156,12 @@ std::vector<std::string> method_of(const AuditLog& log, const Audit& audit) {
   method.push_back(fmt::format(
       "Every job counts, routed or not, in the period in which it became eligible. Intervals are "
       "95%, from how whole periods differ, and need {} on each side; among many rows, one in "
-      "twenty "
-      "misses by chance.",
+      "twenty misses by chance.",
       kFewestBlocks));
   method.emplace_back(
       "Slowdown is wait and run together over the run, taken as a minute or more. The verdict "
-      "rests "
-      "on the typical slowdown, the geometric mean over the periods, which one bad week cannot "
-      "sway.");
+      "rests on the typical slowdown, the geometric mean over the periods, which one bad week "
+      "cannot sway.");
   if (log.actions.unfinished > 0) {
     method.push_back(fmt::format(
         "Jobs that have not ended ({}) count with their wait so far, and their limit as run time.",

@@ -97,8 +97,7 @@ void run_audit_command(const AuditArguments& arguments) {
   if (!has_notes && trace.has(sim::Field::admin_comment)) {
     wording.advice.emplace_back(
         "No job has a note from Shunt in its AdminComment, so nothing shows that Shunt was at "
-        "work. "
-        "Without --parsable2, sacct cuts the notes short.");
+        "work. Without --parsable2, sacct cuts the notes short.");
   }
   if (!lack.empty()) wording.advice.push_back(lack);
   const audit::AuditReport report{log, audit, wording};

@@ -7,6 +7,7 @@
 #include "policy_core/status/job_note.hpp"
 #include "policy_core/status/status.hpp"
 #include "policy_core/support/input_error.hpp"
+#include "shunt/router.hpp"
 
 namespace {
 
@@ -50,6 +51,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     encode_status(decode_status(text, "status.json"));
   } catch (const InputError&) {
   }
-  if (const auto note = plugin::find_note(text)) plugin::with_note(text, *note);
+  if (const auto note = find_note(text)) with_note(text, *note);
   return 0;
 }

@@ -1,5 +1,7 @@
 // What a real controller cannot be made to do on cue. tests/slurm has the rest.
 
+#include <cmath>
+
 #include "tests/plugin/fake_site.hpp"
 
 namespace shunt::plugin {
@@ -94,7 +96,7 @@ TEST_F(FakeSite, NoJobIsRoutedByAReadingThatTheStampCannotVouchFor) {
 TEST_F(FakeSite, PollsGoOnWhilePartitionsNeverStopChanging) {
   write_config("policy: all-partitions\npoll_interval: 1s");
   for (int step = 0; step < 20; ++step) {
-    controller->stamp = static_cast<std::time_t>(controller->now().count() + 0.5);
+    controller->stamp = std::lround(controller->now().count());
     step_after(0.5);
   }
   EXPECT_GE(status().polls, 5U);

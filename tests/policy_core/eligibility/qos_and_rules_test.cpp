@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "tests/policy_core/eligibility/site.hpp"
 
 namespace shunt {
@@ -100,8 +102,9 @@ TEST_F(Rules, EachHoldsUpToItsBound) {
           rule + "}}]");
       return objection(0);
     };
-    EXPECT_EQ(with_rule(key + ": " + met), "") << key;
-    EXPECT_EQ(with_rule(key + ": " + broken), "its rule '" + key + "' excludes the job");
+    EXPECT_EQ(with_rule(fmt::format("{}: {}", key, met)), "") << key;
+    EXPECT_EQ(with_rule(fmt::format("{}: {}", key, broken)),
+              "its rule '" + key + "' excludes the job");
   }
 }
 

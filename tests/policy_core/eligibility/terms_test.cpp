@@ -1,5 +1,7 @@
 #include "policy_core/eligibility/terms.hpp"
 
+#include <fmt/core.h>
+
 #include "tests/policy_core/eligibility/site.hpp"
 
 namespace shunt {
@@ -29,13 +31,13 @@ TEST_F(Terms, EachWorseTermBarsAPartitionUntilItIsAllowedByName) {
                          {"submit_slots: a", "submit_slots: b", "submit_slots"},
                          {"", "cloud: true", "cloud"},
                          {"over_time: 10m", "", "over_time"}}) {
-    SCOPED_TRACE(home + " | " + other);
+    SCOPED_TRACE(fmt::format("{} | {}", home, other));
     pair(home, other);
     EXPECT_THAT(objection(), says(("allow: [" + term + "]").c_str()));
     const auto worse = worse_terms(cluster.partitions[0], cluster.partitions[1]);
     ASSERT_EQ(worse.size(), 1U);
     EXPECT_EQ(name_of(worse[0].term), term);
-    pair(home, "allow: [" + term + "], " + other);
+    pair(home, fmt::format("allow: [{}], {}", term, other));
     EXPECT_EQ(eligible(), "home,other");
     EXPECT_TRUE(worse_terms(cluster.partitions[0], cluster.partitions[1])[0].allowed);
     pair(other, other);

@@ -69,10 +69,9 @@ everything() {
   rm -rf "$logs"
   mkdir -p "$logs"
   build
-  in_turn unit
   # Compiling and linting have no deadline, so they get the CPU time that the other tests leave.
   in_turn lint sanitized &
-  in_turn slurm command_tests
+  in_turn unit slurm command_tests
   wait
   printf '\n== Summary\n'
   cat "$logs/summary"

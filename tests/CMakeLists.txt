@@ -46,6 +46,16 @@ if(SHUNT_BUILD_TESTS)
   endif()
   include(release/tests.cmake)
 
+  # Long numerical searches take minutes under a sanitizer, and shorter tests cover the same code.
+  function(shunt_narrow_if_sanitized test filter)
+    if(SHUNT_SANITIZE AND TEST ${test})
+      set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT GTEST_FILTER=${filter})
+    endif()
+  endfunction()
+  shunt_narrow_if_sanitized(test_sim_harness_replay "-*/min_m*:*/sita_fair:*/sita_opt:*TrueMean*")
+  shunt_narrow_if_sanitized(test_sim_harness_papers "-*.AlgorithmFour*")
+  shunt_narrow_if_sanitized(test_parity "*/adaptive:*/reverse:*/sita_e")
+
   # tests/install builds it as a user would; this target is for the linter.
   add_executable(embed EXCLUDE_FROM_ALL ../examples/embedding/main.cpp)
   target_link_libraries(embed PRIVATE Shunt::policy_core)

@@ -24,7 +24,7 @@ sim::Scenario example_jobs(const Hosts& hosts, std::initializer_list<double> arr
 
 /// The mean completion time when the job at position `moved`, if any, goes to the slower server.
 double example_response(double slower_speed, std::optional<std::size_t> moved) {
-  const Hosts hosts(std::array{1.0, slower_speed});
+  const Hosts hosts(std::array<double, 2>{1.0, slower_speed});
   const sim::Scenario scenario = example_jobs(hosts, {0, 3, 7, 28, 35});
   std::vector<PartitionIndex> assignment(scenario.trace.jobs.size());
   if (moved) assignment[*moved] = 1;
@@ -42,7 +42,7 @@ void check_example(std::vector<Claim>& claims) {
   claims.push_back(Claim{"Example", "moving job 2 still pays at a third of the speed"}.is_at_most(
       15.4, example_response(1.0 / 3, 1)));
 
-  const Hosts hosts(std::array{1.0, 0.5});
+  const Hosts hosts(std::array<double, 2>{1.0, 0.5});
   const sim::Scenario scenario = example_jobs(hosts, {0, 3, 7, 28, 35});
   check("under soonest-completion", 14.0,
         mean_response(scenario, hosts.route(scenario, {"soonest-completion"})));
@@ -68,7 +68,7 @@ void check_weights(Findings& findings) {
 }
 
 void check_equal_speeds(const Effort& effort, std::vector<Claim>& claims) {
-  const Hosts hosts(std::array{1.0, 1.0, 1.0});
+  const Hosts hosts(std::array<double, 3>{1.0, 1.0, 1.0});
   const sim::Scenario scenario = hosts.arrivals(Exponential{100}, 0.8, 24'000, effort.seed);
   claims.push_back(
       Claim{"Equal speeds", "jobs that future-cost and least-work treat differently"}.is_near(

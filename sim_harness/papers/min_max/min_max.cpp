@@ -35,7 +35,7 @@ std::vector<double> observe(const sim::Scenario& scenario, const sim::ReplayResu
 void confirm_learned(const Effort& effort, std::vector<Claim>& claims) {
   const Pair pair(2);
   constexpr double kRate = 1;
-  const Hosts hosts(std::array{1.0, 1 / pair.ratio});
+  const Hosts hosts(std::array<double, 2>{1.0, 1 / pair.ratio});
   const auto simulate_under = [&](const PolicyChoice& policy) {
     return replicate(effort, effort.pick(6, 16), [&](std::uint64_t seed) {
       const sim::Scenario scenario =
@@ -67,7 +67,7 @@ void confirm_learned(const Effort& effort, std::vector<Claim>& claims) {
 void confirm_table(const Effort& effort, std::vector<Claim>& claims) {
   const Pair pair(6, 0);
   const double rate = pair.min_max_activation();
-  const Hosts hosts(std::array{1.0, 1 / pair.ratio});
+  const Hosts hosts(std::array<double, 2>{1.0, 1 / pair.ratio});
   const Estimate simulated = replicate(effort, effort.pick(6, 10), [&](std::uint64_t seed) {
     const sim::Scenario scenario = hosts.arrivals(Constant{1}, rate / saturation_rate(pair.systems),
                                                   effort.pick(50'000, 2'000'000), seed);

@@ -52,7 +52,11 @@ void Session::step() {
   if (const std::string failure = gate_.take_failure(); !failure.empty()) {
     problems_.mention(Topic::internal, "a job was passed through after an error: " + failure);
   }
-  const std::string_view with_config = routing_.cluster ? "routing" : "waiting";
+  // Later Slurms listen before they read their partitions, which makes the first reading stale.
+  has_caught_up_ |=
+      routing_.cluster && (!routing_.config->plugin.observe ||
+                           routing_.partitions_stamp == controller_.partitions_stamp());
+  const std::string_view with_config = routing_.cluster && has_caught_up_ ? "routing" : "waiting";
   const std::string_view state = routing_.config ? with_config : "unconfigured";
   if (reporter_.is_due(state)) report(state);
 }

@@ -58,6 +58,7 @@ class Session {
 
   Routing routing_;  ///< Empty until there is a good configuration.
   bool unsaved_ = false;
+  bool has_caught_up_ = false;
   Timer save_timer_, replan_timer_;
 };
 

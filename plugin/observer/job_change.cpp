@@ -95,7 +95,7 @@ JobChange change_for(const Revision& revision, const QueuedJob& job, const JobRe
   }
   if (revision.qos) note.qos = placement.qos.emplace(*revision.qos);
   if (revision.time_limit) {
-    if (revision.moves() && !placement.qos && revision.time_limit <= job.time_limit) {
+    if (revision.moves() && !placement.qos && revision.time_limit < job.time_limit) {
       change.comment_if_only_moved = with_note(job.admin_comment, note);
     }
     change_limit(*revision.time_limit, job, request, cluster, note, placement);

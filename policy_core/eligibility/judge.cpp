@@ -230,6 +230,10 @@ std::string_view Judge::doubt_about_home(const Trial& trial) const {
     }
   }
   constexpr std::string_view kMayRun = "whether the job's home could run it";
+  // Slurm raises a node count that the user left open to the partition's MinNodes.
+  if (verdict.obstacle == Obstacle::min_nodes && needs_.min_nodes == 0 && cluster_.strict) {
+    return kMayRun;
+  }
   switch (verdict.obstacle) {
     case Obstacle::unverifiable:
       return verdict.detail;

@@ -1,5 +1,7 @@
 #include "policy_core/routing/relisting.hpp"
 
+#include <algorithm>
+
 namespace shunt {
 namespace {
 
@@ -44,6 +46,17 @@ void keep_listed_home(const Lot& lot, const Layout& layout, Listing& listing) {
   listing.partitions = with_home;
 }
 
+/// A job that got no limit from its user or a DefaultTime has none until it starts, and then takes
+/// that partition's. Meanwhile Slurm shows a MaxTime in its place.
+bool may_have_no_limit_yet(const Lot& lot, const Layout& layout) {
+  const auto is_shown = [&](const Partition& partition) {
+    return !partition.default_time && partition.max_time == lot.position().given_limit;
+  };
+  return !lot.request().time_limit &&
+         (std::ranges::any_of(layout.cluster().partitions, is_shown) ||
+          std::ranges::any_of(layout.cluster().other_partitions, is_shown));
+}
+
 /// Nothing if it would change nothing.
 std::optional<Revision> revision_to(const Lot& lot, const Layout& layout, const Listing& listing,
                                     std::string_view reason) {
@@ -66,6 +79,9 @@ std::optional<Revision> revision_to(const Lot& lot, const Layout& layout, const 
   }
   const auto current = current_limit(lot, layout);
   if (needed && !(current && rounds_to(*needed, *current))) revision.time_limit = needed;
+  if (revision.moves() && listing.time_limit && may_have_no_limit_yet(lot, layout)) {
+    revision.time_limit = needed;
+  }
   if (!revision.moves() && !revision.time_limit) return std::nullopt;
   return revision;
 }

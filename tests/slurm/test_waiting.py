@@ -57,3 +57,26 @@ def test_suspended_time_is_not_learned_as_run_time(slurm):
     hours, minutes, seconds = map(int, cluster.shown(job, "RunTime").split(":"))
     _, mean, _ = json.loads((cluster.state_dir / "state.json").read_text())["learned"]["runs"]
     assert mean == pytest.approx(3600 * hours + 60 * minutes + seconds, abs=1)
+
+
+@pytest.mark.parametrize("trait, limit", [("", "UNLIMITED"), ("MaxTime=240", "4:00:00")])
+def test_a_job_without_a_limit_does_not_take_the_default_of_a_partition_that_it_gains(
+        slurm, trait, limit):
+    cluster = slurm(CONFIG, nodes=SITE["nodes"], partitions=[
+        f"std Nodes=s1 Default=YES {trait}", "big Nodes=b1 DefaultTime=50 State=DOWN"],
+        settings=["SchedulerParameters=sched_interval=1,bf_interval=-1"])
+    cluster.fill("std", 2)
+    job = cluster.submit(command="sleep 900")
+    assert cluster.partitions(job) == ["std"]
+    cluster.run("scontrol", "update", "PartitionName=big", "State=UP")
+    cluster.wait_for_state(job, "RUNNING")
+    assert (cluster.partitions(job)[0], cluster.field(job, "TimeLimit")) == ("big", limit)
+
+
+def test_a_job_that_slurm_would_widen_to_min_nodes_keeps_its_home(slurm):
+    cluster = slurm(CONFIG, nodes=SITE["nodes"],
+                    partitions=["std Nodes=s1,b1 Default=YES MinNodes=2", "big Nodes=b1"])
+    job = cluster.submit("-t10", command="sleep 900")
+    cluster.wait_for_state(job, "RUNNING")
+    assert (cluster.partitions(job), cluster.field(job, "NumNodes")) == (["std"], "2")
+    assert cluster.route("-t10", "-N1") == ["big"]

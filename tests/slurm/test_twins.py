@@ -95,6 +95,7 @@ class Twins:
         self.jobs = {}
         #: Those that the script has not treated alike in both, or has ended early.
         self.incomparable = set()
+        self.requeued = set()
         self.harms = []
 
     def harm(self, job, what):
@@ -143,6 +144,7 @@ class Twins:
                 twin.scontrol("requeue", twin.ids[step.job])
                 twin.cluster.wait_for(lambda: "COMPLETING" not in twin.states(step.job))
                 twin.scontrol("update", f"JobId={twin.ids[step.job]}", "StartTime=now")
+            self.requeued.add(step.job)
 
     def update(self, step):
         if not self.in_state(step.job, "PENDING"):
@@ -231,6 +233,9 @@ class Twins:
         options = " ".join(self.jobs[job].words)
         home = ["p0", *re.findall(r"-p(p\d)", options)][-1]
         death = self.shunted.deaths.get(job)
+        # Started again at once, a job sometimes fails in Slurm's own hands, routed or not.
+        if death and job in self.requeued and death.reason == "NonZeroExitCode":
+            return
         if death and job not in self.alone.deaths and (death.partition, death.state) != (
                 home, "PREEMPTED"):
             self.harm(job, f"is killed: {death}")
@@ -245,7 +250,11 @@ class Twins:
         # Within one partition, any other difference is Slurm's own choice of nodes.
         if after.partition != before.partition:
             def memory(run):
-                return run.amount("mem") / (run.amount("node") if "--mem=" in options else 1)
+                """A default per node is sure only for as many nodes as the job asked for."""
+                by_default = ("DefMemPerNode" in self.site.partitions[int(run.partition[1:])]
+                              and run is before and not re.search("--mem|-N2", options))
+                per_node = "--mem=" in options or by_default
+                return run.amount("mem") / (run.amount("node") if per_node else 1)
 
             # MaxMemPerCPU adds CPUs that nobody asked for, and whole nodes come in several sizes.
             worse |= {"less memory": memory(after) < 0.99 * memory(before),

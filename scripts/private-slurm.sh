@@ -150,7 +150,7 @@ write_configuration() {
     done
     echo "NodeName=DEFAULT CPUs=16 RealMemory=64000"
     for node in "${nodes[@]}"; do
-      echo "NodeName=$node NodeHostname=$host NodeAddr=$address Port=$((++port))"
+      echo "NodeName=$node NodeAddr=$address Port=$((++port))"
     done
     printf '%s\n' "${settings[@]}"
     printf 'PartitionName=%s\n' "${partitions[@]}"

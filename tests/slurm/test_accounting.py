@@ -54,10 +54,13 @@ def explained(cluster, line):
 ])
 def test_a_job_is_listed_where_its_limits_allow_and_runs(cluster, line, partitions, limit):
     assert explained(cluster, line) == partitions.split(",")
-    done = sbatch(cluster, line)
+    # On hold, since a stretch is taken back from a job that starts on a fast partition.
+    done = sbatch(cluster, f"--hold {line}")
+    job = int(done.stdout)
     assert f"shunt: {partitions} by " in done.stderr
-    cluster.wait_for_state(int(done.stdout), "COMPLETED")
-    assert cluster.field(int(done.stdout), "TimeLimit") == limit
+    assert cluster.field(job, "TimeLimit") == limit
+    cluster.run("scontrol", "release", job)
+    cluster.wait_for_state(job, "COMPLETED")
 
 
 def test_a_partitions_limit_on_submissions_rejects_no_job(cluster):

@@ -1,6 +1,6 @@
 #include "sim_harness/display/text_table.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -18,6 +18,12 @@ std::string label(std::string_view name, std::string_view value) {
   return text + '"';
 }
 
+std::string number(double value) {
+  if (std::isinf(value)) return "+Inf";
+  // Before its release 7, {fmt} writes 2 as 2.0.
+  return value == std::floor(value) ? fmt::format("{:.0f}", value) : fmt::format("{}", value);
+}
+
 class MetricsText {
  public:
   /// By Prometheus's convention, the name tells a counter from a gauge.
@@ -39,7 +45,7 @@ class MetricsText {
 
   void sample(double value, const std::string& labels = "") {
     text_ += fmt::format("shunt_{}{} {}\n", name_, labels.empty() ? "" : "{" + labels + "}",
-                         std::isinf(value) ? "+Inf" : fmt::format("{}", value));
+                         number(value));
   }
   void sample(std::uint64_t count, const std::string& labels = "") {
     sample(static_cast<double>(count), labels);
@@ -113,15 +119,14 @@ void add_waits(MetricsText& out, const JobCounts& counts) {
     const double least = size == 0 ? 0 : kCpuHourBounds[size - 1];
     const std::string size_class =
         label("cpu_hours", size < kCpuHourBounds.size()
-                               ? fmt::format("{}-{}", least, kCpuHourBounds[size])
-                               : fmt::format("{}+", least));
+                               ? number(least) + "-" + number(kCpuHourBounds[size])
+                               : number(least) + "+");
     const WaitHistogram& waits = counts.waits[size];
     std::uint64_t jobs = 0;
     out.series("job_wait_seconds_bucket");
     for (std::size_t bucket = 0; bucket < waits.jobs.size(); ++bucket) {
       jobs += waits.jobs[bucket];
-      const std::string bound =
-          bucket < kWaitBounds.size() ? fmt::format("{}", kWaitBounds[bucket]) : "+Inf";
+      const std::string bound = bucket < kWaitBounds.size() ? number(kWaitBounds[bucket]) : "+Inf";
       out.sample(jobs, size_class + ',' + label("le", bound));
     }
     out.series("job_wait_seconds_sum").sample(waits.seconds, size_class);

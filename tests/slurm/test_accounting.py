@@ -17,10 +17,10 @@ add account physics
 add account chem
 add account lab
 add account solo
-add user nobody Account=physics QOS=normal,high DefaultQOS=normal
-add user nobody Account=chem MaxTRESMinsPerJob=cpu=100
-add user nobody Account=lab Partition=home,slow
-add user nobody Account=solo
+add user daemon Account=physics QOS=normal,high DefaultQOS=normal
+add user daemon Account=chem MaxTRESMinsPerJob=cpu=100
+add user daemon Account=lab Partition=home,slow
+add user daemon Account=solo
 """
 
 
@@ -32,11 +32,11 @@ def cluster(module_slurm):
 
 
 def sbatch(cluster, line):
-    return cluster.sbatch(*line.split(), user="nobody")
+    return cluster.sbatch(*line.split(), user="daemon")
 
 
 def explained(cluster, line):
-    done = cluster.shunt("explain", "--json", "--user", "nobody", "--", *line.split())
+    done = cluster.shunt("explain", "--json", "--user", "daemon", "--", *line.split())
     return json.loads(done.stdout)["partitions"]
 
 

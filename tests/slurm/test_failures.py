@@ -227,6 +227,7 @@ def test_the_plugin_can_be_removed_from_a_running_controller_and_put_back(slurm)
         edit_slurm_conf(cluster, "#Removed", "JobSubmitPlugins=shunt")
         cluster.run("scontrol", "reconfigure")
         assert cluster.wait_for_poll()["jobs_learned"] == 2 * (cycle + 1)
+        cluster.wait_until_routing()
     assert runs_in(cluster) == "b"
 
 

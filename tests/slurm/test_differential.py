@@ -41,7 +41,6 @@ CLOSED = {
     "admin": "Nodes=ALL RootOnly=YES",
     "booked": "Nodes=ALL ReqResv=YES",
     "physics": "Nodes=ALL AllowAccounts=physics",
-    "urgent": "Nodes=ALL AllowQos=high",
     "draining": "Nodes=ALL State=DRAIN",
     "down": "Nodes=ALL State=DOWN",
 }

@@ -79,8 +79,9 @@ def test_a_job_that_was_left_alone_whatever_its_user_wrote(cluster, explain, opt
     ("shunt: fast by \x1b[2Jx (y; size 1h)", r"\x1b[2Jx")])
 def test_notes_of_every_kind_and_age(cluster, explain, note, words):
     job = submit(cluster, "--hold", "-p", "fast")
-    cluster.update(job, f"AdminComment={note}")
-    assert words.lower() in explain(job).lower()
+    # A poll in between would correct a note that does not fit the job.
+    cluster.wait_for(lambda: cluster.update(job, f"AdminComment={note}")
+                     and words.lower() in explain(job).lower(), words, timeout=10)
 
 
 def test_a_job_that_the_controller_has_forgotten(cluster, explain):

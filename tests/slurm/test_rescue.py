@@ -107,7 +107,7 @@ def test_300_jobs_from_before_a_restart_leave_a_drained_partition_within_three_p
     cluster.start_controller()
     drain(cluster, "b[1-2]")
     assert cluster.wait_for_poll(3)["moved"] == 300
-    assert cluster.run("squeue", "-htPD", "-o%P").stdout.split() == ["std"] * 300
+    assert cluster.run("squeue", "-rhtPD", "-o%P").stdout.split() == ["std"] * 300
 
 
 def test_a_restart_sends_no_waiting_job_home(slurm):

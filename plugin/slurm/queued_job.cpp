@@ -63,9 +63,6 @@ slurm_job_info_t as_submitted(slurm_job_info_t record, const JobNote& note,
       lists_memory_cap |= partition->limits.max_memory_per_cpu_mb > 0;
     }
   }
-#ifdef JOB_IMPLICIT_MAX_NODES
-  if ((record.bitflags & JOB_IMPLICIT_MAX_NODES) != 0) record.max_nodes = 0;
-#endif
   // A job that has run shows no range of nodes any more. One that differs has been edited.
   if (record.max_nodes == 0 || record.max_nodes == note.max_nodes) {
     record.num_nodes = note.min_nodes;

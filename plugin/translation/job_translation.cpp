@@ -199,6 +199,10 @@ TranslatedJob::TranslatedJob(const job_desc_msg_t& job, const Directory* directo
   needs_.tasks = stated(job.num_tasks);
   read_memory(job.pn_min_memory, needs_);
   read_needs(job, request_.cpus, directory, needs_);
+#ifdef JOB_IMPLICIT_MAX_NODES
+  // From 26.05 the tasks stand in for a missing top of the node range, and must be within MaxNodes.
+  if (needs_.max_nodes == 0) needs_.max_nodes = needs_.tasks;
+#endif
   read_times(job, now, request_, needs_);
   if (directory == nullptr || directory->tests_preference) {
     needs_.preferred_features = text_of(job.prefer);

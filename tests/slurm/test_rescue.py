@@ -56,6 +56,8 @@ def test_slurms_estimates_for_one_partition_are_not_taken_for_the_request(slurm,
                     partitions=["one Nodes=w1 MaxNodes=1", f"big Nodes=b[1-2] {trait}",
                                 "closed Nodes=ALL Default=YES State=DOWN"],
                     settings=["SelectTypeParameters=CR_CPU_Memory", "DefMemPerCPU=100"])
+    if options != "-n1" and cluster.run("sbatch", "-V").stdout.split()[-1] >= "26.05":
+        pytest.skip("this Slurm holds a job's tasks against MaxNodes")
     cluster.fill("big", 16, "--mem-per-cpu=100")
     job = cluster.submit("-t10", *options.split())
     cluster.wait_for(lambda: cluster.field(job, "Reason") != "None", "Slurm to try it")

@@ -22,6 +22,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     Accounting accounting;
     records.read(accounting.read(bytes.substr(0, end), "slurm.conf"), "slurm.conf");
     const Site site = describe_site(records, accounting);
+    if (site.partitions.empty()) return 0;  // As the command does.
     scheduler_text(records, site, accounting);
     const std::vector<Advice> advice = advise(site);
     if (std::ranges::none_of(advice, &Advice::routed)) std::abort();

@@ -13,7 +13,6 @@ import json
 import math
 import os
 import pwd
-import signal
 import statistics
 import sys
 import tempfile
@@ -21,7 +20,8 @@ from datetime import datetime
 from pathlib import Path
 
 from private_cluster import ROOT, SCRIPT, Cluster, run
-from record_slurm import Job, Site, accounting_log, speed_up_controller, start_cluster, submit_all
+from record_slurm import (Job, Site, accounting_log, speed_up_controller, start_cluster, submit_all,
+                          enter_own_network)
 
 #: Without the plugin, every job lists all partitions.
 ALONE = "slurm-alone"
@@ -74,12 +74,7 @@ def site_for(options: argparse.Namespace) -> Site:
 
 
 def record(options: argparse.Namespace) -> None:
-    if not options.isolated:
-        os.execvp("unshare", ["unshare", "--net", sys.executable, *sys.argv, "--isolated"])
-    os.environ.update(TZ="UTC", PATH=os.environ["PATH"] + ":/usr/sbin:/sbin")
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit("terminated"))
-    run("ip", "link", "set", "lo", "up")
-    run("ip", "address", "add", "127.0.0.2/8", "dev", "lo")
+    enter_own_network(options.isolated)
     users = [entry.pw_name for entry in pwd.getpwall() if entry.pw_uid != 0]
     jobs = read_stretch(options, users)
     print(f"submitting takes {jobs[-1].submit / options.speed_up:.0f} s", file=sys.stderr)

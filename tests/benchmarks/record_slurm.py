@@ -213,6 +213,17 @@ def record(site: Site, out: Path, seed: int, factor: float) -> None:
             cluster.run(SCRIPT, "stop", folder)
 
 
+def enter_own_network(isolated: bool) -> None:
+    """Starts this program again in a network namespace, with --isolated, and sets that up."""
+    if not isolated:
+        os.execvp("unshare", ["unshare", "--net", sys.executable, *sys.argv, "--isolated"])
+    os.environ.update(TZ="UTC", PATH=os.environ["PATH"] + ":/usr/sbin:/sbin")
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("terminated"))
+    run("ip", "link", "set", "lo", "up")
+    # With only 127.0.0.1, the C library resolves no name to an IPv4 address.
+    run("ip", "address", "add", "127.0.0.2/8", "dev", "lo")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("site", choices=SITES)
@@ -221,13 +232,7 @@ def main() -> None:
     parser.add_argument("--speed-up", type=float, default=100)
     parser.add_argument("--isolated", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if not arguments.isolated:
-        os.execvp("unshare", ["unshare", "--net", sys.executable, *sys.argv, "--isolated"])
-    os.environ.update(TZ="UTC", PATH=os.environ["PATH"] + ":/usr/sbin:/sbin")
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit("terminated"))
-    run("ip", "link", "set", "lo", "up")
-    # With only 127.0.0.1, the C library resolves no name to an IPv4 address.
-    run("ip", "address", "add", "127.0.0.2/8", "dev", "lo")
+    enter_own_network(arguments.isolated)
     record(SITES[arguments.site], arguments.folder, arguments.seed, arguments.speed_up)
 
 

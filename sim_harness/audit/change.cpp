@@ -1,8 +1,6 @@
 #include "sim_harness/audit/change.hpp"
 
 #include <algorithm>
-#include <boost/math/distributions/students_t.hpp>
-#include <numeric>
 #include <vector>
 
 namespace shunt::audit {
@@ -31,17 +29,8 @@ Change jackknife(std::span<const Sides<Total>> blocks, double (*restore)(double)
   std::ranges::transform(blocks, logs.begin(), [&](const Sides<Total>& block) {
     return std::log(sim::ratio_of(mean_without(block, true), mean_without(block, false)));
   });
-  const auto count = static_cast<double>(logs.size());
-  const double centre = std::accumulate(logs.begin(), logs.end(), 0.0) / count;
-  double squares = 0;
-  for (const double value : logs) squares += (value - centre) * (value - centre);
-  change.log_error = std::sqrt(squares * (count - 1) / count);
-  // Without a floor, equal waits would differ surely by their rounding errors.
-  constexpr double kLeastSpread = 1e-6;
-  const boost::math::students_t student(static_cast<double>(change.blocks - 1));
-  const double factor = std::exp(kLeastSpread + quantile(student, 0.975) * change.log_error);
-  change.ratio.low = change.ratio.value / factor;
-  change.ratio.high = change.ratio.value * factor;
+  change.log_error = sim::jackknife_error(logs);
+  change.ratio = sim::ratio_interval(change.ratio.value, change.log_error, change.blocks);
   return change;
 }
 

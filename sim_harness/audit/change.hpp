@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "sim_harness/replay/metrics/block_estimate.hpp"
+#include "sim_harness/statistics/interval.hpp"
 
 namespace shunt::audit {
 
@@ -31,8 +31,8 @@ struct Change {
   double log_error = 0;    ///< The standard error of the ratio's logarithm, if that is bounded.
   std::size_t blocks = 0;  ///< On the side that has fewer.
 
-  bool surely_lower() const { return ratio.high < 1; }
-  bool surely_higher() const { return ratio.low > 1; }
+  bool surely_lower() const { return ratio.surely_lower(); }
+  bool surely_higher() const { return ratio.surely_higher(); }
 };
 
 /// Jobs in one queue rise and fall together, so the noise is judged from whole blocks of time: by

@@ -1,16 +1,12 @@
-#include "sim_harness/replay/metrics/block_estimate.hpp"
+#include "sim_harness/statistics/block_estimate.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "sim_harness/replay/metrics/summary.hpp"
+#include "sim_harness/statistics/ranks.hpp"
 
 namespace shunt::sim {
 namespace {
-
-/// Student's t at 97.5%, with one degree of freedom fewer than the blocks.
-constexpr double kStudentT = 2.2622;
-static_assert(BlockEstimate::kBlocks == 10);
 
 std::vector<std::span<const double>> blocks_of(std::span<const double> values) {
   std::vector<std::span<const double>> blocks;
@@ -27,10 +23,6 @@ double sum_of(std::span<const double> values) {
 }
 
 }  // namespace
-
-double ratio_of(double value, double reference) {
-  return std::max(value, 1.0) / std::max(reference, 1.0);
-}
 
 BlockEstimate BlockEstimate::mean(std::span<const double> values) {
   const double total = sum_of(values);
@@ -76,11 +68,7 @@ Interval BlockEstimate::ratio_to(const BlockEstimate& reference) const {
   for (std::size_t block = 0; block < kBlocks; ++block) {
     logs[block] = std::log(ratio_of(without_block_[block], reference.without_block_[block]));
   }
-  const double centre = sum_of(logs) / kBlocks;
-  double squares = 0;
-  for (const double value : logs) squares += (value - centre) * (value - centre);
-  const double factor = std::exp(kStudentT * std::sqrt(squares * (kBlocks - 1) / kBlocks));
-  return {ratio, ratio / factor, ratio * factor};
+  return ratio_interval(ratio, jackknife_error(logs), kBlocks);
 }
 
 }  // namespace shunt::sim

@@ -32,7 +32,7 @@ struct Routing {
 
 /// What the callbacks have done.
 struct Tally {
-  static constexpr std::size_t kOutcomes = static_cast<std::size_t>(Outcome::runs_at_home) + 1;
+  static constexpr std::size_t kOutcomes = static_cast<std::size_t>(Outcome::reverted) + 1;
 
   std::array<std::uint64_t, kOutcomes> outcomes{};
   std::map<std::string, std::uint64_t> first_choices;

@@ -248,7 +248,13 @@ Partition read_partition_keys(const SettingReader& entry) {
                       .qos = name_at(entry, "qos"),
                       .terms = read_terms(entry),
                       .allow = read_allowed_terms(entry),
-                      .has_topology = flag_at(entry, "topology")};
+                      .has_topology = flag_at(entry, "topology"),
+                      .stands_in_for = words_at(entry, "stands_in_for"),
+                      .overflow_only = flag_at(entry, "overflow_only"),
+                      .opt_in = flag_at(entry, "opt_in")};
+  if (const auto value = entry.find("max_guest_time")) {
+    partition.max_guest_time = value->duration(Seconds{1});
+  }
   if (const auto value = entry.find("speed")) partition.speed = value->number(0.001, 1000);
   if (const auto value = entry.find("rules")) partition.rules = read_rules(*value);
   if (const auto value = entry.find("max_time")) partition.max_time = value->duration(Seconds{1});

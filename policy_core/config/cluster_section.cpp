@@ -19,9 +19,10 @@ constexpr std::array<std::string_view, 9> kHardwareKeys{
     "memory", "tmp_disk", "gres",          "features"};
 
 /// What only the file can say, or may say more strictly than Slurm.
-constexpr std::array<std::string_view, 10> kOwnKeys{"name",      "speed",   "rules",    "overflow",
-                                                    "qos",       "allow",   "max_time", "min_nodes",
-                                                    "max_nodes", "max_cpus"};
+constexpr std::array<std::string_view, 14> kOwnKeys{
+    "name",          "speed",          "rules",         "overflow",  "qos",
+    "allow",         "max_time",       "min_nodes",     "max_nodes", "max_cpus",
+    "stands_in_for", "max_guest_time", "overflow_only", "opt_in"};
 
 /// What the plugin asks Slurm for, as it does for the hardware.
 constexpr std::array<std::string_view, 26> kSlurmsKeys{"node_groups",

@@ -1,5 +1,6 @@
 #include "policy_core/config/plugin_section.hpp"
 
+#include "policy_core/config/cluster_entry.hpp"
 #include "policy_core/routing/mode.hpp"
 #include "policy_core/support/text.hpp"
 
@@ -27,7 +28,8 @@ std::vector<std::string_view> plugin_section_keys() {
           "notify",
           "exempt_users",
           "max_moves_per_minute",
-          "trial"};
+          "trial",
+          "no_overflow_for"};
 }
 
 PluginSettings read_plugin_section(const SettingReader& root) {
@@ -52,6 +54,7 @@ PluginSettings read_plugin_section(const SettingReader& root) {
   if (const auto users = root.find("exempt_users")) {
     for (const SettingReader& user : users->list()) settings.exempt_users.push_back(user.text());
   }
+  if (root.find("no_overflow_for")) settings.no_overflow_for = words_at(root, "no_overflow_for");
   if (const auto moves = root.find("max_moves_per_minute")) {
     settings.max_moves_per_minute =
         static_cast<std::uint32_t>(moves->integer(0, kMostMovesPerMinute));

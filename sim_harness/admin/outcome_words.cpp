@@ -19,7 +19,8 @@ std::string why_left_alone(std::string_view outcome) {
       {"internal_error", "Shunt met an error"},
       {"opted_out", "its comment says shunt:off"},
       {"federated", "another cluster may run it"},
-      {"runs_at_home", "in fallback mode Shunt routes only jobs that could not run otherwise"}};
+      {"runs_at_home", "in fallback mode Shunt routes only jobs that could not run otherwise"},
+      {"reverted", "Shunt is switched off, with 'mode: revert'"}};
   const auto cause = causes.find(outcome);
   return cause != causes.end() ? std::string(cause->second) : printable(outcome);
 }

@@ -133,8 +133,10 @@ struct PartitionTerms {
   Preemption preemptible = Preemption::none;
   bool preempts = false;
   bool cloud = false;
-  Seconds over_time{};       ///< How long a job may outlast its limit.
-  std::string submit_slots;  ///< The partition's own QOS, if that limits submitted jobs.
+  Seconds over_time{};              ///< How long a job may outlast its limit.
+  std::string submit_slots;         ///< The partition's own QOS, if that limits submitted jobs.
+  bool exclusive_user = false;      ///< A node runs the jobs of one user at a time.
+  bool exclusive_topology = false;  ///< A job has its switches or blocks to itself.
 
   bool operator==(const PartitionTerms&) const = default;
 };
@@ -153,9 +155,14 @@ struct Partition {
   std::vector<std::string> overflow;  ///< Where a job that names only this partition may also go.
   std::string qos;                    ///< For a job that is sent here and names none.
   PartitionTerms terms;
-  std::vector<Term> allow;        ///< In these it may be worse than a job's home.
-  bool has_topology = false;      ///< Not any set of its nodes can run a job together.
-  bool has_unseen_nodes = false;  ///< It has nodes that no group describes.
+  std::vector<Term> allow;                 ///< In these it may be worse than a job's home.
+  bool has_topology = false;               ///< Not any set of its nodes can run a job together.
+  bool has_unseen_nodes = false;           ///< It has nodes that no group describes.
+  std::vector<std::string> stands_in_for;  ///< GPU types whose jobs its own GPUs may serve.
+  /// The longest time limit, before any stretch, of a job that overflows to it.
+  Seconds max_guest_time = kUnlimited;
+  bool overflow_only = false;  ///< A job that names no partition is not sent here.
+  bool opt_in = false;         ///< Only a job with `shunt:preemptible` in its comment is sent here.
 
   bool operator==(const Partition&) const = default;
 };
@@ -168,6 +175,7 @@ struct PriorityWeights {
   Seconds half_life = std::chrono::days{7};
   bool multifactor = true;
   bool site_factor_plugin = false;
+  bool decides_preemption = false;  ///< PreemptMode has WITHIN or PRIORITY, anywhere.
 
   bool operator==(const PriorityWeights&) const = default;
 };
@@ -183,6 +191,8 @@ struct Cluster {
   /// partition ineligible. Otherwise, as in a replay, only what is described can refuse a job.
   bool strict = false;
   std::optional<PriorityWeights> priority;
+  /// Backfill plans a job in only one of its partitions (bf_one_resv_per_job).
+  bool one_reservation_per_job = false;
 
   bool operator==(const Cluster&) const = default;
 };

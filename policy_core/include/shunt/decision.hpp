@@ -28,6 +28,7 @@ enum class Outcome : std::uint8_t {
   opted_out,
   federated,
   runs_at_home,  ///< Under Mode::fallback.
+  reverted,      ///< Under Mode::revert.
 };
 
 /// The enumerator's name.
@@ -46,9 +47,13 @@ struct Decision {
   bool with_default = false;
   bool shadow = false;  ///< Nothing is to be applied, not even the nudge.
   std::string qos;      ///< The one that the job must be given; empty if it keeps its own.
+  double stretch = 1;   ///< By which `time_limit` was multiplied. --time-min needs the same.
+  /// The type must be taken out of the job's request for GPUs. See Partition::stands_in_for.
+  bool drops_gpu_type = false;
 };
 
-/// A change to a job that a poll has shown.
+/// A change to a job that a poll has shown waiting. It must not be applied once the job has
+/// started.
 struct Revision {
   std::uint64_t id = 0;
   PartitionList partitions;           ///< Empty: unchanged, unless `with_default` is set.
@@ -57,6 +62,9 @@ struct Revision {
   std::string_view reason;            ///< A few words, with static lifetime.
   bool with_default = false;          ///< As in a Decision.
   std::optional<std::string> qos;     ///< Nothing: unchanged.
+  double stretch = 1;                 ///< As in a Decision.
+  PartitionSet avoid;                 ///< To be added to the job's JobReport::avoided.
+  bool pauses = false;                ///< If it moves, the job's new JobReport::paused.
 
   bool moves() const { return !partitions.empty() || with_default; }
 };

@@ -34,6 +34,8 @@ struct JobRequest {
   JobKind kind = JobKind::ordinary;
   std::string_view comment;  ///< The user's own. With `shunt:off` in it, the job is left alone.
   std::string_view name;     ///< The job's, for estimates of its run time.
+  bool held = false;         ///< A hold, a dependency or a begin time keeps it from starting now.
+  bool preempted = false;    ///< It may have been preempted before.
 };
 
 enum class JobPhase : std::uint8_t {
@@ -70,6 +72,10 @@ struct JobReport {
   bool revisable = true;               ///< False if the host would apply no revision to it.
   /// False if a change of partitions would cost it its age, so that only a rescue is worth it.
   bool keeps_age = true;
+  /// Where the scheduler found it stuck. A host that stores this keeps it across restarts.
+  PartitionSet avoided;
+  bool with_unknown = false;  ///< Shunt gave it a partition that is not configured any more.
+  bool paused = false;        ///< It waits as it would without Shunt, until Mode::enforce is back.
 };
 
 /// What is free on one node.
@@ -95,6 +101,8 @@ struct Poll {
   /// When the next poll counts as overdue; by default after three poll intervals and 5 s. Zero says
   /// that this poll could not see the loads.
   std::optional<Seconds> trusted_for;
+  /// Set if this poll has read the nodes but not all the jobs: when those were last read.
+  std::optional<Seconds> jobs_as_of;
 };
 
 }  // namespace shunt

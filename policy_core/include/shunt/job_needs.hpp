@@ -75,6 +75,8 @@ struct JobNeeds {
   std::string preferred_features;  ///< --prefer, where Slurm tests it like a constraint.
   std::string given_qos;           ///< What an earlier decision gave it; `qos` is then empty.
   std::optional<Seconds> earliest_start;  ///< Without it, coming reservations are ignored.
+  bool requeues = true;         ///< False with --no-requeue. An interactive job is never requeued.
+  bool keeps_gpu_type = false;  ///< It is too late for Decision::drops_gpu_type.
 
   bool operator==(const JobNeeds&) const = default;
 };

@@ -17,6 +17,7 @@ struct PartitionLoad {
   double departures = 0;   ///< Jobs that finished between the last two polls.
   /// Of jobs on their way here, which no other field counts. See Pending::in_transit.
   double incoming_cpus = 0;
+  double idle_gpus = 0;  ///< On nodes that have an idle CPU.
 
   double jobs() const { return running_jobs + waiting_jobs; }
   double backlog() const { return running_work + waiting_work; }

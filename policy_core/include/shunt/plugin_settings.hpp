@@ -13,6 +13,7 @@ enum class Mode : std::uint8_t {
   enforce,
   shadow,    ///< Decisions are recorded, and not applied.
   fallback,  ///< Only jobs that could not run at home are routed, by eligibility alone.
+  revert,    ///< Nothing is routed, and every waiting job gets back what it asked for.
 };
 
 /// The keys of shunt.yaml that say how far Shunt may act. docs/plugin.md describes them.
@@ -24,7 +25,10 @@ struct PluginSettings {
   bool notify = false;                    ///< Tell the submitter where the job went.
   std::vector<std::string> exempt_users;  ///< Names or numeric ids.
   std::uint32_t max_moves_per_minute = 600;
-  std::optional<Seconds> trial;  ///< Enforce and shadow take turns, in periods of this length.
+  /// Under Mode::enforce, enforce and shadow take turns, in periods of this length.
+  std::optional<Seconds> trial;
+  /// Shell patterns. A job with such a name keeps the partition that it named.
+  std::vector<std::string> no_overflow_for{"nf-*"};
 };
 
 }  // namespace shunt

@@ -26,6 +26,9 @@ struct RouterStatus {
   double arrival_rate = 0;           ///< Jobs per second.
   std::int32_t max_nudge = 0;        ///< Zero while the nudge is off or stands down.
   std::string_view nudge_objection;  ///< Why it stands down, if it does.
+  /// Under Mode::revert, the waiting jobs that stay where they are, since their home cannot run
+  /// them.
+  std::uint64_t jobs_without_home = 0;
 };
 
 /// Decides what becomes of each job, learns from polls, and revises jobs that wait.

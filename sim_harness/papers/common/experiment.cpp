@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <atomic>
-#include <boost/math/distributions/students_t.hpp>
 #include <cmath>
 #include <future>
 #include <numeric>
+
+#include "sim_harness/statistics/interval.hpp"
 
 namespace shunt::reproduce {
 
@@ -43,8 +44,7 @@ Estimate estimate_mean(std::span<const double> samples) {
   if (samples.size() < 2) return mean;
   double squares = 0;
   for (const double sample : samples) squares += (sample - mean) * (sample - mean);
-  const double quantile = boost::math::quantile(boost::math::students_t(count - 1), 0.975);
-  return {mean, quantile * std::sqrt(squares / (count - 1) / count)};
+  return {mean, sim::student_t(samples.size()) * std::sqrt(squares / (count - 1) / count)};
 }
 
 charts::Point point_at(double x, const Estimate& y) {

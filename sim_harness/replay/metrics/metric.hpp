@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "sim_harness/replay/metrics/block_estimate.hpp"
 #include "sim_harness/replay/metrics/summary.hpp"
+#include "sim_harness/statistics/block_estimate.hpp"
 
 namespace shunt::sim {
 

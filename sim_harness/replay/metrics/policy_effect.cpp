@@ -35,9 +35,7 @@ PolicyEffect effect_of(const Scenario& scenario, const ReplayResult& result, Job
   for (JobIndex index = first; index < result.jobs.size(); ++index) {
     const TraceJob& job = scenario.trace.jobs[index];
     const double wait = values[index - first] = result.jobs[index].start - job.submit;
-    const auto size = std::ranges::lower_bound(kSizeClasses, job.run * job.cpus / 3600, {},
-                                               &SizeClass::most_cpu_hours) -
-                      kSizeClasses.begin();
+    const std::size_t size = size_class_of(job.run * job.cpus);
     for (GroupWait* group : {&effect.by_user[job.user], &effect.by_size[size]}) {
       ++group->jobs;
       group->total += wait;
@@ -48,13 +46,9 @@ PolicyEffect effect_of(const Scenario& scenario, const ReplayResult& result, Job
 }
 
 std::vector<JobIndex> largest_jobs(const Scenario& scenario, JobIndex first) {
-  std::vector<JobIndex> jobs = jobs_from(scenario, first);
-  const auto cut = jobs.begin() + static_cast<std::ptrdiff_t>((jobs.size() + 99) / 100);
-  std::ranges::nth_element(jobs, cut, {}, [&](JobIndex index) {
-    return std::pair(-scenario.trace.jobs[index].run * scenario.trace.jobs[index].cpus, index);
+  return largest_percent(jobs_from(scenario, first), [&](JobIndex index) {
+    return scenario.trace.jobs[index].run * scenario.trace.jobs[index].cpus;
   });
-  std::sort(jobs.begin(), cut);
-  return {jobs.begin(), cut};
 }
 
 double mean_wait_of(const Scenario& scenario, const ReplayResult& result,

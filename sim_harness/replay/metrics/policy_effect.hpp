@@ -3,6 +3,7 @@
 #include <map>
 
 #include "sim_harness/replay/metrics/metric.hpp"
+#include "sim_harness/statistics/size_classes.hpp"
 
 namespace shunt::sim {
 
@@ -28,19 +29,6 @@ struct Reach {
 
 /// Over the jobs from `first` on.
 Reach reach_of(const Scenario& scenario, const ReplayResult& result, JobIndex first);
-
-/// Jobs by the CPU time that they used.
-struct SizeClass {
-  double most_cpu_hours;
-  std::string_view label;
-};
-
-inline constexpr std::array<SizeClass, 6> kSizeClasses{{{0.1, "<0.1"},
-                                                        {1, "0.1-1"},
-                                                        {10, "1-10"},
-                                                        {100, "10-100"},
-                                                        {1000, "100-1k"},
-                                                        {HUGE_VAL, ">1k"}}};
 
 struct GroupWait {
   std::size_t jobs = 0;

@@ -81,13 +81,6 @@ RealityCheck check_reality(const Scenario& scenario, const ReplayResult& result,
   return reality;
 }
 
-double percentile(std::span<double> values, double fraction) {
-  const double rank = std::ceil(fraction * static_cast<double>(values.size()));
-  const auto nth = values.begin() + static_cast<std::ptrdiff_t>(std::max(rank, 1.0)) - 1;
-  std::nth_element(values.begin(), nth, values.end());
-  return *nth;
-}
-
 Summary summarise(const Scenario& scenario, const ReplayResult& result, JobIndex first,
                   JobIndex last) {
   const std::vector<TraceJob>& jobs = scenario.trace.jobs;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sim_harness/replay/replay.hpp"
+#include "sim_harness/statistics/ranks.hpp"
 
 namespace shunt::sim {
 
@@ -27,9 +28,6 @@ inline JobTimes times_of(const Scenario& scenario, const ReplayResult& result, J
   const double response = outcome.start + scenario.run_time(index, outcome.partition) - job.submit;
   return {outcome.start - job.submit, response, bounded_slowdown(response, job.run)};
 }
-
-/// The nearest-rank percentile, for a fraction in (0, 1]. Reorders `values`, which is not empty.
-double percentile(std::span<double> values, double fraction);
 
 struct PartitionSummary {
   double job_share = 0;

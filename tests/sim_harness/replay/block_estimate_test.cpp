@@ -1,4 +1,4 @@
-#include "sim_harness/replay/metrics/block_estimate.hpp"
+#include "sim_harness/statistics/block_estimate.hpp"
 
 #include <gtest/gtest.h>
 

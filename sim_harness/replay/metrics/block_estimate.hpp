@@ -1,3 +1,0 @@
-#pragma once
-
-#include "sim_harness/statistics/block_estimate.hpp"

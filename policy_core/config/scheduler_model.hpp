@@ -40,6 +40,7 @@ struct PriorityFactors {
   bool fair_tree = true;
   bool bill_largest = false;  ///< MAX_TRES
   Seconds period{300};
+  bool raw_tres = false;  ///< NO_NORMAL_TRES: amounts are not divided by the partition's.
 };
 
 struct BackfillSettings {
@@ -54,6 +55,17 @@ struct BackfillSettings {
   std::uint32_t max_job_assoc = kAnyDepth;
   std::uint32_t max_job_start = kAnyDepth;
   std::uint32_t reservations = kAnyDepth;  ///< In each partition. Later jobs may only start.
+  bool one_reservation_per_job = false;    ///< Only in the first partition that it is tested in.
+};
+
+/// Under `tier`, PartitionTerms::preemptible says what becomes of a partition's jobs.
+struct PreemptionSettings {
+  enum class Basis : std::uint8_t { tier, qos, nothing };
+
+  Basis by = Basis::tier;
+  Preemption mode = Preemption::requeue;  ///< For a QOS that has none of its own.
+  Seconds exempt_time{};                  ///< How long a job is safe after its start.
+  bool youngest_first = false;
 };
 
 struct ScheduledPartition {
@@ -71,6 +83,8 @@ struct ScheduledQos {
   Tres total = kNoCaps;
   Tres per_user = kNoCaps;
   Tres per_account = kNoCaps;
+  std::vector<std::string> preempts;       ///< The names of other QOS, never in a circle.
+  std::optional<Preemption> preempt_mode;  ///< What becomes of its own jobs.
 };
 
 /// An account, or a user in an account.
@@ -109,6 +123,7 @@ struct SchedulerModel {
   std::vector<ScheduledClosure> closures;
   bool infer_outages = true;
   bool infer_ceilings = true;
+  PreemptionSettings preemption;
 };
 
 /// The file's, or else Slurm's defaults.

@@ -77,13 +77,15 @@ Tres read_tres_weights(const SettingReader& section) {
 }
 
 PriorityWeights read_priority(const SettingReader& section) {
-  section.allow_only({"fairshare", "age", "max_age", "half_life", "multifactor"});
+  section.allow_only(
+      {"fairshare", "age", "max_age", "half_life", "multifactor", "decides_preemption"});
   PriorityWeights weights;
   take(section, "fairshare", weights.fairshare, 0);
   take(section, "age", weights.age, 0);
   take(section, "max_age", weights.max_age, 1);
   take(section, "half_life", weights.half_life, 0);
   take(section, "multifactor", weights.multifactor);
+  take(section, "decides_preemption", weights.decides_preemption);
   if (!weights.multifactor && (weights.fairshare > 0 || weights.age > 0)) {
     section.require("multifactor").fail("is false, so the weights must be 0");
   }
@@ -92,7 +94,7 @@ PriorityWeights read_priority(const SettingReader& section) {
 
 PriorityFactors read_factors(const SettingReader& section) {
   section.allow_only({"job_size", "partition", "qos", "association", "tres", "favor_small",
-                      "size_relative_to_time", "fair_tree", "bill_largest", "period"});
+                      "size_relative_to_time", "fair_tree", "bill_largest", "period", "raw_tres"});
   PriorityFactors factors;
   take(section, "job_size", factors.job_size);
   take(section, "partition", factors.partition);
@@ -103,6 +105,7 @@ PriorityFactors read_factors(const SettingReader& section) {
   take(section, "size_relative_to_time", factors.size_relative_to_time);
   take(section, "fair_tree", factors.fair_tree);
   take(section, "bill_largest", factors.bill_largest);
+  take(section, "raw_tres", factors.raw_tres);
   take(section, "period", factors.period, 60);
   return factors;
 }
@@ -111,7 +114,7 @@ BackfillSettings read_backfill(const SettingReader& section) {
   if (section.setting().kind != Setting::Kind::mapping) return {.enabled = section.boolean()};
   section.allow_only({"interval", "window", "resolution", "max_job_test", "max_job_part",
                       "max_job_user", "max_job_user_part", "max_job_assoc", "max_job_start",
-                      "reservations"});
+                      "reservations", "one_reservation_per_job"});
   BackfillSettings backfill;
   take(section, "interval", backfill.interval, 0);
   take(section, "window", backfill.window, 1);
@@ -123,6 +126,7 @@ BackfillSettings read_backfill(const SettingReader& section) {
   take(section, "max_job_assoc", backfill.max_job_assoc);
   take(section, "max_job_start", backfill.max_job_start);
   take(section, "reservations", backfill.reservations);
+  take(section, "one_reservation_per_job", backfill.one_reservation_per_job);
   return backfill;
 }
 
@@ -274,6 +278,7 @@ void read_scheduler_section(const SettingReader& root, Config& config) {
   if (const auto value = root.find("priority")) config.cluster.priority = read_priority(*value);
   if (const auto value = root.find("scheduler")) {
     config.scheduler = std::make_shared<SchedulerModel>(read_scheduler_model(*value));
+    config.cluster.one_reservation_per_job = config.scheduler->backfill.one_reservation_per_job;
   }
 }
 

@@ -10,6 +10,7 @@
 #include "sim_harness/cli/scenario_options.hpp"
 #include "sim_harness/disciplines/discipline_table.hpp"
 #include "sim_harness/display/progress_bar.hpp"
+#include "sim_harness/replay/caveats.hpp"
 #include "sim_harness/replay/output/comparison.hpp"
 #include "sim_harness/replay/output/jobs_csv.hpp"
 #include "sim_harness/replay/parallel.hpp"
@@ -171,6 +172,10 @@ void run_replay(const ReplayArguments& arguments) {
   check_replay_arguments(arguments);
   LoadedScenario loaded = load_scenario(arguments.scenario);
   const sim::Scenario& scenario = loaded.scenario;
+  for (std::string& note : sim::caveats(scenario, loaded.config, loaded.scheduler)) {
+    fmt::print(stderr, "shunt: {}\n", printable(note));
+    loaded.scenario.trace.notes.push_back(std::move(note));
+  }
   const sim::JobIndex first = warm_up_jobs(warm_up, scenario.trace);
   const Replays replays = replay_all(loaded, arguments, first);
   const auto asked_for = std::span(replays.effects).first(replays.rows.size());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,26 +16,26 @@ struct Outage {
   double end;
 };
 
-/// The most that a group of jobs may hold, for those of them that the log shows held back.
-struct Ceilings {
-  struct OfJob {
-    std::uint32_t group = 0;
-    std::uint32_t most = 0;  ///< Zero if it has no ceiling.
-  };
+/// The most that one user's running jobs may hold together, throughout the log.
+struct Ceiling {
+  enum class Counts : std::uint8_t { cpus, jobs, gpus };
 
-  bool counts_cpus = true;  ///< Or else jobs.
-  std::size_t groups = 0;
-  std::vector<OfJob> jobs;  ///< Parallel to the scenario's.
+  std::uint32_t user = 0;  ///< A position in Trace::users.
+  /// It holds for the jobs that the log shows in this partition, or else for all of the user's.
+  std::optional<std::string> partition;
+  Counts counts = Counts::cpus;
+  std::uint32_t most = 0;
 
-  std::uint32_t amount_of(const TraceJob& job) const { return counts_cpus ? job.cpus : 1; }
+  /// How much the job counts against it: 0 for a job that it does not hold for.
+  std::uint32_t amount_of(const Trace& trace, const TraceJob& job) const;
 };
 
 /// What the model of Slurm takes from the log itself, because the configuration is silent.
 struct Inferred {
   std::vector<Outage> outages;
-  std::vector<Ceilings> ceilings;
+  std::vector<Ceiling> ceilings;  ///< No two hold for the same job.
   PriorityWeights weights;
-  std::vector<std::string> sentences;  ///< One for each of these, for the reader.
+  std::vector<std::string> sentences;  ///< What these are, for the reader.
 };
 
 }  // namespace shunt::sim

@@ -16,13 +16,18 @@ class PollClock {
   /// Then a poll comes before every submission, and after every instant at which jobs wait.
   bool continuous() const { return interval_ == 0; }
 
-  void note_change(double now) { changed_at_ = std::min(changed_at_, now); }
+  void note_change(double now) {
+    changed_at_ = std::min(changed_at_, now);
+    latest_change_ = now;
+  }
   bool has_changes() const { return changed_at_ != kNever; }
   void polled(double now) {
     last_ = now;
     changed_at_ = kNever;
   }
-  void set_quiet_until(double time) { quiet_until_ = time; }
+  void set_quiet_until(double time) {
+    quiet_until_ = time < latest_change_ + kLongestInterest ? time : kNever;
+  }
   void suspend_until(double time) { not_before_ = time; }
 
   /// The first that would show a change or that the Router asks for, or else the last before the
@@ -38,6 +43,9 @@ class PollClock {
  private:
   /// Keeps an instant of the grid on it, whatever the rounding.
   static constexpr double kHair = 1e-9;
+  /// This long after the last change every nudge has reached its maximum, and the Router would only
+  /// plan again for jobs that do not come. The poll before the next submission does that.
+  static constexpr double kLongestInterest = 100 * 86400;
 
   double step(double time) const { return (time - origin_) / interval_; }
   double at_or_before(double time) const {
@@ -52,6 +60,7 @@ class PollClock {
   double interval_;
   double last_ = -kNever;
   double changed_at_ = kNever;
+  double latest_change_ = kNever;
   double quiet_until_ = kNever;
   double not_before_ = -kNever;
 };

@@ -26,7 +26,8 @@ struct ReplayOptions {
   std::function<void(std::size_t)> progress;
 };
 
-/// What became of one job. It ends Scenario::run_time() after its start.
+/// What became of one job. Its last run ends Scenario::run_time() after `start`, unless preemption
+/// cancelled it.
 struct JobOutcome {
   double start = 0;
   std::uint32_t list = 0;    ///< A position in ReplayResult::lists.
@@ -38,6 +39,15 @@ struct JobOutcome {
 struct PlanSample {
   double time;
   Plan plan;
+};
+
+/// A run that preemption cut short, and whose work is lost.
+struct LostRun {
+  JobIndex job;
+  PartitionIndex partition;
+  double start;
+  double end;
+  bool requeued;  ///< Or else the job was cancelled, and this is the run of its JobOutcome.
 };
 
 struct ReplayResult {
@@ -52,7 +62,16 @@ struct ReplayResult {
   std::size_t moves = 0;
   std::size_t nudges = 0;       ///< Those that change only the nudge.
   std::size_t shortenings = 0;  ///< Those that change only the limit.
+  std::vector<LostRun> lost_runs;
 };
+
+/// So that the nudge, like the scheduler, goes by the weights that were assumed from the log.
+inline Config with_inferred_weights(Config config, const Scenario& scenario) {
+  if (!config.cluster.priority && scenario.inferred.weights != PriorityWeights{}) {
+    config.cluster.priority = scenario.inferred.weights;
+  }
+  return config;
+}
 
 /// The same configuration under another policy, with default parameters unless it is the same one.
 inline Config with_policy(Config config, const std::string& name) {

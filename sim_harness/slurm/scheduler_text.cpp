@@ -27,6 +27,25 @@ double number_from(std::string_view name, std::string_view text, double lowest =
   return *number;
 }
 
+/// Whether a replay models this one of SchedulerParameters, or loses nothing by ignoring it.
+bool replay_allows_for(std::string_view parameter) {
+  constexpr std::string_view kModelled =
+      "bf_interval bf_window bf_resolution bf_job_part_count_reserve bf_one_resv_per_job "
+      "default_queue_depth sched_interval";
+  // These pace the controller, or concern submission and failures, which a log has behind it.
+  constexpr std::string_view kHarmless =
+      "batch_sched_delay bf_continue bf_max_time bf_yield_interval bf_yield_sleep bf_yield_rpc_cnt "
+      "build_queue_timeout enable_user_top disable_user_top kill_invalid_depend max_array_tasks "
+      "max_depend_depth max_rpc_cnt max_sched_time max_script_size max_submit_line_size "
+      "no_env_cache nohold_on_prolog_fail requeue_setup_env_fail salloc_wait_nodes "
+      "sbatch_wait_nodes sched_min_interval step_retry_count step_retry_time";
+  const auto in = [&](std::string_view list) {
+    return std::ranges::count(split(list, ' '), parameter) > 0;
+  };
+  return in(kModelled) || in(kHarmless) ||
+         (parameter.starts_with("bf_max_job_") && parameter != "bf_max_job_array_resv");
+}
+
 std::string joined_names(const std::set<std::string>& names) {
   return join(std::vector<std::string_view>(names.begin(), names.end()), ", ");
 }
@@ -45,9 +64,9 @@ class SchedulerWriter {
     enforces_limits_ = !saw_settings_ || mentions(enforced, "limits") ||
                        mentions(enforced, "safe") || mentions(enforced, "all");
     for (const std::string_view item : split(setting("SchedulerParameters"), ',')) {
-      const std::size_t equals = item.find('=');
-      if (equals == std::string_view::npos) continue;
-      parameters_[lower_case(trim(item.substr(0, equals)))] = item.substr(equals + 1);
+      const std::size_t equals = std::min(item.find('='), item.size());
+      parameters_[lower_case(trim(item.substr(0, equals)))] =
+          equals < item.size() ? item.substr(equals + 1) : "1";
     }
   }
 
@@ -117,7 +136,18 @@ class SchedulerWriter {
     return map.number("fairshare", weight("Fairshare"), -1)
         .number("age", weight("Age"), -1)
         .raw("max_age", parse_duration(max_age) == Seconds{0} ? "1s" : max_age)
-        .raw("half_life", duration("PriorityDecayHalfLife"));
+        .raw("half_life", duration("PriorityDecayHalfLife"))
+        .raw("decides_preemption", priority_decides_preemption() ? "true" : "");
+  }
+
+  bool priority_decides_preemption() const {
+    const auto by_priority = [](std::string_view modes) {
+      return mentions(modes, "within") || mentions(modes, "priority");
+    };
+    return by_priority(setting("PreemptMode")) ||
+           std::ranges::any_of(rows_of(accounting_.qos, {}), [&](const SlurmRecord* row) {
+             return by_priority(row->text({"preemptmode"}));
+           });
   }
 
   FlowMap tres_weights() const {
@@ -156,6 +186,8 @@ class SchedulerWriter {
         .number("association",
                 scaled("Assoc", "no_normal_assoc", lists.highest_association_priority), 0)
         .map("tres", tres_weights())
+        .raw("raw_tres", yes(!tres_weights().yaml().empty() &&
+                             (has_flag("no_normal_all") || has_flag("no_normal_tres"))))
         .raw("favor_small", yes(lower_case(setting("PriorityFavorSmall")).starts_with('y')))
         .raw("size_relative_to_time", yes(has_flag("small_relative_to_time")))
         .raw("fair_tree", has_flag("no_fair_tree") || has_flag("depth_oblivious") ? "false" : "")
@@ -174,7 +206,9 @@ class SchedulerWriter {
     for (const std::string depth : {"test", "part", "user", "user_part", "assoc", "start"}) {
       map.raw("max_job_" + depth, positive("bf_max_job_" + depth));
     }
-    return map.raw("reservations", positive("bf_job_part_count_reserve")).yaml();
+    return map.raw("reservations", positive("bf_job_part_count_reserve"))
+        .raw("one_reservation_per_job", parameters_.contains("bf_one_resv_per_job") ? "true" : "")
+        .yaml();
   }
 
   std::string settings_text(const AccountingText& lists) const {
@@ -237,8 +271,8 @@ class SchedulerWriter {
     const std::string reset = lower_case(setting("PriorityUsageResetPeriod"));
     if (!reset.empty() && reset != "none") names.emplace("PriorityUsageResetPeriod");
     if (!setting("Licenses").empty()) names.emplace("licenses");
-    for (const char* name : {"bf_min_age_reserve", "bf_min_prio_reserve", "partition_job_depth"}) {
-      if (parameter(name, 0) > 0) names.emplace(name);
+    for (const auto& [name, value] : parameters_) {
+      if (!name.empty() && value != "0" && !replay_allows_for(name)) names.insert(printable(name));
     }
     return names;
   }

@@ -21,7 +21,6 @@ from private_cluster import ROOT, run
 
 MOST_GAP = 0.2
 LEAST_CORRELATION = 0.75
-MOST_FACTOR = 2
 SCHEDULERS = ["slurm", "easy"]
 
 Waits = dict[str, float]
@@ -78,7 +77,8 @@ def check_recordings(shunt: Path, recordings: list[Path]) -> bool:
     return met
 
 
-def check_logs(shunt: Path, logs: list[Path]) -> bool:
+def show_logs(shunt: Path, logs: list[Path]) -> None:
+    """There is no target: a log alone does not show all that held its jobs back."""
     print("| Log | Logged mean wait | `slurm` | `easy` |\n" + "| --- " * 4 + "|")
     factors: dict[str, list[float]] = {name: [] for name in SCHEDULERS}
     for log in logs:
@@ -93,7 +93,6 @@ def check_logs(shunt: Path, logs: list[Path]) -> bool:
         print(f"| {log.name} | {waits['real']['mean_wait']:,.0f} s | {' | '.join(cells)} |")
     means = [statistics.geometric_mean(factors[name]) for name in SCHEDULERS]
     print("| Off by a factor of | | " + " | ".join(f"{mean:.2f}" for mean in means) + " |")
-    return means[0] <= MOST_FACTOR
 
 
 def main() -> None:
@@ -104,8 +103,10 @@ def main() -> None:
     parser.add_argument("--shunt", type=Path, default=ROOT / "build/bin/shunt")
     arguments = parser.parse_args()
     os.environ["TZ"] = "UTC"
-    check = check_recordings if arguments.kind == "recordings" else check_logs
-    sys.exit(0 if check(arguments.shunt, arguments.paths) else 1)
+    if arguments.kind == "logs":
+        show_logs(arguments.shunt, arguments.paths)
+    elif not check_recordings(arguments.shunt, arguments.paths):
+        sys.exit(1)
 
 
 if __name__ == "__main__":

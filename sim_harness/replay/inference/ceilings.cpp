@@ -1,188 +1,267 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "policy_core/support/text.hpp"
 #include "sim_harness/replay/inference/inference.hpp"
+#include "sim_harness/replay/machine.hpp"
 
+// A ceiling is the most that a user ever held. It is proved each time that the user's oldest job
+// waits at it while another user's job, no smaller, starts in room that stood idle, and the user's
+// job then starts as soon as one of their own ends. So Slurm itself has shown that there was room,
+// whatever the nodes are and however backfill had planned them.
 namespace shunt::sim {
 namespace {
 
-/// The idle CPUs of one place over time.
-class IdleHistory {
- public:
-  void add(double time, std::int64_t idle) {
-    if (!steps_.empty() && steps_.back().time == time) steps_.pop_back();
-    if (steps_.empty() || steps_.back().idle != idle) steps_.push_back({time, idle});
+/// Slurm fills the room that a job leaves within this time.
+constexpr double kTimeToRefill = 300;
+constexpr std::size_t kProofsOfACeiling = 2;
+/// A log may show a user above a ceiling for a moment, as when the clocks change.
+constexpr double kShareOfTimeAbove = 0.01;
+constexpr std::size_t kUsersNamed = 3;
+constexpr std::array<std::string_view, 3> kCountedWords{"CPUs", "running jobs", "GPUs"};
+
+/// A ceiling that a user might have, and what the log says of it.
+struct Candidate {
+  Ceiling ceiling;
+  std::int64_t held = 0;
+  double changed_at = 0;
+  std::map<std::int64_t, double> time_holding;
+  double last_end = -HUGE_VAL;
+  bool passed = false;   ///< Since the user's last start.
+  bool reached = false;  ///< A job has waited at it until another of the user's ended.
+  std::size_t proofs = 0;
+
+  void hold(std::int64_t more, double now) {
+    if (held > 0 && now > changed_at) time_holding[held] += now - changed_at;
+    changed_at = now;
+    held += more;
   }
-
-  /// For how long between two instants so many CPUs were idle, counted up to `enough`.
-  double time_with(std::int64_t cpus, double from, double to, double enough) const {
-    double total = 0;
-    auto step = std::ranges::upper_bound(steps_, from, {}, &Step::time);
-    for (; from < to && total < enough; ++step) {
-      const double until = step == steps_.end() ? to : std::min(to, step->time);
-      if (std::prev(step)->idle >= cpus) total += until - from;
-      from = until;
-    }
-    return total;
+  bool refuses(std::int64_t amount) const {
+    return amount > 0 && held > 0 && held <= ceiling.most && held + amount > ceiling.most;
   }
-
- private:
-  struct Step {
-    double time;
-    std::int64_t idle;
-  };
-
-  std::vector<Step> steps_;
 };
 
-/// Finds the ceilings of one way to group jobs. A spell lasts while some job of a group waits.
-class CeilingFinder {
- public:
-  struct Group {
-    std::string label;
-    std::size_t place;
-  };
-
-  CeilingFinder(const Scenario& scenario, std::span<const IdleHistory> idle, Ceilings& ceilings,
-                std::span<const Group> groups)
-      : jobs_(scenario.trace.jobs),
-        idle_(idle),
-        ceilings_(ceilings),
-        groups_(groups),
-        states_(groups.size()) {}
-
-  void follow(const LoggedEvent& event) {
-    const std::uint32_t group = ceilings_.jobs[event.job].group;
-    State& state = states_[group];
-    const TraceJob& job = jobs_[event.job];
-    if (!state.waiting.empty() && event.time > state.since) {
-      state.stretches.push_back({state.since, event.time, state.held, *state.waiting.begin()});
-    }
-    state.since = event.time;
-    if (event.kind == LoggedEvent::Kind::end) {
-      state.held -= ceilings_.amount_of(job);
-    } else if (event.kind == LoggedEvent::Kind::submit) {
-      state.waiting.insert(job.cpus);
-      state.jobs.push_back(event.job);
-    } else {
-      state.waiting.erase(state.waiting.find(job.cpus));
-      state.held += ceilings_.amount_of(job);
-      state.peak = std::max(state.peak, state.held);
-      if (state.waiting.empty()) close_spell(state, groups_[group].place);
-    }
+std::uint32_t usual_most(const std::map<std::int64_t, double>& time_holding) {
+  std::int64_t most = 0;
+  double above = 0;
+  for (auto level = time_holding.rbegin(); level != time_holding.rend(); ++level) {
+    if (above <= kShareOfTimeAbove * level->second) most = level->first;
+    above += level->second;
   }
-
-  void describe(std::vector<std::string>& sentences) const {
-    for (std::size_t group = 0; group < groups_.size(); ++group) {
-      const State& state = states_[group];
-      if (state.spells == 0) continue;
-      const std::string most = state.lowest == state.highest
-                                   ? std::to_string(state.lowest)
-                                   : fmt::format("{} to {}", state.lowest, state.highest);
-      sentences.push_back(
-          fmt::format("a ceiling of {} {} for {}: {} time{}, jobs waited at it beside idle CPUs",
-                      most, ceilings_.counts_cpus ? "CPUs" : "running jobs", groups_[group].label,
-                      state.spells, state.spells == 1 ? "" : "s"));
-    }
-  }
-
- private:
-  /// A part of a spell in which nothing happened to the group.
-  struct Stretch {
-    double from;
-    double to;
-    std::int64_t held;
-    std::uint32_t narrowest;
-  };
-  struct State {
-    std::int64_t held = 0;
-    double since = 0;
-    std::multiset<std::uint32_t> waiting;
-    // Of the spell under way.
-    std::vector<JobIndex> jobs;
-    std::vector<Stretch> stretches;
-    std::int64_t peak = 0;
-    // Of those that had a ceiling.
-    std::size_t spells = 0;
-    std::int64_t lowest = INT64_MAX;
-    std::int64_t highest = 0;
-  };
-
-  void close_spell(State& state, std::size_t place) {
-    double missing = kUnexplainedWait;
-    for (const auto& [from, to, held, narrowest] : state.stretches) {
-      if (held == 0 || held + ceilings_.amount_of({.cpus = narrowest}) <= state.peak) continue;
-      missing -= idle_[place].time_with(narrowest, from, to, missing);
-    }
-    if (missing <= 0) {
-      const auto most = static_cast<std::uint32_t>(std::min<std::int64_t>(state.peak, UINT32_MAX));
-      for (const JobIndex job : state.jobs) ceilings_.jobs[job].most = most;
-      ++state.spells;
-      state.lowest = std::min(state.lowest, state.peak);
-      state.highest = std::max(state.highest, state.peak);
-    }
-    state.jobs.clear();
-    state.stretches.clear();
-    state.peak = 0;
-  }
-
-  std::span<const TraceJob> jobs_;
-  std::span<const IdleHistory> idle_;
-  Ceilings& ceilings_;
-  std::span<const Group> groups_;
-  std::vector<State> states_;
-};
-
-std::vector<IdleHistory> idle_histories(LoggedRoom room, std::span<const LoggedEvent> events) {
-  std::vector<IdleHistory> histories(room.places());
-  for (const LoggedEvent& event : events) {
-    room.follow(event);
-    for (std::size_t place = 0; place < histories.size(); ++place) {
-      histories[place].add(event.time, room.idle(place));
-    }
-  }
-  return histories;
+  return static_cast<std::uint32_t>(std::min<std::int64_t>(most, UINT32_MAX));
 }
 
-/// By logged partition, and if `by_user` by user too.
-std::vector<CeilingFinder::Group> form_groups(const Trace& trace, const LoggedRoom& room,
-                                              bool by_user, Ceilings& ceilings) {
-  std::vector<CeilingFinder::Group> groups;
-  std::map<std::pair<std::uint32_t, std::string_view>, std::uint32_t> positions;
-  for (JobIndex index = 0; index < trace.jobs.size(); ++index) {
-    const TraceJob& job = trace.jobs[index];
-    const std::string& partition = trace.profiles[job.profile].partition;
-    const auto [entry, is_new] =
-        positions.try_emplace({by_user ? job.user : 0, partition}, groups.size());
-    ceilings.jobs.push_back({entry->second});
-    if (!is_new) continue;
-    std::string label = by_user ? "user " + in_quotes(trace.users[job.user]) : "all jobs";
-    if (!partition.empty()) label += " in " + in_quotes(partition);
-    groups.push_back({std::move(label), room.place_of(index)});
+class CeilingFinder {
+ public:
+  CeilingFinder(const Scenario& scenario, std::span<const LoggedEvent> events)
+      : scenario_(scenario),
+        trace_(scenario.trace),
+        machine_(scenario.machine),
+        places_(machine_.partitions() + 1) {
+    form_queues();
+    for (const LoggedEvent& event : events) count(event);
+    for (Candidate& candidate : candidates_) {
+      candidate.ceiling.most = usual_most(candidate.time_holding);
+    }
+    for (const LoggedEvent& event : events) follow(event);
   }
-  ceilings.groups = groups.size();
-  return groups;
+
+  const std::vector<Candidate>& candidates() const { return candidates_; }
+
+ private:
+  /// One user's jobs in one logged partition.
+  struct Queue {
+    std::set<JobIndex> waiting;
+    std::vector<std::size_t> candidates;
+  };
+  /// A partition together with those that share its nodes. The last stands for the whole cluster.
+  struct Place {
+    double last_end = -HUGE_VAL;
+    std::size_t waiting = 0;
+  };
+
+  void form_queues() {
+    using enum Ceiling::Counts;
+    std::map<std::pair<std::uint32_t, std::string_view>, std::size_t> positions;
+    std::map<std::uint32_t, std::size_t> first_overall;
+    const auto add = [&](std::uint32_t user, const std::optional<std::string>& partition) {
+      for (const auto counts : {cpus, jobs, gpus})
+        candidates_.push_back({{user, partition, counts}});
+      return candidates_.size() - kCountedWords.size();
+    };
+    for (const TraceJob& job : trace_.jobs) {
+      const std::string& partition = trace_.profiles[job.profile].partition;
+      const auto [entry, is_new] = positions.try_emplace({job.user, partition}, queues_.size());
+      queue_of_.push_back(entry->second);
+      if (!is_new) continue;
+      Queue& queue = queues_.emplace_back();
+      if (job.user == 0) continue;  // The jobs of unknown users need not be one person's.
+      if (!first_overall.contains(job.user)) first_overall[job.user] = add(job.user, std::nullopt);
+      for (const std::size_t first : {first_overall[job.user], add(job.user, partition)}) {
+        for (std::size_t i = 0; i < kCountedWords.size(); ++i)
+          queue.candidates.push_back(first + i);
+      }
+    }
+  }
+
+  std::size_t place_of(JobIndex job) const {
+    return scenario_.recorded_partition[trace_.jobs[job].profile].value_or(machine_.partitions());
+  }
+
+  template <typename Visit>
+  void visit_candidates(JobIndex job, const Visit& visit) {
+    for (const std::size_t position : queues_[queue_of_[job]].candidates) {
+      Candidate& candidate = candidates_[position];
+      const std::int64_t amount = candidate.ceiling.amount_of(trace_, trace_.jobs[job]);
+      if (amount > 0) visit(candidate, amount);
+    }
+  }
+
+  void count(const LoggedEvent& event) {
+    if (event.kind == LoggedEvent::Kind::submit) return;
+    visit_candidates(event.job, [&](Candidate& candidate, std::int64_t amount) {
+      candidate.hold(event.kind == LoggedEvent::Kind::start ? amount : -amount, event.time);
+    });
+  }
+
+  void follow(const LoggedEvent& event) {
+    using enum LoggedEvent::Kind;
+    const std::size_t own = place_of(event.job);
+    for (std::size_t p = 0; p < places_.size(); ++p) {
+      if (std::max(p, own) < machine_.partitions() && !machine_.overlapping(own).contains(p)) {
+        continue;
+      }
+      if (event.kind == end) places_[p].last_end = event.time;
+      if (event.kind == submit) ++places_[p].waiting;
+      if (event.kind == start) --places_[p].waiting;
+    }
+    Queue& queue = queues_[queue_of_[event.job]];
+    const TraceJob& job = trace_.jobs[event.job];
+    std::set<const Queue*>& busy = busy_queues_[trace_.profiles[job.profile].partition];
+    if (event.kind == submit) {
+      queue.waiting.insert(event.job);
+      busy.insert(&queue);
+    } else if (event.kind == end) {
+      visit_candidates(event.job, [&](Candidate& candidate, std::int64_t amount) {
+        candidate.held -= amount;
+        candidate.last_end = event.time;
+      });
+    } else {
+      queue.waiting.erase(event.job);
+      if (queue.waiting.empty()) busy.erase(&queue);
+      follow_start(event);
+      if (event.time - places_[own].last_end <= kTimeToRefill) return;
+      for (const Queue* other : busy) note_passing(event, *other, places_[own]);
+    }
+  }
+
+  void follow_start(const LoggedEvent& event) {
+    const bool waited = event.time - trace_.jobs[event.job].submit >= kUnexplainedWait;
+    visit_candidates(event.job, [&](Candidate& candidate, std::int64_t amount) {
+      const bool refills = waited && event.time - candidate.last_end <= kTimeToRefill;
+      if (std::exchange(candidate.passed, false) && refills) ++candidate.proofs;
+      candidate.held += amount;
+      candidate.reached = candidate.reached || (refills && candidate.refuses(amount));
+    });
+  }
+
+  /// A job has started in idle room. Could the oldest job of the queue have had that room?
+  void note_passing(const LoggedEvent& start, const Queue& queue, const Place& place) {
+    const JobIndex oldest = *queue.waiting.begin();
+    const TraceJob& passed = trace_.jobs[oldest];
+    const TraceJob& passer = trace_.jobs[start.job];
+    // Backfill may keep the room from a longer job, but only for the sake of a third job.
+    const bool too_long = passed.limit > passer.limit && place.waiting > queue.waiting.size();
+    if (passed.user == passer.user || too_long || start.time - passed.submit < kTimeToRefill ||
+        !is_no_smaller(scenario_, start.job, oldest)) {
+      return;
+    }
+    visit_candidates(oldest, [](Candidate& candidate, std::int64_t amount) {
+      candidate.passed = candidate.passed || candidate.refuses(amount);
+    });
+  }
+
+  const Scenario& scenario_;
+  const Trace& trace_;
+  Machine machine_;
+  std::vector<Place> places_;
+  std::vector<Candidate> candidates_;
+  std::vector<Queue> queues_;
+  std::vector<std::size_t> queue_of_;                               ///< By job.
+  std::map<std::string_view, std::set<const Queue*>> busy_queues_;  ///< By logged partition.
+};
+
+/// Users who wait at the same ceiling. A site sets one for many, so proving it for one will do.
+using Peers = std::vector<const Candidate*>;
+
+std::size_t proofs_of(const Peers& peers) {
+  std::size_t proofs = 0;
+  for (const Candidate* candidate : peers) proofs += candidate->proofs;
+  return proofs;
+}
+
+/// The best proved come first.
+std::vector<Peers> peers_among(const std::vector<Candidate>& candidates) {
+  std::map<std::tuple<std::optional<std::string>, Ceiling::Counts, std::uint32_t>, Peers> alike;
+  for (const Candidate& candidate : candidates) {
+    const Ceiling& ceiling = candidate.ceiling;
+    if (!candidate.reached) continue;
+    alike[{ceiling.partition, ceiling.counts, ceiling.most}].push_back(&candidate);
+  }
+  std::vector<Peers> all;
+  all.reserve(alike.size());
+  for (auto& [ceiling, peers] : alike) all.push_back(std::move(peers));
+  std::ranges::stable_sort(all, std::greater{}, [](const Peers& peers) {
+    return std::pair(proofs_of(peers), peers.size());
+  });
+  return all;
+}
+
+std::string ceiling_sentence(const Trace& trace, const Peers& peers) {
+  const Ceiling& ceiling = peers.front()->ceiling;
+  std::vector<std::string> names;
+  for (const Candidate* each : std::span(peers).first(std::min(peers.size(), kUsersNamed))) {
+    names.push_back(in_quotes(trace.users[each->ceiling.user]));
+  }
+  std::string whom = (peers.size() == 1 ? "user " : "each of the users ") +
+                     join(std::vector<std::string_view>(names.begin(), names.end()), ", ");
+  if (peers.size() > names.size()) whom += fmt::format(" and {} more", peers.size() - names.size());
+  if (!ceiling.partition.value_or("").empty()) whom += " in " + in_quotes(*ceiling.partition);
+  return fmt::format(
+      "a ceiling of {} {} for {}: {} times a job waited at it while another user's job, no "
+      "smaller, started in idle room",
+      ceiling.most, kCountedWords.at(static_cast<std::size_t>(ceiling.counts)), whom,
+      proofs_of(peers));
 }
 
 }  // namespace
 
 void infer_ceilings(const Scenario& scenario, std::span<const LoggedEvent> events,
                     Inferred& found) {
-  const LoggedRoom room(scenario);
-  const std::vector<IdleHistory> idle = idle_histories(room, events);
-  for (const auto& [by_user, counts_cpus] :
-       {std::pair(false, true), std::pair(true, true), std::pair(true, false)}) {
-    Ceilings ceilings{counts_cpus};
-    const auto groups = form_groups(scenario.trace, room, by_user, ceilings);
-    CeilingFinder finder(scenario, idle, ceilings, groups);
-    for (const LoggedEvent& event : events) finder.follow(event);
-    if (std::ranges::none_of(ceilings.jobs, &Ceilings::OfJob::most)) continue;
-    finder.describe(found.sentences);
-    found.ceilings.push_back(std::move(ceilings));
+  const CeilingFinder finder(scenario, events);
+  std::multimap<std::uint32_t, const Ceiling*> taken;  // By user.
+  for (Peers& peers : peers_among(finder.candidates())) {
+    // Ten jobs of 8 CPUs are at 80 CPUs too. Only the best proved explanation counts.
+    std::erase_if(peers, [&](const Candidate* candidate) {
+      const std::optional<std::string>& partition = candidate->ceiling.partition;
+      const auto [first, last] = taken.equal_range(candidate->ceiling.user);
+      return std::any_of(first, last, [&](const auto& entry) {
+        return !partition || !entry.second->partition || entry.second->partition == partition;
+      });
+    });
+    const auto proved = [](const Candidate* each) { return each->proofs >= kProofsOfACeiling; };
+    if (std::ranges::none_of(peers, proved)) continue;
+    for (const Candidate* candidate : peers) {
+      taken.emplace(candidate->ceiling.user, &candidate->ceiling);
+      found.ceilings.push_back(candidate->ceiling);
+    }
+    found.sentences.push_back(ceiling_sentence(scenario.trace, peers));
   }
 }
 

@@ -8,16 +8,21 @@
 // under every policy alike. docs/replay.md has the rules.
 namespace shunt::sim {
 
-/// Slurm passes over its queue every minute or so. Room that stays unused for this long has a
-/// cause.
+/// Slurm passes over its queue every minute or so. A job that could have started for this long was
+/// held back by something.
 inline constexpr double kUnexplainedWait = 1800;
 
 /// Nothing for a log whose times have been rescaled.
 Inferred infer_from_log(const Scenario& scenario, const Config& config);
 
-// Its parts, each of which adds what it finds.
-void infer_order(const Scenario& scenario, std::span<const LoggedEvent> events, Inferred& found);
-void infer_outages(const Scenario& scenario, std::span<const LoggedEvent> events, Inferred& found);
+/// The users' ceilings alone, whatever the configuration says of limits.
+std::vector<Ceiling> find_ceilings(const Scenario& scenario);
+
+// The parts of infer_from_log(), each of which adds what it finds.
 void infer_ceilings(const Scenario& scenario, std::span<const LoggedEvent> events, Inferred& found);
+void infer_order(const Scenario& scenario, std::span<const LoggedEvent> events, Inferred& found);
+/// Leaves out an outage during which one of the `recorded_ends` of Slurm's own records falls.
+void infer_outages(const Scenario& scenario, std::span<const LoggedEvent> events,
+                   std::span<const double> recorded_ends, Inferred& found);
 
 }  // namespace shunt::sim

@@ -1,8 +1,38 @@
 #include "sim_harness/replay/inference/logged_events.hpp"
 
 #include <algorithm>
+#include <array>
+
+#include "policy_core/eligibility/demand.hpp"
+#include "policy_core/eligibility/job_amounts.hpp"
 
 namespace shunt::sim {
+namespace {
+
+/// The job's nodes, whether it has them to itself, and the CPUs, memory and GPUs on each.
+std::array<double, 5> shape_of(const Scenario& scenario, JobIndex index) {
+  const TraceJob& job = scenario.trace.jobs[index];
+  const JobNeeds& needs = scenario.trace.profiles[job.profile].needs;
+  const auto partition = scenario.recorded_partition[job.profile];
+  const std::uint64_t memory =
+      memory_asked(needs, job.cpus,
+                   partition ? scenario.machine.partitions[*partition].limits : PartitionLimits{});
+  const double nodes = std::max(needs.min_nodes, 1U);
+  return {nodes, needs.exclusive || needs.all_memory ? 1.0 : 0.0, job.cpus / nodes,
+          static_cast<double>(memory) / nodes, gpus_asked(needs) / nodes};
+}
+
+/// shape_of() counts the GPUs, so only their type is compared here.
+bool asks_for(const JobProfile& profile, const GresRequest& wanted) {
+  const bool is_gpu = wanted.gres.name == kGpu;
+  if (is_gpu && wanted.gres.type.empty()) return true;
+  return std::ranges::any_of(profile.needs.gres, [&](const GresRequest& own) {
+    return own.gres.name == wanted.gres.name && own.gres.type == wanted.gres.type &&
+           (is_gpu || (own.per == wanted.per && own.gres.count >= wanted.gres.count));
+  });
+}
+
+}  // namespace
 
 std::vector<LoggedEvent> logged_events(const Scenario& scenario) {
   using enum LoggedEvent::Kind;
@@ -20,29 +50,16 @@ std::vector<LoggedEvent> logged_events(const Scenario& scenario) {
   return events;
 }
 
-LoggedRoom::LoggedRoom(const Scenario& scenario) : scenario_(scenario), machine_(scenario.machine) {
-  for (PartitionIndex p = 0; p < machine_.partitions(); ++p) idle_.push_back(machine_.idle(p));
-  std::int64_t& all = idle_.emplace_back();
-  for (const NodeGroup& group : scenario.machine.groups) all += group.cpus;
-}
-
-std::size_t LoggedRoom::place_of(JobIndex job) const {
-  return scenario_.recorded_partition[scenario_.trace.jobs[job].profile].value_or(
-      machine_.partitions());
-}
-
-void LoggedRoom::follow(const LoggedEvent& event) {
-  if (event.kind == LoggedEvent::Kind::submit) return;
-  const std::size_t place = place_of(event.job);
-  const bool known = place < machine_.partitions();
-  const std::int64_t cpus =
-      known ? scenario_.held_cpus(event.job, place) : scenario_.trace.jobs[event.job].cpus;
-  for (std::size_t other = 0; other < idle_.size(); ++other) {
-    if (known && other < machine_.partitions() && !machine_.overlapping(place).contains(other)) {
-      continue;
-    }
-    idle_[other] += event.kind == LoggedEvent::Kind::end ? cpus : -cpus;
-  }
+bool is_no_smaller(const Scenario& scenario, JobIndex one, JobIndex other) {
+  const Trace& trace = scenario.trace;
+  const JobProfile& large = trace.profiles[trace.jobs[one].profile];
+  const JobProfile& small = trace.profiles[trace.jobs[other].profile];
+  return large.reservation == small.reservation &&
+         (small.needs.features.empty() || small.needs.features == large.needs.features) &&
+         std::ranges::all_of(small.needs.gres,
+                             [&](const GresRequest& asked) { return asks_for(large, asked); }) &&
+         std::ranges::equal(shape_of(scenario, one), shape_of(scenario, other),
+                            std::greater_equal{});
 }
 
 }  // namespace shunt::sim

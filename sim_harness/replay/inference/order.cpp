@@ -13,11 +13,13 @@ constexpr PriorityWeights kUsualWeights{.fairshare = 10000, .age = 1000};
 
 }  // namespace
 
-/// Backfill passes a job only with one that is narrower or shorter. Any other has a higher
-/// priority.
+/// Backfill passes a job only with one that is smaller or shorter. Any other has a higher priority,
+/// unless a ceiling holds the first job back.
 void infer_order(const Scenario& scenario, std::span<const LoggedEvent> events, Inferred& found) {
   const Trace& trace = scenario.trace;
   std::map<std::string_view, std::set<JobIndex>> queues;
+  std::set<std::uint32_t> capped;
+  for (const Ceiling& ceiling : found.ceilings) capped.insert(ceiling.user);
   double passed = 0;
   double contested = 0;
   for (const LoggedEvent& event : events) {
@@ -28,7 +30,10 @@ void infer_order(const Scenario& scenario, std::span<const LoggedEvent> events, 
     queue.erase(event.job);
     if (queue.empty()) continue;
     const TraceJob& oldest = trace.jobs[*queue.begin()];
-    if (oldest.user == job.user || oldest.cpus > job.cpus || oldest.limit > job.limit) continue;
+    if (oldest.user == job.user || oldest.limit > job.limit || capped.contains(oldest.user) ||
+        !is_no_smaller(scenario, event.job, *queue.begin())) {
+      continue;
+    }
     ++contested;
     passed += oldest.submit < job.submit ? 1 : 0;
   }
@@ -37,8 +42,8 @@ void infer_order(const Scenario& scenario, std::span<const LoggedEvent> events, 
   found.weights = kUsualWeights;
   found.sentences.push_back(
       fmt::format("the queue did not go by age: {:.0f} jobs passed its oldest although they were "
-                  "no narrower and "
-                  "no shorter; fair share is assumed, with weights of {} for it and {} for age",
+                  "no smaller and no shorter; fair share is assumed, with weights of {} for it and "
+                  "{} for age",
                   passed, kUsualWeights.fairshare, kUsualWeights.age));
 }
 

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "policy_core/support/duration.hpp"
@@ -11,67 +12,49 @@ namespace {
 /// One user's jobs may all be on hold.
 constexpr std::size_t kUsersOfAnOutage = 2;
 
-/// The jobs that wait in one place.
-class LoggedQueue {
- public:
-  void follow(const LoggedEvent& event, const TraceJob& job) {
-    using enum LoggedEvent::Kind;
-    const int waiting = event.kind == submit ? 1 : event.kind == start ? -1 : 0;
-    if ((widths_[job.cpus] += waiting) == 0) widths_.erase(job.cpus);
-    User& user = users_[job.user];
-    unserved_ -= user.unserved() ? 1 : 0;
-    user.waiting += waiting;
-    user.running += event.kind == start ? 1 : event.kind == end ? -1 : 0;
-    unserved_ += user.unserved() ? 1 : 0;
-  }
-
-  /// Then any scheduler would start a job, whatever its order and its limits.
-  bool is_stalled(std::int64_t idle) const {
-    return unserved_ >= kUsersOfAnOutage && widths_.rbegin()->first <= idle;
-  }
-
- private:
-  struct User {
-    int waiting = 0;
-    int running = 0;
-
-    bool unserved() const { return waiting > 0 && running == 0; }
-  };
-
-  std::map<std::uint32_t, int> widths_;
-  std::map<std::uint32_t, User> users_;
-  std::size_t unserved_ = 0;
-};
-
 }  // namespace
 
-void infer_outages(const Scenario& scenario, std::span<const LoggedEvent> events, Inferred& found) {
-  LoggedRoom room(scenario);
-  std::vector<LoggedQueue> queues(room.places());
-  // Before its first start, the cluster may be full of jobs that the log lacks.
+/// No lack of room, no limit and no backfill reservation can keep jobs out of an empty cluster.
+void infer_outages(const Scenario& scenario, std::span<const LoggedEvent> events,
+                   std::span<const double> recorded_ends, Inferred& found) {
+  if (events.empty()) return;
+  const Trace& trace = scenario.trace;
+  // Near its two ends a log lacks jobs: those from before it, and those that had not finished.
+  const double longest_run = std::ranges::max(trace.jobs, {}, &TraceJob::run).run;
+  const double complete_from = events.front().time + longest_run;
+  const double complete_until = events.back().time - longest_run;
+
+  std::map<std::uint32_t, std::size_t> waiting;  // By user.
+  std::int64_t running = 0;
   std::optional<double> last_start;
-  std::optional<double> stalled_since;
+  double previous = events.front().time;
+  double stalled_for = 0;
   for (const LoggedEvent& event : events) {
-    const bool starts = event.kind == LoggedEvent::Kind::start;
-    if (starts && last_start &&
-        event.time - stalled_since.value_or(event.time) >= kUnexplainedWait) {
+    if (running == 0 && waiting.size() >= kUsersOfAnOutage) {
+      stalled_for +=
+          std::max(0.0, std::min(event.time, complete_until) - std::max(previous, complete_from));
+    }
+    previous = event.time;
+    const TraceJob& job = trace.jobs[event.job];
+    if (event.kind == LoggedEvent::Kind::submit) ++waiting[job.user];
+    if (event.kind == LoggedEvent::Kind::end) --running;
+    if (event.kind != LoggedEvent::Kind::start) continue;
+
+    const auto explains = [&](double end) { return end > *last_start && end <= event.time; };
+    // If a new job is the first to start, those that waited were on hold.
+    if (last_start && std::min(stalled_for, event.time - job.submit) >= kUnexplainedWait &&
+        std::ranges::none_of(recorded_ends, explains)) {
       found.outages.push_back({*last_start, event.time});
       found.sentences.push_back(fmt::format(
-          "an outage of {} until the start of job {}: no job started, although those that waited "
-          "had room for the last {}",
-          format_rough_duration(Seconds{event.time - *last_start}),
-          scenario.trace.job_label(scenario.trace.jobs[event.job]),
-          format_rough_duration(Seconds{event.time - *stalled_since})));
+          "an outage of {} until the start of job {}: no job started, and for {} the whole cluster "
+          "stood empty while several users' jobs waited",
+          format_rough_duration(Seconds{event.time - *last_start}), trace.job_label(job),
+          format_rough_duration(Seconds{stalled_for})));
     }
-    if (starts) {
-      last_start = event.time;
-      stalled_since.reset();
-    }
-    room.follow(event);
-    queues[room.place_of(event.job)].follow(event, scenario.trace.jobs[event.job]);
-    for (std::size_t place = 0; place < queues.size() && !stalled_since; ++place) {
-      if (queues[place].is_stalled(room.idle(place))) stalled_since = event.time;
-    }
+    ++running;
+    if (--waiting[job.user] == 0) waiting.erase(job.user);
+    last_start = event.time;
+    stalled_for = 0;
   }
 }
 

@@ -42,6 +42,8 @@ PolicyEffect effect_of(const Scenario& scenario, const ReplayResult& result, Job
     }
   }
   effect.wait = BlockEstimate::mean(values);
+  effect.lost_work =
+      lost_work_of(scenario, result, first, static_cast<JobIndex>(result.jobs.size()));
   return effect;
 }
 

@@ -43,6 +43,7 @@ struct PolicyEffect {
   BlockEstimate wait;
   std::vector<GroupWait> by_user;  ///< Parallel to Trace::users.
   std::array<GroupWait, kSizeClasses.size()> by_size;
+  LostWork lost_work;
 };
 
 PolicyEffect effect_of(const Scenario& scenario, const ReplayResult& result, JobIndex first);

@@ -4,6 +4,8 @@
 #include <map>
 #include <numeric>
 
+#include "policy_core/eligibility/job_amounts.hpp"
+
 namespace shunt::sim {
 namespace {
 
@@ -102,10 +104,7 @@ Summary summarise(const Scenario& scenario, const ReplayResult& result, JobIndex
     summary.mean_bounded_slowdown += times.bounded_slowdown;
     users[jobs[index].user].add({1, times.wait, times.bounded_slowdown});
     profiles[jobs[index].profile].add({1, times.wait, times.bounded_slowdown});
-    PartitionSummary& partition = summary.partitions[result.jobs[index].partition];
-    partition.job_share += 1;
-    partition.utilisation +=
-        (times.response - times.wait) * scenario.held_cpus(index, result.jobs[index].partition);
+    summary.partitions[result.jobs[index].partition].job_share += 1;
     span = std::max(span, jobs[index].submit - jobs[first].submit + times.response);
   }
   find_worst_served(scenario.trace, users, profiles, summary);
@@ -115,11 +114,21 @@ Summary summarise(const Scenario& scenario, const ReplayResult& result, JobIndex
   summary.mean_bounded_slowdown /= count;
   summary.p50_wait = percentile(waits, 0.5);
   summary.p99_wait = percentile(waits, 0.99);
+  const std::vector<ResourceTime> used = use_by_partition(scenario, result, first, last);
+  const auto part_of = [&](double time, double amount) {
+    return span * amount > 0 ? time / (span * amount) : 0;
+  };
   for (PartitionIndex p = 0; p < summary.partitions.size(); ++p) {
-    summary.partitions[p].job_share /= count;
-    const double cpu_time = span * cpus_of(scenario.machine, scenario.machine.partitions[p]);
-    summary.partitions[p].utilisation /= cpu_time > 0 ? cpu_time : 1;
+    const Partition& described = scenario.machine.partitions[p];
+    PartitionSummary& partition = summary.partitions[p];
+    partition.job_share /= count;
+    partition.utilisation = part_of(used[p].cpu_seconds, cpus_of(scenario.machine, described));
+    if (const auto gpus = static_cast<double>(gpus_of(scenario.machine, described)); gpus > 0) {
+      partition.gpu_utilisation = part_of(used[p].gpu_seconds, gpus);
+    }
   }
+  summary.gpus = summarise_gpus(scenario, result, first, last);
+  summary.lost_work = lost_work_of(scenario, result, first, last);
   return summary;
 }
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "sim_harness/replay/replay.hpp"
+#include "sim_harness/replay/metrics/resource_use.hpp"
 #include "sim_harness/statistics/ranks.hpp"
 
 namespace shunt::sim {
@@ -32,6 +32,7 @@ inline JobTimes times_of(const Scenario& scenario, const ReplayResult& result, J
 struct PartitionSummary {
   double job_share = 0;
   double utilisation = 0;  ///< Of its CPUs, by its own jobs, from first submission to last end.
+  std::optional<double> gpu_utilisation;  ///< The same of its GPUs, if it has any.
 };
 
 /// A user or an account, and what its jobs went through.
@@ -86,6 +87,8 @@ struct Summary {
   std::optional<Service> worst_user;
   std::optional<Service> worst_account;
   std::optional<RealityCheck> reality;  ///< Under the recorded policy.
+  std::optional<GpuSummary> gpus;       ///< If any of the jobs has GPUs.
+  LostWork lost_work;
 };
 
 RealityCheck check_reality(const Scenario& scenario, const ReplayResult& result, JobIndex first,

@@ -52,18 +52,21 @@ std::string partition_label(const Scenario& scenario, PartitionIndex partition) 
 /// Whichever there are more of, policies or partitions, run down the page.
 std::string partitions_table(const Scenario& scenario, Rows rows) {
   std::vector<std::vector<std::string>> grid{{"utilisation / job share"}};
+  for (const PolicySummary& row : rows) grid.emplace_back(1, row_label(row));
   for (PartitionIndex p = 0; p < scenario.machine.partitions.size(); ++p) {
+    const bool by_gpus = rows[0].summary.gpus && rows[0].summary.partitions[p].gpu_utilisation;
     grid[0].push_back(partition_label(scenario, p));
-  }
-  for (const PolicySummary& row : rows) {
-    std::vector<std::string>& cells = grid.emplace_back(1, row_label(row));
-    for (const PartitionSummary& partition : row.summary.partitions) {
-      cells.push_back(fmt::format("{:3.0f}% / {:3.0f}%", 100 * partition.utilisation,
-                                  100 * partition.job_share));
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const PartitionSummary& partition = rows[i].summary.partitions[p];
+      const std::string gpus =
+          by_gpus ? fmt::format("GPUs {:3.0f}%, CPUs ", 100 * partition.gpu_utilisation.value_or(0))
+                  : "";
+      grid[i + 1].push_back(fmt::format("{}{:3.0f}% / {:3.0f}%", gpus, 100 * partition.utilisation,
+                                        100 * partition.job_share));
     }
   }
-  constexpr std::size_t kColumnsThatAlwaysFit = 5;
-  if (grid[0].size() > std::max(grid.size(), kColumnsThatAlwaysFit)) {
+  const std::size_t columns_that_always_fit = rows[0].summary.gpus ? 3 : 5;
+  if (grid[0].size() > std::max(grid.size(), columns_that_always_fit)) {
     std::vector<std::vector<std::string>> turned(grid[0].size());
     for (const auto& cells : grid) {
       for (std::size_t i = 0; i < cells.size(); ++i) turned[i].push_back(cells[i]);
@@ -73,6 +76,35 @@ std::string partitions_table(const Scenario& scenario, Rows rows) {
   TextTable table(grid[0]);
   for (const auto& cells : std::span(grid).subspan(1)) table.add_row(cells);
   return table.render();
+}
+
+std::string gpus_table(Rows rows) {
+  if (!rows[0].summary.gpus) return {};
+  TextTable table({"policy", "GPU jobs", "their mean wait", "other jobs'", "GPU-hours used",
+                   "idle while GPU jobs waited"});
+  for (const PolicySummary& row : rows) {
+    const GpuSummary gpus = row.summary.gpus.value_or(GpuSummary{});
+    const std::optional<double> idle = gpus.idle_gpu_hours_while_waiting;
+    table.add_row({row_label(row), std::to_string(gpus.jobs), rough(gpus.mean_wait),
+                   gpus.other_jobs_mean_wait ? rough(*gpus.other_jobs_mean_wait) : "-",
+                   fmt::format("{:.0f}", gpus.gpu_hours),
+                   idle ? fmt::format("{:.0f}", *idle) : "-"});
+  }
+  return '\n' + table.render();
+}
+
+std::string preemption_table(Rows rows) {
+  const auto loses_work = [](const PolicySummary& row) { return row.summary.lost_work.jobs > 0; };
+  if (std::ranges::none_of(rows, loses_work)) return {};
+  TextTable table({"policy", "jobs preempted", "times requeued", "cancelled", "CPU-hours lost",
+                   "GPU-hours lost"});
+  for (const PolicySummary& row : rows) {
+    const LostWork& lost = row.summary.lost_work;
+    table.add_row({row_label(row), std::to_string(lost.jobs), std::to_string(lost.requeued),
+                   std::to_string(lost.cancelled), fmt::format("{:.1f}", lost.cpu_hours),
+                   fmt::format("{:.1f}", lost.gpu_hours)});
+  }
+  return '\n' + table.render();
 }
 
 /// Only where policies can differ in it.
@@ -138,7 +170,8 @@ std::string comparison_text(const Comparison& comparison) {
                   warm_up > 0 ? fmt::format(" ({} as warm-up)", warm_up) : "",
                   trace.rows_read - trace.jobs.size(), scenario.load, scheduler);
   text += verdict_text(verdict) + '\n';
-  text += waits_table(rows) + '\n' + partitions_table(scenario, rows) + reach_table(rows);
+  text += waits_table(rows) + preemption_table(rows) + gpus_table(rows);
+  text += '\n' + partitions_table(scenario, rows) + reach_table(rows);
   text += worst_served_table(rows, "user", &Summary::worst_user);
   text += worst_served_table(rows, "account", &Summary::worst_account);
   for (const PolicySummary& row : rows) {

@@ -17,6 +17,25 @@ Json service_json(const std::optional<Service>& service) {
           {"mean_bounded_slowdown", service->mean_bounded_slowdown}};
 }
 
+Json number_or_null(std::optional<double> number) { return number ? Json(*number) : Json(nullptr); }
+
+Json gpus_json(const std::optional<GpuSummary>& gpus) {
+  if (!gpus) return nullptr;
+  return {{"jobs", gpus->jobs},
+          {"mean_wait", gpus->mean_wait},
+          {"other_jobs_mean_wait", number_or_null(gpus->other_jobs_mean_wait)},
+          {"gpu_hours", gpus->gpu_hours},
+          {"idle_gpu_hours_while_waiting", number_or_null(gpus->idle_gpu_hours_while_waiting)}};
+}
+
+Json lost_work_json(const LostWork& lost) {
+  return {{"jobs", lost.jobs},
+          {"requeued", lost.requeued},
+          {"cancelled", lost.cancelled},
+          {"lost_cpu_hours", lost.cpu_hours},
+          {"lost_gpu_hours", lost.gpu_hours}};
+}
+
 Json check_json(const WaitCheck& check) {
   const auto figures = [&](const WaitFigures& waits) -> Json {
     if (check.jobs == 0) return nullptr;
@@ -54,9 +73,11 @@ std::string comparison_json(const Comparison& comparison) {
     const Summary& summary = row.summary;
     Json partitions = Json::array();
     for (PartitionIndex p = 0; p < summary.partitions.size(); ++p) {
-      partitions.push_back({{"name", label_of(scenario.machine, p)},
-                            {"utilisation", summary.partitions[p].utilisation},
-                            {"job_share", summary.partitions[p].job_share}});
+      partitions.push_back(
+          {{"name", label_of(scenario.machine, p)},
+           {"utilisation", summary.partitions[p].utilisation},
+           {"gpu_utilisation", number_or_null(summary.partitions[p].gpu_utilisation)},
+           {"job_share", summary.partitions[p].job_share}});
     }
     Json cutoffs = Json::array();
     for (const Cutoff& cutoff : row.final_plan.cutoffs) cutoffs.push_back(cutoff.size.count());
@@ -83,7 +104,9 @@ std::string comparison_json(const Comparison& comparison) {
                        {"updates", row.reach.all_updates},
                        {"updates_per_job", row.reach.updates},
                        {"revisions_per_job", row.reach.moves},
-                       {"nudges_per_job", row.reach.nudges}});
+                       {"nudges_per_job", row.reach.nudges},
+                       {"gpus", gpus_json(summary.gpus)},
+                       {"preemption", lost_work_json(summary.lost_work)}});
     if (summary.reality) results.back()["waits"] = reality_json(scenario, *summary.reality);
   }
   const Json document{{"verdict", verdict_json(verdict)},

@@ -4,6 +4,7 @@
 
 #include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/replay/metrics/resource_use.hpp"
 
 namespace shunt::sim {
 
@@ -32,15 +33,16 @@ void JobsCsv::add(const Scenario& scenario, const ReplayResult& result) {
     lists.push_back(csv_text(join(names, " ")));
   }
   const Trace& trace = scenario.trace;
+  const LastEnds ends(scenario, result);
   for (JobIndex index = 0; index < result.jobs.size(); ++index) {
     const TraceJob& job = trace.jobs[index];
     const JobOutcome& outcome = result.jobs[index];
-    file_.write(fmt::format(
-        "{},{},{},{},{},{},{},{},{},{},{},{}\n", result.policy, csv_text(trace.job_label(job)),
-        csv_text(trace.users[job.user]), scenario.held_cpus(index, outcome.partition), job.limit,
-        job.submit, outcome.start, outcome.start + scenario.run_time(index, outcome.partition),
-        outcome.start - job.submit, csv_text(labels[outcome.partition]), lists[outcome.list],
-        csv_text(result.reasons[outcome.reason])));
+    file_.write(fmt::format("{},{},{},{},{},{},{},{},{},{},{},{}\n", result.policy,
+                            csv_text(trace.job_label(job)), csv_text(trace.users[job.user]),
+                            scenario.held_cpus(index, outcome.partition), job.limit, job.submit,
+                            outcome.start, ends.of(index), outcome.start - job.submit,
+                            csv_text(labels[outcome.partition]), lists[outcome.list],
+                            csv_text(result.reasons[outcome.reason])));
   }
 }
 

@@ -82,6 +82,20 @@ TEST(SlurmPriority, EachFactorPutsItsJobFirst) {
       ElementsAre(0, 990, 900));
 }
 
+TEST(SlurmPriority, RawTresWeightsCountForEachCpu) {
+  // The last job has two CPUs more, which are half of the partition, and is 3 points younger.
+  const std::vector jobs{exact_job(0, 900, 1, 4), exact_job(1, 90, 1, 2), exact_job(4, 90, 1, 4)};
+  const auto last_start = [&](const std::string& raw) {
+    return slurm_starts(kFourCpus,
+                        "priority: {age: 86400, max_age: 1d}\n"
+                        "scheduler: {factors: {tres: {cpus: 2}, raw_tres: " +
+                            raw + "}}",
+                        jobs)[2];
+  };
+  EXPECT_EQ(last_start("false"), 990);
+  EXPECT_EQ(last_start("true"), 900);
+}
+
 TEST(SlurmPriority, ANudgeLetsASmallJobPass) {
   const std::vector jobs{exact_job(0, 1000), exact_job(1, 100'000), exact_job(2, 60)};
   EXPECT_THAT(slurm_starts(kOneCpu, "priority: {age: 1000}\nnudge: true", jobs),
@@ -137,6 +151,18 @@ TEST(SlurmBackfill, RunsAtItsIntervalAndOnlyAsFarAndAsDeepAsItIsSet) {
   EXPECT_EQ(last_start("{max_job_user: 1}", 600), 6600);
   EXPECT_EQ(last_start("true", 9000), 6600);
   EXPECT_EQ(last_start("{window: 1h}", 9000), 30);
+}
+
+TEST(SlurmBackfill, WithOneReservationPerJobAWideJobLosesItsPlaceInTheSecondPartition) {
+  // The third job is due in b at 600 s, and in a only after ten hours. The fourth is long.
+  const std::vector jobs{exact_job(0, 36000, 1, 4), exact_job(1, 600, 1, 3),
+                         exact_job(2, 600, 1, 4), exact_job(3, 72000)};
+  const auto starts = [&](const std::string& one) {
+    return slurm_starts("partitions: [{name: a, cpus: 4}, {name: b, cpus: 4}]\n",
+                        "scheduler: {backfill: {one_reservation_per_job: " + one + "}}", jobs);
+  };
+  EXPECT_EQ(starts("false")[2], 601);
+  EXPECT_THAT(starts("true"), ElementsAre(0, 1, 36000, 30));
 }
 
 TEST(SlurmBackfill, WithOneReservationAtEveryEventItIsEasy) {

@@ -25,24 +25,55 @@ def replay(shunt, write_config):
     return run
 
 
-def test_an_outage_takes_two_users_who_wait_beside_room(replay):
+def test_an_outage_takes_two_users_who_wait_for_an_empty_cluster(replay):
     jobs = [("ann", 0, 0, 600, 1), ("bo", HOUR, 5 * HOUR, 600, 1), ("cy", HOUR, 5 * HOUR, 600, 1)]
     [inference], wait = replay(jobs)
     assert inference.startswith("an outage of 5h") and wait == pytest.approx(8 * HOUR / 3)
     assert replay(jobs[:2]) == replay(jobs, "scheduler: {infer_outages: false}") == ([], 0)
     assert replay(jobs[1:]) == ([], 0)  # Jobs from before the log may have filled the cluster.
     assert replay(jobs, "", "--load", 0.01) == ([], 0)
+    # One running job may hold all the memory, or a licence.
+    busy = [("di", at, at, 1200, 1) for at in range(0, 5 * HOUR, 1200)]
+    assert replay(jobs + busy, "priority: {}") == ([], 0)
+    # A new job starts at once, so the two were on hold.
+    assert replay(jobs + [("di", 17000, 17000, 600, 1)], "priority: {}") == ([], 0)
 
 
-def test_a_ceiling_takes_a_long_wait_at_it_beside_idle_cpus(replay):
+def test_an_outage_that_slurm_recorded_is_not_inferred_again(replay, monkeypatch):
+    monkeypatch.setenv("TZ", "UTC")
+    jobs = [("ann", 0, 0, 600, 1), ("bo", HOUR, 5 * HOUR, 600, 1), ("cy", HOUR, 5 * HOUR, 600, 1)]
+    down = "scheduler: {downtime: [{start: '2023-11-14T23:00:00', end: '2023-11-15T03:13:20'}]}"
+    assert replay(jobs, down) == ([], pytest.approx(8 * HOUR / 3))
+
+
+def test_a_ceiling_takes_jobs_that_wait_at_it_while_others_start_in_idle_room(replay):
     capped = [("ann", 0, number // 2 * HOUR, HOUR, 1) for number in range(6)]
     others = [("bo", 60 + number * 1200, 60 + number * 1200, 600, 2) for number in range(9)]
-    inferences, wait = replay(capped + others)
-    assert any(line.startswith("a ceiling of 2 CPUs for user 'ann'") for line in inferences)
+    [inference], wait = replay(capped + others)
+    assert inference.startswith("a ceiling of 2 CPUs for user 'ann'")
     assert wait == pytest.approx(6 * HOUR / 15, rel=0.02)
     assert replay(capped + others, "scheduler: {infer_ceilings: false}") == ([], 0)
-    # Here the cluster was full, which explains the waits.
-    assert replay([(user, 0, start, HOUR, 4) for user, _, start, _, _ in capped])[0] == []
+    assert replay(capped)[0] == []  # Nothing shows that a third job had room.
+    wide = [(user, submit, start, run, 3) for user, submit, start, run, _ in capped]
+    assert replay(wide + others)[0] == []  # The jobs that passed were smaller.
+    assert replay(capped + others + [("ann", 4 * HOUR, 4 * HOUR, HOUR, 1)] * 3)[0] == []
+
+
+def test_nothing_is_inferred_of_a_site_that_has_no_outage_and_no_ceiling(shunt, shared, tmp_path):
+    site = shared / "sites"
+    config = tmp_path / "shunt.yaml"
+    config.write_text(shunt("init", site / "gpu-site.slurm.conf").stdout)
+    answer = shunt.json("replay", site / "gpu-site.psv.gz", "--config", config, "--policy",
+                        "recorded")
+    assert answer["scheduler"] == "slurm" and answer["inferences"] == []
+
+
+def test_the_ceiling_that_many_users_of_a_real_site_share_is_found(shunt, shared):
+    site = shared / "traces" / "slurm"
+    answer = shunt.json("replay", site / "mason.psv.gz", "--config", site / "mason.yaml",
+                        "--policy", "recorded", "--scheduler", "slurm")
+    assert answer["inferences"][0].startswith("a ceiling of 10 running jobs for each of the users")
+    assert len(answer["inferences"]) <= 10
 
 
 def test_fair_share_is_assumed_only_if_the_oldest_job_is_mostly_passed(replay):

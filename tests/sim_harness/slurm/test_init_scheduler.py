@@ -73,6 +73,22 @@ def test_limits_that_slurm_does_not_enforce_are_left_out(init):
     assert model["qos"][0] == {"name": "normal"} and "max_jobs" not in model["users"][0]
 
 
+def test_each_scheduler_parameter_is_modelled_or_named(init):
+    flags = "bf_one_resv_per_job,defer,assoc_limit_stop,time_min_as_soft_limit,bf_continue,"
+    done = init({}, CONF.replace("bf_interval", flags + "partition_job_depth=0,bf_interval"))
+    assert yaml.safe_load(done.stdout)["scheduler"]["backfill"]["one_reservation_per_job"] is True
+    assert ("do not model assoc_limit_stop, bf_min_age_reserve, defer, time_min_as_soft_limit\n"
+            in done.stderr)
+
+
+@pytest.mark.parametrize("flags, raw", [("NO_NORMAL_TRES", True), ("NO_NORMAL_ALL", True),
+                                        ("NO_NORMAL_QOS", None)])
+def test_tres_weights_keep_slurms_scale(init, flags, raw):
+    done = init({}, CONF + f"PriorityWeightTRES=CPU=3\nPriorityFlags={flags}\n")
+    factors = yaml.safe_load(done.stdout)["scheduler"]["factors"]
+    assert factors["tres"] == {"cpus": 3} and factors.get("raw_tres") is raw
+
+
 @pytest.mark.parametrize("text, complaint", [
     ("Name|Priority\nnormal|high\n", "bad.txt:2: priority: expected a number"),
     ("Name|Priority|MaxTRESPU\nnormal|1\n", "bad.txt:2: expected 3 columns"),

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <unordered_set>
 
 #include "sim_harness/replay/schedulers/slurm/owners.hpp"
 
@@ -40,6 +41,10 @@ class BackfillDepth {
     }
     return ++tests_in_[partition] <= settings_.reservations;
   }
+  /// Whether the job may have one more promise, which then counts as made.
+  bool may_promise(JobIndex job) {
+    return !settings_.one_reservation_per_job || promised_.insert(job).second;
+  }
 
  private:
   const BackfillSettings& settings_;
@@ -49,6 +54,7 @@ class BackfillDepth {
   std::array<std::uint32_t, kMaxPartitions> tests_in_{};
   std::map<std::pair<std::uint32_t, PartitionIndex>, std::uint32_t> by_user_;
   std::map<Owners::Id, std::uint32_t> by_association_;
+  std::unordered_set<JobIndex> promised_;
 };
 
 }  // namespace shunt::sim

@@ -6,36 +6,42 @@
 
 namespace shunt::sim {
 
-/// Keeps jobs under the ceilings that were inferred from the log.
+/// Keeps jobs under the ceilings that were inferred from the log. A job that exceeds its ceiling by
+/// itself may run alone.
 class Holdings {
  public:
-  explicit Holdings(const Scenario& scenario) : jobs_(scenario.trace.jobs) {
-    for (const Ceilings& ceilings : scenario.inferred.ceilings) {
-      tallies_.push_back({ceilings, std::vector<std::int64_t>(ceilings.groups)});
+  explicit Holdings(const Scenario& scenario) : trace_(scenario.trace) {
+    for (const Ceiling& ceiling : scenario.inferred.ceilings) {
+      by_user_.resize(trace_.users.size());
+      by_user_[ceiling.user].push_back({&ceiling});
     }
   }
 
-  bool any() const { return !tallies_.empty(); }
-  bool allows(JobIndex job) const {
-    return std::ranges::all_of(tallies_, [&](const Tally& tally) {
-      const auto [group, most] = tally.ceilings.jobs[job];
-      return most == 0 || tally.held[group] + tally.ceilings.amount_of(jobs_[job]) <= most;
+  bool any() const { return !by_user_.empty(); }
+  bool allows(JobIndex index) const {
+    const TraceJob& job = trace_.jobs[index];
+    return !any() || std::ranges::all_of(by_user_[job.user], [&](const Tally& tally) {
+      const std::uint32_t amount = tally.ceiling->amount_of(trace_, job);
+      return amount == 0 || tally.held == 0 || tally.held + amount <= tally.ceiling->most;
     });
   }
   /// The job has started, or with a `sign` of -1 it has ended.
-  void count(JobIndex job, std::int64_t sign) {
-    for (Tally& tally : tallies_)
-      tally.held[tally.ceilings.jobs[job].group] += sign * tally.ceilings.amount_of(jobs_[job]);
+  void count(JobIndex index, std::int64_t sign) {
+    if (!any()) return;
+    const TraceJob& job = trace_.jobs[index];
+    for (Tally& tally : by_user_[job.user]) {
+      tally.held += sign * tally.ceiling->amount_of(trace_, job);
+    }
   }
 
  private:
   struct Tally {
-    const Ceilings& ceilings;
-    std::vector<std::int64_t> held;  ///< By group.
+    const Ceiling* ceiling;
+    std::int64_t held = 0;
   };
 
-  std::span<const TraceJob> jobs_;
-  std::vector<Tally> tallies_;
+  const Trace& trace_;
+  std::vector<std::vector<Tally>> by_user_;
 };
 
 }  // namespace shunt::sim

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "policy_core/eligibility/demand.hpp"
+#include "policy_core/eligibility/job_amounts.hpp"
 
 namespace shunt::sim {
 namespace {
@@ -13,27 +14,6 @@ constexpr std::uint64_t kMostMemoryOfAUnit = std::uint64_t{1} << 31U;
 
 std::uint32_t parts_of(std::uint64_t amount, std::uint64_t size) {
   return static_cast<std::uint32_t>(std::min<std::uint64_t>(divide_up(amount, size), UINT32_MAX));
-}
-
-std::uint64_t gpus_asked(const JobNeeds& asked) {
-  std::uint64_t gpus = asked.gpus;
-  for (const auto& [gres, per] : asked.gres) {
-    if (gres.name != kGpu) continue;
-    gpus += times(gres.count, per == GresRequest::Per::job ? 1 : std::max(asked.min_nodes, 1U));
-  }
-  return gpus;
-}
-
-std::uint64_t memory_asked(const JobNeeds& asked, std::uint32_t cpus, std::uint64_t gpus,
-                           std::uint32_t nodes, const PartitionLimits& defaults) {
-  if (asked.memory_per_node_mb > 0) return times(asked.memory_per_node_mb, nodes);
-  if (asked.memory_per_cpu_mb > 0) return times(asked.memory_per_cpu_mb, cpus);
-  if (gpus > 0 && asked.memory_per_gpu_mb > 0) return times(asked.memory_per_gpu_mb, gpus);
-  if (gpus > 0 && defaults.default_memory_per_gpu_mb > 0) {
-    return times(defaults.default_memory_per_gpu_mb, gpus);
-  }
-  return std::max(times(defaults.default_memory_per_node_mb, nodes),
-                  times(defaults.default_memory_per_cpu_mb, cpus));
 }
 
 /// A log gives the nodes that a job had, not whether it insisted on them. Where many jobs lie
@@ -61,10 +41,8 @@ Need spread_over_any_nodes(Need need, std::uint64_t memory_mb) {
 
 NodeAmounts node_of(const NodeGroup& group, bool tracks_memory) {
   if (group.nodes == 0) return {};
-  std::uint64_t gpus = 0;
-  for (const Gres& gres : group.hardware.gres) gpus += gres.name == kGpu ? gres.count : 0;
   const std::uint64_t memory = group.hardware.memory_mb;
-  return {group.cpus / group.nodes, parts_of(gpus, 1),
+  return {group.cpus / group.nodes, gpus_per_node(group),
           tracks_memory && memory > 0 ? memory : kEndlessMemory};
 }
 
@@ -76,7 +54,7 @@ Needs::Needs(const Scenario& scenario, const SchedulerModel& model, PartitionSet
       known_(scenario.machine.partitions.size()) {
   for (const JobProfile& profile : scenario.trace.profiles) {
     const JobNeeds& asked = profile.needs;
-    const bool more = memory_asked(asked, 1, 1, 1, {}) > 0 || gpus_asked(asked) > 0;
+    const bool more = memory_asked(asked, 1) > 0 || gpus_asked(asked) > 0;
     plain_.push_back(!more && asked.min_nodes == 0);
     beyond_cpus_ = beyond_cpus_ || more;
   }
@@ -109,7 +87,7 @@ Need Needs::work_out(const JobNeeds& asked, std::uint32_t cpus, PartitionIndex p
   const NodeAmounts& largest = shapes_[partition].largest;
   const std::uint64_t gpus = gpus_asked(asked);
   const std::uint32_t logged_nodes = std::max(asked.min_nodes, 1U);
-  const std::uint64_t memory = memory_asked(asked, cpus, gpus, logged_nodes, defaults);
+  const std::uint64_t memory = memory_asked(asked, cpus, defaults);
   Need need = need_of_cpus(cpus);
   need.counted[Tres::nodes] = logged_nodes;
   need.counted[Tres::memory] = static_cast<double>(memory);
@@ -118,7 +96,7 @@ Need Needs::work_out(const JobNeeds& asked, std::uint32_t cpus, PartitionIndex p
 
   need.whole_nodes =
       model_.whole_nodes || defaults.exclusive || asked.exclusive || asked.all_memory;
-  need.groups = groups_for(asked);
+  need.groups = groups_for(asked, scenario_.machine.partitions[partition]);
   const bool takes_gpus = gpus > 0 && largest.gpus > 0;
   std::uint32_t nodes = std::max(logged_nodes, parts_of(cpus, largest.cpus));
   if (takes_gpus) nodes = std::max(nodes, parts_of(gpus, largest.gpus));
@@ -156,11 +134,12 @@ bool Needs::could_hold(const Need& need, PartitionIndex partition) const {
   });
 }
 
-const std::vector<bool>* Needs::groups_for(const JobNeeds& asked) {
+const std::vector<bool>* Needs::groups_for(const JobNeeds& asked, const Partition& partition) {
   std::string gpu_type;
   for (const GresRequest& request : asked.gres) {
     if (request.gres.name == kGpu) gpu_type = request.gres.type;
   }
+  if (std::ranges::count(partition.stands_in_for, gpu_type) > 0) gpu_type.clear();
   if (asked.features.empty() && gpu_type.empty()) return nullptr;
   const auto [entry, is_new] = groups_.try_emplace({asked.features, gpu_type});
   if (!is_new) return &entry->second;

@@ -39,7 +39,7 @@ class Needs {
   Need work_out(const JobNeeds& asked, std::uint32_t cpus, PartitionIndex partition);
   Need fit(Need need, PartitionIndex partition) const;
   bool could_hold(const Need& need, PartitionIndex partition) const;
-  const std::vector<bool>* groups_for(const JobNeeds& asked);
+  const std::vector<bool>* groups_for(const JobNeeds& asked, const Partition& partition);
 
   const Scenario& scenario_;
   const SchedulerModel& model_;

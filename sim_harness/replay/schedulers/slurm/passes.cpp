@@ -106,7 +106,9 @@ void Controller::backfill_pass() {
     } else {
       for (const PartitionIndex p : listed) {
         if (!partitions.contains(p)) continue;
-        if (depth.count_test(owner, p)) island_of_[p]->owed.emplace_back(job, p);
+        if (depth.count_test(owner, p) && depth.may_promise(job)) {
+          island_of_[p]->owed.emplace_back(job, p);
+        }
         if (depth.spent_in(p)) open.erase(p);
       }
     }

@@ -154,7 +154,8 @@ double Priority::size_points(JobIndex job, PartitionIndex partition, double limi
   double points = factors_.job_size * std::clamp(size, 0.0, 1.0);
   const Tres& whole = needs_.size_of(partition);
   for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) {
-    if (whole[kind] > 0) points += factors_.tres[kind] * need.counted[kind] / whole[kind];
+    const double unit = factors_.raw_tres ? 1 : whole[kind];
+    if (unit > 0) points += factors_.tres[kind] * need.counted[kind] / unit;
   }
   return points;
 }

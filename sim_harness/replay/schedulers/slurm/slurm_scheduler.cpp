@@ -9,7 +9,7 @@ SchedulerFactory slurm_scheduler() {
     const Config& config = simulation.config();
     return std::make_unique<Controller>(
         simulation, ControllerSettings{
-                        config.cluster.priority.value_or(simulation.scenario().inferred.weights),
+                        config.cluster.priority.value_or(PriorityWeights{}),
                         config.scheduler ? config.scheduler : std::make_shared<SchedulerModel>()});
   };
 }

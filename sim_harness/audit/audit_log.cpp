@@ -75,10 +75,10 @@ class AuditLogBuilder {
       first_end = std::min(first_end, end);
       now = std::max(now, end);
     }
-    for (const auto& [job, cancelled] : trace_.unfinished) {
+    for (const auto& [job, cancelled, tasks, was_eligible] : trace_.unfinished) {
       now = std::max(now, job.submit + std::max(0.0F, job.recorded_wait));
     }
-    for (const auto& [job, cancelled] : trace_.unfinished) {
+    for (const auto& [job, cancelled, tasks, was_eligible] : trace_.unfinished) {
       ++(cancelled ? log_.actions.cancelled : log_.actions.unfinished);
       const double wait = job.recorded_wait < 0 ? now - job.submit : job.recorded_wait;
       const bool limited = job.limit > 0 && std::isfinite(job.limit);

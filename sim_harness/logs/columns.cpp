@@ -57,6 +57,7 @@ constexpr std::array<FieldNames, kFieldCount> kFields{{
     {"Comment", Shape::free_text, "comment", ""},
     {"AdminComment", Shape::free_text, "admincomment", ""},
     {"SubmitLine", Shape::free_text, "submitline", ""},
+    {"NodeList", Shape::unknown, "nodelist", ""},
 }};
 
 constexpr std::string_view kFreeTextColumns =

@@ -65,6 +65,9 @@ inline constexpr std::string_view kSacctCommand =
     "SLURM_TIME_FORMAT=%s sacct --allusers --allocations --duplicates --parsable2 --noconvert "
     "--starttime=now-90days --format=JobID,User,Account,Partition,QOS,Reservation,Constraints,"
     "State,AdminComment,Submit,Eligible,Start,End,Comment,Elapsed,Timelimit,JobName,ReqCPUS,NCPUS,"
-    "NNodes,ReqMem,ReqTRES,SubmitLine";
+    "NNodes,NodeList,ReqMem,ReqTRES,SubmitLine";
+/// The value of its --format.
+inline constexpr std::string_view kSacctColumns =
+    kSacctCommand.substr(kSacctCommand.rfind('=') + 1);
 
 }  // namespace shunt::sim

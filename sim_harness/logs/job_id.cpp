@@ -35,6 +35,12 @@ std::optional<std::int64_t> array_of(std::int64_t id) {
   return (id - kPacked) / kJobUnit;
 }
 
+std::uint32_t tasks_in(std::string_view id) {
+  const std::size_t open = id.find('[');
+  if (open == std::string_view::npos || !id.ends_with(']')) return 1;
+  return count_array_tasks(id.substr(open + 1, id.size() - open - 2)).value_or(1);
+}
+
 bool is_component(std::int64_t id) { return id >= kPacked && (id & kComponent) != 0; }
 
 std::pair<std::int64_t, std::int64_t> job_id_order(std::int64_t id) {

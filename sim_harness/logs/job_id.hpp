@@ -15,6 +15,9 @@ std::optional<std::int64_t> pack_job_id(std::string_view text);
 /// The number of the array that this is a task of, if it is one.
 std::optional<std::int64_t> array_of(std::int64_t id);
 
+/// How many tasks an id such as 12_[4-100] stands for; 1 for any other id.
+std::uint32_t tasks_in(std::string_view id);
+
 /// Whether this is one component of a heterogeneous job.
 bool is_component(std::int64_t id);
 

@@ -41,9 +41,10 @@ enum class Field : std::uint8_t {
   comment,
   admin_comment,
   submit_line,
+  node_list,
 };
 
-inline constexpr std::size_t kFieldCount = static_cast<std::size_t>(Field::submit_line) + 1;
+inline constexpr std::size_t kFieldCount = static_cast<std::size_t>(Field::node_list) + 1;
 
 /// One row of an accounting log, still as text. What the log does not have is empty.
 struct JobRecord {

@@ -65,6 +65,18 @@ std::string id_text(const JobRecord& record) {
   return std::string(text);
 }
 
+/// Slurm writes "None assigned" for a job that never started.
+std::string_view nodes_of(const JobRecord& record) {
+  const std::string_view hosts = record[Field::node_list];
+  const bool is_list = hosts.find(' ') == std::string_view::npos && !is_absent(hosts);
+  return is_list && !is_cut_short(hosts) ? hosts : "";
+}
+
+bool became_eligible(const JobRecord& record, const JobTimeline& times) {
+  if (!times.eligible) return record[Field::eligible].empty();
+  return !times.end || *times.eligible <= *times.end;
+}
+
 std::optional<bool> day_comes_first(const ReadOptions& options) {
   if (options.date_order.empty()) return std::nullopt;
   return options.date_order == "dmy";
@@ -248,8 +260,16 @@ void RecordConverter::add_job(const JobRecord& record, const LoggedInstants& ins
     if (reason == "never_started") {
       unfinished.job.recorded_wait = -1;
       unfinished.cancelled = times.end;
+      unfinished.tasks = tasks_in(id);
+      unfinished.was_eligible = became_eligible(record, times);
     }
     builder_.add_unfinished(unfinished);
+  }
+  if (builder_.options().keep_unfinished && times.start &&
+      (reason == "no_run_time" || reason == "no_cpus")) {
+    TraceJob job = job_of(record, times, amounts, id);
+    job.run = run;
+    builder_.add_unreplayable(job);
   }
   const bool timed = times.start && times.end;
   const bool is_piece =
@@ -282,7 +302,11 @@ TraceJob RecordConverter::job_of(const JobRecord& record, const JobTimeline& tim
                .cpus = std::max(amounts.cpus, 1U),
                .user = builder_.user(record[Field::user]),
                .name = builder_.job_name(record[Field::name]),
-               .note = note ? builder_.job_note(admin_comment) : 0};
+               .note = note ? builder_.job_note(admin_comment) : 0,
+               .nodes = builder_.node_list(nodes_of(record)),
+               .preempted = is_word(record[Field::state], "preempted"),
+               .requeued = is_word(record[Field::state], "requeued"),
+               .other_comment = !note && !is_absent(admin_comment)};
   JobProfile profile = profile_of(record, note, job.cpus);
   if (is_component(job.id)) profile.kind = JobKind::heterogeneous;
   job.profile = builder_.profile(profile);

@@ -17,20 +17,27 @@ namespace shunt::sim {
 struct TraceJob {
   double submit = 0;  ///< When it became eligible to run.
   double run = 0;
-  double limit = 0;           ///< 0 if the log gives none.
-  std::int64_t id = 0;        ///< See job_label() and job_id.hpp.
-  float recorded_wait = -1;   ///< Negative if the log does not tell.
-  std::uint32_t cpus = 1;     ///< What it held, which may be more than it asked for.
-  std::uint32_t user = 0;     ///< A position in Trace::users.
-  std::uint32_t profile = 0;  ///< A position in Trace::profiles.
-  std::uint32_t name = 0;     ///< A position in Trace::names.
-  std::uint32_t note = 0;     ///< A position in Trace::job_notes.
+  double limit = 0;            ///< 0 if the log gives none.
+  std::int64_t id = 0;         ///< See job_label() and job_id.hpp.
+  float recorded_wait = -1;    ///< Negative if the log does not tell.
+  std::uint32_t cpus = 1;      ///< What it held, which may be more than it asked for.
+  std::uint32_t user = 0;      ///< A position in Trace::users.
+  std::uint32_t profile = 0;   ///< A position in Trace::profiles.
+  std::uint32_t name = 0;      ///< A position in Trace::names.
+  std::uint32_t note = 0;      ///< A position in Trace::job_notes.
+  std::uint32_t nodes = 0;     ///< A position in Trace::node_lists.
+  bool preempted = false;      ///< This run ended in the state PREEMPTED.
+  bool requeued = false;       ///< This run ended in the state REQUEUED.
+  bool other_comment = false;  ///< Its admin comment has text, but no note of Shunt's.
 };
 
 /// A job that was waiting or running when the log was made, or was cancelled before its start.
 struct UnfinishedJob {
   TraceJob job;  ///< Its `run` is 0, and its `recorded_wait` negative unless it has started.
   std::optional<double> cancelled;  ///< When, on the clock of TraceJob::submit.
+  std::uint32_t tasks = 1;          ///< One row stands for all the waiting tasks of an array.
+  /// False if a hold, a dependency or a begin time kept it from ever joining the queue.
+  bool was_eligible = true;
 };
 
 /// What many jobs have in common.
@@ -61,8 +68,12 @@ struct Trace {
   std::vector<std::string> names{""};
   /// Admin comments in which find_note() finds Shunt's note. The first stands for none.
   std::vector<std::string> job_notes{""};
+  /// Where jobs ran, as host lists such as n[1-4]. The first stands for nodes that are not known.
+  std::vector<std::string> node_lists{""};
   /// Only under ReadOptions::keep_unfinished. They are counted as skipped all the same.
   std::vector<UnfinishedJob> unfinished;
+  /// Likewise: jobs that waited, started and ended, but have no run time or no count of CPUs.
+  std::vector<TraceJob> unreplayable;
   std::bitset<kFieldCount> columns;  ///< By Field: what at least one of its files has.
 
   /// Always jobs.size() plus the skipped counts.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <tuple>
 
 #include "policy_core/support/encoding.hpp"
@@ -72,6 +73,9 @@ Trace TraceBuilder::finish() {
     std::erase_if(trace_.skipped, [](const auto& entry) { return entry.second.count == 0; });
     std::ranges::sort(trace_.jobs, comes_before);
   }
+  std::vector<TraceJob>& others = trace_.unreplayable;
+  std::ranges::sort(others, comes_before);
+  others.erase(std::unique(others.begin(), others.end(), std::not_fn(comes_before)), others.end());
   drop_finished_later();
   return std::move(trace_);
 }
@@ -96,6 +100,7 @@ void TraceBuilder::fill_origins() {
 }
 
 /// A job that one dump shows unfinished may be in the next again. The furthest state counts.
+/// A cancelled job goes no further, so a later row with its id is another job.
 void TraceBuilder::drop_finished_later() {
   std::vector<UnfinishedJob>& unfinished = trace_.unfinished;
   if (unfinished.empty()) return;
@@ -103,13 +108,19 @@ void TraceBuilder::drop_finished_later() {
   std::ranges::sort(unfinished, {}, [](const UnfinishedJob& each) {
     return std::tuple(each.job.id, -each.job.submit, !each.cancelled, -each.job.recorded_wait);
   });
-  const auto same = [&](const auto& a, const auto& b) { return identity(a) == identity(b); };
+  const auto same = [&](const auto& a, const auto& b) {
+    return identity(a) == identity(b) && (!b.cancelled || a.job.submit == b.job.submit);
+  };
   unfinished.erase(std::unique(unfinished.begin(), unfinished.end(), same), unfinished.end());
   std::vector<bool> finished(unfinished.size());
-  for (const TraceJob& job : trace_.jobs) {
-    const auto match = std::ranges::lower_bound(unfinished, job.id, {}, identity);
-    if (match == unfinished.end() || match->job.id != job.id) continue;
-    if (job.submit >= match->job.submit) finished[match - unfinished.begin()] = true;
+  for (const std::vector<TraceJob>* ended : {&trace_.jobs, &trace_.unreplayable}) {
+    for (const TraceJob& job : *ended) {
+      for (const UnfinishedJob& earlier :
+           std::ranges::equal_range(unfinished, job.id, {}, identity)) {
+        if (earlier.cancelled || job.submit < earlier.job.submit) continue;
+        finished[&earlier - unfinished.data()] = true;
+      }
+    }
   }
   std::size_t kept = 0;
   for (std::size_t i = 0; i < unfinished.size(); ++i) {

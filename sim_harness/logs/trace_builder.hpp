@@ -33,6 +33,7 @@ class TraceBuilder {
     add(job);
   }
   void add_unfinished(const UnfinishedJob& job) { trace_.unfinished.push_back(job); }
+  void add_unreplayable(const TraceJob& job) { trace_.unreplayable.push_back(job); }
   /// `example` is the row, or what is wrong with it.
   void skip(std::string_view reason, std::size_t line, std::string_view example);
   /// Keeps the example for a row that only finish() can decide about.
@@ -44,6 +45,9 @@ class TraceBuilder {
   std::uint32_t user(std::string_view name) { return users_.position(name, trace_.users); }
   std::uint32_t job_name(std::string_view name) { return names_.position(name, trace_.names); }
   std::uint32_t job_note(std::string_view text) { return notes_.position(text, trace_.job_notes); }
+  std::uint32_t node_list(std::string_view hosts) {
+    return node_lists_.position(hosts, trace_.node_lists);
+  }
   std::uint32_t profile(const JobProfile& profile);
 
   void found_column(Field field) { trace_.columns.set(static_cast<std::size_t>(field)); }
@@ -89,6 +93,7 @@ class TraceBuilder {
   TextIndex users_;
   TextIndex names_;
   TextIndex notes_;
+  TextIndex node_lists_;
   std::unordered_map<std::string, std::int64_t> labels_;
   std::unordered_multimap<std::size_t, std::uint32_t> profiles_by_hash_;
 };

@@ -8,6 +8,7 @@
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/logs/job_id.hpp"
 #include "sim_harness/slurm/scontrol.hpp"
 #include "sim_harness/slurm/words.hpp"
 
@@ -63,11 +64,7 @@ std::vector<ListedJob> accounted_jobs(const std::string& id) {
 
 }  // namespace
 
-std::uint32_t ListedJob::tasks() const {
-  const std::size_t open = id.find('[');
-  if (open == std::string::npos || !id.ends_with(']')) return 1;
-  return count_array_tasks(std::string_view(id).substr(open + 1, id.size() - open - 2)).value_or(1);
-}
+std::uint32_t ListedJob::tasks() const { return sim::tasks_in(id); }
 
 bool is_job_id(std::string_view text) {
   const std::size_t mark = text.find_first_of("_+");

@@ -11,7 +11,7 @@
 namespace shunt::sim {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, Field>, 17> kJobcompKeys{{
+constexpr std::array<std::pair<std::string_view, Field>, 18> kJobcompKeys{{
     {"JobId", Field::job_id},
     {"UserId", Field::user},
     {"JobState", Field::state},
@@ -19,6 +19,7 @@ constexpr std::array<std::pair<std::string_view, Field>, 17> kJobcompKeys{{
     {"TimeLimit", Field::limit_minutes},
     {"StartTime", Field::start},
     {"EndTime", Field::end},
+    {"NodeList", Field::node_list},
     {"NodeCnt", Field::allocated_nodes},
     {"ProcCnt", Field::allocated_cpus},
     {"ReservationName", Field::reservation},

@@ -10,7 +10,7 @@
 namespace shunt::sim {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, Field>, 23> kJsonPaths{{
+constexpr std::array<std::pair<std::string_view, Field>, 24> kJsonPaths{{
     {"job_id", Field::raw_job_id},
     {"user", Field::user},
     {"association/user", Field::user},
@@ -28,6 +28,7 @@ constexpr std::array<std::pair<std::string_view, Field>, 23> kJsonPaths{{
     {"time/limit", Field::limit_minutes},
     {"required/CPUs", Field::requested_cpus},
     {"allocation_nodes", Field::allocated_nodes},
+    {"nodes", Field::node_list},
     {"constraints", Field::constraints},
     {"time/suspended", Field::suspended},
     {"name", Field::name},

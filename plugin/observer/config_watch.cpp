@@ -2,10 +2,10 @@
 
 #include <sys/stat.h>
 
+#include "policy_core/config/inventory_file.hpp"
 #include "policy_core/config/plugin_section.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
-#include "shunt/config_file.hpp"
 
 namespace shunt::plugin {
 namespace {
@@ -21,11 +21,18 @@ ConfigWatch::Reading ConfigWatch::read() const {
   if (struct stat file{}; stat(path_.c_str(), &file) == 0 && !S_ISREG(file.st_mode)) {
     return {.failure = "not a regular file"};
   }
+  Reading reading;
   try {
-    return {.text = read_file(path_, kLargestWatchedBytes)};
+    reading.text = read_file(path_, kLargestWatchedBytes);
   } catch (const InputError& refusal) {
     return {.failure = refusal.error().cause};
   }
+  try {
+    if (!inventory_path_.empty()) reading.inventory = read_inventory(inventory_path_);
+  } catch (const InputError& refusal) {
+    reading.inventory = refusal.what();
+  }
+  return reading;
 }
 
 std::optional<Result<Config>> ConfigWatch::check(Seconds now) {
@@ -43,7 +50,18 @@ std::optional<Result<Config>> ConfigWatch::check(Seconds now) {
   }
   reported_ = reading;
   if (!reading.failure.empty()) return Error{path_, 0, reading.failure};
-  Result<Config> config = parse_config(reading.text, path_);
+  // Only parsing shows which inventory the file names now.
+  inventory_path_.clear();
+  reported_->inventory.clear();
+  Result<Config> config = parse_config(reading.text, path_, [&](const std::string& path) {
+    inventory_path_ = path;
+    try {
+      return reported_->inventory = read_inventory(path);
+    } catch (const InputError& refusal) {
+      reported_->inventory = refusal.what();
+      throw;
+    }
+  });
   if (!config) return config;
   if (auto objection = plugin_objection(*config)) return std::move(*objection);
   return config;

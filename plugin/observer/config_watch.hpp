@@ -9,8 +9,8 @@
 
 namespace shunt::plugin {
 
-/// Notices edits to shunt.yaml. It compares content, so links, renames and coarse file times on
-/// network file systems make no difference.
+/// Notices edits to shunt.yaml and to its inventory. It compares content, so links, renames and
+/// coarse file times on network file systems make no difference.
 class ConfigWatch {
  public:
   explicit ConfigWatch(std::string path) : path_(std::move(path)) {}
@@ -23,12 +23,14 @@ class ConfigWatch {
   struct Reading {
     std::string text;
     std::string failure;
+    std::string inventory;  ///< Its text, or why it cannot be read.
     bool operator==(const Reading&) const = default;
   };
 
   Reading read() const;
 
   std::string path_;
+  std::string inventory_path_;  ///< As of the last parse; empty if there is none.
   std::optional<Reading> reported_;
   std::optional<Reading> settling_;
   Timer timer_;

@@ -200,6 +200,8 @@ std::vector<std::string_view> cluster_section_keys() {
   return {"partitions", "node_groups", "other_partitions"};
 }
 
+std::span<const std::string_view> hardware_keys() { return kHardwareKeys; }
+
 std::vector<std::string_view> keys_ignored_by_plugin() {
   std::vector keys(kHardwareKeys.begin(), kHardwareKeys.end());
   std::ranges::copy(kSlurmsKeys, std::back_inserter(keys));

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "policy_core/config/cluster_section.hpp"
+#include "policy_core/config/inventory_file.hpp"
 #include "policy_core/config/plugin_section.hpp"
 #include "policy_core/config/scheduler_section.hpp"
 #include "policy_core/config/yaml_tree.hpp"
@@ -21,8 +22,8 @@ constexpr Seconds kLongestSetting = std::chrono::days{36500};
 
 std::vector<std::string_view> top_level_keys() {
   std::vector<std::string_view> keys{
-      "version", "policy",   "size",     "learning", "poll_interval", "seed", "default_time_limit",
-      "nudge",   "priority", "scheduler"};
+      "version", "policy",   "size",      "learning", "poll_interval", "seed", "default_time_limit",
+      "nudge",   "priority", "scheduler", "inventory"};
   std::ranges::copy(cluster_section_keys(), std::back_inserter(keys));
   std::ranges::copy(plugin_section_keys(), std::back_inserter(keys));
   return keys;
@@ -66,8 +67,6 @@ NudgeSettings read_nudge(const SettingReader& nudge) {
 }
 
 Config read_config(const SettingReader& root, const std::string& file) {
-  // First, because a later version's keys would otherwise be reported as misspelled.
-  check_version(root);
   root.allow_only(top_level_keys());
   root.require("version");
 
@@ -103,11 +102,22 @@ Result<Config> load_config(const std::string& path) {
 }
 
 Result<Config> parse_config(std::string_view yaml, const std::string& file) {
+  return parse_config(yaml, file, read_inventory);
+}
+
+Result<Config> parse_config(std::string_view yaml, const std::string& file,
+                            const InventoryReader& read) {
+  std::optional<LayeredSettings> layers;
   try {
-    const Setting root = parse_yaml(yaml, file);
-    return read_config(SettingReader(root, file), file);
+    Setting own = parse_yaml(yaml, file);
+    // First, because a later version's keys would otherwise be reported as misspelled.
+    check_version(SettingReader(own, file));
+    layers.emplace(std::move(own), file, read);
+    Config config = read_config(SettingReader(layers->root(), file), file);
+    if (LayeredSettings::is_of_inventory(config.policy.line)) config.policy.line = 0;
+    return config;
   } catch (const InputError& refusal) {
-    return refusal.error();
+    return layers ? layers->located(refusal.error()) : refusal.error();
   }
 }
 

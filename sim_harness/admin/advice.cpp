@@ -41,10 +41,7 @@ class Advisor {
 
   Advice advice_on(const SitePartition& each) const {
     Advice advice{.about = &each, .qos = paired_qos(each.partition)};
-    if (!each.partition.is_default) {
-      advice.rules = rules_for(each.partition);
-      advice.yields = makes_way(each);
-    }
+    if (!each.partition.is_default) advice.rules = rules_for(each.partition);
     std::string because = objection_to(each);
     if (is_meant_to_be_preempted(each)) because = "its jobs can be preempted";
     std::string terms;
@@ -90,12 +87,6 @@ class Advisor {
             each.preemption > usual_.preemption);
   }
 
-  bool makes_way(const SitePartition& each) const {
-    return is_meant_to_be_preempted(each) ||
-           (each.partition.terms.preemptible != Preemption::none &&
-            each.priority_tier < usual_.priority_tier);
-  }
-
   std::vector<WorseTerm> worse_than_usual(const SitePartition& each,
                                           const PartitionRules& rules) const {
     const bool has_default = !usual_.partition.name.empty();
@@ -137,20 +128,14 @@ class Advisor {
     const PartitionAccess& access = partition.access;
     const PartitionAccess& usual = usual_.partition.access;
     if (partition.groups.empty()) return "it has no nodes";
-    if (is_named_like(partition, {"debug*", "devel*", "dev", "test", "testing"})) {
-      return "its name suggests that it is for debugging";
+    if (const std::string_view purpose = special_purpose_of(partition); !purpose.empty()) {
+      return std::string(purpose);
     }
-    if (!partition.up) return "it is not up";
-    if (access.root_only) return "it is for root only";
-    if (access.needs_reservation) return "it needs a reservation";
     if (!access.groups.empty() && access.groups != usual.groups) return "some groups own it";
     if (!access.accounts.allow.empty() && access.accounts.allow != usual.accounts.allow) {
       return "some accounts own it";
     }
     if (is_named_like(partition, {"owner*", "condo*"})) return "its name suggests that it is owned";
-    if (is_named_like(partition, {"interactive*", "login", "viz", "vis", "jupyter*", "transfer"})) {
-      return "its name suggests that it is not for batch jobs";
-    }
     if (!access.qos.allow.empty() && access.qos.allow != usual.qos.allow &&
         std::ranges::count(access.qos.allow, "normal") == 0 && !has_a_common_qos(partition)) {
       return "it needs a QOS of its own";
@@ -249,6 +234,31 @@ bool is_good_overflow(const Site& site, const Advice& from, const Advice& to) {
 }
 
 }  // namespace
+
+std::string_view special_purpose_of(const Partition& partition) {
+  if (is_named_like(partition, {"debug*", "devel*", "dev", "test", "testing"})) {
+    return "its name suggests that it is for debugging";
+  }
+  if (!partition.up) return "it is not up";
+  if (partition.access.root_only) return "it is for root only";
+  if (partition.access.needs_reservation) return "it needs a reservation";
+  if (is_named_like(partition, {"interactive*", "login", "viz", "vis", "visual*", "visu",
+                                "jupyter*", "ood", "ondemand", "desktop*", "vnc"})) {
+    return "its name suggests that it is not for batch jobs";
+  }
+  if (is_named_like(partition,
+                    {"transfer*", "xfer*",     "dtn*",    "copy*",    "mover*",   "movers",
+                     "datamove*", "dm",        "dt",      "data",     "io",       "globus",
+                     "staging",   "stage",     "stagein", "stageout", "archive*", "archiving",
+                     "hpss",      "download*", "upload*", "rsync"})) {
+    return "its name suggests that it is for moving data";
+  }
+  if (is_named_like(partition, {"build*", "compile*", "compil", "cron", "scron", "service",
+                                "workflow*", "admin", "maint", "maintenance"})) {
+    return "its name suggests that it is not for computing";
+  }
+  return {};
+}
 
 std::vector<Advice> advise(const Site& site) {
   const Advisor advisor(site);

@@ -15,14 +15,13 @@ namespace shunt::site {
 namespace {
 
 constexpr std::size_t kPageWidth = 96;
-constexpr std::size_t kLongestHostList = 60;
 constexpr std::size_t kMostSharersNamed = 6;
 
 constexpr std::string_view kPreamble = R"(# Check it with `shunt check`, and try it on your history:
 #   shunt replay LOG --config shunt.yaml --policy recorded,all-partitions,adaptive
-# Write it again when partitions or nodes change. `man shunt.yaml` describes every key.
-version: 1
+)";
 
+constexpr std::string_view kModeAndPolicy = R"(
 # In shadow mode the plugin records its decisions and routes nothing. To route, change to enforce.
 mode: shadow
 policy: adaptive
@@ -32,11 +31,13 @@ constexpr std::string_view kAbovePartitions = R"(
 # Where Shunt may route, shortest jobs first. To route to one that is left out, uncomment it.
 # Slurm does not know how fast nodes are: give slower partitions a speed, as in `speed: 0.7`.
 # A job that names a partition stays there, unless you uncomment that partition's `overflow`.
+# Once such a job has started elsewhere, `squeue -p` with the partition that it named does not list
+# it. Nextflow takes that for the job's death, so `no_overflow_for` exempts the job names nf-*.
 partitions:)";
 
 constexpr std::string_view kAboveOtherPartitions = R"(
 # Shunt does not route to these. Where they share nodes with those above, a replay keeps their jobs
-# where they ran; otherwise those jobs make no difference, and it leaves them out.
+# where they ran. It leaves out the jobs that can delay none of those above.
 other_partitions:
 )";
 
@@ -89,8 +90,7 @@ void add_hardware(YamlEntry& entry, const NodeGroup& group) {
   entry.add_count("cpus", group.cpus);
   if (group.nodes > 0) {
     const std::string hosts = compress_host_list(group.hosts);
-    const bool named = hosts.size() <= kLongestHostList && !parse_number(hosts);
-    entry.add("nodes", named ? yaml_text(hosts) : std::to_string(group.nodes));
+    entry.add("nodes", parse_number(hosts) ? std::to_string(group.nodes) : yaml_text(hosts));
   }
   const NodeHardware& hardware = group.hardware;
   entry.add_count("sockets", hardware.sockets);
@@ -128,6 +128,20 @@ void add_advice(YamlEntry& entry, const Advice& advice) {
   entry.add("# overflow", '[' + names + ']');
 }
 
+std::string one_line_entry(const Advice& advice) {
+  FlowMap rules;
+  rules.raw("gpu", advice.rules.gpu ? "true" : "");
+  if (advice.rules.min_memory_mb > 0) {
+    rules.raw("min_memory", format_memory(advice.rules.min_memory_mb));
+  }
+  return FlowMap()
+      .text("name", advice.about->partition.name)
+      .map("rules", rules)
+      .text("qos", advice.qos)
+      .raw("allow", advice.needs_allow.empty() ? "" : allow_list(advice))
+      .yaml();
+}
+
 class ConfigWriter {
  public:
   ConfigWriter(const Site& site, std::span<const Advice> advice)
@@ -151,12 +165,19 @@ class ConfigWriter {
       } else if (!each.caution.empty()) {
         text += fmt::format("  # Beware: {}.\n", each.caution);
       }
-      YamlEntry entry = located(each.about->partition);
-      for (const PartitionKey& key : keys_describing(each.about->partition)) {
-        add_description(entry, key);
-      }
+      YamlEntry entry = described(each.about->partition);
       add_advice(entry, each);
       text += entry.render(!each.routed());
+    }
+    return text;
+  }
+
+  std::string facts() const {
+    std::string text;
+    for (const Advice& each : advice_) {
+      if (each.about->partition.groups.empty()) continue;
+      text += fmt::format("\n  # {}\n", printable(summary_of(*each.about))) +
+              described(each.about->partition).render();
     }
     return text;
   }
@@ -165,15 +186,8 @@ class ConfigWriter {
     std::string text;
     for (const Advice& each : advice_) {
       const Partition& partition = each.about->partition;
-      if (each.routed() || each.yields || partition.groups.empty()) continue;
-      YamlEntry entry = located(partition);
-      for (const PartitionKey& key : keys_describing(partition)) {
-        // The default is every job's home, with which the others' terms are compared.
-        if (partition.is_default || key.name == "max_time" || key.name == "exclusive") {
-          add_description(entry, key);
-        }
-      }
-      text += entry.render();
+      if (each.routed() || partition.groups.empty()) continue;
+      text += described(partition).render();
     }
     return text.empty() ? text : std::string(kAboveOtherPartitions) + text;
   }
@@ -200,6 +214,12 @@ class ConfigWriter {
       for (const std::size_t group : partition.groups) names.push_back(site_.groups[group].name);
       entry.add_list("node_groups", names);
     }
+    return entry;
+  }
+
+  YamlEntry described(const Partition& partition) const {
+    YamlEntry entry = located(partition);
+    for (const PartitionKey& key : keys_describing(partition)) add_description(entry, key);
     return entry;
   }
 
@@ -232,8 +252,51 @@ std::string allow_list(const Advice& advice) {
 
 std::string config_text(const Site& site, std::span<const Advice> advice, std::string_view source) {
   const ConfigWriter writer(site, advice);
-  return fmt::format("# Written by `shunt init` from {}.\n{}{}{}{}", printable(source), kPreamble,
-                     writer.partitions(), writer.other_partitions(), writer.node_groups());
+  return fmt::format(
+      "# Written by `shunt init` from {}.\n{}"
+      "# Write it again when partitions or nodes change. `man shunt.yaml` describes every key.\n"
+      "version: 1\n{}{}{}{}",
+      printable(source), kPreamble, kModeAndPolicy, writer.partitions(), writer.other_partitions(),
+      writer.node_groups());
+}
+
+std::string inventory_text(const Site& site, std::span<const Advice> advice,
+                           std::string_view source) {
+  const ConfigWriter writer(site, advice);
+  return fmt::format(
+      "# Facts from {}, written by {}.\n"
+      "# Write this file again when the cluster changes. Your own settings belong in shunt.yaml,\n"
+      "# where they override these.\n"
+      "version: 1\n\n"
+      "# Shunt routes to one of these only if shunt.yaml lists it under `partitions`.\n"
+      "other_partitions:{}{}",
+      printable(source), kInventoryMark, writer.facts(), writer.node_groups());
+}
+
+std::string choices_text(std::span<const Advice> advice, std::string_view source,
+                         std::string_view inventory) {
+  std::string listed;
+  std::string left_out;
+  for (const Advice& each : advice) {
+    const std::string& name = each.about->partition.name;
+    if (!each.routed()) {
+      if (each.about->partition.groups.empty()) continue;
+      left_out += fmt::format("  # - {}  # Left out: {}.\n", one_line_entry(each),
+                              printable(each.left_out_because));
+      continue;
+    }
+    if (!each.caution.empty()) listed += fmt::format("  # Beware: {}.\n", each.caution);
+    YamlEntry entry(name);
+    add_advice(entry, each);
+    listed += entry.render();
+  }
+  return fmt::format(
+      "# Written by `shunt init` from {}.\n{}"
+      "# `man shunt.yaml` describes every key.\n"
+      "version: 1\n"
+      "inventory: {}  # The nodes, limits and shares. Keys here override it.\n{}{}\n{}{}",
+      printable(source), kPreamble, yaml_text(inventory), kModeAndPolicy, kAbovePartitions, listed,
+      left_out);
 }
 
 }  // namespace shunt::site

@@ -44,7 +44,7 @@ LocalSlurm look_at_slurm(const std::string& conf_file, Readiness& found) {
         records.read(scontrol_show(what), "scontrol");
       }
       // Without the tables, the checks say what they could not see.
-      if (has_accounting(records)) accounting.ask_cluster(Accounting::Wanted::limits);
+      if (has_accounting(records)) accounting.ask_for_limits();
       slurm.running = std::move(records);
     }
     slurm.site = describe_site(slurm.running ? *slurm.running : slurm.written, accounting);
@@ -62,9 +62,13 @@ std::vector<std::string> partition_places(const Config& config) {
   if (!std::filesystem::is_regular_file(config.file)) return places;
   const Setting root = parse_yaml(read_file(config.file, kLargestCheckedConfig), config.file);
   const auto list = std::ranges::find(root.children, "partitions", &Setting::key);
-  if (list == root.children.end() || list->children.size() != places.size()) return places;
+  if (list == root.children.end()) return places;
   for (std::size_t p = 0; p < places.size(); ++p) {
-    places[p] += fmt::format(":{}", list->children[p].line);
+    const auto entry = std::ranges::find_if(list->children, [&](const Setting& each) {
+      const auto name = std::ranges::find(each.children, "name", &Setting::key);
+      return name != each.children.end() && name->text == config.cluster.partitions[p].name;
+    });
+    if (entry != list->children.end()) places[p] += fmt::format(":{}", entry->line);
   }
   return places;
 }

@@ -1,48 +1,22 @@
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <memory>
 
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
-#include "shunt/config_file.hpp"
 #include "sim_harness/admin/config_text.hpp"
-#include "sim_harness/admin/installation.hpp"
+#include "sim_harness/admin/survey.hpp"
 #include "sim_harness/cli/command.hpp"
-#include "sim_harness/logs/bytes/byte_source.hpp"
-#include "sim_harness/slurm/scheduler_text.hpp"
-#include "sim_harness/slurm/scontrol.hpp"
 
 namespace shunt::cli {
 namespace {
 
-constexpr std::size_t kLargestSiteFile = 256U << 20U;
-
-std::string read_site_file(const std::string& path) {
-  return read_file(path == "-" ? "/dev/stdin" : path, kLargestSiteFile);
-}
-
-/// Returns what it has read from.
-std::string read_this_cluster(site::SlurmRecords& records) {
-  std::string shown;
-  try {
-    for (const char* what : {"config", "partition", "node", "reservation"})
-      shown += site::scontrol_show(what);
-  } catch (const InputError& error) {
-    const auto path = site::local_slurm_conf();
-    if (!path) {
-      throw InputError({}, 0,
-                       fmt::format("{}. Away from the cluster, name its slurm.conf or saved "
-                                   "`scontrol show` output: shunt init FILE",
-                                   error.what()));
-    }
-    fmt::print(stderr, "shunt: {}; reading {} instead\n", error.what(), printable(*path));
-    records.read(read_site_file(*path), *path);
-    return *path;
-  }
-  records.read(shown, "scontrol");
-  return "the running cluster";
-}
+struct InitOptions {
+  std::vector<std::string> files;
+  std::string inventory;
+};
 
 void warn(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings) {
@@ -50,35 +24,13 @@ void warn(const std::vector<std::string>& warnings) {
   }
 }
 
-void run_init(const std::vector<std::string>& files) {
-  site::SlurmRecords records(read_site_file);
-  site::Accounting accounting;
-  std::string source = files.empty() ? read_this_cluster(records) : "";
-  if (files.empty() && site::has_accounting(records)) warn(accounting.ask_cluster());
-  for (const std::string& file : files) {
-    const std::string name = sim::input_name(file);
-    records.read(accounting.read(read_site_file(file), name), name);
-    source += (source.empty() ? "" : ", ") + name;
-  }
-  const site::Site site = site::describe_site(records, accounting);
-  if (site.partitions.empty()) {
-    throw InputError(source, 0,
-                     "no PartitionName line; expected slurm.conf, or the output of `scontrol show "
-                     "partition` and `scontrol show node`");
-  }
-  if (site.groups.empty()) throw InputError(source, 0, "no partition has any nodes");
-  const std::vector<site::Advice> advice = site::advise(site);
-  const site::SchedulerText scheduler = site::scheduler_text(records, site, accounting);
-  const std::string text = site::config_text(site, advice, source) + scheduler.yaml;
-  if (const auto config = parse_config(text, {}); !config) {
-    throw InputError(source, 0, "Shunt cannot describe this cluster: " + config.error().cause);
-  }
-  warn(site.warnings);
-  for (const std::string& line : scheduler.unseen) {
+void report_on(const site::Survey& survey) {
+  warn(survey.site.warnings);
+  for (const std::string& line : survey.scheduler.unseen) {
     fmt::print(stderr, "shunt: note: {}\n", printable(line));
   }
   std::vector<std::string_view> routed;
-  for (const site::Advice& each : advice) {
+  for (const site::Advice& each : survey.advice) {
     const std::string& name = each.about->partition.name;
     if (each.routed()) {
       routed.emplace_back(name);
@@ -93,24 +45,76 @@ void run_init(const std::vector<std::string>& files) {
   }
   fmt::print(stderr, "shunt: listed {}{}\n", printable(join(routed, ", ")),
              routed.size() == 1 ? "; with one partition there is nothing to choose" : "");
-  fmt::print("{}", text);
+}
+
+/// A slip in the command must not cost the administrator an input, or the file of choices.
+void refuse_to_overwrite(const InitOptions& options) {
+  std::error_code error;
+  const auto is_inventory = [&](const std::string& file) {
+    return std::filesystem::equivalent(file, options.inventory, error);
+  };
+  if (options.inventory == "-" || is_inventory("/dev/stdout")) {
+    throw UsageError("--inventory needs a file of its own, beside the one that is printed");
+  }
+  if (!std::filesystem::is_regular_file(options.inventory, error)) return;
+  const std::string old = site::read_slurm_text(options.inventory).content;
+  if (trim(old).empty() || old.find(site::kInventoryMark) != std::string::npos) return;
+  throw InputError(options.inventory, 0,
+                   "--inventory would replace this file, which it did not write; name another, or "
+                   "remove this one first");
+}
+
+/// `inventory` counts from the folder of shunt.yaml. If the output goes to no file, that is taken
+/// to be the current folder.
+std::string as_seen_from_the_output(const std::filesystem::path& inventory) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  const fs::path output = fs::canonical("/dev/stdout", error);
+  if (inventory.is_absolute()) return inventory;
+  if (error || !is_regular_file(output, error)) return inventory;
+  return fs::proximate(fs::absolute(inventory).parent_path(), output.parent_path())
+      .append(inventory.filename().native())
+      .lexically_normal();
+}
+
+void run_init(const InitOptions& options) {
+  if (!options.inventory.empty()) refuse_to_overwrite(options);
+  site::ClusterAnswers input;
+  if (options.files.empty()) input = site::ask_this_cluster();
+  for (const std::string& file : options.files) {
+    input.texts.push_back(site::read_slurm_text(file));
+    input.source += (input.source.empty() ? "" : ", ") + input.texts.back().name;
+  }
+  warn(input.complaints);
+  const site::Survey survey(input.texts, input.source);
+  report_on(survey);
+  if (options.inventory.empty()) return fmt::print("{}", survey.whole_file());
+  replace_file(options.inventory, survey.inventory_file());
+  fmt::print("{}", survey.short_file(as_seen_from_the_output(options.inventory)));
 }
 
 }  // namespace
 
 void define_init(Command& command) {
-  const auto files = std::make_shared<std::vector<std::string>>();
+  const auto options = std::make_shared<InitOptions>();
   command
-      .option("FILE", *files,
+      .option("FILE", options->files,
               "slurm.conf, or saved output of `scontrol show`, `sacctmgr -P show` and `sshare -P`; "
               "- is standard input. Default: ask the running cluster")
+      .value_name("FILE");
+  command
+      .option(
+          "--inventory", options->inventory,
+          "Write the facts about the cluster there, and print a short file with only the choices")
       .value_name("FILE");
   command.footer(
       "Examples:\n"
       "  shunt init > shunt.yaml\n"
+      "  shunt init --inventory cluster.yaml > shunt.yaml\n"
+      "  shunt init --inventory cluster.yaml > /dev/null    # After the cluster has changed.\n"
       "  shunt init /etc/slurm/slurm.conf > shunt.yaml\n"
       "  shunt init partitions.txt nodes.txt > shunt.yaml");
-  command.on_run([files] { run_init(*files); });
+  command.on_run([options] { run_init(*options); });
 }
 
 }  // namespace shunt::cli

@@ -95,17 +95,22 @@ LoadedScenario load_scenario(const ScenarioOptions& options) {
   if (!options.config.empty()) config = value_or_throw(load_config(options.config));
   sim::Trace trace = read_logs(options.traces, options.reading);
   if (!config) config = config_from_header(trace);
-  sim::Scenario scenario = sim::prepare_scenario(std::move(trace), *config, options.load);
+  LoadedScenario loaded = scenario_from(std::move(trace), std::move(*config), options);
+  print_what_was_assumed(loaded.scenario.trace);
+  return loaded;
+}
+
+LoadedScenario scenario_from(sim::Trace trace, Config config, const ScenarioOptions& options) {
+  sim::Scenario scenario = sim::prepare_scenario(std::move(trace), config, options.load);
   std::string scheduler = options.scheduler;
-  if (scheduler.empty()) scheduler = sim::default_discipline(*config);
+  if (scheduler.empty()) scheduler = sim::default_discipline(config);
   if (scheduler == sim::kSlurmDiscipline) {
-    scenario.tiers = tiers_in_file(*config, scenario.machine);
-    scenario.inferred = sim::infer_from_log(scenario, *config);
+    scenario.tiers = tiers_in_file(config, scenario.machine);
+    scenario.inferred = sim::infer_from_log(scenario, config);
   }
-  apply_tiers(options.tiers, config->cluster, scenario.tiers);
+  apply_tiers(options.tiers, config.cluster, scenario.tiers);
   scenario.route_all = options.route_all;
-  print_what_was_assumed(scenario.trace);
-  return {std::move(*config), std::move(scenario), std::move(scheduler)};
+  return {std::move(config), std::move(scenario), std::move(scheduler)};
 }
 
 }  // namespace shunt::cli

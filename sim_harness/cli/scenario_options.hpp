@@ -36,4 +36,7 @@ struct LoadedScenario {
 /// Reads both, and tells standard error about assumptions and skipped rows.
 LoadedScenario load_scenario(const ScenarioOptions& options);
 
+/// The same for a log and a configuration that have been read. Prints nothing.
+LoadedScenario scenario_from(sim::Trace trace, Config config, const ScenarioOptions& options);
+
 }  // namespace shunt::cli

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "policy_core/config/scheduler_model.hpp"
 #include "policy_core/eligibility/eligibility.hpp"
 #include "policy_core/queueing/capacity.hpp"
 #include "policy_core/support/duration.hpp"
@@ -14,6 +15,20 @@
 
 namespace shunt::sim {
 namespace {
+
+std::uint16_t priority_tier_of(const Config& config, const Partition& partition) {
+  const std::vector<ScheduledPartition>& listed = scheduler_model(config).partitions;
+  const auto found = std::ranges::find(listed, partition.name, &ScheduledPartition::name);
+  return found != listed.end() ? found->tier : 1;
+}
+
+/// Whether its jobs are preempted by those of every routed partition, and so delay none of them.
+bool makes_way(const Config& config, const Partition& other) {
+  return !other.is_default && other.terms.preemptible != Preemption::none &&
+         std::ranges::all_of(config.cluster.partitions, [&](const Partition& routed) {
+           return priority_tier_of(config, routed) > priority_tier_of(config, other);
+         });
+}
 
 Cluster machine_of(const Config& config) {
   Cluster machine = config.cluster;
@@ -29,6 +44,7 @@ Cluster machine_of(const Config& config) {
   }
   // A partition matters if it is the default, or competes for CPUs with one that matters.
   std::vector<Partition> others = std::exchange(machine.other_partitions, {});
+  std::erase_if(others, [&](const Partition& other) { return makes_way(config, other); });
   const auto competes = [&](const Partition& other) {
     if (other.is_default && cpus_of(machine, other) > 0) return true;
     return std::ranges::any_of(other.groups, [&](std::size_t group) { return contested[group]; });

@@ -20,9 +20,11 @@ constexpr std::size_t kMostAccountingRows = 1'000'000;
 constexpr std::array<AccountingCommand, 5> kAccountingCommands{{
     {&Accounting::associations, "accounts, shares and their limits",
      "sacctmgr -P show assoc format=Cluster,Account,User,Partition,ParentName,Share,Priority,"
-     "QOS,DefaultQOS,GrpJobs,GrpTRES,GrpTRESRunMins,MaxJobs,GrpJobsAccrue,MaxJobsAccrue"},
+     "QOS,DefaultQOS,GrpJobs,GrpTRES,GrpTRESRunMins,MaxJobs,GrpJobsAccrue,MaxJobsAccrue,"
+     "MaxWall,MaxTRES,MaxTRESPerNode,MaxTRESMins"},
     {&Accounting::qos, "QOS priorities and limits",
-     "sacctmgr -P show qos format=Name,Priority,Flags,UsageFactor,Preempt,GrpJobs,GrpTRES,"
+     "sacctmgr -P show qos format=Name,Priority,Flags,UsageFactor,Preempt,PreemptMode,GraceTime,"
+     "MaxWall,MaxTRES,MaxTRESPerNode,MaxTRESMins,MinTRES,GrpJobs,GrpTRES,"
      "GrpTRESRunMins,MaxJobsPU,MaxTRESPU,MaxJobsPA,MaxTRESPA,GrpSubmit,MaxSubmitPU,MaxSubmitPA,"
      "GrpJobsAccrue,MaxJobsAccruePU,MaxJobsAccruePA"},
     {&Accounting::shares, "past usage", "sshare -a -P"},
@@ -155,19 +157,24 @@ std::string Accounting::read(std::string_view content, const std::string& file) 
   return rest;
 }
 
-std::vector<std::string> Accounting::ask_cluster(Wanted wanted) {
-  std::vector<std::string> complaints;
-  for (const AccountingCommand& command : kAccountingCommands) {
-    if (wanted == Wanted::limits && associations && qos) break;
-    const std::vector<std::string_view> words = split(command.line, ' ');
-    try {
-      read(program_output({words.begin(), words.end()}), std::string(words[0]));
-    } catch (const InputError& error) {
-      complaints.emplace_back(error.what());
-      if (!associations) break;  // The database is out of reach, and each try would be as slow.
+std::string output_of(const AccountingCommand& command) {
+  const std::vector<std::string_view> words = split(command.line, ' ');
+  return program_output({words.begin(), words.end()});
+}
+
+std::string file_for(const AccountingCommand& command) {
+  const std::vector<std::string_view> words = split(command.line, ' ');
+  return std::string(words[0] == "sacctmgr" ? words[3] : words[0]) + ".txt";
+}
+
+void Accounting::ask_for_limits() {
+  try {
+    for (const AccountingCommand& command : std::span(kAccountingCommands).first(2)) {
+      read(output_of(command), "sacctmgr");
     }
+  } catch (const InputError&) {
+    return;
   }
-  return complaints;
 }
 
 }  // namespace shunt::site

@@ -10,7 +10,6 @@ namespace shunt::site {
 /// heading in lower case, and empty ones are left out. A table that was never seen is nothing.
 struct Accounting {
   using Table = std::optional<std::vector<SlurmRecord>>;
-  enum class Wanted : std::uint8_t { all, limits };
 
   Table associations;
   Table qos;
@@ -21,8 +20,8 @@ struct Accounting {
   /// Takes in the tables of a text, which their headings tell apart. Returns the text with their
   /// lines blank, for SlurmRecords. Throws InputError.
   std::string read(std::string_view content, const std::string& file);
-  /// Runs accounting_commands(). Returns the complaints of those that fail.
-  std::vector<std::string> ask_cluster(Wanted wanted = Wanted::all);
+  /// Asks sacctmgr for the associations and the QOS. What it does not give stays unseen.
+  void ask_for_limits();
 };
 
 /// Whether the site has an accounting database to ask.
@@ -42,6 +41,11 @@ struct AccountingCommand {
   std::string_view supplies;
   std::string_view line;
 };
+
+/// Throws InputError.
+std::string output_of(const AccountingCommand& command);
+/// A name under which to save that output.
+std::string file_for(const AccountingCommand& command);
 
 std::span<const AccountingCommand> accounting_commands();
 

@@ -2,15 +2,25 @@
 
 #include <cstdlib>
 
+#include "policy_core/config/inventory_file.hpp"
 #include "policy_core/config/plugin_section.hpp"
-#include "shunt/config_file.hpp"
 #include "shunt/router.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace shunt;
-  const auto config = parse_config({reinterpret_cast<const char*>(data), size}, "shunt.yaml");
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  // What follows a form feed is the inventory, under whatever name.
+  const std::size_t end = std::min(bytes.find('\f'), size);
+  std::string inventory = "shunt.yaml";
+  const auto config =
+      parse_config(bytes.substr(0, end), "shunt.yaml", [&](const std::string& path) {
+        inventory = path;
+        return std::string(bytes.substr(std::min(end + 1, size)));
+      });
   if (!config) {
-    if (config.error().cause.empty() || config.error().file != "shunt.yaml") std::abort();
+    const Error& error = config.error();
+    if (error.cause.empty() || (error.file != "shunt.yaml" && error.file != inventory))
+      std::abort();
     return 0;
   }
   if (plugin_objection(*config)) return 0;

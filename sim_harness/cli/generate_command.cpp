@@ -1,9 +1,13 @@
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <memory>
 
+#include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
+#include "sim_harness/admin/survey.hpp"
 #include "sim_harness/cli/command.hpp"
+#include "sim_harness/logs/generator/made_up_site.hpp"
 #include "sim_harness/logs/generator/poisson_trace.hpp"
 #include "sim_harness/logs/generator/realistic_trace.hpp"
 #include "sim_harness/logs/generator/swf_writer.hpp"
@@ -23,6 +27,9 @@ struct GenerateArguments {
   std::optional<double> batch;
   std::uint64_t seed = 1;
   std::string output = "-";
+  std::string site;
+  std::string bottleneck;
+  std::optional<double> days;
 };
 
 sim::Trace generate_trace(const GenerateArguments& arguments) {
@@ -48,7 +55,54 @@ sim::Trace generate_trace(const GenerateArguments& arguments) {
   return trace;
 }
 
+/// The files of a real cluster go by the same names, and must not be lost to a slip.
+void prepare_site_folder(const std::filesystem::path& folder, std::string_view slurm_conf) {
+  std::error_code error;
+  create_directories(folder, error);
+  if (error) throw InputError(folder, 0, "cannot create it: " + error.message());
+  const std::string_view mark = slurm_conf.substr(0, slurm_conf.find(" with seed"));
+  if (std::filesystem::is_empty(folder, error) ||
+      (exists(folder / "slurm.conf", error) &&
+       site::read_slurm_text(folder / "slurm.conf").content.starts_with(mark))) {
+    return;
+  }
+  throw InputError(folder, 0, "it has other files; --site needs a new or empty folder");
+}
+
+void generate_site(const GenerateArguments& arguments) {
+  const GenerateArguments usual;
+  if (arguments.load || arguments.rate || arguments.batch || arguments.sizes != usual.sizes ||
+      arguments.jobs != usual.jobs || arguments.cpus != usual.cpus ||
+      arguments.output != usual.output) {
+    throw UsageError("--site goes only with --bottleneck, --days, --users and --seed");
+  }
+  sim::SiteRecipe recipe{.users = static_cast<std::uint32_t>(arguments.users),
+                         .seed = arguments.seed};
+  if (arguments.bottleneck == "limits") recipe.bottleneck = sim::SiteRecipe::Bottleneck::limits;
+  if (arguments.days) recipe.days = static_cast<std::uint32_t>(*arguments.days);
+  const sim::MadeUpSite made = sim::make_up_site(recipe);
+  // The cluster has had no reservation and no downtime.
+  const std::vector<site::SlurmText> texts{{"slurm.conf", made.slurm_conf},
+                                           {"qos.txt", made.qos},
+                                           {"assoc.txt", made.associations},
+                                           {"reservation.txt", "Name|TimeStart|TimeEnd|NodeName\n"},
+                                           {"event.txt", "NodeName|TimeStart|TimeEnd|State\n"}};
+  const site::Survey survey(texts, "a made-up cluster");
+  const std::filesystem::path folder = arguments.site;
+  prepare_site_folder(folder, made.slurm_conf);
+  for (const auto& [name, content] : texts) replace_file(folder / name, content);
+  replace_file(folder / "jobs.txt", made.jobs);
+  replace_file(folder / "cluster.yaml", survey.inventory_file());
+  replace_file(folder / "shunt.yaml", survey.short_file("cluster.yaml"));
+  fmt::print(stderr, "shunt: wrote a made-up site with {} jobs to {}\n",
+             std::ranges::count(made.jobs, '\n') - 1, printable(arguments.site));
+}
+
 void run_generate(const GenerateArguments& arguments) {
+  if (!arguments.site.empty()) return generate_site(arguments);
+  if (arguments.days || !arguments.bottleneck.empty()) {
+    throw UsageError("--days and --bottleneck need --site");
+  }
   const sim::Trace trace = generate_trace(arguments);
   AtomicFile file(arguments.output == "-" ? "/dev/stdout" : arguments.output);
   sim::write_swf(trace,
@@ -91,11 +145,24 @@ void define_generate(Command& command) {
       .show_default();
   command.option("--output", arguments->output, "Where to write; default: standard output")
       .value_name("FILE");
+  command
+      .option("--site", arguments->site,
+              "Write a whole cluster with GPUs into this folder; see below")
+      .value_name("DIR");
+  command
+      .option("--bottleneck", arguments->bottleneck, "Why that cluster's jobs wait; default: gpus")
+      .one_of({"gpus", "limits"});
+  command.option("--days", arguments->days, "How long its log is; default: 90")
+      .between(1, 3650)
+      .value_name("N");
   command.footer(
       "Workloads, with times in seconds:\n"
       "  realistic          users, bursts, round and overstated limits, parallel jobs\n"
       "  const:X, exp:MEAN, h2:MEAN,CV, bpareto:K,P,ALPHA\n"
-      "                     Poisson arrivals of one-CPU jobs whose limit is their run time");
+      "                     Poisson arrivals of one-CPU jobs whose limit is their run time\n\n"
+      "--site writes slurm.conf, the accounting tables, a log (jobs.txt) and a shunt.yaml with its "
+      "inventory. Under --bottleneck gpus, one of three GPU models has a long queue. Under limits, "
+      "users wait at their own cap, and routing has nothing to gain.");
   command.on_run([arguments] { run_generate(*arguments); });
 }
 

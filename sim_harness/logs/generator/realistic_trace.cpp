@@ -19,11 +19,9 @@ constexpr std::array kRoundLimits{10 * kMinute, 30 * kMinute, kHour, 2 * kHour, 
 
 constexpr std::size_t kProgramsPerUser = 4;
 constexpr double kSerialPrograms = 0.4;
-constexpr double kMedianRun = 20 * kMinute;
 constexpr double kMedianOverstatement = 2.5;
 constexpr double kFailures = 0.12;
 constexpr double kBursts = 0.1;  ///< Of submissions.
-constexpr BoundedPareto kBurstJobs{2, 200, 0.9};
 constexpr double kDailySwing = 0.6;
 
 /// One thing that a user runs again and again.
@@ -38,10 +36,11 @@ double log_normal(double median, double spread, Random& random) {
   return median * std::exp(spread * radius * std::cos(2 * std::numbers::pi * random.uniform()));
 }
 
-Program draw_program(std::uint32_t machine_cpus, Random& random) {
-  const auto widths = static_cast<std::size_t>(std::bit_width(std::max(1U, machine_cpus / 4)));
+Program draw_program(const RealisticWorkload& workload, Random& random) {
+  const std::uint32_t widest = workload.widest.value_or(std::max(1U, workload.cpus / 4));
+  const auto widths = static_cast<std::size_t>(std::bit_width(widest));
   const std::uint32_t cpus = random.uniform() < kSerialPrograms ? 1 : 1U << random.below(widths);
-  const double run = std::min(kDay, log_normal(kMedianRun, 1.8, random));
+  const double run = std::min(kDay, log_normal(workload.median_run, 1.8, random));
   const double asked = run * std::max(1.0, log_normal(kMedianOverstatement, 1, random));
   return {cpus, run, *std::lower_bound(kRoundLimits.begin(), kRoundLimits.end() - 1, asked)};
 }
@@ -66,13 +65,13 @@ double with_daily_cycle(double time) {
 }  // namespace
 
 Trace realistic_trace(const RealisticWorkload& workload) {
-  Trace trace{.name = "generated", .rows_read = workload.jobs, .machine_cpus = workload.cpus};
+  Trace trace{.name = "generated", .machine_cpus = workload.cpus};
   Random random(workload.seed);
   std::vector<Program> programs;
   for (std::uint32_t user = 1; user <= workload.users; ++user) {
     trace.users.push_back(std::to_string(user));
     for (std::size_t i = 0; i < kProgramsPerUser; ++i) {
-      programs.push_back(draw_program(workload.cpus, random));
+      programs.push_back(draw_program(workload, random));
     }
   }
 
@@ -80,14 +79,19 @@ Trace realistic_trace(const RealisticWorkload& workload) {
   trace.jobs.reserve(workload.jobs);
   TraceJob job;
   double work = 0;
-  while (trace.jobs.size() < workload.jobs) {
+  const auto wants_more = [&] {
+    return workload.span ? work < *workload.span * workload.cpus * workload.load
+                         : trace.jobs.size() < workload.jobs;
+  };
+  const BoundedPareto burst_jobs{2, workload.largest_burst, 0.9};
+  while (wants_more()) {
     if (job.id > 0) job.submit += sample(Exponential{1}, random);
     job.user = draw_user(workload.users, random);
     const Program& program =
         programs[(job.user - 1) * kProgramsPerUser + random.below(kProgramsPerUser)];
-    const double drawn = random.uniform() < kBursts ? sample(kBurstJobs, random) : 1;
+    const double drawn = random.uniform() < kBursts ? sample(burst_jobs, random) : 1;
     const auto burst = static_cast<std::size_t>(std::ceil(drawn / std::sqrt(program.cpus)));
-    for (std::size_t i = 0; i < burst && trace.jobs.size() < workload.jobs; ++i) {
+    for (std::size_t i = 0; i < burst && wants_more(); ++i) {
       ++job.id;
       job.cpus = program.cpus;
       job.limit = program.limit;
@@ -97,6 +101,7 @@ Trace realistic_trace(const RealisticWorkload& workload) {
     }
   }
 
+  trace.rows_read = trace.jobs.size();
   const double span = workload.rate ? static_cast<double>(workload.jobs) / *workload.rate
                                     : work / (workload.cpus * workload.load);
   const double scale = job.submit > 0 ? span / job.submit : 0;

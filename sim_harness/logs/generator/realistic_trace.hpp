@@ -14,6 +14,11 @@ struct RealisticWorkload {
   std::optional<double> rate;  ///< Jobs per second.
   std::size_t jobs = 0;
   std::uint64_t seed = 1;
+  /// In seconds. If it is given, there are as many jobs as make `load` over that time.
+  std::optional<double> span;
+  std::optional<std::uint32_t> widest;  ///< In place of a quarter of the machine.
+  double median_run = 1200;
+  double largest_burst = 200;
 };
 
 /// Times are whole seconds.

@@ -1,5 +1,6 @@
 """shunt generate."""
 import collections
+import csv
 import statistics
 import subprocess
 
@@ -76,3 +77,54 @@ def test_standard_output_can_be_appended_to(shunt, tmp_path):
     (["--load", 1, "--rate", 1], "not both")])
 def test_bad_usage_is_named(shunt, arguments, complaint):
     assert complaint in shunt("generate", *arguments, status=2).stderr
+
+
+def site_jobs(shunt, folder, *arguments):
+    """The jobs that ran, each with its start, end, wait and GPUs as numbers."""
+    shunt("generate", "--site", folder, "--days", 30, *arguments)
+    with open(folder / "jobs.txt") as lines:
+        rows = [row for row in csv.DictReader(lines, delimiter="|") if row["Start"] != "None"]
+    for row in rows:
+        tres = dict(item.split("=") for item in row["ReqTRES"].split(","))
+        row.update(start=int(row["Start"]), end=int(row["End"]), cpus=int(row["NCPUS"]),
+                   wait=int(row["Start"]) - int(row["Submit"]), gpus=int(tres.get("gres/gpu", 0)))
+    return rows
+
+
+def most_at_once(jobs, holder, resource):
+    held, most = collections.Counter(), 0
+    for _, change, name in sorted((job[moment], sign * job[resource], job[holder]) for job in jobs
+                                  for moment, sign in (("start", 1), ("end", -1))):
+        held[name] += change
+        most = max(most, held[name])
+    return most
+
+
+def test_the_seed_decides_the_site(shunt, tmp_path):
+    first, again, other = (site_jobs(shunt, tmp_path, "--seed", seed) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.parametrize("bottleneck, cap, low, high", [("gpus", 16, 0, 0.6),
+                                                        ("limits", 4, 0.95, 1.05)])
+def test_a_site_keeps_its_own_limits_and_gains_as_it_should(shunt, tmp_path, bottleneck, cap, low,
+                                                            high):
+    jobs = site_jobs(shunt, tmp_path, "--bottleneck", bottleneck)
+    assert most_at_once(jobs, "NodeList", "cpus") == 64
+    assert most_at_once(jobs, "NodeList", "gpus") == 4
+    assert most_at_once(jobs, "User", "gpus") == cap
+    assert not shunt("check", "--file-only", tmp_path / "shunt.yaml").stderr
+    (tmp_path / "open.yaml").write_text(
+        "version: 1\ninventory: cluster.yaml\npartitions: [{name: cpu}, {name: h100}, "
+        "{name: l40s}, {name: a100, overflow: [h100, l40s]}]")
+    today, routed = (result["mean_wait"] for result in shunt.json(
+        "replay", tmp_path / "jobs.txt", "--config", tmp_path / "open.yaml", "--policy",
+        "recorded,all-partitions")["results"])
+    assert today == pytest.approx(statistics.mean(job["wait"] for job in jobs), rel=0.2)
+    assert today > 600 and low < routed / today < high
+
+
+def test_a_site_does_not_replace_a_real_one(shunt, tmp_path):
+    (tmp_path / "slurm.conf").write_text("ClusterName=real")
+    assert "empty folder" in shunt("generate", "--site", tmp_path, status=1).stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["ClusterName=real"]

@@ -1,9 +1,11 @@
-// What the plugin and the command read back: state.json, status.json and a job's comment.
+// What the plugin and the command read back: state.json, status.json, history.json and a job's
+// comment.
 
 #include <array>
 #include <cstdlib>
 
 #include "plugin/observer/state_file.hpp"
+#include "policy_core/status/history.hpp"
 #include "policy_core/status/job_note.hpp"
 #include "policy_core/status/status.hpp"
 #include "policy_core/support/input_error.hpp"
@@ -49,6 +51,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   }
   try {
     encode_status(decode_status(text, "status.json"));
+  } catch (const InputError&) {
+  }
+  try {
+    const History history = decode_history(text, "history.json");
+    if (decode_history(encode_history(history), "").size() != history.size()) std::abort();
   } catch (const InputError&) {
   }
   if (const auto note = find_note(text)) with_note(text, *note);

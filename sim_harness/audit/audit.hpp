@@ -1,59 +1,48 @@
 #pragma once
 
-#include <array>
-
-#include "sim_harness/audit/change.hpp"
-#include "sim_harness/audit/design.hpp"
-#include "sim_harness/replay/metrics/metric.hpp"
+#include "sim_harness/audit/figures.hpp"
 
 namespace shunt::audit {
 
-inline constexpr std::array kAuditedMetrics{sim::Metric::slowdown, sim::Metric::mean_wait,
-                                            sim::Metric::response};
-
-/// Some of the counted jobs, and how they fared.
-struct Group {
-  std::string name;
-  Sides<std::size_t> jobs;
-  sim::PerMetric<Change> changes;  ///< Those of kAuditedMetrics.
-};
-
-/// What was submitted, per day.
-struct Load {
-  Change jobs;
-  Change cpu_hours;
-};
-
-/// It rests on Audit::typical_slowdown, and so on one test and not on the luckiest of many.
+/// It rests on the waiting of all jobs, and so on one test and not on the luckiest of many. Other
+/// figures can withhold a gain, but never grant one.
 enum class Verdict : std::uint8_t {
   nothing_to_compare,
   too_little_data,
   no_clear_change,
   gain,
   loss,
-  load_changed,  ///< Before and after differ, but so does the load, and in the same direction.
-  not_by_shunt,  ///< The two sides differ, but by its notes Shunt acted on neither.
+  load_changed,  ///< The two sides differ, but so does the load, and in the same direction.
+  not_by_shunt,  ///< The two sides differ, but Shunt acted on neither.
+};
+
+/// Why the verdict is not simply what the typical waiting says.
+enum class Objection : std::uint8_t {
+  none,
+  total,          ///< The waiting of all periods together moved the other way.
+  later_waits,    ///< The waits of the jobs that arrived in the periods moved the other way.
+  never_started,  ///< More of the jobs that arrived with Shunt never started.
+  job_count,      ///< The number of jobs changed enough to explain it.
+  cpu_work,
+  gpu_work,
 };
 
 struct Audit {
   Design design;
-  Change typical_slowdown;  ///< Of all jobs.
-  Group all;
-  Sides<double> p99_wait;
-  Group largest;  ///< The 1% that use the most CPU time.
-  std::vector<Group> by_size;
-  std::vector<Group> by_partition;  ///< Most jobs first, like the next.
-  std::vector<Group> by_user;
-  Load load;
-  std::vector<double> period_slowdowns;  ///< For each period; not a number if it has no jobs.
-  double spilled = 0;  ///< The share of a trial's counted jobs that started after their period.
-
+  Figures figures;
   Verdict verdict = Verdict::nothing_to_compare;
+  Objection objection = Objection::none;
+  /// The trial's dates were not known, and the periods have been narrowed to where the two modes
+  /// differ. The verdict itself holds for the whole log.
+  bool dates_guessed = false;
   double more_time = 0;     ///< How much longer to run; 0 if that would add nothing.
-  double sought_ratio = 1;  ///< The change in slowdown that `more_time` is to tell from none.
+  double sought_ratio = 1;  ///< The change in waiting that `more_time` is to tell from none.
+
+  /// What the verdict rests on.
+  const Change& waiting() const { return figures.all.waiting.typical; }
 };
 
-/// `notes_known` says that a job without a note was not touched by Shunt.
-Audit run_audit(const AuditLog& log, Design design, bool notes_known);
+/// `cluster` tells how many GPUs there are, and may be empty.
+Audit run_audit(const AuditLog& log, const Evidence& evidence, const Cluster& cluster);
 
 }  // namespace shunt::audit

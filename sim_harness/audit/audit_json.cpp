@@ -9,11 +9,12 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-/// In the order of Verdict, and of Method.
+/// In the order of Verdict, of Method and of Source.
 constexpr std::array kVerdictKeys{
     "nothing_to_compare", "too_little_data", "no_clear_change", "gain", "loss",
     "load_changed",       "not_by_shunt"};
 constexpr std::array kMethodKeys{"none", "trial", "before_after"};
+constexpr std::array kSourceKeys{"date", "notes", "configuration", "history"};
 
 /// Not an ordered object, whose every insertion is a search.
 Json tally_json(const Tally& tally) {
@@ -54,11 +55,18 @@ Json change_json(const Change& change) {
       {"interval", change.ratio.bounded() ? Json{change.ratio.low, change.ratio.high} : Json()}};
 }
 
+Json figure_json(const Figure& figure) {
+  Json json = change_json(figure.overall);
+  json["typical"] = change_json(figure.typical);
+  return json;
+}
+
 Json group_json(const Group& group) {
   Json json{{"name", group.name},
-            {"jobs", {{"without", group.jobs.without}, {"with", group.jobs.with}}}};
+            {"jobs", {{"without", group.jobs.without}, {"with", group.jobs.with}}},
+            {"waiting", figure_json(group.waiting)}};
   for (const sim::Metric metric : kAuditedMetrics) {
-    json[std::string(sim::info_of(metric).key)] = change_json(group.changes[metric]);
+    json[std::string(sim::info_of(metric).key)] = change_json(group.by_arrival[metric].overall);
   }
   return json;
 }
@@ -69,47 +77,74 @@ Json groups_json(const std::vector<Group>& groups) {
   return json;
 }
 
+Json costs_json(const Costs& costs) {
+  return {{"mean_run", change_json(costs.run.overall)},
+          {"never_started_per_1000", change_json(costs.never_started.overall)},
+          {"hours_lost_to_speed_per_day", change_json(costs.hours_lost_to_speed)},
+          {"preempted_cpu_hours_per_day", change_json(costs.preempted_cpu_hours)}};
+}
+
+Json gpus_json(const GpuFigures& gpus) {
+  const std::optional<Change>& idle = gpus.idle_hours_while_waiting;
+  return {{"installed", gpus.installed > 0 ? Json(std::llround(gpus.installed)) : Json()},
+          {"in_use", change_json(gpus.in_use)},
+          {"hours_used_per_day", change_json(gpus.hours_used)},
+          {"idle_hours_while_waiting_per_day", idle ? change_json(*idle) : Json()},
+          {"gpu_jobs", group_json(gpus.gpu_jobs)},
+          {"other_jobs", group_json(gpus.other_jobs)}};
+}
+
 Json comparison_json(const AuditLog& log, const Audit& audit) {
   const Design& design = audit.design;
   if (design.method == Method::none) return nullptr;
+  const Figures& figures = audit.figures;
   const bool trial = design.method == Method::trial;
   Json periods = Json::array();
   for (std::size_t i = 0; i < design.periods.size(); ++i) {
     periods.push_back({{"start", design.periods[i].start},
                        {"end", design.periods[i].end},
                        {"with_shunt", design.periods[i].with_shunt},
-                       {"mean_bounded_slowdown", audit.period_slowdowns[i]}});
+                       {"mean_wait", figures.periods[i].waiting.mean()},
+                       {"mean_bounded_slowdown", figures.periods[i].slowdown}});
   }
-  Json all = group_json(audit.all);
-  all["typical_slowdown"] = change_json(audit.typical_slowdown);
-  all["p99_wait"] = {{"without", audit.p99_wait.without}, {"with", audit.p99_wait.with}};
+  Json all = group_json(figures.all);
+  all["typical_slowdown"] = change_json(figures.all.by_arrival[sim::Metric::slowdown].typical);
+  all["p99_wait"] = {{"without", figures.p99_wait.without}, {"with", figures.p99_wait.with}};
   return {{"since", trial ? Json() : Json(design.since)},
           {"period", trial ? Json(design.period_length) : Json()},
-          {"periods_from", !trial               ? "date"
-                           : design.from_config ? "configuration"
-                                                : "notes"},
+          {"periods_from", kSourceKeys.at(static_cast<std::size_t>(design.source))},
+          {"dates_known", !design.dates_unknown},
+          {"settings_changed", design.settings_changed ? Json(*design.settings_changed) : Json()},
           {"washout", design.washout},
           {"all", all},
           {"load",
-           {{"jobs_per_day", change_json(audit.load.jobs)},
-            {"cpu_hours_per_day", change_json(audit.load.cpu_hours)}}},
-          {"largest", group_json(audit.largest)},
-          {"by_size", groups_json(audit.by_size)},
+           {{"jobs_per_day", change_json(figures.load.jobs)},
+            {"cpu_hours_per_day", change_json(figures.load.cpu_hours)},
+            {"gpu_hours_per_day", change_json(figures.load.gpu_hours)}}},
+          {"costs", costs_json(figures.costs)},
+          {"gpus", figures.gpus ? gpus_json(*figures.gpus) : Json()},
+          {"largest", group_json(figures.largest)},
+          {"by_size", groups_json(figures.by_size)},
           {"partition_is", log.by_home ? "home" : "where_it_ran"},
-          {"by_partition", groups_json(audit.by_partition)},
-          {"by_user", groups_json(audit.by_user)},
+          {"by_partition", groups_json(figures.by_partition)},
+          {"by_user", groups_json(figures.by_user)},
           {"periods", periods}};
 }
 
 }  // namespace
 
 std::string audit_json(const AuditReport& report) {
-  const auto& [log, audit, wording] = report;
+  const auto& [log, audit, wording, prediction] = report;
+  Json predicted;
+  if (prediction) {
+    predicted = {{"ratio", prediction->value}, {"interval", {prediction->low, prediction->high}}};
+  }
   const Json document{{"verdict", kVerdictKeys.at(static_cast<std::size_t>(audit.verdict))},
                       {"headline", wording.headline},
                       {"advice", wording.advice},
                       {"run_longer", audit.more_time > 0 ? Json(audit.more_time) : Json()},
                       {"method", kMethodKeys.at(static_cast<std::size_t>(audit.design.method))},
+                      {"predicted_mean_wait", predicted},
                       {"jobs", actions_json(log.actions)},
                       {"comparison", comparison_json(log, audit)},
                       {"notes", wording.method}};

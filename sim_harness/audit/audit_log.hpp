@@ -4,26 +4,37 @@
 #include <string>
 #include <vector>
 
+#include "shunt/cluster.hpp"
 #include "shunt/plugin_settings.hpp"
 #include "sim_harness/logs/trace.hpp"
 
 // In this folder, instants are Unix times and durations are seconds.
 namespace shunt::audit {
 
+/// How far a job had come when the log was made.
+enum class Fate : std::uint8_t { ended, preempted, running, waiting, cancelled_waiting };
+
 struct AuditedJob {
   double arrival = 0;  ///< When it became eligible.
-  double wait = 0;     ///< So far, if it is still waiting.
-  double run = 0;      ///< Its limit, if it has not ended.
+  double wait = 0;     ///< Until it started or was cancelled, or so far.
+  double run = 0;      ///< Its limit, if it is running or waiting; 0 if it was cancelled first.
   std::uint32_t cpus = 1;
+  std::uint32_t gpus = 0;
+  std::uint32_t tasks = 1;      ///< One row stands for all the waiting tasks of an array.
   std::uint32_t user = 0;       ///< A position in AuditLog::users.
   std::uint32_t partition = 0;  ///< A position in AuditLog::partitions.
+  float lost_to_speed = 0;      ///< The share of its run that it would have saved at home.
+  Fate fate = Fate::ended;
 
   double work() const { return run * cpus; }
+  double waited_until() const { return arrival + wait; }
+  bool started() const { return fate <= Fate::running; }
 };
 
 /// A submission whose note shows the mode that was in force.
 struct Sighting {
   double time;
+  double waited_until;
   Mode mode;  ///< Enforce or shadow.
 };
 
@@ -46,9 +57,14 @@ struct Actions {
   std::size_t nudged = 0;
   std::size_t nudged_in_shadow = 0;
   Tally outside_home;            ///< By the partition in which they ran.
-  std::size_t unknown_home = 0;  ///< Routed jobs whose home nothing tells.
+  std::size_t unknown_home = 0;  ///< Jobs that Shunt may have routed, and whose home nothing tells.
   std::size_t unfinished = 0;
-  std::size_t cancelled = 0;  ///< Before their start. They have no wait to compare.
+  std::size_t cancelled = 0;   ///< Before their start.
+  std::size_t other_text = 0;  ///< Their admin comment has text, but no note.
+
+  std::size_t noted() const { return jobs - without_note.total; }
+  /// Whether so many notes are lost that a time without any says nothing of Shunt.
+  bool notes_replaced() const { return other_text > noted(); }
 };
 
 struct AuditLog {
@@ -64,10 +80,12 @@ struct AuditLog {
   /// lasted into its window; after, only those that were quick.
   double whole_from = 0;
   double whole_until = 0;
+  double end = 0;  ///< The last instant that the log mentions.
 };
 
-/// `default_partition` is the home of jobs whose notes, being from an older release, name none; the
-/// log's own evidence goes before it. `trace` has a job with a recorded wait.
-AuditLog audit_log_of(const sim::Trace& trace, std::string_view default_partition);
+/// `cluster` may be empty. It gives the partitions' speeds, and its default partition is the home
+/// of jobs whose notes, being from an older release, name none; the log's own evidence goes before
+/// it. `trace` has a job with a recorded wait.
+AuditLog audit_log_of(const sim::Trace& trace, const Cluster& cluster);
 
 }  // namespace shunt::audit

@@ -16,16 +16,17 @@ std::string paragraphs(const std::vector<std::string>& texts) {
 
 std::string periods_chart(const Audit& audit, const Sides<std::string_view>& sides) {
   const std::vector<Period>& periods = audit.design.periods;
-  charts::Chart chart{.title = "Period by period",
-                      .caption = "From " + format_instant(periods.front().start) + '.',
-                      .x = {.label = "time", .unit = charts::Unit::duration, .lowest = 0},
-                      .y = {.label = "average slowdown (log scale)", .log = true, .lowest = 1}};
+  charts::Chart chart{
+      .title = "Period by period",
+      .caption = "From " + format_instant(periods.front().start) + '.',
+      .x = {.label = "time", .unit = charts::Unit::duration, .lowest = 0},
+      .y = {.label = "mean wait (log scale)", .unit = charts::Unit::duration, .log = true}};
   for (const bool side : {true, false}) {
     charts::Series series{.name = std::string(sides[side]), .mark = charts::Mark::dots};
     for (std::size_t i = 0; i < periods.size(); ++i) {
       if (periods[i].with_shunt != side) continue;
       series.points.push_back({(periods[i].start + periods[i].end) / 2 - periods.front().start,
-                               audit.period_slowdowns[i]});
+                               std::max(audit.figures.periods[i].waiting.mean(), 1.0)});
     }
     chart.series.push_back(std::move(series));
   }
@@ -33,14 +34,14 @@ std::string periods_chart(const Audit& audit, const Sides<std::string_view>& sid
 }
 
 std::string sizes_chart(const Audit& audit) {
-  charts::BarChart chart{.title = "Change in slowdown by job size",
+  charts::BarChart chart{.title = "Change in the mean wait by job size",
                          .caption = "Below the line is better. The whiskers are 95% intervals.",
                          .category_label = "CPU-hours that the job used",
-                         .y = {.label = "slowdown with Shunt / without", .highest = 2},
+                         .y = {.label = "mean wait with Shunt / without", .highest = 2},
                          .series = {{}},
                          .y_guides = {{1, "no change"}}};
-  for (const Group& group : audit.by_size) {
-    const sim::Interval& ratio = group.changes[sim::Metric::slowdown].ratio;
+  for (const Group& group : audit.figures.by_size) {
+    const sim::Interval& ratio = group.waiting.overall.ratio;
     if (!ratio.bounded()) continue;
     chart.categories.push_back(group.name);
     chart.series[0].bars.push_back({ratio.value, charts::ErrorBar{ratio.low, ratio.high}});
@@ -52,14 +53,14 @@ std::string sizes_chart(const Audit& audit) {
 
 std::string audit_page(const AuditReport& report) {
   constexpr std::size_t kMostRows = 50;
-  const auto& [log, audit, wording] = report;
+  const auto& [log, audit, wording, prediction] = report;
   const char* tone = audit.verdict == Verdict::gain   ? " gain"
                      : audit.verdict == Verdict::loss ? " loss"
                                                       : "";
   std::string html =
       fmt::format("<section class=\"verdict{}\">{}{}</section>\n", tone,
                   charts::element("h1", wording.headline), paragraphs(wording.advice));
-  if (!audit.by_size.empty()) {
+  if (!audit.figures.by_size.empty()) {
     html += charts::side_by_side(periods_chart(audit, wording.sides) + sizes_chart(audit));
   }
   for (auto& [title, rows] : tables_of(report, kMostRows)) {

@@ -1,7 +1,6 @@
 #include "sim_harness/audit/change.hpp"
 
 #include <algorithm>
-#include <vector>
 
 namespace shunt::audit {
 namespace {
@@ -12,8 +11,7 @@ Change jackknife(std::span<const Sides<Total>> blocks, double (*restore)(double)
   Sides<std::size_t> filled;
   for (const Sides<Total>& block : blocks) {
     for (const bool side : {false, true}) {
-      whole[side].sum += block[side].sum;
-      whole[side].count += block[side].count;
+      whole[side].add(block[side]);
       filled[side] += block[side].count > 0 ? 1 : 0;
     }
   }
@@ -25,10 +23,11 @@ Change jackknife(std::span<const Sides<Total>> blocks, double (*restore)(double)
   change.ratio.value = sim::ratio_of(change.mean.with, change.mean.without);
   if (change.blocks < kFewestBlocks) return change;
 
-  std::vector<double> logs(blocks.size());
-  std::ranges::transform(blocks, logs.begin(), [&](const Sides<Total>& block) {
-    return std::log(sim::ratio_of(mean_without(block, true), mean_without(block, false)));
-  });
+  std::vector<double> logs;
+  for (const Sides<Total>& block : blocks) {
+    if (block.with.count + block.without.count == 0) continue;
+    logs.push_back(std::log(sim::ratio_of(mean_without(block, true), mean_without(block, false))));
+  }
   change.log_error = sim::jackknife_error(logs);
   change.ratio = sim::ratio_interval(change.ratio.value, change.log_error, change.blocks);
   return change;
@@ -40,14 +39,27 @@ Change change_over(std::span<const Sides<Total>> blocks) {
   return jackknife(blocks, [](double mean) { return mean; });
 }
 
-Change typical_change_over(std::span<const Sides<Total>> blocks) {
-  std::vector<Sides<Total>> logs(blocks.begin(), blocks.end());
+Change typical_change_over(std::span<const Sides<Total>> blocks, double least) {
+  Blocks logs(blocks.begin(), blocks.end());
   for (Sides<Total>& block : logs) {
     for (Total* total : {&block.without, &block.with}) {
-      if (total->count > 0) *total = {std::log(total->sum / total->count), 1};
+      *total = total->count > 0 ? Total{std::log(std::max(total->mean(), least)), 1} : Total{};
     }
   }
   return jackknife(logs, [](double mean) { return std::exp(mean); });
+}
+
+double negligible_in(std::span<const Sides<Total>> blocks) {
+  Total whole;
+  for (const auto& [without, with] : blocks) {
+    whole.add(without);
+    whole.add(with);
+  }
+  return whole.count > 0 ? std::max(1.0, whole.mean() / 50) : 1;
+}
+
+Figure figure_over(std::span<const Sides<Total>> blocks) {
+  return {change_over(blocks), typical_change_over(blocks, negligible_in(blocks))};
 }
 
 }  // namespace shunt::audit

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "sim_harness/audit/change.hpp"
-#include "sim_harness/audit/trial_periods.hpp"
-#include "sim_harness/replay/metrics/summary.hpp"
+#include "sim_harness/audit/noted_periods.hpp"
+#include "sim_harness/statistics/ranks.hpp"
 
 namespace shunt::audit {
 namespace {
@@ -23,7 +23,7 @@ double backlog_life_of(std::span<const AuditedJob> jobs) {
     remaining.clear();
     for (const AuditedJob& job : jobs) {
       if (job.arrival > now) break;
-      if (job.arrival + job.wait > now) remaining.push_back(job.arrival + job.wait - now);
+      if (job.started() && job.waited_until() > now) remaining.push_back(job.waited_until() - now);
     }
     if (!remaining.empty()) lives.push_back(sim::percentile(remaining, 0.75));
   }
@@ -45,8 +45,9 @@ std::size_t form_blocks(std::vector<Period>& periods) {
   return blocks;
 }
 
-void lay_out_trial(Design& design, std::vector<Period> periods, double length) {
+void lay_out_trial(Design& design, Source source, std::vector<Period> periods, double length) {
   design.method = Method::trial;
+  design.source = source;
   design.period_length = length;
   // Running jobs outlast the queue, so a little is always left out.
   design.washout = std::clamp(design.backlog_life, length / 10, length / 3);
@@ -72,8 +73,9 @@ double add_slices(Design& design, double start, double end, bool with_shunt) {
   return std::max(0.0, kFewestBlocks * shortest - (end - start));
 }
 
-void lay_out_before_after(Design& design, const AuditLog& log, double since) {
+void lay_out_before_after(Design& design, Source source, const AuditLog& log, double since) {
   design.method = Method::before_after;
+  design.source = source;
   design.since = since;
   // However long the waits, most of each side is kept.
   const double first = log.jobs.front().arrival;
@@ -86,30 +88,143 @@ void lay_out_before_after(Design& design, const AuditLog& log, double since) {
                                    std::max(log.whole_until, last - spare), true);
 }
 
-}  // namespace
-
-Design choose_design(const AuditLog& log, const Config* config, std::optional<double> since) {
-  Design design{.backlog_life = backlog_life_of(log.jobs)};
-  if (since) {
-    lay_out_before_after(design, log, *since);
-    return design;
-  }
-  const std::vector<Period> stretches = stretches_of(log.sightings);
-  if (const auto trial = config != nullptr ? config->plugin.trial : std::nullopt) {
-    design.from_config = fits_the_notes(*config, stretches);
-    design.config_contradicted = !design.from_config;
-    if (design.from_config) {
-      lay_out_trial(design, configured_periods(*config, log), trial->count());
-      return design;
+std::optional<double> last_change_of_settings(const History& spans, double from, double until) {
+  std::optional<double> changed;
+  for (std::size_t i = 1; i < spans.size(); ++i) {
+    const double time = spans[i].from.count();
+    if (spans[i].settings.digest != spans[i - 1].settings.digest && from < time && time < until) {
+      changed = time;
     }
   }
-  if (const double length = stretches.size() > 2 ? period_length_of(stretches) : 0; length > 0) {
-    lay_out_trial(design, periods_in(stretches, length), length);
-  } else if (!stretches.empty() && stretches.back().with_shunt &&
+  return changed;
+}
+
+bool lay_out_recorded_trial(Design& design, const AuditLog& log, const History& history,
+                            double from) {
+  const History trial = last_trial_in(history, log.end);
+  if (trial.empty() || trial.back().until.count() <= std::max(from, log.whole_from)) return false;
+  std::vector<Period> periods = recorded_periods(trial, log, from);
+  design.history_contradicted = notes_contradict(periods, log.sightings);
+  if (design.history_contradicted) return false;
+  const RecordedSettings& settings = trial.back().settings;
+  const Schedule schedule{settings.trial.value_or(kUnlimited).count(), settings.seed};
+  // The trial may be older than the history, as after an upgrade from a release that kept none.
+  if (trial.front() == history.front() && !log.sightings.empty()) {
+    const std::vector<Period> earlier =
+        periods_by_schedule(schedule, log, std::max(from, log.sightings.front().time),
+                            trial.front().from.count(), true);
+    if (!notes_contradict(earlier, log.sightings) &&
+        fits_the_notes(schedule, stretches_of(log.sightings))) {
+      periods.insert(periods.begin(), earlier.begin(), earlier.end());
+    }
+  }
+  if (!periods.empty()) {
+    design.settings_changed =
+        last_change_of_settings(trial, periods.front().start, periods.back().end);
+  }
+  lay_out_trial(design, Source::history, std::move(periods), schedule.length);
+  return true;
+}
+
+/// With no notes, or only a few that have escaped being replaced, the schedule has to be trusted.
+void lay_out_unconfirmed_trial(Design& design, const AuditLog& log, const Schedule& schedule,
+                               std::optional<double> start) {
+  const auto from = [&](double time) {
+    return periods_by_schedule(schedule, log, time, HUGE_VAL, false);
+  };
+  const auto enforced = std::ranges::find(log.sightings, Mode::enforce, &Sighting::mode);
+  if (!start && enforced != log.sightings.end()) {
+    const double proven = std::floor(enforced->time / schedule.length) * schedule.length;
+    if (from(proven).size() >= 2 * kFewestBlocks) start = proven;
+  }
+  design.dates_unknown = !start;
+  lay_out_trial(design, Source::configuration, from(start.value_or(-HUGE_VAL)), schedule.length);
+}
+
+bool lay_out_configured_trial(Design& design, const AuditLog& log, const Evidence& evidence,
+                              std::span<const Period> stretches) {
+  // The trial may have been called off since, with only `mode` changed.
+  const auto length = evidence.config != nullptr ? evidence.config->plugin.trial : std::nullopt;
+  if (!length) return false;
+  const Schedule schedule{length->count(), evidence.config->seed};
+  if (log.sightings.empty() || log.actions.notes_replaced()) {
+    lay_out_unconfirmed_trial(design, log, schedule, evidence.trial_start);
+    return true;
+  }
+  design.config_contradicted = !fits_the_notes(schedule, stretches);
+  if (design.config_contradicted) return false;
+  const double from = std::max(log.sightings.front().time, evidence.trial_start.value_or(0));
+  lay_out_trial(design, Source::configuration,
+                periods_by_schedule(schedule, log, from, HUGE_VAL, true), schedule.length);
+  return true;
+}
+
+bool lay_out_noted_trial(Design& design, const AuditLog& log, std::span<const Period> stretches,
+                         double from) {
+  // A few notes that have escaped being replaced do not show where the periods begin.
+  constexpr std::size_t kFewestNotesPerStretch = 20;
+  if (stretches.size() <= 2 || (log.actions.notes_replaced() &&
+                                log.sightings.size() < kFewestNotesPerStretch * stretches.size())) {
+    return false;
+  }
+  const double length = period_length_of(stretches);
+  if (length <= 0) return false;
+  std::vector<Period> periods = periods_in(stretches, length);
+  std::erase_if(periods, [&](const Period& period) { return period.start < from; });
+  lay_out_trial(design, Source::notes, std::move(periods), length);
+  return true;
+}
+
+}  // namespace
+
+Design choose_design(const AuditLog& log, const Evidence& evidence) {
+  Design design{.backlog_life = backlog_life_of(log.jobs)};
+  if (evidence.since) {
+    lay_out_before_after(design, Source::date, log, *evidence.since);
+    return design;
+  }
+  const double from = evidence.trial_start.value_or(-HUGE_VAL);
+  if (lay_out_recorded_trial(design, log, evidence.history, from)) return design;
+  const std::vector<Period> stretches = stretches_of(log.sightings);
+  // A history that spans the log and has no trial in it outweighs a `trial` that was only planned.
+  const History none;
+  const History& history = design.history_contradicted ? none : evidence.history;
+  const bool recorded = !history.empty() && history.front().from.count() <= log.whole_from &&
+                        history.back().until.count() >= log.whole_until;
+  if (!recorded && (lay_out_configured_trial(design, log, evidence, stretches) ||
+                    lay_out_noted_trial(design, log, stretches, from))) {
+    return design;
+  }
+  const auto began = enforcing_since(history, log.jobs.back().arrival);
+  // The history's first span may begin with an upgrade, long after Shunt began to act.
+  const bool noted_earlier = began && !stretches.empty() && stretches.back().with_shunt &&
+                             stretches.back().start < *began - kDay;
+  if (began && !noted_earlier && *began > log.whole_from) {
+    lay_out_before_after(design, Source::history, log, *began);
+    design.settings_changed = last_change_of_settings(history, *began, log.end);
+  } else if (!log.actions.notes_replaced() && !stretches.empty() && stretches.back().with_shunt &&
              (stretches.size() > 1 || stretches.back().start > log.whole_from + kDay)) {
-    lay_out_before_after(design, log, stretches.back().start);
+    lay_out_before_after(design, Source::notes, log, stretches.back().start);
   }
   return design;
+}
+
+double first_instant_needed(const Evidence& evidence, double now) {
+  const double usual = now - 90 * kDay;
+  // The time before is about as long as the time after, and long enough for an interval.
+  const auto before = [&](double since) {
+    return since - std::clamp(now - since, 28 * kDay, 90 * kDay);
+  };
+  if (evidence.since) return before(*evidence.since);
+  // The first job that ends marks where a dump becomes whole, so it has to end before the trial.
+  if (evidence.trial_start) return *evidence.trial_start - kDay;
+  const History& history = evidence.history;
+  if (const History trial = last_trial_in(history, now); !trial.empty()) {
+    const double from = trial.front().from.count() - kDay;
+    return trial.front() == history.front() ? std::min(from, usual) : from;
+  }
+  const auto began = enforcing_since(history, now);
+  return began ? before(*began) : usual;
 }
 
 }  // namespace shunt::audit

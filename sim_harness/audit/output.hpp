@@ -8,6 +8,7 @@ struct AuditReport {
   const AuditLog& log;
   const Audit& audit;
   const Wording& wording;
+  std::optional<sim::Interval> prediction;  ///< Of the mean wait, by `shunt advise`.
 };
 
 std::string audit_text(const AuditReport& report);

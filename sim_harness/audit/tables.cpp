@@ -57,38 +57,88 @@ std::string change_cell(const Change& change) {
   return change.blocks > 0 ? sim::format_change(change.ratio.value) : "-";
 }
 
-Table overall_table(const Audit& audit, const Sides<std::string_view>& sides) {
-  Table table{"All jobs",
-              {{"", std::string(sides.without), std::string(sides.with), "change", "95% interval"},
-               {"jobs counted", with_commas(audit.all.jobs.without),
-                with_commas(audit.all.jobs.with), "", ""}}};
-  const auto add = [&](std::string_view what, const Change& change, const auto& cell) {
-    table.rows.push_back({std::string(what), cell(change.mean.without), cell(change.mean.with),
-                          change_cell(change), sim::format_change_range(change.ratio)});
-  };
-  add("typical slowdown", audit.typical_slowdown,
-      [](double value) { return metric_cell(Metric::slowdown, value); });
-  for (const Metric metric : kAuditedMetrics) {
-    add(metric == Metric::slowdown ? "mean slowdown" : sim::info_of(metric).label,
-        audit.all.changes[metric], [&](double value) { return metric_cell(metric, value); });
+std::string wait_cell(double value) { return metric_cell(Metric::mean_wait, value); }
+std::string slowdown_cell(double value) { return metric_cell(Metric::slowdown, value); }
+
+/// One row for each figure, with both sides and the change.
+class ComparisonTable {
+ public:
+  ComparisonTable(std::string title, const Sides<std::string_view>& sides)
+      : table_{std::move(title),
+               {{"", std::string(sides.without), std::string(sides.with), "change",
+                 "95% interval"}}} {}
+
+  void add(std::string_view what, const Change& change, std::string (*cell)(double)) {
+    table_.rows.push_back({std::string(what), cell(change.mean.without), cell(change.mean.with),
+                           change_cell(change), sim::format_change_range(change.ratio)});
   }
-  add(sim::info_of(Metric::p99_wait).label,
-      {.mean = audit.p99_wait,
-       .ratio = {sim::ratio_of(audit.p99_wait.with, audit.p99_wait.without)},
-       .blocks = audit.all.changes[Metric::mean_wait].blocks},
-      [](double value) { return metric_cell(Metric::p99_wait, value); });
-  const auto amount = [](double value) {
-    return std::isfinite(value) ? fmt::format("{:.{}f}", value, value < 100 ? 1 : 0) : "-";
-  };
-  add("load: jobs a day", audit.load.jobs, amount);
-  add("load: CPU-hours a day", audit.load.cpu_hours, amount);
-  return table;
+  /// For an amount that may well be zero on one side, so that a ratio would mean nothing.
+  void add_if_any(std::string_view what, const Sides<double>& amount) {
+    if (amount.with > 0 || amount.without > 0) add(what, {.mean = amount}, format_amount);
+  }
+  void add_count(std::string_view what, const Sides<std::size_t>& jobs) {
+    table_.rows.push_back(
+        {std::string(what), with_commas(jobs.without), with_commas(jobs.with), "", ""});
+  }
+  Table take() { return std::move(table_); }
+
+ private:
+  Table table_;
+};
+
+Table overall_table(const Figures& figures, const Sides<std::string_view>& sides) {
+  const sim::PerMetric<Figure>& by_arrival = figures.all.by_arrival;
+  ComparisonTable table("All jobs", sides);
+  table.add("mean wait, typical period", figures.all.waiting.typical, wait_cell);
+  table.add("mean wait, all periods together", figures.all.waiting.overall, wait_cell);
+  table.add_count("by arrival: jobs counted", figures.all.jobs);
+  table.add("by arrival: mean wait", by_arrival[Metric::mean_wait].overall, wait_cell);
+  table.add("by arrival: p99 wait",
+            {.mean = figures.p99_wait,
+             .ratio = {sim::ratio_of(figures.p99_wait.with, figures.p99_wait.without)},
+             .blocks = by_arrival[Metric::mean_wait].overall.blocks},
+            wait_cell);
+  table.add("by arrival: typical slowdown", by_arrival[Metric::slowdown].typical, slowdown_cell);
+  table.add("by arrival: mean slowdown", by_arrival[Metric::slowdown].overall, slowdown_cell);
+  table.add("load: jobs a day", figures.load.jobs, format_amount);
+  table.add("load: CPU-hours a day", figures.load.cpu_hours, format_amount);
+  return table.take();
+}
+
+Table costs_table(const Figures& figures, const Sides<std::string_view>& sides) {
+  const Costs& costs = figures.costs;
+  ComparisonTable table("Costs", sides);
+  table.add("mean run time", costs.run.overall, wait_cell);
+  table.add("mean time from arrival to end", figures.all.by_arrival[Metric::response].overall,
+            wait_cell);
+  table.add_if_any("hours a day added by slower nodes", costs.hours_lost_to_speed.mean);
+  table.add_if_any("CPU-hours a day in preempted runs", costs.preempted_cpu_hours.mean);
+  table.add_if_any("jobs in 1,000 that never started", costs.never_started.overall.mean);
+  return table.take();
+}
+
+Table gpus_table(const GpuFigures& gpus, const Load& load, const Sides<std::string_view>& sides) {
+  ComparisonTable table("GPUs", sides);
+  table.add_count("GPU jobs counted", gpus.gpu_jobs.jobs);
+  table.add("mean wait of GPU jobs", gpus.gpu_jobs.waiting.overall, wait_cell);
+  table.add("mean wait of other jobs", gpus.other_jobs.waiting.overall, wait_cell);
+  table.add(gpus.idle_hours_while_waiting ? fmt::format("GPUs in use, of {:.0f}", gpus.installed)
+                                          : "GPUs in use",
+            gpus.in_use, format_amount);
+  table.add("GPU-hours used a day", gpus.hours_used, format_amount);
+  table.add("GPU-hours submitted a day", load.gpu_hours, format_amount);
+  if (gpus.idle_hours_while_waiting) {
+    table.add("GPU-hours a day idle while GPU jobs waited", *gpus.idle_hours_while_waiting,
+              format_amount);
+  }
+  return table.take();
 }
 
 Cells group_row(const Group& group) {
   Cells row{group.name, with_commas(group.jobs.without + group.jobs.with)};
   for (const Metric metric : {Metric::mean_wait, Metric::slowdown}) {
-    const Change& change = group.changes[metric];
+    const Change& change =
+        (metric == Metric::mean_wait ? group.waiting : group.by_arrival[metric]).overall;
     row.insert(row.end(), {metric_cell(metric, change.mean.without) + " > " +
                                metric_cell(metric, change.mean.with),
                            change_cell(change), sim::format_change_range(change.ratio)});
@@ -100,11 +150,13 @@ Cells group_row(const Group& group) {
 
 std::vector<Table> tables_of(const AuditReport& report, std::size_t most_rows) {
   const AuditLog& log = report.log;
-  const Audit& audit = report.audit;
+  const Figures& figures = report.audit.figures;
   const Sides<std::string_view>& sides = report.wording.sides;
-  std::vector<Table> tables{actions_table(log.actions, most_rows)};
-  if (audit.all.jobs.with + audit.all.jobs.without == 0) return tables;
-  tables.push_back(overall_table(audit, sides));
+  if (figures.all.jobs.with + figures.all.jobs.without == 0) {
+    return {actions_table(log.actions, most_rows)};
+  }
+  std::vector<Table> tables{overall_table(figures, sides), costs_table(figures, sides)};
+  if (figures.gpus) tables.push_back(gpus_table(*figures.gpus, figures.load, sides));
   const auto add_groups = [&](std::string_view what, const char* heading,
                               std::span<const Group> groups) {
     if (groups.empty()) return;
@@ -118,11 +170,12 @@ std::vector<Table> tables_of(const AuditReport& report, std::size_t most_rows) {
     std::ranges::transform(groups, std::back_inserter(table.rows), group_row);
     tables.push_back(std::move(table));
   };
-  add_groups("job size", "CPU-hours", audit.by_size);
-  tables.back().rows.push_back(group_row(audit.largest));
+  add_groups("job size", "CPU-hours", figures.by_size);
+  if (!figures.by_size.empty()) tables.back().rows.push_back(group_row(figures.largest));
   add_groups(log.by_home ? "home partition" : "the partition that they ran in", "partition",
-             audit.by_partition);
-  add_groups("user", "user", audit.by_user);
+             figures.by_partition);
+  add_groups("user", "user", figures.by_user);
+  tables.push_back(actions_table(log.actions, most_rows));
   return tables;
 }
 

@@ -5,54 +5,136 @@
 #include <algorithm>
 #include <ctime>
 
-#include "policy_core/support/duration.hpp"
+#include "sim_harness/display/html.hpp"
+#include "sim_harness/display/words.hpp"
 
 namespace shunt::audit {
 namespace {
 
+using sim::format_change_with_range;
 using sim::Metric;
 
-std::string roughly(double seconds) {
-  const double days = Seconds{seconds} / std::chrono::days{1};
-  return days >= 3 ? fmt::format("{:.0f} days", days) : format_rough_duration(Seconds{seconds});
+std::string load_headline(const Audit& audit) {
+  const Load& load = audit.figures.load;
+  const auto [what, change] = audit.objection == Objection::job_count ? std::pair("jobs", load.jobs)
+                              : audit.objection == Objection::gpu_work
+                                  ? std::pair("GPU-hours", load.gpu_hours)
+                                  : std::pair("CPU-hours", load.cpu_hours);
+  return fmt::format(
+      "The load may explain it: the mean wait went {}, but the {} submitted per day changed by {}.",
+      durations_in_words(audit.waiting()), what, format_change_with_range(change.ratio));
 }
 
-std::string with_interval(const Change& change) {
-  std::string value = sim::format_change(change.ratio.value);
-  if (!change.ratio.bounded()) return value;
-  return fmt::format("{} ({})", value, sim::format_change_range(change.ratio));
+std::string never_started_in_words(const Audit& audit) {
+  const Sides<double>& per_thousand = audit.figures.costs.never_started.overall.mean;
+  return fmt::format("{:.1f}% of the jobs that arrived with Shunt never started, against {:.1f}%",
+                     per_thousand.with / 10, per_thousand.without / 10);
+}
+
+std::string unclear_headline(const Audit& audit) {
+  const Group& all = audit.figures.all;
+  std::string doubt = "which is within noise";
+  if (audit.objection == Objection::total) {
+    doubt = "but the waiting of all periods together changed by " +
+            sim::format_change(all.waiting.overall.ratio.value);
+  } else if (audit.objection == Objection::later_waits) {
+    doubt = "but the whole waits of the jobs that arrived with Shunt changed by " +
+            sim::format_change(all.by_arrival[Metric::mean_wait].overall.ratio.value);
+  } else if (audit.objection == Objection::never_started) {
+    doubt = "but " + never_started_in_words(audit);
+  }
+  return fmt::format("No clear change: the mean wait of a typical period went {}, {}.",
+                     durations_in_words(audit.waiting()), doubt);
+}
+
+std::string gain_headline(const Audit& audit, std::string_view waits) {
+  const Figure& response = audit.figures.all.by_arrival[Metric::response];
+  return fmt::format(
+      "{} the mean wait of a typical period {}{}.",
+      audit.design.method == Method::trial ? "Shunt helped: it cut"
+                                           : "Jobs fare better now: the change cut",
+      waits, response.surely_higher() ? ", but jobs ran so much longer that they ended later" : "");
 }
 
 std::string headline_of(const Audit& audit) {
-  const auto slowdown = [&] {
-    return "the typical slowdown changed by " + with_interval(audit.typical_slowdown);
-  };
   const bool trial = audit.design.method == Method::trial;
+  const std::string waits = audit.waiting().blocks > 0 ? durations_in_words(audit.waiting()) : "";
   switch (audit.verdict) {
     case Verdict::nothing_to_compare:
       return "There is nothing to compare the waits with.";
     case Verdict::too_little_data:
       return "There is too little data for a verdict.";
     case Verdict::no_clear_change:
-      return fmt::format("No clear change: {}, which is within noise.", slowdown());
+      return unclear_headline(audit);
     case Verdict::gain:
-      return fmt::format("{}: {}.", trial ? "Shunt helped" : "Jobs fare better now", slowdown());
+      return gain_headline(audit, waits);
     case Verdict::loss:
-      return fmt::format("{}: {}.", trial ? "Shunt did harm" : "Jobs fare worse now", slowdown());
+      if (audit.objection == Objection::never_started) {
+        return fmt::format("Shunt did harm: {}.", never_started_in_words(audit));
+      }
+      return fmt::format(
+          "{} the mean wait of a typical period {}.",
+          trial ? "Shunt did harm: it raised" : "Jobs fare worse now: the change raised", waits);
     case Verdict::load_changed:
-      return fmt::format("The load may explain it: {}, but the work submitted by {}.", slowdown(),
-                         with_interval(audit.load.cpu_hours));
+      return load_headline(audit);
     case Verdict::not_by_shunt:
       break;
   }
-  return fmt::format("Not Shunt's doing: {}, but no note shows that it acted.", slowdown());
+  return fmt::format("Not Shunt's doing: the mean wait went {}, but nothing shows that it acted.",
+                     waits);
 }
 
-void advise_on_time(const Audit& audit, std::vector<std::string>& advice) {
+void advise_on_notes(const AuditLog& log, const Audit& audit, std::vector<std::string>& advice) {
+  const Actions& actions = log.actions;
   const Design& design = audit.design;
-  if (audit.verdict == Verdict::nothing_to_compare) {
+  // A site's own remarks on a few jobs are not worth a word.
+  if (10 * actions.other_text >= actions.jobs) {
+    advice.push_back(fmt::format(
+        "{} of {} jobs have other text in AdminComment and no note from Shunt. Another program, "
+        "such as an epilog, has probably replaced the notes, so the counts of what Shunt did are "
+        "too low.{}",
+        charts::with_commas(actions.other_text), charts::with_commas(actions.jobs),
+        design.source == Source::history ? " The verdict does not depend on the notes." : ""));
+  }
+  if (!design.dates_unknown) return;
+  advice.push_back(fmt::format(
+      "Nothing tells when the trial ran{} Give the plugin's history.json with --history FILE, or "
+      "the trial's first day with --trial-start DATE.",
+      audit.dates_guessed
+          ? fmt::format(". The waits follow its periods from {} to {}, so the figures are for that "
+                        "time, and may overstate the change a little.",
+                        format_instant(design.periods.front().start),
+                        format_instant(design.periods.back().end))
+          : ", so the whole log is taken for it. Days from outside the trial make a change look "
+            "smaller, or hide it."));
+}
+
+void advise_on_prediction(const Audit& audit, const sim::Interval& prediction,
+                          std::vector<std::string>& advice) {
+  const sim::Interval& measured = audit.figures.all.waiting.overall.ratio;
+  std::string sentence =
+      fmt::format("`shunt advise` predicted that the mean wait would change by {}.",
+                  format_change_with_range(prediction));
+  if (measured.bounded()) {
+    sentence += fmt::format(" Over all periods together it changed by {}, which {}.",
+                            format_change_with_range(measured),
+                            measured.high < prediction.low   ? "is better than predicted"
+                            : measured.low > prediction.high ? "falls short of the prediction"
+                                                             : "is compatible with the prediction");
+  }
+  advice.push_back(std::move(sentence));
+}
+
+void advise_on_time(const AuditLog& log, const Audit& audit, std::vector<std::string>& advice) {
+  const Design& design = audit.design;
+  if (audit.verdict == Verdict::nothing_to_compare && log.actions.notes_replaced()) {
     advice.emplace_back(
-        "The notes show no trial, and no switch from shadow to enforce. Set `trial: 2d` with "
+        "To show when Shunt was enforcing, give the plugin's history.json with --history FILE. Or "
+        "give the trial's shunt.yaml with --config FILE and its first day with --trial-start DATE. "
+        "If there was no trial, give --since DATE.");
+  } else if (audit.verdict == Verdict::nothing_to_compare) {
+    advice.emplace_back(
+        "Nothing shows a trial, or a switch from shadow to enforce. Set `trial: 2d` with "
         "`mode: enforce` and audit again after 16 days or more, or give --since DATE.");
   } else if (audit.verdict == Verdict::too_little_data) {
     if (audit.more_time > 0) {
@@ -62,130 +144,149 @@ void advise_on_time(const Audit& audit, std::vector<std::string>& advice) {
       advice.push_back(fmt::format("Start the dump at least {} earlier, with sacct's --starttime.",
                                    roughly(design.missing_history)));
     }
-  } else if (audit.more_time > 0) {
-    advice.push_back(fmt::format(
-        "That is too little data to tell a change of {} from none. Run about {} longer{}.",
-        sim::format_change(audit.sought_ratio), roughly(audit.more_time),
-        design.method == Method::trial ? "" : ", and start the dump as much earlier"));
+  } else if (audit.more_time > 0 && !design.dates_unknown) {
+    const std::string sought = sim::format_change(audit.sought_ratio);
+    advice.push_back(
+        Seconds{audit.more_time} > std::chrono::years{1}
+            ? fmt::format("The waits vary so much that it would take more than a year to tell a "
+                          "change of {} from none.",
+                          sought)
+            : fmt::format(
+                  "That is too little data to tell a change of {} from none. Run about {} "
+                  "longer{}.",
+                  sought, roughly(audit.more_time),
+                  design.method == Method::trial ? "" : ", and start the dump as much earlier"));
   }
 }
 
-void advise_on_costs(const Audit& audit, std::vector<std::string>& advice) {
-  if (audit.verdict != Verdict::gain && audit.verdict != Verdict::no_clear_change) return;
-  const auto mention_if_higher = [&](std::string_view what, const Change& change) {
-    if (!change.surely_higher()) return;
-    advice.push_back(
-        fmt::format("There is a cost: {} changed by {}.", what, with_interval(change)));
-  };
-  mention_if_higher("the mean slowdown", audit.all.changes[Metric::slowdown]);
-  mention_if_higher("the mean wait", audit.all.changes[Metric::mean_wait]);
-  mention_if_higher("the mean response", audit.all.changes[Metric::response]);
-  mention_if_higher("the wait of the largest 1%", audit.largest.changes[Metric::mean_wait]);
+void advise_on_gpus(const Audit& audit, std::vector<std::string>& advice) {
+  const std::optional<GpuFigures>& gpus = audit.figures.gpus;
+  if (!gpus || !gpus->gpu_jobs.waiting.overall.ratio.bounded()) return;
+  std::string sentence =
+      fmt::format("Over all periods together, the mean wait of GPU jobs went {}.",
+                  durations_in_words(gpus->gpu_jobs.waiting.overall));
+  if (const auto& idle = gpus->idle_hours_while_waiting) {
+    sentence += fmt::format(
+        " While GPU jobs waited, {} GPU-hours a day stood idle without Shunt, and {} with it.",
+        format_amount(idle->mean.without), format_amount(idle->mean.with));
+  }
+  advice.push_back(std::move(sentence));
 }
 
 /// A step that follows a slope of half its height may be just more of that slope.
 void advise_on_drift(const Audit& audit, std::vector<std::string>& advice) {
-  if (audit.design.method != Method::before_after) return;
   if (audit.verdict != Verdict::gain && audit.verdict != Verdict::loss) return;
   const auto before = static_cast<std::size_t>(
       std::ranges::count(audit.design.periods, false, &Period::with_shunt));
-  std::vector<Sides<Total>> halves(before);
+  Blocks halves(before);
   for (std::size_t i = 0; i < before; ++i) {
-    const double slowdown = audit.period_slowdowns[i];
-    if (std::isfinite(slowdown)) halves[i][2 * i >= before] = {slowdown, 1};
+    halves[i][2 * i >= before] = audit.figures.periods[i].waiting;
   }
   const double drift = typical_change_over(halves).ratio.value;
-  if (!(std::log(drift) / std::log(audit.typical_slowdown.ratio.value) >= 0.5)) return;
+  if (!(std::log(drift) / std::log(audit.waiting().ratio.value) >= 0.5)) return;
   advice.push_back(
       fmt::format("The change may have begun earlier: from the first half of the time before to "
-                  "the second, the "
-                  "typical slowdown had already changed by {}.",
+                  "the second, the mean wait had already changed by {}.",
                   sim::format_change(drift)));
 }
 
-void advise_on_design(const AuditLog& log, const Audit& audit, std::vector<std::string>& advice) {
+void advise_on_before_after(const Audit& audit, std::vector<std::string>& advice) {
+  advise_on_drift(audit, advice);
+  const Change& work = audit.figures.load.cpu_hours;
+  advice.push_back(fmt::format(
+      "Anything else that changed at that time counts as Shunt's effect; a trial (`trial: 2d`) "
+      "is the fair test.{}",
+      work.blocks == 0 ? ""
+                       : fmt::format(" The load alone can explain a change, and the work submitted "
+                                     "per day changed by {}.",
+                                     format_change_with_range(work.ratio))));
+}
+
+void advise_on_trial(const AuditLog& log, const Audit& audit, std::vector<std::string>& advice) {
   constexpr double kMostSpilled = 0.25;
   const Design& design = audit.design;
+  const Figures& figures = audit.figures;
+  if (design.periods.empty() && design.source != Source::history && !log.sightings.empty()) {
+    advice.emplace_back(
+        "The notes do not show enforce and shadow taking turns yet. A trial needs `mode: "
+        "enforce`.");
+  }
+  const Figure& by_arrival = figures.all.by_arrival[Metric::mean_wait];
+  if (audit.verdict == Verdict::no_clear_change && audit.objection == Objection::none &&
+      by_arrival.surely(true)) {
+    advice.push_back(
+        fmt::format("The jobs that arrived in enforce periods waited less than the others ({}). "
+                    "That alone is no "
+                    "gain: they may only have overtaken the jobs from shadow periods.",
+                    sim::format_change(by_arrival.overall.ratio.value)));
+  }
+  if (design.backlog_life > design.period_length || figures.spilled > kMostSpilled) {
+    advice.push_back(fmt::format(
+        "The periods are short for this queue: a backlog lasts {}, and {:.0f}% of the counted jobs "
+        "started after their period. That blurs the two modes; periods of {} would not.",
+        roughly(design.backlog_life), 100 * figures.spilled,
+        roughly(std::max(3 * design.backlog_life, 2 * design.period_length))));
+  } else if (figures.long_run > design.period_length) {
+    advice.push_back(fmt::format(
+        "The periods are short for these jobs: half of the CPU time goes to jobs that run {} or "
+        "longer. That blurs the two modes; periods of that length would blur them less.",
+        roughly(figures.long_run)));
+  }
+}
+
+void advise_on_evidence(const Design& design, std::vector<std::string>& advice) {
+  if (design.history_contradicted) {
+    advice.emplace_back(
+        "The notes do not fit the trial in the plugin's history, so the history is not used. It "
+        "may be another cluster's, or the log's times may be from another time zone.");
+  }
   if (design.config_contradicted) {
     advice.emplace_back(
         "The notes do not fit the configuration's `trial` and `seed`, so the periods are taken "
         "from the notes.");
   }
-  if (design.method == Method::before_after) {
+  if (design.settings_changed) {
     advice.push_back(fmt::format(
-        "Anything else that changed at that time counts as Shunt's effect; a trial (`trial: 2d`) "
-        "is the fair test.{}",
-        audit.load.cpu_hours.blocks == 0
-            ? ""
-            : fmt::format(" The load alone can explain a change, and the work submitted per day "
-                          "changed by {}.",
-                          with_interval(audit.load.cpu_hours))));
+        "Shunt's settings or its release changed on {}, so the figures mix the old and the new.{}",
+        format_instant(*design.settings_changed),
+        design.method == Method::trial ? " To judge the new alone, give that time as --trial-start."
+                                       : ""));
   }
-  if (design.method == Method::trial && design.periods.empty() && !log.sightings.empty()) {
-    advice.emplace_back(
-        "The notes do not show enforce and shadow taking turns yet. A trial needs `mode: "
-        "enforce`.");
-  }
-  if (design.method == Method::trial &&
-      (design.backlog_life > design.period_length || audit.spilled > kMostSpilled)) {
-    advice.push_back(fmt::format(
-        "The periods are short for this queue: a backlog lasts {}, and {:.0f}% of the counted jobs "
-        "started after their period. That blurs the two modes; periods of {} would not.",
-        roughly(design.backlog_life), 100 * audit.spilled,
-        roughly(std::max(3 * design.backlog_life, 2 * design.period_length))));
-  }
-}
-
-std::vector<std::string> method_of(const AuditLog& log, const Audit& audit) {
-  const Design& design = audit.design;
-  if (design.method == Method::none) return {};
-  std::vector<std::string> method;
-  if (design.method == Method::trial) {
-    const auto enforced = std::ranges::count(design.periods, true, &Period::with_shunt);
-    method.push_back(fmt::format(
-        "A trial of {} periods in enforce and {} in shadow, each of {}, by the {}. The jobs of the "
-        "first {} of each are left out, for the backlog that the last period left.",
-        enforced, std::ssize(design.periods) - enforced, roughly(design.period_length),
-        design.from_config ? "configuration" : "notes", roughly(design.washout)));
-  } else {
-    method.push_back(fmt::format(
-        "Before and after {}. The jobs of the first {} after it are left out, for the backlog, and "
-        "so are those at the ends of the log, where a dump holds only some.",
-        format_instant(design.since), roughly(design.washout)));
-  }
-  method.push_back(fmt::format(
-      "Every job counts, routed or not, in the period in which it became eligible. Intervals are "
-      "95%, from how whole periods differ, and need {} on each side; among many rows, one in "
-      "twenty misses by chance.",
-      kFewestBlocks));
-  method.emplace_back(
-      "Slowdown is wait and run together over the run, taken as a minute or more. The verdict "
-      "rests on the typical slowdown, the geometric mean over the periods, which one bad week "
-      "cannot sway.");
-  if (log.actions.unfinished > 0) {
-    method.push_back(fmt::format(
-        "Jobs that have not ended ({}) count with their wait so far, and their limit as run time.",
-        log.actions.unfinished));
-  }
-  if (!log.by_home) {
-    method.emplace_back(
-        "Some notes name no home, so jobs are grouped by where they ran, and a partition does not "
-        "hold the same kind of job on both sides. A --config with the default partition mends "
-        "that.");
-  }
-  return method;
 }
 
 }  // namespace
 
-Wording word_audit(const AuditLog& log, const Audit& audit) {
-  Wording wording{headline_of(audit), {}, method_of(log, audit), {"before", "after"}};
-  if (audit.design.method == Method::trial) wording.sides = {"shadow", "enforce"};
-  advise_on_time(audit, wording.advice);
-  advise_on_costs(audit, wording.advice);
-  advise_on_drift(audit, wording.advice);
-  advise_on_design(log, audit, wording.advice);
+Wording word_audit(const AuditLog& log, const Audit& audit,
+                   const std::optional<sim::Interval>& prediction) {
+  const Method method = audit.design.method;
+  Wording wording{headline_of(audit), {}, method_in_words(log, audit), {"before", "after"}};
+  if (method == Method::trial) wording.sides = {"shadow", "enforce"};
+  std::vector<std::string>& advice = wording.advice;
+  if (prediction) advise_on_prediction(audit, *prediction, advice);
+  advise_on_notes(log, audit, advice);
+  advise_on_time(log, audit, advice);
+  std::ranges::move(costs_in_words(log, audit), std::back_inserter(advice));
+  advise_on_gpus(audit, advice);
+  advise_on_evidence(audit.design, advice);
+  if (method == Method::trial) advise_on_trial(log, audit, advice);
+  if (method == Method::before_after) advise_on_before_after(audit, advice);
   return wording;
+}
+
+std::string durations_in_words(const Change& change) {
+  return fmt::format(
+      "from {} to {} ({}{}{})", sim::duration_in_words(change.mean.without),
+      sim::duration_in_words(change.mean.with), sim::format_change(change.ratio.value),
+      change.ratio.bounded() ? "; 95% interval " : "", sim::format_change_range(change.ratio));
+}
+
+std::string roughly(double seconds) {
+  const double days = Seconds{seconds} / std::chrono::days{1};
+  return days >= 3 ? fmt::format("{:.0f} days", days) : sim::duration_in_words(seconds);
+}
+
+std::string format_amount(double amount) {
+  return std::isfinite(amount) ? fmt::format("{:.{}f}", amount, amount < 100 ? 1 : 0) : "-";
 }
 
 std::string format_instant(double time) {

@@ -12,7 +12,23 @@ struct Wording {
   Sides<std::string_view> sides;    ///< As headings.
 };
 
-Wording word_audit(const AuditLog& log, const Audit& audit);
+/// `prediction` is what `shunt advise` expected of the mean wait, as a ratio.
+Wording word_audit(const AuditLog& log, const Audit& audit,
+                   const std::optional<sim::Interval>& prediction);
+
+/// What the gain was paid with, and by whom.
+std::vector<std::string> costs_in_words(const AuditLog& log, const Audit& audit);
+
+std::vector<std::string> method_in_words(const AuditLog& log, const Audit& audit);
+
+/// "from 4.1 hours to 1.5 hours (-62%; 95% interval -70% to -50%)"
+std::string durations_in_words(const Change& change);
+
+/// A length of time, in whole days from three days on.
+std::string roughly(double seconds);
+
+/// About three digits; a dash for what is not a number.
+std::string format_amount(double amount);
 
 /// In the local time zone.
 std::string format_instant(double time);

@@ -56,11 +56,6 @@ def steady(days, wait=lambda time: 3000, gap=1800):
             for time in range(0, days * DAY, gap)]
 
 
-@pytest.fixture(autouse=True)
-def utc(monkeypatch):
-    monkeypatch.setenv("TZ", "UTC")
-
-
 @pytest.fixture
 def audit(shunt):
     return lambda jobs, *options: shunt.json("audit", "-", *options, input=dump(jobs))
@@ -117,10 +112,22 @@ def test_a_better_policy_is_found_and_a_worse_one_too(audit, replayed, write_con
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_gain_is_found_among_bursts_of_real_users(audit, replayed, seed):
-    (jobs,) = replayed(seed, 12000, "all-partitions")
+    # These waits often outlast a period, so the trial has to be a long one.
+    (jobs,) = replayed(seed, 36000, "all-partitions")
+
+    def served_faster_in_enforce(job):
+        time, left = job.submit, job.wait
+        while left > 0:
+            pace = 4 if enforced(seed, time) else 1
+            step = min(left / pace, PERIOD - time % PERIOD)
+            time, left = time + step, left - step * pace
+        return job._replace(wait=round(time - job.submit))
+
+    faster = list(map(served_faster_in_enforce, jobs))
+    assert audit(trial(seed, faster, faster))["verdict"] == "gain"
     answer = audit(trial(seed, jobs, [job._replace(wait=job.wait // 4) for job in jobs]))
     low, high = answer["comparison"]["all"]["mean_wait"]["interval"]
-    assert answer["verdict"] == "gain" and low < 0.25 < high
+    assert low < 0.25 < high
 
 
 def test_the_backlog_of_the_last_period_is_left_out(audit):

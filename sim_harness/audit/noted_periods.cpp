@@ -1,21 +1,13 @@
-#include "sim_harness/audit/trial_periods.hpp"
+#include "sim_harness/audit/noted_periods.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "policy_core/routing/mode.hpp"
 #include "sim_harness/audit/change.hpp"
 
 namespace shunt::audit {
 namespace {
-
-double length_of(const Period& period) { return period.end - period.start; }
-
-/// The trial may have been called off since, with only `mode` changed.
-bool enforces_at(const Config& config, double time) {
-  return mode_at({.trial = config.plugin.trial}, config.seed, Seconds{time}) == Mode::enforce;
-}
 
 /// For each sighting, whether Shunt was enforcing: the account with the fewest contradictions,
 /// where each switch counts as a few (Viterbi's algorithm).
@@ -40,14 +32,6 @@ std::vector<bool> likeliest_modes(std::span<const Sighting> sightings) {
   return modes;
 }
 
-/// Positive if the notes of the period bear out its mode, and negative if they contradict it.
-std::ptrdiff_t support_for(const Period& period, std::span<const Sighting> sightings) {
-  const auto first = std::ranges::lower_bound(sightings, period.start, {}, &Sighting::time);
-  const auto last = std::ranges::lower_bound(sightings, period.end, {}, &Sighting::time);
-  const Mode mode = period.with_shunt ? Mode::enforce : Mode::shadow;
-  return 2 * std::ranges::count(first, last, mode, &Sighting::mode) - (last - first);
-}
-
 }  // namespace
 
 std::vector<Period> stretches_of(std::span<const Sighting> sightings) {
@@ -67,7 +51,7 @@ std::vector<Period> stretches_of(std::span<const Sighting> sightings) {
 
 double period_length_of(std::span<const Period> stretches) {
   std::vector<double> lengths(stretches.size() - 2);
-  std::ranges::transform(stretches.subspan(1, lengths.size()), lengths.begin(), length_of);
+  std::ranges::transform(stretches.subspan(1, lengths.size()), lengths.begin(), &Period::length);
   std::ranges::sort(lengths);
   // Two in three are of one period, and the others of two.
   const double rough = lengths[(lengths.size() - 1) / 3];
@@ -94,7 +78,7 @@ std::vector<Period> periods_in(std::span<const Period> stretches, double length)
     };
     const bool first = &stretch == &stretches.front();
     const bool last = &stretch == &stretches.back();
-    const double count = std::max(1.0, std::round(length_of(stretch) / length));
+    const double count = std::max(1.0, std::round(stretch.length() / length));
     if (first || last || count > kMostPeriods) {
       if (!first) add(stretch.start, stretch.start + length);
       if (!last) add(stretch.end - length, stretch.end);
@@ -108,49 +92,18 @@ std::vector<Period> periods_in(std::span<const Period> stretches, double length)
   return periods;
 }
 
-bool fits_the_notes(const Config& config, std::span<const Period> stretches) {
+bool fits_the_notes(const Schedule& schedule, std::span<const Period> stretches) {
   constexpr int kProbes = 8;
   constexpr double kMostWrong = 0.2;
   Total wrong;
   for (std::size_t i = 1; i + 1 < stretches.size(); ++i) {
     for (int probe = 0; probe < kProbes; ++probe) {
       const double time = std::lerp(stretches[i].start, stretches[i].end, (probe + 0.5) / kProbes);
-      wrong.sum += enforces_at(config, time) == stretches[i].with_shunt ? 0 : 1;
+      wrong.sum += schedule.enforces_at(time) == stretches[i].with_shunt ? 0 : 1;
       wrong.count += 1;
     }
   }
   return wrong.sum <= kMostWrong * wrong.count;
-}
-
-std::vector<Period> configured_periods(const Config& config, const AuditLog& log) {
-  const double length = config.plugin.trial.value_or(kUnlimited).count();
-  const std::span<const Sighting> sightings = log.sightings;
-  const double from = sightings.empty() ? log.jobs.front().arrival : sightings.front().time;
-  const double until = log.jobs.back().arrival;
-  std::vector<Period> periods;
-  double pair_end = -HUGE_VAL;
-  for (const AuditedJob& job : log.jobs) {
-    if (job.arrival < std::max(from, pair_end)) continue;
-    const double first = 2 * std::floor(job.arrival / length / 2);
-    pair_end = (first + 2) * length;
-    std::vector<Period> pair;
-    for (const double number : {first, first + 1}) {
-      const Period period{.start = std::max(from, number * length),
-                          .end = std::min(until, (number + 1) * length),
-                          .with_shunt = enforces_at(config, (number + 0.5) * length)};
-      if (length_of(period) > 0) pair.push_back(period);
-    }
-    std::ptrdiff_t most = 0;
-    std::ptrdiff_t least = 0;
-    for (const Period& period : pair) {
-      const std::ptrdiff_t support = support_for(period, sightings);
-      most = std::max(most, support);
-      least = std::min(least, support);
-    }
-    if (least < 0 || (most == 0 && !sightings.empty())) continue;
-    periods.insert(periods.end(), pair.begin(), pair.end());
-  }
-  return periods;
 }
 
 }  // namespace shunt::audit

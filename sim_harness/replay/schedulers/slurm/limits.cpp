@@ -38,18 +38,35 @@ Limits::Limits(const Owners& owners, const SchedulerModel& model,
   }
 }
 
+bool Limits::Bound::stops(const Tres& job, std::size_t kind) const {
+  const double held = (*used)[kind];
+  return job[kind] != 0 && held >= kRoundingSlack && held + job[kind] > most[kind] + kRoundingSlack;
+}
+
 Limits::Verdict Limits::check(Owners::Id owner, PartitionIndex partition, const Tres& job) {
   Verdict verdict = Verdict::allowed;
-  for (const auto& [used, most] : bounds_of(owner, partition)) {
+  for (const Bound& bound : bounds_of(owner, partition)) {
     for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) {
-      const double held = (*used)[kind];
-      if (job[kind] == 0 || held < kRoundingSlack) continue;
-      if (held + job[kind] <= most[kind] + kRoundingSlack) continue;
-      if (kind != Tres::gpus && held + kRoundingSlack >= most[kind]) return Verdict::full;
+      if (!bound.stops(job, kind)) continue;
+      if (kind != Tres::gpus && (*bound.used)[kind] + kRoundingSlack >= bound.most[kind]) {
+        return Verdict::full;
+      }
       verdict = Verdict::too_large;
     }
   }
   return verdict;
+}
+
+std::optional<Limits::Binding> Limits::binding(Owners::Id owner, PartitionIndex partition,
+                                               const Tres& job) {
+  for (const Bound& bound : bounds_of(owner, partition)) {
+    for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) {
+      if (!bound.stops(job, kind)) continue;
+      return Binding{bound.scope, bound.qos, bound.association, static_cast<Tres::Kind>(kind),
+                     bound.most[kind]};
+    }
+  }
+  return std::nullopt;
 }
 
 void Limits::take(Owners::Id owner, PartitionIndex partition, const Tres& job) {
@@ -78,7 +95,9 @@ Limits::Bounds Limits::find_bounds(const Owners::Owner& owner, PartitionIndex pa
   // A limit that is overridden for this job still counts it, for the sake of other jobs.
   const auto add = [&](Scope scope, const ScheduledQos* qos, std::uint32_t id, const Tres& caps,
                        const Tres& earlier) {
-    if (caps != kNoCaps) bounds.push_back({&used_[{scope, qos, id}], unless_set(caps, earlier)});
+    if (caps == kNoCaps) return;
+    bounds.push_back(
+        {&used_[{scope, qos, id}], unless_set(caps, earlier), scope, qos, qos == nullptr ? id : 0});
   };
   const std::vector<Owners::Association>& associations = owners_.associations();
   const Owners::Association& own = associations[owner.association];

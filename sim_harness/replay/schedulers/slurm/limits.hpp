@@ -20,20 +20,38 @@ class Limits {
     full,
   };
 
+  enum class Scope : std::uint8_t { total, per_user, per_account, association };
+  /// One limit, of a QOS or else of an association.
+  struct Binding {
+    Scope scope;
+    const ScheduledQos* qos;
+    Owners::Id association;  ///< Only without a QOS.
+    Tres::Kind kind;
+    double most;
+
+    auto operator<=>(const Binding&) const = default;  // NOLINT(modernize-use-nullptr)
+  };
+
   /// `partitions` is parallel to those of the replay.
   Limits(const Owners& owners, const SchedulerModel& model,
          std::span<const ScheduledPartition> partitions);
 
   bool any() const { return any_; }
   Verdict check(Owners::Id owner, PartitionIndex partition, const Tres& job);
+  /// The first limit that holds the job back; nothing if check() allows it.
+  std::optional<Binding> binding(Owners::Id owner, PartitionIndex partition, const Tres& job);
   void take(Owners::Id owner, PartitionIndex partition, const Tres& job);
   void give_back(Owners::Id owner, PartitionIndex partition, const Tres& job);
 
  private:
-  enum class Scope : std::uint8_t { total, per_user, per_account, association };
   struct Bound {
     Tres* used;
     Tres most;
+    Scope scope;
+    const ScheduledQos* qos;
+    Owners::Id association;
+
+    bool stops(const Tres& job, std::size_t kind) const;
   };
   using Bounds = std::vector<Bound>;
 

@@ -14,6 +14,7 @@ h1{font-size:1.7rem;line-height:1.25;margin:.3rem 0 .8rem}
 h2{font-size:1.25rem;margin:2.4rem 0 .5rem;padding-top:1rem;border-top:1px solid #dde2e8}
 h3,figure>b{display:block;font-size:1rem;margin:1rem 0 .2rem}
 p,li{max-width:48rem}
+pre{background:#f3f5f8;padding:.6rem .9rem;max-width:46rem;overflow-x:auto}
 small,figcaption,footer{color:#566070;font-size:.85rem}
 .columns{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,24rem),1fr));gap:0 2rem}
 .columns>*{min-width:0}
@@ -84,6 +85,10 @@ std::string table(const std::vector<std::vector<std::string>>& rows) {
     html += "</tr>\n";
   }
   return html + "</table></div>\n";
+}
+
+std::string tile(std::string_view name, std::string_view figure, std::string_view remark) {
+  return "<div>" + escape(name) + element("b", figure) + element("small", remark) + "</div>";
 }
 
 std::string side_by_side(std::string_view html) {

@@ -23,6 +23,9 @@ std::string with_commas(std::size_t count);
 std::string table(const std::vector<std::vector<std::string>>& rows);
 inline constexpr char kAside = '\n';
 
+/// A key figure, for a <div class="tiles">.
+std::string tile(std::string_view name, std::string_view figure, std::string_view remark);
+
 /// Sets figures or other blocks side by side where the screen is wide enough.
 std::string side_by_side(std::string_view html);
 

@@ -89,7 +89,7 @@ std::string job_classes_section(const Study& study) {
   sizes.reserve(sim::kSizeClasses.size());
   for (const auto& [most, label] : sim::kSizeClasses) sizes.push_back({most, std::string(label)});
   const std::string table =
-      study.compares() ? groups_table(fmt::format("Average wait under {} and under {}",
+      study.compares() ? groups_table(fmt::format("Average wait before ({}) and after ({})",
                                                   study.baseline().label, study.subject().label),
                                       "CPU-hours", study.verdict.change->sizes)
                        : "";
@@ -116,7 +116,7 @@ std::string users_section(const Study& study) {
 
   const std::string summary = fmt::format(
       "Of {} users{}, {} wait less and {} wait longer, by more than 5%. The tables show each "
-      "user's average wait before, under {}, and after, under {}.",
+      "user's average wait before ({}) and after ({}).",
       with_commas(users.size()),
       only_regular ? fmt::format(" with at least {} jobs", kRegularUserJobs) : "",
       with_commas(std::ranges::count_if(users, &GroupChange::gains)),

@@ -4,6 +4,7 @@
 
 #include "policy_core/eligibility/partition_names.hpp"
 #include "sim_harness/display/html.hpp"
+#include "sim_harness/replay/verdict/verdict_text.hpp"
 
 namespace shunt::report {
 namespace {
@@ -28,7 +29,7 @@ std::string limits_section(const Study& study) {
   if (study.scheduler == "slurm") {
     gaps.emplace_back(
         "Limits, reservations and outages that neither the configuration nor the log shows.");
-    gaps.emplace_back("Licences, network topology and preemption. No job is interrupted.");
+    gaps.emplace_back("Licences and network topology.");
   } else {
     gaps.emplace_back(
         "Fair share and priorities. Jobs are taken oldest first, and no user or account is held "
@@ -77,6 +78,9 @@ std::string method_section(const Study& study) {
                     100 * scenario.load, scenario.time_scale));
   }
   facts.emplace_back(scheduling_rule(study.scheduler));
+  if (trace.names_partitions) {
+    facts.insert(facts.end(), sim::kNamingCaveats.begin(), sim::kNamingCaveats.end());
+  }
   facts.emplace_back(
       "Ranges are 95% confidence intervals. They come from how much a figure varies over ten "
       "consecutive parts of the log.");
@@ -91,8 +95,7 @@ std::string method_section(const Study& study) {
   }
   for (const PolicyRow* row : study.charted()) {
     auto cells = partitions.begin();
-    const auto end = static_cast<sim::JobIndex>(trace.jobs.size());
-    for (const auto& use : sim::summarise(scenario, *row->result, study.warm_up, end).partitions) {
+    for (const auto& use : row->summary.partitions) {
       (++cells)->push_back(
           fmt::format("{:.0f}% / {:.0f}%", 100 * use.utilisation, 100 * use.job_share));
     }
@@ -107,9 +110,9 @@ std::string method_section(const Study& study) {
 std::string render_report(const ReportInput& input) {
   const Study study(input);
   std::string html;
-  for (const auto section :
-       {verdict_section, policies_section, job_classes_section, largest_jobs_section, waits_section,
-        sizes_section, users_section, limits_section, method_section}) {
+  for (const auto section : {verdict_section, policies_section, gpus_section, lost_work_section,
+                             job_classes_section, largest_jobs_section, waits_section,
+                             sizes_section, users_section, limits_section, method_section}) {
     html += section(study);
   }
   return charts::page("Shunt replay of " + input.scenario.trace.name, html);

@@ -13,6 +13,8 @@ std::string render_report(const ReportInput& input);
 // Its sections, as HTML.
 std::string verdict_section(const Study& study);
 std::string policies_section(const Study& study);
+std::string gpus_section(const Study& study);
+std::string lost_work_section(const Study& study);
 std::string job_classes_section(const Study& study);
 std::string largest_jobs_section(const Study& study);
 std::string waits_section(const Study& study);

@@ -1,6 +1,7 @@
 #include "sim_harness/replay/report/study.hpp"
 
 #include "sim_harness/replay/parallel.hpp"
+#include "sim_harness/replay/verdict/verdict_text.hpp"
 
 namespace shunt::report {
 namespace {
@@ -16,9 +17,12 @@ Study::Study(const ReportInput& input)
       rows_(results.size()) {
   sim::for_each_in_parallel(rows_.size(), 0, [&](std::size_t i) {
     const sim::ReplayResult& result = results[i];
-    rows_[i] = {&result, result.policy + (result.oracle ? " (oracle)" : ""),
-                sim::estimate_metrics(scenario, result, counted_),
-                sim::estimate_metrics(scenario, result, largest_)};
+    rows_[i] = {
+        &result,
+        std::string(sim::label_of_policy(result.policy)) + (result.oracle ? " (oracle)" : ""),
+        sim::estimate_metrics(scenario, result, counted_),
+        sim::estimate_metrics(scenario, result, largest_),
+        sim::summarise(scenario, result, warm_up, counted_.back() + 1)};
   });
   baseline_ = find(verdict.baseline);
   choose_charted();
@@ -30,7 +34,7 @@ void Study::choose_charted() {
   }
   std::ranges::stable_sort(charted_, {}, [&](const PolicyRow* row) {
     return std::tuple(row->result->policy != verdict.policy, row->result->policy == kSlurmPolicy,
-                      row->all_jobs[sim::Metric::slowdown].value());
+                      row->all_jobs[sim::Metric::mean_wait].value());
   });
   charted_.insert(charted_.begin() + (compares() ? 1 : 0), baseline_);
   charted_.resize(std::min(charted_.size(), kMostCharted));

@@ -26,6 +26,7 @@ struct PolicyRow {
   std::string label;
   sim::Estimates all_jobs;
   sim::Estimates largest_jobs;
+  sim::Summary summary;
 };
 
 /// The figures that several sections of a report share.

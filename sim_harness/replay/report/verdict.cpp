@@ -3,6 +3,7 @@
 #include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/duration.hpp"
 #include "sim_harness/display/html.hpp"
+#include "sim_harness/display/words.hpp"
 #include "sim_harness/replay/report/report.hpp"
 #include "sim_harness/replay/verdict/verdict_text.hpp"
 
@@ -19,8 +20,8 @@ struct KeyFigure {
 };
 
 constexpr std::array<KeyFigure, 4> kKeyFigures{{
-    {"average slowdown", Metric::slowdown, &PolicyRow::all_jobs},
     {"average wait", Metric::mean_wait, &PolicyRow::all_jobs},
+    {"average slowdown", Metric::slowdown, &PolicyRow::all_jobs},
     {"wait of the unluckiest 1%", Metric::p99_wait, &PolicyRow::all_jobs},
     {"wait of the largest 1%", Metric::mean_wait, &PolicyRow::largest_jobs},
 }};
@@ -28,7 +29,8 @@ constexpr std::array<KeyFigure, 4> kKeyFigures{{
 std::string explain_policy(const PolicyRow& row) {
   const std::string& name = row.result->policy;
   if (name == sim::kRecordedPolicy) return "every job in the partition where it really ran";
-  if (name == kSlurmPolicy) return "Slurm's own option of listing every partition for every job";
+  if (name == kSlurmPolicy)
+    return "Slurm's own option of listing every partition for a job that names none";
   return std::string(find_policy(name)->summary);
 }
 
@@ -56,18 +58,26 @@ std::string headline(const Study& study) {
         "Under {}, jobs wait {} on average", subject.label,
         sim::format_metric(Metric::mean_wait, subject.all_jobs[Metric::mean_wait].value()));
   }
-  const sim::Interval change = study.change(subject, Metric::slowdown);
+  const sim::Change& change = *verdict.change;
   const std::string& baseline = study.baseline().label;
-  if (change.surely_lower()) {
-    return fmt::format("{} cuts the average slowdown by {} compared with {}", subject.label,
-                       sim::format_change(change.value).substr(1), baseline);
+  const auto wait_under = [](const PolicyRow& row) {
+    return sim::duration_in_words(row.all_jobs[Metric::mean_wait].value());
+  };
+  if (change.wait.surely_lower() || change.wait.surely_higher()) {
+    return fmt::format("{} {} the average wait from {} {}{} to {}", subject.label,
+                       change.wait.surely_lower() ? "cuts" : "raises", wait_under(study.baseline()),
+                       verdict.baseline == sim::kRecordedPolicy ? "" : "under ", baseline,
+                       wait_under(subject));
   }
-  if (change.surely_higher()) {
-    return fmt::format("{} is worse than {} on this log", subject.label, baseline);
+  if (change.slowdown.surely_lower() || change.slowdown.surely_higher()) {
+    return fmt::format(
+        "Against {}, {} makes no clear difference to the average wait, but {} slowdown ({})",
+        baseline, subject.label, change.slowdown.surely_lower() ? "cuts" : "raises",
+        sim::format_change(change.slowdown.value));
   }
   return fmt::format("This log {} {} and {}",
-                     change.bounded() ? "shows no clear difference in slowdown between"
-                                      : "is too short to compare",
+                     change.wait.bounded() ? "shows no clear difference in the average wait between"
+                                           : "is too short to compare",
                      subject.label, baseline);
 }
 
@@ -75,24 +85,20 @@ std::string cell_with_change(const sim::Interval& ratio) {
   return sim::format_change(ratio.value) + charts::kAside + sim::format_change_range(ratio);
 }
 
-std::string tile_of(std::string_view name, std::string_view figure, std::string_view remark) {
-  return "<div>" + charts::escape(name) + charts::element("b", figure) +
-         charts::element("small", remark) + "</div>";
-}
-
 /// What the verdict rests on.
 std::string evidence_tiles(const sim::Verdict& verdict) {
   const sim::Reach& reach = verdict.reach;
   std::string html;
   if (verdict.change) {
-    html += tile_of("jobs that Shunt would touch", sim::format_share(reach.share(reach.touched())),
-                    with_commas(reach.touched()) + " of " + with_commas(reach.jobs));
+    html +=
+        charts::tile("jobs that Shunt would touch", sim::format_share(reach.share(reach.touched())),
+                     with_commas(reach.touched()) + " of " + with_commas(reach.jobs));
   }
   if (verdict.fidelity == sim::Fidelity::near || verdict.fidelity == sim::Fidelity::far) {
     const auto waits_tile = [](std::string_view name, const sim::WaitFigures& waits) {
-      return tile_of(name, format_wait(waits.mean),
-                     fmt::format("half within {}, 99% within {}", format_wait(waits.p50),
-                                 format_wait(waits.p99)));
+      return charts::tile(name, format_wait(waits.mean),
+                          fmt::format("half within {}, 99% within {}", format_wait(waits.p50),
+                                      format_wait(waits.p99)));
     };
     html += waits_tile("real average wait", verdict.waits.logged) +
             waits_tile("in the replay, without Shunt", verdict.waits.simulated);
@@ -103,7 +109,7 @@ std::string evidence_tiles(const sim::Verdict& verdict) {
 std::string views_table(const Study& study) {
   if (!study.other_view || !study.compares()) return "";
   std::vector<std::vector<std::string>> rows{{"Jobs that named a partition", "Jobs touched"}};
-  if (!study.far_off()) rows[0].insert(rows[0].end(), {"Average slowdown", "Average wait"});
+  if (!study.far_off()) rows[0].insert(rows[0].end(), {"Average wait", "Average slowdown"});
   for (const bool route_all : {false, true}) {
     const sim::Verdict& view =
         study.verdict.route_all == route_all ? study.verdict : *study.other_view;
@@ -111,7 +117,7 @@ std::string views_table(const Study& study) {
                               : "keep it\nas the plugin would run today",
                     sim::format_share(view.reach.share(view.reach.touched()))});
     if (study.far_off()) continue;
-    for (const sim::Interval& ratio : {view.change->slowdown, view.change->wait}) {
+    for (const sim::Interval& ratio : {view.change->wait, view.change->slowdown}) {
       rows.back().push_back(cell_with_change(ratio));
     }
   }
@@ -143,9 +149,9 @@ std::string tile(const Study& study, const KeyFigure& figure) {
 std::string reservations(const Study& study) {
   const PolicyRow& subject = study.subject();
   std::string text;
-  const sim::Interval slowdown = study.change(subject, Metric::slowdown);
-  if (!slowdown.surely_higher()) {
-    const char* opening = slowdown.surely_lower() ? "The gain has a price:" : "There is a cost:";
+  if (const sim::Finding finding = study.verdict.finding(); finding != sim::Finding::loss) {
+    const char* opening =
+        finding == sim::Finding::gain ? "The gain has a price:" : "There is a cost:";
     for (const KeyFigure& figure : kKeyFigures) {
       const sim::Interval change = study.change(subject, figure.metric, figure.jobs);
       if (!change.surely_higher()) continue;
@@ -154,12 +160,15 @@ std::string reservations(const Study& study) {
     }
     if (!text.empty()) text += ". ";
   }
+  const std::string lost =
+      sim::describe_lost_work(study.baseline().summary.lost_work, subject.summary.lost_work);
+  if (!lost.empty()) text += lost + ' ';
   const PolicyRow& slurm = *study.find(kSlurmPolicy);
   if (&slurm != &subject && &slurm != &study.baseline()) {
     const sim::Interval change =
-        subject.all_jobs[Metric::slowdown].ratio_to(slurm.all_jobs[Metric::slowdown]);
+        subject.all_jobs[Metric::mean_wait].ratio_to(slurm.all_jobs[Metric::mean_wait]);
     text += fmt::format(
-        "Against {}, which needs no Shunt, the change in slowdown is {}{}. ", slurm.label,
+        "Against {}, which needs no Shunt, the change in the average wait is {}{}. ", slurm.label,
         sim::format_change(change.value),
         change.surely_lower() || change.surely_higher() ? "" : ", which is within noise");
   }
@@ -182,7 +191,7 @@ std::string cell_with_range(Metric metric, const sim::BlockEstimate& estimate) {
 }
 
 std::string changes_table(const Study& study) {
-  std::vector<std::vector<std::string>> rows{{"Policy", "Average slowdown", "Average wait",
+  std::vector<std::vector<std::string>> rows{{"Policy", "Average wait", "Average slowdown",
                                               "Wait of the unluckiest 1%",
                                               "Wait of the largest 1%"}};
   for (const PolicyRow& row : study.rows()) {
@@ -243,13 +252,13 @@ std::string verdict_section(const Study& study) {
 }
 
 std::string policies_section(const Study& study) {
-  std::vector<std::vector<std::string>> rows{{"Policy", "Average slowdown", "Average wait",
+  std::vector<std::vector<std::string>> rows{{"Policy", "Average wait", "Average slowdown",
                                               "99% of jobs start within", "Average time to result",
                                               "Longest wait"}};
   for (const PolicyRow& row : study.rows()) {
     rows.push_back({row.label + charts::kAside + explain_policy(row)});
-    for (const sim::MetricInfo& info : sim::kMetrics) {
-      rows.back().push_back(cell_with_range(info.metric, row.all_jobs[info.metric]));
+    for (const Metric metric : sim::kMetricsAsShown) {
+      rows.back().push_back(cell_with_range(metric, row.all_jobs[metric]));
     }
   }
   const std::string html = "<h2>Policies side by side</h2>\n";

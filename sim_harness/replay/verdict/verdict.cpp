@@ -12,8 +12,20 @@ void add_group(std::vector<GroupChange>& groups, std::string_view name, const Gr
   groups.push_back({std::string(name), before.jobs, before.total / jobs, after.total / jobs});
 }
 
+}  // namespace
+
+std::vector<GroupChange> Change::losing_users() const {
+  std::vector<GroupChange> losers;
+  std::copy_if(users.rbegin(), users.rend(), std::back_inserter(losers),
+               std::mem_fn(&GroupChange::loses));
+  std::ranges::stable_partition(losers, [](auto& user) { return user.jobs >= kFewestJobsToRank; });
+  return losers;
+}
+
 Change change_between(const Trace& trace, const PolicyEffect& before, const PolicyEffect& after) {
   Change change{after.slowdown.ratio_to(before.slowdown), after.wait.ratio_to(before.wait)};
+  change.lost_before = before.lost_work;
+  change.lost_after = after.lost_work;
   for (std::size_t user = 0; user < trace.users.size(); ++user) {
     add_group(change.users, trace.users[user], before.by_user[user], after.by_user[user]);
   }
@@ -25,13 +37,12 @@ Change change_between(const Trace& trace, const PolicyEffect& before, const Poli
   return change;
 }
 
-}  // namespace
-
 Finding Verdict::finding() const {
   if (fidelity == Fidelity::far) return Finding::unsupported;
   if (!change) return Finding::no_comparison;
-  if (change->slowdown.surely_lower()) return Finding::gain;
-  return change->slowdown.surely_higher() ? Finding::loss : Finding::unclear;
+  const Interval& deciding = change->deciding();
+  if (deciding.surely_lower()) return Finding::gain;
+  return deciding.surely_higher() ? Finding::loss : Finding::unclear;
 }
 
 BaselineChoice choose_baseline(const Scenario& scenario, const Config& config) {
@@ -51,7 +62,7 @@ std::size_t choose_subject(std::span<const PolicyEffect> effects, const Config& 
   const auto rank = [&](const PolicyEffect& effect) {
     return std::tuple(effect.policy == kRecordedPolicy, effect.policy == baseline,
                       effect.policy != config.policy.name, effect.policy == kSlurmPolicy,
-                      effect.slowdown.value());
+                      effect.wait.value());
   };
   return std::ranges::min_element(effects, {}, rank) - effects.begin();
 }

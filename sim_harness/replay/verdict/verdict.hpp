@@ -35,7 +35,18 @@ struct Change {
   Interval wait;
   std::vector<GroupChange> users;  ///< The most helped first.
   std::vector<GroupChange> sizes;  ///< The smallest first; none is empty.
+  LostWork lost_before;            ///< To preemption.
+  LostWork lost_after;
+
+  /// The mean wait, which is what people feel. Only if that is within noise, the slowdown.
+  const Interval& deciding() const {
+    return wait.surely_lower() || wait.surely_higher() ? wait : slowdown;
+  }
+  /// The worst off first, but those with very few jobs last.
+  std::vector<GroupChange> losing_users() const;
 };
+
+Change change_between(const Trace& trace, const PolicyEffect& before, const PolicyEffect& after);
 
 /// What a replay says of one policy, and how far that can be believed.
 struct Verdict {
@@ -67,7 +78,7 @@ struct Baseline {
 };
 
 /// The position of the policy that a verdict is on: the configured one, or else Shunt's with the
-/// lowest slowdown. It is the baseline only if there is no other.
+/// lowest mean wait. It is the baseline only if there is no other.
 std::size_t choose_subject(std::span<const PolicyEffect> effects, const Config& config,
                            std::string_view baseline);
 

@@ -40,29 +40,39 @@ std::string_view why_left_alone(Outcome outcome) {
   }
 }
 
+const char* finding_in_words(const Change& change, Finding finding) {
+  if (change.wait.surely_lower()) {
+    return change.slowdown.surely_higher() ? "a gain in mean wait, but a loss in slowdown"
+                                           : "a gain";
+  }
+  if (change.wait.surely_higher()) {
+    return change.slowdown.surely_lower() ? "a loss in mean wait, but a gain in slowdown"
+                                          : "a loss";
+  }
+  if (finding == Finding::gain) return "a gain in slowdown only";
+  if (finding == Finding::loss) return "a loss in slowdown only";
+  return change.wait.bounded() ? "no clear difference" : "too few jobs to tell";
+}
+
 std::vector<GroupChange> losers_among(std::span<const GroupChange> groups) {
   std::vector<GroupChange> losers;
   std::ranges::copy_if(groups, std::back_inserter(losers), &GroupChange::loses);
   return losers;
 }
 
-/// The worst off first.
-std::vector<GroupChange> losing_users(const Change& change) {
-  std::vector<GroupChange> losers = losers_among(change.users);
-  std::ranges::reverse(losers);
-  return losers;
-}
-
 std::string losers_text(const Verdict& verdict) {
   if (!verdict.change || verdict.fidelity == Fidelity::far) return {};
-  std::vector<GroupChange> users = losing_users(*verdict.change);
+  std::vector<GroupChange> users = verdict.change->losing_users();
   const std::vector<GroupChange> sizes = losers_among(verdict.change->sizes);
-  if (users.empty() && sizes.empty()) return "No user and no size of job waits over 5% longer.\n";
+  const std::size_t all_users = verdict.change->users.size();
+  if (users.empty() && sizes.empty()) {
+    return fmt::format("No {}size of job waits over 5% longer.\n",
+                       all_users > 0 ? "user and no " : "");
+  }
   const std::string text =
-      fmt::format("{} of {} users and {} of {} sizes of job wait over 5% longer:\n\n", users.size(),
-                  verdict.change->users.size(), sizes.size(), verdict.change->sizes.size());
-  std::stable_partition(users.begin(), users.end(),
-                        [](auto& user) { return user.jobs >= kFewestJobsToRank; });
+      fmt::format("{}{} of {} sizes of job wait over 5% longer:\n\n",
+                  all_users > 0 ? fmt::format("{} of {} users and ", users.size(), all_users) : "",
+                  sizes.size(), verdict.change->sizes.size());
   users.resize(std::min(users.size(), kLosersListed));
   TextTable table({"who loses", "jobs", "mean wait before", "after"});
   const auto add = [&](const std::string& label, const GroupChange& group) {
@@ -72,6 +82,8 @@ std::string losers_text(const Verdict& verdict) {
   for (const GroupChange& size : sizes) add(fmt::format("jobs of {} CPU-hours", size.name), size);
   return text + table.render();
 }
+
+}  // namespace
 
 nlohmann::ordered_json groups_json(std::span<const GroupChange> groups) {
   auto list = nlohmann::ordered_json::array();
@@ -84,7 +96,9 @@ nlohmann::ordered_json groups_json(std::span<const GroupChange> groups) {
   return list;
 }
 
-}  // namespace
+std::string_view label_of_policy(std::string_view policy) {
+  return policy == kRecordedPolicy ? "today" : policy;
+}
 
 std::string format_share(double share) {
   if (share > 0 && share < 0.005) return "under 1%";
@@ -134,24 +148,34 @@ std::string describe_finding(const Verdict& verdict) {
   const Finding finding = verdict.finding();
   if (finding == Finding::no_comparison) return {};
   if (finding == Finding::unsupported) {
-    return "They differ more than twofold, so this replay cannot tell what Shunt would change.";
+    return "This replay cannot tell what Shunt would change: its waits and the real ones differ "
+           "more than twofold.";
   }
-  const Interval& slowdown = verdict.change->slowdown;
-  const char* word = finding == Finding::gain   ? "a gain"
-                     : finding == Finding::loss ? "a loss"
-                     : slowdown.bounded()       ? "no clear difference"
-                                                : "too few jobs to tell";
-  return fmt::format(
-      "{} against {}: {}. Bounded slowdown {}, mean wait {}{}.", verdict.policy,
-      verdict.baseline == kRecordedPolicy ? "the site as it runs today" : verdict.baseline, word,
-      format_change_with_range(slowdown), format_change_with_range(verdict.change->wait),
-      slowdown.bounded() ? ", with 95% intervals" : "");
+  const Change& change = *verdict.change;
+  const char* word = finding_in_words(change, finding);
+  const std::string lost = describe_lost_work(change.lost_before, change.lost_after);
+  return fmt::format("{} against {}: {}. Mean wait {}, bounded slowdown {}{}.{}", verdict.policy,
+                     label_of_policy(verdict.baseline), word, format_change_with_range(change.wait),
+                     format_change_with_range(change.slowdown),
+                     change.wait.bounded() ? ", with 95% intervals" : "",
+                     lost.empty() ? "" : ' ' + lost);
+}
+
+std::string describe_lost_work(const LostWork& before, const LostWork& after) {
+  if (after.jobs <= before.jobs) return {};
+  const std::string gpus =
+      after.gpu_hours > before.gpu_hours
+          ? fmt::format(" and {:.0f} GPU-hours", after.gpu_hours - before.gpu_hours)
+          : "";
+  return fmt::format("{} more jobs would be preempted, and {:.0f} CPU-hours{} more would be lost.",
+                     after.jobs - before.jobs, std::max(0.0, after.cpu_hours - before.cpu_hours),
+                     gpus);
 }
 
 std::string verdict_text(const Verdict& verdict) {
   std::string text;
-  for (const std::string& sentence : {describe_reach(verdict), describe_updates(verdict.reach),
-                                      describe_fidelity(verdict), describe_finding(verdict)}) {
+  for (const std::string& sentence : {describe_finding(verdict), describe_fidelity(verdict),
+                                      describe_reach(verdict), describe_updates(verdict.reach)}) {
     if (!sentence.empty()) text += sentence + '\n';
   }
   if (!verdict.to_supply.empty()) text += "To bring it nearer, supply:\n";
@@ -182,7 +206,7 @@ nlohmann::ordered_json verdict_json(const Verdict& verdict) {
   if (!verdict.change || verdict.fidelity == Fidelity::far) return json;
   json["change"] = {{"mean_bounded_slowdown", ratio_json(verdict.change->slowdown)},
                     {"mean_wait", ratio_json(verdict.change->wait)},
-                    {"losing_users", groups_json(losing_users(*verdict.change))},
+                    {"losing_users", groups_json(verdict.change->losing_users())},
                     {"losing_sizes", groups_json(losers_among(verdict.change->sizes))}};
   return json;
 }

@@ -7,6 +7,18 @@
 // The sentences that the text, the report and `tune` have in common.
 namespace shunt::sim {
 
+/// The mean wait is what people feel, so it comes first.
+inline constexpr std::array kMetricsAsShown{Metric::mean_wait, Metric::slowdown, Metric::p99_wait,
+                                            Metric::response, Metric::max_wait};
+
+inline constexpr std::array<std::string_view, 2> kNamingCaveats{
+    "Slurm's own all_partitions plugin does nothing for a job that names a partition.",
+    "`#SBATCH -p` lines do not show in the log. So a job that ran in the default partition counts "
+    "as having named none, unless its command line shows otherwise."};
+
+/// "today" for the baseline if the log says where jobs ran, and otherwise the policy's name.
+std::string_view label_of_policy(std::string_view policy);
+
 /// "12%", and never 0% or 100% for a share that is neither.
 std::string format_share(double share);
 
@@ -18,10 +30,13 @@ std::string describe_updates(const Reach& reach);
 std::string describe_fidelity(const Verdict& verdict);
 /// What the policy changes against the baseline; empty if nothing was compared.
 std::string describe_finding(const Verdict& verdict);
+/// What preemption throws away beyond what it did before; empty if no more jobs are preempted.
+std::string describe_lost_work(const LostWork& before, const LostWork& after);
 
 /// All of these for a terminal, with what to supply and who loses.
 std::string verdict_text(const Verdict& verdict);
 nlohmann::ordered_json verdict_json(const Verdict& verdict);
+nlohmann::ordered_json groups_json(std::span<const GroupChange> groups);
 /// Ratio, low and high; the last two are null if the interval is unbounded.
 nlohmann::ordered_json ratio_json(const Interval& ratio);
 

@@ -91,24 +91,27 @@ def test_the_page_renders_whole_in_a_browser_and_names_stay_text(report, tmp_pat
 
 def test_the_verdict_agrees_with_the_figures(report):
     page, (recorded, routed) = report("recorded,least-work")
-    cut = 100 * (1 - routed["mean_bounded_slowdown"] / recorded["mean_bounded_slowdown"])
-    stated = re.fullmatch(r"least-work cuts the average slowdown by (.*)% compared with recorded",
+    stated = re.fullmatch(r"least-work cuts the average wait from (.*) today to (.*)",
                           headline(page))
-    assert float(stated[1]) == pytest.approx(cut, abs=0.5)
+    for words, result in zip(stated.groups(), (recorded, routed)):
+        number, unit = words.split()
+        seconds = float(number) * {"s": 1, "m": 60, "h": 3600, "d": 86400}[unit[0]]
+        assert seconds == pytest.approx(result["mean_wait"], rel=0.05)
     assert "no real waits" in page and "Against all-partitions" in page
 
 
 def test_a_loss_is_stated_as_plainly(report):
     page, results = report("fixed-cutoffs", ran_in="",
                            settings="policy: {name: fixed-cutoffs, cutoffs: [1m]}\n")
-    assert headline(page) == "fixed-cutoffs is worse than all-partitions on this log"
+    assert re.fullmatch("fixed-cutoffs raises the average wait from .* under all-partitions to .*",
+                        headline(page))
     assert [result["policy"] for result in results] == ["fixed-cutoffs"]
 
 
 def test_what_a_gain_costs_is_part_of_the_verdict(shunt, write_config, tmp_path):
-    log = shunt("generate", "--jobs", 20000, "--cpus", 2, "--load", 0.5,
-                "--sizes", "bpareto:60,60000,1.1").stdout
-    config = write_config("policy: {name: fixed-cutoffs, cutoffs: [5m]}\n"
+    log = shunt("generate", "--jobs", 20000, "--cpus", 2, "--load", 0.6,
+                "--sizes", "bpareto:60,600000,1.1").stdout
+    config = write_config("policy: {name: fixed-cutoffs, cutoffs: [1h]}\n"
                           "partitions: [{name: a, cpus: 1}, {name: b, cpus: 1}]")
     shunt("replay", "-", "--config", config, "--scheduler", "fcfs", "--report", tmp_path / "r.html",
           input=log)

@@ -71,7 +71,7 @@ def test_the_gain_is_over_the_site_as_it_runs_whichever_policies_are_listed(site
 
     top = text.split("\n\n")[1]
     assert "touch 75% of the jobs (900 of 1200); 300 named their partition" in top
-    assert "The real mean wait is" in top and "against the site as it runs today: a gain" in top
+    assert "The real mean wait is" in top and "against today: a gain. Mean wait -" in top.splitlines()[0]
     assert mark == "verdict gain" and "jobs that Shunt would touch 75%" in opening
 
 
@@ -139,3 +139,20 @@ def test_tune_changes_the_file_only_on_a_faithful_replay(shunt, site_log, write_
     assert (tmp_path / "tuned.yaml").read_text().endswith(POOR.split("\n", 1)[1])
     text = shunt(*arguments).stdout
     assert ("gain" in text) == (factor == 1) and ("supply:" in text) == (factor != 1)
+
+
+def test_the_mean_wait_decides_the_verdict(shunt, write_config):
+    log = shunt("generate", "--jobs", 20000, "--cpus", 2, "--load", 0.5,
+                "--sizes", "bpareto:60,60000,1.1").stdout
+    config = write_config("policy: {name: fixed-cutoffs, cutoffs: [5m]}\n"
+                          "partitions: [{name: a, cpus: 1}, {name: b, cpus: 1}]")
+    text = shunt("replay", "-", "--config", config, "--scheduler", "fcfs", "--policy",
+                 "all-partitions,fixed-cutoffs", input=log).stdout
+    assert "a loss in mean wait, but a gain in slowdown. Mean wait +" in text
+
+
+def test_a_log_without_users_speaks_of_none(site_log, outputs):
+    log = site_log()
+    log.write_text(re.sub(r"^(\w+)\|\w+", r"\1", log.read_text(), flags=re.M))
+    text = outputs(log)[0]
+    assert "over 5% longer" in text and "user" not in text.split("\n", 1)[1]

@@ -5,20 +5,25 @@
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
 
+#include "policy_core/config/inventory_file.hpp"
 #include "policy_core/config/yaml_tree.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
-#include "sim_harness/tuning/policy_editor.hpp"
 #include "sim_harness/tuning/policy_text.hpp"
+#include "sim_harness/tuning/yaml_editor.hpp"
 
 namespace shunt::tuning {
 namespace {
 
 constexpr std::size_t kLargestTextBytes = 64U << 20U;
 constexpr std::size_t kContextLines = 2;
+constexpr std::string_view kRemark = "change ";
+constexpr std::string_view kPrefaceStart = "# ---- From `shunt advise`";
+constexpr std::string_view kPrefaceEnd = "# ----";
 
 struct ByteOrderMark {
   std::string_view bytes;
@@ -44,10 +49,40 @@ std::string recode(std::string input, const char* from, const char* to, const st
   return output;
 }
 
-std::string all_but_policy(std::string_view yaml, const std::string& file) {
+/// A value that is the same before and after the edits, unless they touch something else.
+std::string all_but(std::span<const KeyEdit> edits, std::string_view yaml,
+                    const std::string& file) {
+  const auto strip = [&](Setting& mapping, const std::string& partition) {
+    std::erase_if(mapping.children, [&](const Setting& child) {
+      return std::ranges::any_of(edits, [&](const KeyEdit& edit) {
+        return edit.partition == partition && edit.value.key == lower_case(child.key);
+      });
+    });
+  };
+  const auto is_named = [](std::string_view key) {
+    return [key](const Setting& setting) { return lower_case(setting.key) == key; };
+  };
   Setting root = parse_yaml(yaml, file);
-  std::erase_if(root.children, [](const Setting& s) { return lower_case(s.key) == "policy"; });
+  strip(root, "");
+  const auto list = std::ranges::find_if(root.children, is_named("partitions"));
+  if (list == root.children.end()) return flow_text(root);
+  for (Setting& entry : list->children) {
+    const auto name = std::ranges::find_if(entry.children, is_named("name"));
+    if (name != entry.children.end()) strip(entry, std::string(name->text));
+  }
+  std::erase_if(list->children, [](const Setting& entry) { return entry.children.size() == 1; });
+  if (list->children.empty()) root.children.erase(list);
   return flow_text(root);
+}
+
+/// Each with its line ending.
+std::vector<std::string_view> whole_lines(std::string_view text) {
+  std::vector<std::string_view> lines;
+  while (!text.empty()) {
+    lines.push_back(text.substr(0, std::min(text.find('\n'), text.size() - 1) + 1));
+    text.remove_prefix(lines.back().size());
+  }
+  return lines;
 }
 
 using Lines = std::span<const std::string_view>;
@@ -95,15 +130,99 @@ ConfigText ConfigText::with_policy(const PolicyChoice& policy) const {
   if (policy_text(value_or_throw(parse_config(text_, file_)).policy) == wanted) return *this;
   ConfigText edited = *this;
   edited.text_ = edit_policy(text_, file_, policy);
+  const std::array edit{KeyEdit{"", {"policy"}}};
   const Result<Config> loaded = parse_config(edited.bytes(), file_);
   if (!loaded || policy_text(loaded->policy) != wanted ||
-      all_but_policy(edited.text_, file_) != all_but_policy(text_, file_)) {
+      all_but(edit, edited.text_, file_) != all_but(edit, text_, file_)) {
     throw InputError(file_, 0,
                      "cannot change the policy without touching other settings; write it by hand: "
                      "policy: " +
                          wanted);
   }
   return edited;
+}
+
+ConfigText ConfigText::with_edits(std::vector<KeyEdit> edits) const {
+  ConfigText edited = *this;
+  edited.text_.clear();
+  for (const std::string_view line : whole_lines(text_)) {
+    const bool is_old_edit = trim(line).starts_with("# ") &&
+                             line.find(fmt::format("  # {}", kRemark), line.find('#')) != line.npos;
+    if (!is_old_edit) edited.text_ += line;
+  }
+  const auto key_of = [](const KeyEdit& edit) { return std::tie(edit.partition, edit.value.key); };
+  // Each new key goes above those that were added before it.
+  std::ranges::stable_sort(edits, std::greater{}, key_of);
+  for (auto first = edits.begin(); first != edits.end();) {
+    const auto last = std::find_if(first, edits.end(),
+                                   [&](auto& edit) { return key_of(edit) != key_of(*first); });
+    edited.text_ = edit_key(edited.text_, file_, {first, last});
+    first = last;
+  }
+  const auto is_made = [&](const KeyEdit& edit) {
+    return edited.text_.find(edit.value.key) != std::string::npos;
+  };
+  if (!parse_config(edited.bytes(), file_) || !std::ranges::all_of(edits, is_made) ||
+      all_but(edits, edited.text_, file_) != all_but(edits, text_, file_)) {
+    throw InputError(file_, 0,
+                     "cannot make the changes without touching other settings; write them by hand");
+  }
+  return edited;
+}
+
+ConfigText ConfigText::with_preface(std::string_view comments) const {
+  const std::string_view newline = text_.find("\r\n") != std::string::npos ? "\r\n" : "\n";
+  ConfigText edited = *this;
+  edited.text_.clear();
+  const std::string preface = fmt::format("{}\n{}{}", kPrefaceStart, comments, kPrefaceEnd);
+  for (const std::string_view line : split(preface, '\n'))
+    edited.text_.append(line).append(newline);
+  const std::vector<std::string_view> lines = whole_lines(text_);
+  const auto start = std::ranges::find(lines, kPrefaceStart, trim);
+  const auto end = std::ranges::find(start, lines.end(), kPrefaceEnd, trim);
+  for (auto line = lines.begin(); line != lines.end(); ++line) {
+    const bool is_old =
+        end != lines.end() && start <= line && line <= end && line->starts_with('#');
+    if (!is_old) edited.text_ += *line;
+  }
+  return edited;
+}
+
+std::string ConfigText::with_inventory() const {
+  const std::string path = inventory_path();
+  return path.empty() ? text_ : text_ + read_inventory(path);
+}
+
+std::string ConfigText::inventory_path() const {
+  for (const Setting& setting : parse_yaml(text_, file_).children) {
+    if (lower_case(setting.key) != "inventory") continue;
+    return shunt::inventory_path(file_, setting.text);
+  }
+  return {};
+}
+
+ConfigText ConfigText::moved_to(const std::string& path) const {
+  ConfigText moved = *this;
+  moved.file_ = path;
+  const std::string inventory = inventory_path();
+  if (inventory.empty() || moved.inventory_path() == inventory) return moved;
+  const std::string relative =
+      std::filesystem::proximate(inventory, std::filesystem::absolute(path).parent_path());
+  moved.text_ = edit_key(text_, file_, std::array{KeyEdit{"", {"inventory", relative}}});
+  return moved;
+}
+
+std::vector<KeyEdit> edits_to_write(std::span<const Change> changes) {
+  std::vector<KeyEdit> edits;
+  for (const Change& change : changes) {
+    if (change.kind == Change::Kind::policy) continue;
+    const bool waits = !change.confirm.empty();
+    for (KeyEdit& edit : edits_for(change)) {
+      if (waits) edit.remark = fmt::format("{}{}", kRemark, &change - changes.data() + 1);
+      edits.push_back(std::move(edit));
+    }
+  }
+  return edits;
 }
 
 std::string line_difference(std::string_view before, std::string_view after) {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "shunt/config.hpp"
+#include "sim_harness/tuning/change.hpp"
 
 namespace shunt::tuning {
 
@@ -14,6 +14,17 @@ class ConfigText {
 
   /// The result is loaded again, to check that it has this policy and that nothing else changed.
   ConfigText with_policy(const PolicyChoice& policy) const;
+  /// The same for other keys. Comments that earlier edits left for the administrator are dropped.
+  ConfigText with_edits(std::vector<KeyEdit> edits) const;
+  /// With these comment lines above all else, in place of any that were put there before.
+  ConfigText with_preface(std::string_view comments) const;
+  /// As it must read at another path, so that it still finds its inventory.
+  ConfigText moved_to(const std::string& path) const;
+
+  /// The path of the file that `inventory` names; empty if there is none.
+  std::string inventory_path() const;
+  /// The text, followed by that of its inventory: all that decides a replay.
+  std::string with_inventory() const;
 
   /// In the original encoding, with the original byte-order mark.
   std::string bytes() const;
@@ -26,6 +37,10 @@ class ConfigText {
   const char* wide_encoding_ = nullptr;
   std::string text_;
 };
+
+/// The edits that make the changes, but for the policy. Those that need confirming are comments,
+/// marked "change N" by their position.
+std::vector<KeyEdit> edits_to_write(std::span<const Change> changes);
 
 /// The lines that differ, in the unified format of diff(1), made printable. Empty if none does.
 std::string line_difference(std::string_view before, std::string_view after);

@@ -10,6 +10,14 @@ namespace shunt::tuning {
 /// Each metric's value in one replay, or its ratio to the value under the current settings.
 using Score = sim::PerMetric<double>;
 
+inline Score ratios_to(const Score& score, const Score& reference) {
+  Score ratios;
+  for (const sim::MetricInfo& info : sim::kMetrics) {
+    ratios[info.metric] = sim::ratio_of(score[info.metric], reference[info.metric]);
+  }
+  return ratios;
+}
+
 /// A metric may get this much worse than under the current settings, and no more.
 struct Guard {
   sim::Metric metric;

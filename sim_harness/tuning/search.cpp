@@ -14,21 +14,12 @@ constexpr std::size_t kParents = 6;
 constexpr std::size_t kParentsPerRival = 2;
 /// Another policy than the leading one is refined only while its cost is within this factor.
 constexpr double kRivalWithin = 1.3;
-constexpr std::size_t kFinalists = 6;
 /// The best settings press against the guards, and may all break them at another load. So the best
 /// that uses only this part of the allowances is a finalist too.
 constexpr std::array kAllowanceParts{1.0, 0.5, 0.0};
 constexpr std::array kFinalStretches{0.96, 1.04};
 /// A small space runs out of new settings; this is how often to look for one.
 constexpr int kAttempts = 20;
-
-Score ratios_to(const Score& score, const Score& reference) {
-  Score ratios;
-  for (const sim::MetricInfo& info : sim::kMetrics) {
-    ratios[info.metric] = sim::ratio_of(score[info.metric], reference[info.metric]);
-  }
-  return ratios;
-}
 
 class Searcher {
  public:
@@ -136,8 +127,8 @@ class Searcher {
         };
         return within(finding) && std::ranges::none_of(finalists, within);
       };
-      const bool has_place =
-          finalists.size() < kFinalists || std::ranges::any_of(kAllowanceParts, first_within);
+      const bool has_place = finalists.size() < options_.finalists ||
+                             std::ranges::any_of(kAllowanceParts, first_within);
       if (has_place && finding.ratios[options_.goal.objective] < 1) finalists.push_back(finding);
     }
     if (!finalists.empty() && !result_.out_of_time) average_over_loads(finalists);
@@ -203,7 +194,7 @@ class Searcher {
 }  // namespace
 
 std::size_t planned_trials(const SearchOptions& options) {
-  const std::size_t in_final = 1 + kFinalists + kAllowanceParts.size();
+  const std::size_t in_final = 1 + options.finalists + kAllowanceParts.size();
   return 1 + options.policies.size() + options.trials + in_final * kFinalStretches.size();
 }
 

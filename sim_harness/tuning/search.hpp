@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "sim_harness/tuning/change.hpp"
 #include "sim_harness/tuning/goal.hpp"
 #include "sim_harness/tuning/search_space.hpp"
 
@@ -11,6 +12,7 @@ namespace shunt::tuning {
 struct Trial {
   PolicyChoice policy;
   double stretch = 1;  ///< What the gaps between submissions are multiplied by.
+  std::vector<Change> changes;
 };
 
 /// Scores a round of trials. One that there was no time for has no score. A `required` round is
@@ -23,6 +25,7 @@ struct SearchOptions {
   Goal goal;
   /// How many settings to try, beyond each policy's starting point.
   std::size_t trials = 200;
+  std::size_t finalists = 6;
 };
 
 struct Finding {

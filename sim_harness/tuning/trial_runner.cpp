@@ -64,7 +64,7 @@ std::optional<Score> TrialRunner::score_one(const Trial& trial, const sim::Scena
       throw OutOfTime();
     }
   };
-  Config config = config_;
+  Config config = with_changes(config_, trial.changes);
   config.policy = trial.policy;
   sim::ReplayOptions rules = sim::discipline_options(options_.scheduler, config.seed);
   rules.progress = check_time;

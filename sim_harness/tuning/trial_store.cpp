@@ -62,8 +62,10 @@ std::uint64_t hash_context(const sim::Scenario& scenario, std::string_view conte
 }
 
 std::string trial_heading(const Trial& trial) {
-  return fmt::format("{}\npolicy {}\nstretch {}\n", kTrialFormat, policy_text(trial.policy),
-                     trial.stretch);
+  std::string heading = fmt::format("{}\npolicy {}\nstretch {}\n", kTrialFormat,
+                                    policy_text(trial.policy), trial.stretch);
+  for (const Change& change : trial.changes) heading += yaml_lines(change);
+  return heading;
 }
 
 }  // namespace

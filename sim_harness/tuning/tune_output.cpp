@@ -6,6 +6,7 @@
 
 #include "policy_core/support/text.hpp"
 #include "sim_harness/display/text_table.hpp"
+#include "sim_harness/display/words.hpp"
 #include "sim_harness/replay/verdict/verdict_text.hpp"
 #include "sim_harness/tuning/policy_text.hpp"
 
@@ -15,9 +16,6 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr std::size_t kRankedInText = 5;
-/// In the order of Verdict.
-constexpr std::array kVerdictNames{"improved", "nothing_better", "within_noise",
-                                   "worse",    "guard_broken",   "far_from_real"};
 
 std::string describe_guard(const Guard& guard) {
   return fmt::format("{} at most {:g}% worse", sim::info_of(guard.metric).label,
@@ -64,11 +62,14 @@ std::string contender_text(std::string_view role, const Contender& contender,
 }
 
 std::string later_part_text(const TuneOutcome& outcome) {
-  const auto& [verdict, current, all_partitions, candidate, broken, site] = outcome.assessment;
+  const Contender& current = outcome.assessment.current;
+  const Contender& all_partitions = outcome.assessment.all_partitions;
+  const std::optional<Contender>& candidate = outcome.assessment.candidate;
   std::vector<std::string> header{"", "current", "all-partitions"};
   if (candidate) header.insert(header.end(), {"candidate", "against current (95% interval)"});
   sim::TextTable table(header);
-  for (const sim::MetricInfo& info : sim::kMetrics) {
+  for (const sim::Metric metric : sim::kMetricsAsShown) {
+    const sim::MetricInfo& info = sim::info_of(metric);
     const auto figure = [&](const Contender& contender) {
       return sim::format_metric(info.metric, contender.estimates[info.metric].value());
     };
@@ -88,34 +89,59 @@ std::string later_part_text(const TuneOutcome& outcome) {
 
 std::string explanation(const TuneOutcome& outcome) {
   const Assessment& assessment = outcome.assessment;
-  constexpr std::string_view kKeeping = "Keeping the current settings";
+  const std::string_view keeping = changes_that_hold(assessment.overflows).empty()
+                                       ? "Keeping the current settings"
+                                       : "Keeping the current policy";
   if (assessment.verdict == Verdict::far_from_real) {
-    return fmt::format("{}: the replay is too far from the real waits to judge others.", kKeeping);
+    return fmt::format("{}: the replay is too far from the real waits to judge others.", keeping);
   }
   if (!assessment.candidate) {
     return fmt::format(
-        "{}: none of those tried does better within the guards, at and around this load.",
-        kKeeping);
+        "{}: none of those tried does better within the guards, at and around this load.", keeping);
   }
   const auto change = [&](sim::Metric metric) {
     return change_of(*assessment.candidate, assessment.current, metric);
   };
   const sim::Interval gain = change(outcome.goal.objective);
-  const std::string result = fmt::format("{} {}", sim::info_of(outcome.goal.objective).label,
-                                         sim::format_change_with_range(gain));
+  std::string result = "mean wait " + sim::format_change_with_range(change(sim::Metric::mean_wait));
+  if (outcome.goal.objective != sim::Metric::mean_wait) {
+    result += fmt::format(", and the goal, {}, {}", sim::info_of(outcome.goal.objective).label,
+                          sim::format_change_with_range(gain));
+  }
   if (assessment.verdict == Verdict::improved) return "The gain holds: " + result + ".";
   if (assessment.verdict == Verdict::worse) {
-    return fmt::format("{}: on unseen jobs the candidate is worse, {}.", kKeeping, result);
+    return fmt::format("{}: on unseen jobs the candidate is worse, {}.", keeping, result);
   }
   if (const auto& guard = assessment.broken_guard) {
-    return fmt::format("{}: on unseen jobs the candidate breaks the guard \"{}\", at {}.", kKeeping,
+    return fmt::format("{}: on unseen jobs the candidate breaks the guard \"{}\", at {}.", keeping,
                        describe_guard(*guard), sim::format_change(change(guard->metric).value));
   }
   if (!gain.bounded()) {
-    return fmt::format("{}: with under {} unseen jobs, any gain is within noise.", kKeeping,
+    return fmt::format("{}: with under {} unseen jobs, any gain is within noise.", keeping,
                        sim::BlockEstimate::kFewestValues);
   }
-  return fmt::format("{}: the gain is within noise, {}.", kKeeping, result);
+  return fmt::format("{}: the gain is within noise, {}.", keeping, result);
+}
+
+std::string overflows_text(const TuneOutcome& outcome) {
+  const sim::Metric objective = outcome.goal.objective;
+  std::string text;
+  std::size_t number = 0;
+  for (const Step& step : outcome.assessment.overflows) {
+    if (!step.holds()) continue;
+    std::string figures =
+        "mean wait " + sim::format_change_with_range(step.ratio(sim::Metric::mean_wait));
+    if (objective != sim::Metric::mean_wait) {
+      figures += fmt::format(", {} {}", sim::info_of(objective).label,
+                             sim::format_change_with_range(step.ratio(objective)));
+    }
+    text +=
+        sim::wrapped(fmt::format("Change {}, {}: {}.", ++number, describe(step.change), figures));
+    if (step.change.confirm.empty()) continue;
+    text += "  It is written as a comment. Uncomment it once you have confirmed that:\n";
+    for (const std::string& fact : step.change.confirm) text += sim::wrapped(fact, "  - ");
+  }
+  return text;
 }
 
 Json setting_json(const Setting& setting) {
@@ -151,6 +177,19 @@ Json changes_json(const Contender& contender, const Contender& reference) {
   return json;
 }
 
+Json overflows_json(std::span<const Step> steps) {
+  Json list = Json::array();
+  for (const Step& step : steps) {
+    list.push_back({{"change", name_of(step.change.kind)},
+                    {"from", step.change.from.empty() ? Json() : Json(step.change.from)},
+                    {"to", step.change.to},
+                    {"verdict", name_of(step.verdict)},
+                    {"against_before", changes_json(step.after, step.before)},
+                    {"confirm", step.change.confirm}});
+  }
+  return list;
+}
+
 }  // namespace
 
 std::string outcome_text(const TuneOutcome& outcome) {
@@ -162,7 +201,7 @@ std::string outcome_text(const TuneOutcome& outcome) {
   if (assessment.verdict != Verdict::far_from_real) {
     text += earlier_part_text(outcome) + '\n' + later_part_text(outcome) + '\n';
   }
-  text += explanation(outcome) + '\n';
+  text += explanation(outcome) + '\n' + overflows_text(outcome);
   const std::string input = printable(outcome.input);
   const std::string output = printable(outcome.output);
   if (!outcome.difference.empty()) {
@@ -173,7 +212,8 @@ std::string outcome_text(const TuneOutcome& outcome) {
 }
 
 std::string outcome_json(const TuneOutcome& outcome) {
-  const auto& [verdict, current, all_partitions, candidate, broken, site] = outcome.assessment;
+  const auto& [verdict, current, all_partitions, candidate, broken, site, overflows] =
+      outcome.assessment;
   const SearchRun& run = outcome.run;
   Json guards = Json::object();
   for (const Guard& guard : outcome.goal.guards) {
@@ -195,7 +235,7 @@ std::string outcome_json(const TuneOutcome& outcome) {
     proposed["against_all_partitions"] = changes_json(*candidate, all_partitions);
   }
   const std::size_t jobs = outcome.scenario.trace.jobs.size();
-  const Json document{{"verdict", kVerdictNames.at(static_cast<std::size_t>(verdict))},
+  const Json document{{"verdict", name_of(verdict)},
                       {"changed", !outcome.difference.empty()},
                       {"explanation", explanation(outcome)},
                       {"against_site", sim::verdict_json(site)},
@@ -209,6 +249,7 @@ std::string outcome_json(const TuneOutcome& outcome) {
                       {"all_partitions", contender_json(all_partitions)},
                       {"candidate", proposed},
                       {"ranking", ranking},
+                      {"overflows", overflows_json(overflows)},
                       {"difference", outcome.difference}};
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "sim_harness/replay/verdict/verdict.hpp"
-#include "sim_harness/tuning/trial_runner.hpp"
+#include "sim_harness/tuning/steps.hpp"
 
 namespace shunt::tuning {
 
@@ -9,6 +9,7 @@ struct TuneOptions {
   SearchOptions search;
   RunnerOptions runner;
   double holdout = 0.4;  ///< The fraction of the jobs, at the end, that the search never sees.
+  bool tries_overflows = false;
 };
 
 struct SearchRun {
@@ -16,22 +17,7 @@ struct SearchRun {
   sim::JobIndex earlier_jobs = 0;
   std::size_t replayed = 0;
   std::size_t reused = 0;
-};
-
-enum class Verdict : std::uint8_t {
-  improved,
-  nothing_better,  ///< On the earlier part.
-  within_noise,
-  worse,
-  guard_broken,
-  far_from_real,  ///< The replay of the site as it runs misses its waits more than twofold.
-};
-
-/// How one setting did on the later part.
-struct Contender {
-  PolicyChoice policy;
-  sim::Estimates estimates;
-  sim::PolicyEffect effect;
+  std::vector<Change> overflows;  ///< Chosen on top of the best policy, with limits on guests.
 };
 
 struct Assessment {
@@ -40,8 +26,12 @@ struct Assessment {
   Contender all_partitions;
   std::optional<Contender> candidate;
   std::optional<Guard> broken_guard;
-  sim::Verdict against_site;  ///< Of the settings that are written.
+  sim::Verdict against_site;    ///< Of the settings that are written.
+  std::vector<Step> overflows;  ///< On top of the policy that is written.
 };
+
+/// The jobs that a search may see.
+sim::Scenario earlier_part(const sim::Scenario& scenario, double holdout);
 
 /// The policies to search when none is named: all that this configuration's plugin can run as a
 /// replay does, and that need no consent to move waiting jobs.
@@ -51,7 +41,6 @@ std::vector<const PolicyInfo*> default_policies(const Config& config);
 SearchRun search_earlier_part(const sim::Scenario& scenario, const Config& config,
                               const TuneOptions& options);
 
-/// Replays the whole log, so that the queue and the learner are warm, and counts the later jobs.
 Assessment assess_on_later_part(const sim::Scenario& scenario, const Config& config,
                                 const TuneOptions& options, const SearchRun& run);
 

@@ -2,6 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <map>
+#include <regex>
+
 #include "tests/support/fixtures.hpp"
 
 namespace shunt::tuning {
@@ -89,6 +92,53 @@ TEST(LineDifference, IsAUnifiedDiffWithoutControlCharacters) {
   EXPECT_EQ(line_difference("1\r\n2\r\n3\r\n4\r\n5\r\n6\r\n7\r\n8\r\n",
                             "1\r\n2\r\n3\r\nfour\r\n5\r\n\x1b\r\n6\r\n7\r\n8\r\n"),
             "@@ -2,6 +2,7 @@\n 2\n 3\n-4\n+four\n 5\n+\\x1b\n 6\n 7\n");
+}
+
+Change overflow_to(const std::string& target, bool needs_confirming) {
+  Change change{.from = "a", .to = target, .allow = {Term::price}};
+  if (needs_confirming) change.confirm = {"it is so"};
+  return change;
+}
+
+std::string uncommented(const std::string& yaml, const std::string& number) {
+  return std::regex_replace(yaml, std::regex("# (.*  # change " + number + ")"), "$1");
+}
+
+TEST(ConfigText, EachChangeCanBeUncommentedAloneInAnyLayout) {
+  const std::vector<Change> changes{overflow_to("b", true), overflow_to("c", true),
+                                    overflow_to("d", false)};
+  for (const char* layout :
+       {"partitions:\n  - name: a  # ours\n  - name: b\n  - name: c\n  - name: d\n  - name: e\n",
+        "partitions: [{name: a}, {name: b}, {name: c}, {name: d}, {name: e}]  # ours\n",
+        "partitions:\n- {name: a, overflow: [e]} # ours\n- {allow: [cloud], name: b}\n"
+        "- {name: c}\n- {name: d}\n- {name: e}",
+        "partitions:\n- overflow:\n  - e # ours\n  name: a\n- name: b\n- name: c\n- name: d\n"
+        "- name: e\n"}) {
+    for (const std::string& yaml : {kHead + layout, with_crlf(kHead + layout)}) {
+      const Config before = value_or_throw(parse_config(yaml, "test.yaml"));
+      const ConfigText written = ConfigText(yaml, "test.yaml").with_edits(edits_to_write(changes));
+      EXPECT_NE(written.text().find("# ours"), std::string::npos);
+      EXPECT_EQ(written.with_edits(edits_to_write(changes)).with_edits({}).text().find("# change"),
+                std::string::npos);
+      for (const auto& [number, made] :
+           std::map<std::string, std::vector<Change>>{{"0", {changes[2]}},
+                                                      {"1", {changes[0], changes[2]}},
+                                                      {"2", {changes[1], changes[2]}},
+                                                      {"[12]", changes}}) {
+        const std::string text = uncommented(written.text(), number);
+        const Result<Config> loaded = parse_config(text, "test.yaml");
+        ASSERT_TRUE(loaded) << text;
+        EXPECT_EQ(loaded->cluster, with_changes(before, made).cluster) << text;
+      }
+    }
+  }
+}
+
+TEST(ConfigText, ANewPrefaceReplacesTheOldOneAndNothingElse) {
+  const ConfigText text(kHead + kTail, "test.yaml");
+  const ConfigText twice = text.with_preface("# one\n").with_preface("# two\n");
+  EXPECT_EQ(twice.text(), text.with_preface("# two\n").text());
+  EXPECT_TRUE(twice.text().ends_with(kHead + kTail));
 }
 
 }  // namespace

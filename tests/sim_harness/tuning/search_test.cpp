@@ -6,6 +6,7 @@
 #include "policy_core/support/duration.hpp"
 #include "sim_harness/logs/generator/poisson_trace.hpp"
 #include "sim_harness/replay/parallel.hpp"
+#include "sim_harness/tuning/change_search.hpp"
 #include "sim_harness/tuning/config_text.hpp"
 #include "sim_harness/tuning/policy_text.hpp"
 #include "sim_harness/tuning/tuner.hpp"
@@ -124,6 +125,35 @@ TEST(Search, FallsBackOnASaferSettingIfTheBestBreakAGuardAtOtherLoads) {
 
 TEST(Search, ProposesNothingWhereAllIsAlike) {
   EXPECT_FALSE(search_formula({}, [](double, double, double) { return score_of(5); }).best);
+}
+
+TEST(ChangeSearch, TakesTheBestFirstAndNothingThatAnotherHasMadeNeedlessOrThatBreaksAGuard) {
+  std::vector<Change> candidates;
+  for (const char* name : {"small", "rival", "best", "harsh", "useless"}) {
+    candidates.push_back({.from = "home", .to = name});
+  }
+  std::size_t asked = 0;
+  const auto score_round = [&](std::span<const Trial> trials, bool) {
+    std::vector<std::optional<Score>> scores;
+    for (const Trial& trial : trials) {
+      const auto has = [&](auto to) {
+        return std::ranges::count(trial.changes, to, &Change::to) > 0;
+      };
+      const double shared_room = has("best") ? 50 : has("rival") ? 60 : 100;
+      scores.emplace_back(
+          score_of(shared_room * (has("small") ? 0.9 : 1) * (has("harsh") ? 0.1 : 1),
+                   has("harsh") ? 200 : 100));
+    }
+    asked += trials.size();
+    return scores;
+  };
+  std::vector<std::string> chosen;
+  for (const Change& change :
+       choose_changes({}, candidates, {.guards = {{Metric::p99_wait, 0.15}}}, score_round)) {
+    chosen.push_back(change.to);
+  }
+  EXPECT_EQ(chosen, (std::vector<std::string>{"best", "small"}));
+  EXPECT_LE(asked, planned_change_trials(candidates.size()));
 }
 
 TEST(Tuner, TheSearchIsBlindToTheLaterPart) {

@@ -1,0 +1,164 @@
+#include "sim_harness/tuning/candidates.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "policy_core/eligibility/demand.hpp"
+#include "policy_core/eligibility/eligibility.hpp"
+#include "policy_core/eligibility/terms.hpp"
+#include "sim_harness/admin/advice.hpp"
+#include "sim_harness/display/words.hpp"
+
+namespace shunt::tuning {
+namespace {
+
+/// Of all waiting. A share can bring a gain several times its size, since each job that leaves a
+/// queue moves the others up. Below this, even that is too small to recommend.
+constexpr double kLeastShare = 0.003;
+constexpr std::size_t kMostCandidates = 24;
+
+const Partition* find_by_name(const std::vector<Partition>& partitions, const std::string& name) {
+  const auto found = std::ranges::find(partitions, name, &Partition::name);
+  return found != partitions.end() ? &*found : nullptr;
+}
+
+/// The GPU models of a partition. One without a name counts as "".
+std::set<std::string> gpu_models(const Cluster& cluster, const Partition& partition) {
+  std::set<std::string> models;
+  for (const std::size_t group : partition.groups) {
+    for (const Gres& gres : cluster.groups[group].hardware.gres) {
+      if (gres.name == kGpu) models.insert(gres.type);
+    }
+  }
+  return models;
+}
+
+/// Whether each node of `to` is, as far as Slurm knows, like some node of `from`.
+bool has_like_nodes(const Cluster& cluster, const Partition& from, const Partition& to) {
+  const auto make_of = [&](std::size_t position) {
+    const NodeGroup& group = cluster.groups[position];
+    return std::tuple(group.cpus / std::max(group.nodes, 1U), group.hardware.features,
+                      group.hardware.gres);
+  };
+  return std::ranges::all_of(to.groups, [&](std::size_t group) {
+    return std::ranges::count(from.groups, make_of(group), make_of) > 0;
+  });
+}
+
+void add_hardware(Change& change, const Cluster& cluster, const Partition& from,
+                  const Partition& to, bool gpu_jobs) {
+  if (!gpu_jobs) {
+    if (has_like_nodes(cluster, from, to) || to.speed != from.speed) return;
+    change.confirm.push_back(fmt::format(
+        "{0} can run {1}'s jobs, and no more slowly; if it is slower, give {0} a `speed`", to.name,
+        from.name));
+    return;
+  }
+  const std::set<std::string> own = gpu_models(cluster, from);
+  const std::set<std::string> others = gpu_models(cluster, to);
+  for (const std::string& model : own) {
+    if (!model.empty() && !others.contains(model) &&
+        std::ranges::count(to.stands_in_for, model) == 0) {
+      change.stands_in_for.push_back(model);
+    }
+  }
+  const bool unnamed = own.contains("") || others.contains("");
+  const bool confirmed = !to.stands_in_for.empty() && change.stands_in_for.empty();
+  if (unnamed || (!confirmed && !std::ranges::includes(own, others)) ||
+      !change.stands_in_for.empty()) {
+    change.confirm.push_back(fmt::format("{} can run {}'s jobs", to.name, from.name));
+    if (to.speed != from.speed) return;
+    change.confirm.push_back(fmt::format(
+        "the GPUs of {0} are no slower and have memory enough; if slower, give {0} a `speed`",
+        to.name));
+  }
+}
+
+Change overflow_between(const Cluster& cluster, const Partition& from, const Partition& to,
+                        bool gpu_jobs) {
+  Change change{.kind = Change::Kind::overflow, .from = from.name, .to = to.name};
+  add_hardware(change, cluster, from, to, gpu_jobs);
+  for (const WorseTerm& worse : worse_terms(from, to)) {
+    if (worse.allowed) continue;
+    change.allow.push_back(worse.term);
+    change.confirm.push_back(fmt::format("{} is acceptable although {} than in {}", to.name,
+                                         harm_of(worse.term), from.name));
+  }
+  if (!to.access.groups.empty() && to.access.groups != from.access.groups) {
+    change.confirm.push_back(fmt::format("{}'s users belong to a group that {} admits ({})",
+                                         from.name, to.name, sim::list_in_words(to.access.groups)));
+  }
+  return change;
+}
+
+}  // namespace
+
+std::vector<Candidate> shortlist_overflows(const waiting::Waiting& waiting, const Config& config,
+                                           bool with_others) {
+  const Cluster& cluster = config.cluster;
+  const auto usable = [&](const std::string& name) -> const Partition* {
+    if (const Partition* listed = find_by_name(cluster.partitions, name)) return listed;
+    const Partition* other = with_others ? find_by_name(cluster.other_partitions, name) : nullptr;
+    const bool fit = other != nullptr && !other->is_default && cpus_of(cluster, *other) > 0 &&
+                     site::special_purpose_of(*other).empty();
+    return fit ? other : nullptr;
+  };
+  std::vector<waiting::IdlePair> pairs = waiting.pairs;
+  std::ranges::stable_sort(pairs, std::greater{}, &waiting::IdlePair::seconds_with_room);
+  std::vector<Candidate> candidates;
+  for (const waiting::IdlePair& pair : pairs) {
+    const Partition* from = usable(pair.from);
+    const Partition* to = usable(pair.to);
+    if (from == nullptr || to == nullptr || std::ranges::count(from->overflow, pair.to) > 0)
+      continue;
+    if (waiting.share(pair.seconds_with_room) < kLeastShare) break;
+    candidates.push_back({overflow_between(cluster, *from, *to, pair.gpu_jobs), pair});
+    if (candidates.size() == kMostCandidates) break;
+  }
+  return candidates;
+}
+
+std::vector<std::string> list_partitions_of(std::span<const Candidate> candidates, Config& config) {
+  std::vector<Partition>& others = config.cluster.other_partitions;
+  std::vector<std::string> names;
+  for (const Candidate& candidate : candidates) {
+    for (const std::string& name : {candidate.change.from, candidate.change.to}) {
+      const auto other = std::ranges::find(others, name, &Partition::name);
+      if (other == others.end()) continue;
+      config.cluster.partitions.emplace_back(std::move(*other)).overflow_only = true;
+      others.erase(other);
+      names.push_back(name);
+    }
+  }
+  return names;
+}
+
+bool has_guests(Change& overflow, const sim::Scenario& scenario, const Config& config,
+                sim::JobIndex jobs) {
+  constexpr sim::JobIndex kMostExamined = 20'000;
+  const Eligibility eligibility(with_changes(config, {&overflow, 1}).cluster);
+  const std::vector<Partition>& partitions = config.cluster.partitions;
+  const auto position = [&](const std::string& name) -> PartitionIndex {
+    return std::ranges::find(partitions, name, &Partition::name) - partitions.begin();
+  };
+  const PartitionSet from{position(overflow.from)};
+  const PartitionIndex to = position(overflow.to);
+  std::vector<double> limits;
+  for (sim::JobIndex job = 0; job < jobs; job += 1 + jobs / kMostExamined) {
+    const JobRequest request = scenario.request(job);
+    if (request.asked == from && !request.asked_other &&
+        eligibility.eligible(request).contains(to)) {
+      limits.push_back(scenario.trace.jobs[job].limit);
+    }
+  }
+  if (limits.empty()) return false;
+  std::ranges::sort(limits);
+  const Seconds median = std::chrono::ceil<std::chrono::hours>(Seconds{limits[limits.size() / 2]});
+  const bool is_limited = partitions[to].max_guest_time != Partition{}.max_guest_time;
+  if (!is_limited && median.count() < limits.back()) overflow.guest_time = median;
+  return true;
+}
+
+}  // namespace shunt::tuning

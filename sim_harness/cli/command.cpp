@@ -206,7 +206,8 @@ void Command::footer(const std::string& text) { app_->footer(text); }
 void Command::on_run(std::function<void()> action) { app_->callback(std::move(action)); }
 
 int run_program(int argc, char** argv, std::span<const Subcommand> subcommands) {
-  CLI::App app("Shunt picks the Slurm partition for each job.", "shunt");
+  CLI::App app("Shunt shortens waits by letting Slurm jobs start in more than one partition.",
+               "shunt");
   int status = 0;
   try {
     app.set_help_flag("-h,--help", "Print this help");

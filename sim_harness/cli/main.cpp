@@ -5,6 +5,7 @@
 namespace shunt::cli {
 
 // Each is in the file of its command.
+void define_advise(Command& command);
 void define_init(Command& command);
 void define_check(Command& command);
 void define_replay(Command& command);
@@ -16,11 +17,12 @@ void define_audit(Command& command);
 void define_generate(Command& command);
 void define_reproduce(Command& command);
 
-constexpr std::array<Subcommand, 10> kSubcommands{{
+constexpr std::array<Subcommand, 11> kSubcommands{{
+    {"advise", "Say why jobs wait on a cluster, and what to change", define_advise},
     {"init", "Print a first shunt.yaml for a cluster", define_init},
     {"check", "Check a configuration and the plugin against this Slurm", define_check},
     {"replay", "Replay a job log and compare policies", define_replay},
-    {"tune", "Search for the best policy and parameters on a log", define_tune},
+    {"tune", "Search for the best policy and overflows on a log", define_tune},
     {"plan", "Compute settings and waits from queueing models", define_plan},
     {"explain", "Show where a job would go, and why not elsewhere", define_explain},
     {"status", "Show what the plugin is doing", define_status},

@@ -27,11 +27,11 @@ std::string wall_clock_text(std::time_t time) {
 }
 
 std::string jobs_between(std::time_t from, std::time_t to) {
-  const std::string_view format = sim::kSacctCommand.substr(sim::kSacctCommand.find("--format="));
-  return program_output({"sacct", "--allusers", "--allocations", "--duplicates", "--parsable2",
-                         "--noconvert", "--starttime=" + wall_clock_text(from),
-                         "--endtime=" + wall_clock_text(to), std::string(format)},
-                        "%s");
+  return program_output(
+      {"sacct", "--allusers", "--allocations", "--duplicates", "--parsable2", "--noconvert",
+       "--starttime=" + wall_clock_text(from), "--endtime=" + wall_clock_text(to),
+       "--format=" + std::string(sim::kSacctColumns)},
+      "%s");
 }
 
 /// slurmdbd's words for a request beyond MaxQueryTimeRange, and for an answer beyond its buffer.
@@ -81,7 +81,7 @@ void JobHistory::fetch(double from) {
     if (jobs < kJobsPerSlice) length = std::min(2 * length, longest);
     if (jobs > 4 * kJobsPerSlice) length = std::max(length / 2, kShortestSlice);
     if (jobs <= 0) continue;
-    files_.push_back(fmt::format("{}/{}{:05}.psv", folder_, kFilePrefix, files_.size() + 1));
+    files_.push_back(fmt::format("{}/{}-{:05}.psv", folder_, kFilePrefix, files_.size() + 1));
     replace_file(files_.back(), rows, AtomicFile::kPrivate);
   }
 }

@@ -12,7 +12,7 @@ namespace shunt::site {
 /// the history is fetched in slices of time, whose length follows the size of the answers.
 class JobHistory {
  public:
-  static constexpr std::string_view kFilePrefix = "jobs-";
+  static constexpr std::string_view kFilePrefix = "jobs";
 
   /// Fetches from the Unix time `from` until now, and shows progress on a terminal. The files stay
   /// in `folder`. Without one they are temporary, and last as long as this object. Throws

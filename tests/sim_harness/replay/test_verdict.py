@@ -71,7 +71,8 @@ def test_the_gain_is_over_the_site_as_it_runs_whichever_policies_are_listed(site
 
     top = text.split("\n\n")[1]
     assert "touch 75% of the jobs (900 of 1200); 300 named their partition" in top
-    assert "The real mean wait is" in top and "against today: a gain. Mean wait -" in top.splitlines()[0]
+    assert "The real mean wait is" in top
+    assert "against today: a gain. Mean wait -" in top.splitlines()[0]
     assert mark == "verdict gain" and "jobs that Shunt would touch 75%" in opening
 
 

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <functional>
+
+#include "sim_harness/replay/verdict/verdict.hpp"
+#include "sim_harness/tuning/steps.hpp"
+#include "sim_harness/waiting/causes.hpp"
+
+namespace shunt::advice {
+
+/// The jobs whose home one partition is, in the replay.
+struct PartitionWaits {
+  std::string name;
+  double before = 0;
+  double after = 0;
+  sim::Interval ratio;
+};
+
+/// What a change would have done to the jobs of the whole log.
+struct Prediction {
+  sim::Interval mean_wait;
+  sim::Interval later_mean_wait;  ///< Of the later jobs alone, which played no part in the choice.
+  sim::Interval slowdown;
+  /// The real mean wait of the replayed jobs, times the ratios of the changes so far.
+  double wait_before = 0;
+  double wait_after = 0;
+  double seconds_saved = 0;  ///< Of all those jobs together.
+  std::vector<PartitionWaits> partitions;
+  std::size_t users = 0;
+  std::vector<sim::GroupChange> losing_users;  ///< The worst off first.
+  sim::LostWork lost_before;                   ///< To preemption.
+  sim::LostWork lost_after;
+
+  const PartitionWaits* find(std::string_view partition) const;
+};
+
+struct Recommendation {
+  tuning::Change change;
+  std::optional<waiting::IdlePair> opportunity;  ///< What the log shows, for an overflow.
+  std::optional<Prediction> prediction;
+  std::string why_no_prediction;  ///< A clause.
+  /// The same overflow with its limit on guests, if the receiving partition's jobs pay without one.
+  std::optional<Prediction> with_short_guests;
+};
+
+/// A change that gained on the earlier part of the log, but did not hold on the later.
+struct Rejection {
+  tuning::Change change;
+  tuning::Verdict verdict;
+  sim::Interval later_mean_wait;
+  sim::Interval mean_wait;
+};
+
+/// How near a replay of today's site comes to its real waits.
+struct ReplayCheck {
+  std::size_t earlier_jobs = 0;
+  std::size_t later_jobs = 0;
+  sim::WaitCheck overall;
+  std::vector<std::pair<std::string, sim::WaitCheck>> partitions;
+  std::size_t things_inferred = 0;
+  std::vector<std::string> inferred;
+  std::vector<std::string> to_supply;  ///< If it is far off.
+};
+
+struct Advice {
+  std::string source;
+  waiting::Waiting waiting;
+  std::optional<ReplayCheck> replay;  ///< Nothing if no job waited, or none can be replayed.
+  /// Best first, and those without a prediction last.
+  std::vector<Recommendation> recommendations;
+  std::optional<Prediction> together;  ///< All that have a prediction, against today.
+  std::vector<Rejection> rejections;
+  std::size_t changes_tried = 0;
+  bool out_of_time = false;
+  /// The partitions that a file must open to overflows only, if it is to do what was replayed.
+  std::vector<std::string> overflow_only;
+  std::vector<std::string> notes;
+  std::size_t trials_replayed = 0;
+  std::size_t trials_reused = 0;
+};
+
+struct AdviceOptions {
+  double since = -HUGE_VAL;  ///< On the log's clock.
+  /// Whether a file can add any of Cluster::other_partitions by its name alone.
+  bool has_inventory = false;
+  tuning::RunnerOptions runner;
+  bool search_only = false;  ///< For a shard, which only fills the store of trials.
+  std::function<sim::Scenario(sim::Trace, const Config&)> make_scenario;
+};
+
+/// About how many trials advise() asks for.
+std::size_t planned_trials();
+
+/// `trace` should have been read with ReadOptions::keep_unfinished. Throws InputError.
+Advice advise(sim::Trace trace, Config config, const AdviceOptions& options);
+
+}  // namespace shunt::advice

@@ -11,7 +11,10 @@ double ratio_of(double value, double reference) {
 }
 
 double student_t(std::size_t samples) {
-  return quantile(boost::math::students_t(static_cast<double>(samples - 1)), 0.975);
+  // In long double, Boost fills tables before main(), which costs time and fails under valgrind.
+  using InDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  using Student = boost::math::students_t_distribution<double, InDouble>;
+  return quantile(Student(static_cast<double>(samples - 1)), 0.975);
 }
 
 double jackknife_error(std::span<const double> without_each_block) {

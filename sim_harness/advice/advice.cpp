@@ -155,15 +155,15 @@ class Adviser {
   std::vector<Change> changes_to_try() {
     std::vector<Change> changes;
     if (!keeps_file_ && has_unnamed_jobs()) {
-      // So that routing them is a change like any other, the search starts without it.
-      Change routing{.kind = Change::Kind::routing};
-      for (Partition& partition : config_.cluster.partitions) {
-        if (partition.is_default || partition.overflow_only) continue;
-        partition.overflow_only = true;
-        routing.opens.push_back(partition.name);
-      }
-      closed_ = routing.opens;
+      const Change routing = close_to_unnamed_jobs();
       if (!closed_.empty()) changes.push_back(routing);
+      if (const std::string why = why_no_prediction_at_all(); !why.empty()) {
+        const auto speaks_for_it = [&](const waiting::IdlePair& pair) {
+          return pair.from == default_name() && std::ranges::count(closed_, pair.to) > 0;
+        };
+        const auto pair = std::ranges::find_if(advice_.waiting.pairs, speaks_for_it);
+        if (pair != advice_.waiting.pairs.end()) set_aside(routing, *pair, why);
+      }
     }
     if (can_nudge(config_)) {
       changes.push_back({.kind = Change::Kind::nudge,
@@ -174,22 +174,47 @@ class Adviser {
       if (!candidate.pair.hidden_gpus && !has_guests(candidate.change, scenario_, config_, jobs)) {
         continue;
       }
-      const std::string why = why_no_prediction(candidate);
-      if (why.empty()) {
+      if (const std::string why = why_no_prediction(candidate); why.empty()) {
         changes.push_back(candidate.change);
-      } else if (advice_.waiting.all.split.share(waiting::Cause::room_elsewhere) >=
-                     kLeastRoomElsewhere &&
-                 advice_.waiting.share(candidate.pair.seconds) >= kLeastRoomInOnePair) {
-        unpredicted_.push_back({candidate.change, candidate.pair, std::nullopt, why});
-        unpredicted_.back().change.confirm.emplace_back(
-            "it is worth a trial, although its gain is not predicted");
-      } else if (why_no_prediction_at_all().empty() && !candidate.pair.hidden_gpus) {
-        const std::string note =
-            fmt::format("Some overflows could not be judged, because {}.", why);
-        if (std::ranges::count(advice_.notes, note) == 0) advice_.notes.push_back(note);
+      } else {
+        set_aside(candidate.change, candidate.pair, why);
       }
     }
     return changes;
+  }
+
+  /// So that routing the jobs that name no partition is a change like any other, the search starts
+  /// without it. Returns the change that brings it back.
+  Change close_to_unnamed_jobs() {
+    for (Partition& partition : config_.cluster.partitions) {
+      if (partition.is_default || partition.overflow_only) continue;
+      partition.overflow_only = true;
+      closed_.push_back(partition.name);
+    }
+    return {.kind = Change::Kind::routing,
+            .opens = closed_,
+            .confirm = {
+                fmt::format("the jobs of {0} name no partition; for scripts with `#SBATCH -p {0}`, "
+                            "also give {0} an `overflow`",
+                            default_name()),
+                "those partitions are no slower; give any that is a `speed`"}};
+  }
+
+  /// Only for a file without choices, which lists its default partition.
+  const std::string& default_name() const {
+    return std::ranges::find_if(config_.cluster.partitions, &Partition::is_default)->name;
+  }
+
+  void set_aside(Change change, const waiting::IdlePair& pair, const std::string& why) {
+    const waiting::Waiting& waiting = advice_.waiting;
+    if (waiting.all.split.share(waiting::Cause::room_elsewhere) >= kLeastRoomElsewhere &&
+        waiting.share(pair.seconds) >= kLeastRoomInOnePair) {
+      change.confirm.emplace_back("it is worth a trial, although its gain is not predicted");
+      unpredicted_.push_back({std::move(change), pair, std::nullopt, why});
+    } else if (why_no_prediction_at_all().empty() && !pair.hidden_gpus) {
+      const std::string note = fmt::format("Some overflows could not be judged, because {}.", why);
+      if (std::ranges::count(advice_.notes, note) == 0) advice_.notes.push_back(note);
+    }
   }
 
   bool has_unnamed_jobs() const {
@@ -247,9 +272,10 @@ class Adviser {
         continue;
       }
       held.push_back(step.change);
-      const Recommendation& added = advice_.recommendations.emplace_back(Recommendation{
-          step.change, opportunity_of(step.change), predict(step.before, step.after)});
-      advice_.together = predict(today_, step.after);
+      const Recommendation& added = advice_.recommendations.emplace_back(
+          Recommendation{step.change, opportunity_of(step.change),
+                         predict(scenario_, today_, step.before, step.after)});
+      advice_.together = predict(scenario_, today_, today_, step.after);
       if (step.change.kind == Change::Kind::routing) closed_.clear();
       const PartitionWaits* hosts = added.prediction->find(step.change.to);
       if (step.change.kind == Change::Kind::overflow && step.change.guest_time > Seconds{} &&
@@ -264,7 +290,7 @@ class Adviser {
     for (std::size_t i = 0; i < measured.size(); ++i) {
       const auto& [position, step] = gentler_for[i];
       Recommendation& recommendation = advice_.recommendations[position];
-      const Prediction limited = predict(step->before, measured[i]);
+      const Prediction limited = predict(scenario_, today_, step->before, measured[i]);
       const std::string& hosts = step->change.to;
       if (limited.later_mean_wait.surely_lower() &&
           limited.find(hosts)->after < recommendation.prediction->find(hosts)->after) {
@@ -288,34 +314,6 @@ class Adviser {
     return std::nullopt;
   }
 
-  Prediction predict(const Contender& before, const Contender& after) const {
-    const sim::WaitCheck& real = today_.reality.overall;
-    const auto on_real_scale = [&](const Contender& contender) {
-      return real.logged.mean *
-             sim::ratio_of(contender.whole.wait.value(), today_.whole.wait.value());
-    };
-    const sim::Change change = sim::change_between(scenario_.trace, before.whole, after.whole);
-    Prediction prediction{.mean_wait = change.wait,
-                          .later_mean_wait = after.effect.wait.ratio_to(before.effect.wait),
-                          .slowdown = change.slowdown,
-                          .wait_before = on_real_scale(before),
-                          .wait_after = on_real_scale(after),
-                          .users = change.users.size(),
-                          .losing_users = change.losing_users(),
-                          .lost_before = change.lost_before,
-                          .lost_after = change.lost_after};
-    prediction.seconds_saved =
-        (prediction.wait_before - prediction.wait_after) * static_cast<double>(real.jobs);
-    for (PartitionIndex p = 0; p < before.waits_at_home.size(); ++p) {
-      const auto& was = before.waits_at_home[p];
-      const auto& is = after.waits_at_home[p];
-      if (!was || !is) continue;
-      prediction.partitions.push_back(
-          {scenario_.machine.partitions[p].name, was->value(), is->value(), is->ratio_to(*was)});
-    }
-    return prediction;
-  }
-
   Advice& advice_;
   sim::Scenario scenario_;
   Config config_;
@@ -331,11 +329,6 @@ class Adviser {
 };
 
 }  // namespace
-
-const PartitionWaits* Prediction::find(std::string_view partition) const {
-  const auto found = std::ranges::find(partitions, partition, &PartitionWaits::name);
-  return found != partitions.end() ? &*found : nullptr;
-}
 
 std::size_t planned_trials() {
   return tuning::planned_change_trials(tuning::kMostChangesTried) +

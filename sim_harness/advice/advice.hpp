@@ -2,37 +2,10 @@
 
 #include <functional>
 
-#include "sim_harness/replay/verdict/verdict.hpp"
-#include "sim_harness/tuning/steps.hpp"
+#include "sim_harness/advice/prediction.hpp"
 #include "sim_harness/waiting/causes.hpp"
 
 namespace shunt::advice {
-
-/// The jobs whose home one partition is, in the replay.
-struct PartitionWaits {
-  std::string name;
-  double before = 0;
-  double after = 0;
-  sim::Interval ratio;
-};
-
-/// What a change would have done to the jobs of the whole log.
-struct Prediction {
-  sim::Interval mean_wait;
-  sim::Interval later_mean_wait;  ///< Of the later jobs alone, which played no part in the choice.
-  sim::Interval slowdown;
-  /// The real mean wait of the replayed jobs, times the ratios of the changes so far.
-  double wait_before = 0;
-  double wait_after = 0;
-  double seconds_saved = 0;  ///< Of all those jobs together.
-  std::vector<PartitionWaits> partitions;
-  std::size_t users = 0;
-  std::vector<sim::GroupChange> losing_users;  ///< The worst off first.
-  sim::LostWork lost_before;                   ///< To preemption.
-  sim::LostWork lost_after;
-
-  const PartitionWaits* find(std::string_view partition) const;
-};
 
 struct Recommendation {
   tuning::Change change;

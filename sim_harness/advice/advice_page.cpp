@@ -66,17 +66,15 @@ std::string key_figures(const Advice& advice) {
 }
 
 std::string causes_chart(const waiting::Waiting& waiting) {
-  charts::BarChart chart{.title = "Why jobs wait",
-                         .caption =
-                             "Measured in the job log. Shunt acts on \"room elsewhere\". Each job "
-                             "that leaves a queue moves the others up, so the gain can be larger.",
-                         .y = {.label = "share of all waiting", .unit = charts::Unit::percent},
-                         .series = {{}}};
+  std::vector<charts::Share> shares;
   for (const waiting::Cause cause : waiting::kCauses) {
-    chart.categories.emplace_back(label_of(cause));
-    chart.series[0].bars.push_back({std::round(100 * waiting.all.split.share(cause)) / 100});
+    const double share = waiting.all.split.share(cause);
+    shares.push_back({std::string(phrase_of(cause)), share, sim::format_share(share)});
   }
-  return charts::render(chart);
+  return charts::share_bars(
+      "Why jobs wait, as shares of all waiting", shares,
+      "Measured in the job log. Shunt moves a job when another partition has room. That also moves "
+      "up the jobs behind it, so the gain can be larger than this share.");
 }
 
 /// Before and after if there is a prediction, and otherwise as logged.
@@ -111,7 +109,7 @@ std::string waits_chart(const Advice& advice) {
 std::string table_of_changes(const Advice& advice) {
   if (advice.recommendations.empty()) return element("p", main_cause_sentences(advice.waiting));
   Layout::Rows rows{{"Change, each on top of those before it", "Mean wait", "Waiting saved",
-                     "Wait of the hosts' own jobs", "To confirm"}};
+                     "Wait in the receiving partition", "To confirm"}};
   for (const Recommendation& each : advice.recommendations) {
     rows.push_back({fmt::format("{}. {}", rows.size(), capitalised(describe(each.change)))});
     std::vector<std::string>& cells = rows.back();

@@ -24,8 +24,11 @@ std::string preface_of(const Advice& advice) {
   for (const Recommendation& each : advice.recommendations) {
     text += comment_lines(fmt::format("Change {}. {}", ++number, sentence_of(each)));
     if (each.change.confirm.empty()) continue;
-    text += comment_lines(fmt::format(
-        "Uncomment the lines marked \"change {}\" once you have confirmed that:", number));
+    text += comment_lines(
+        edits_for(each.change).empty()
+            ? "Before you enforce this file, confirm that:"
+            : fmt::format("Uncomment the lines marked \"change {}\" once you have confirmed that:",
+                          number));
     for (const std::string& fact : each.change.confirm) text += comment_lines(fact, "  - ");
   }
   if (advice.together) text += prediction_note(advice.together->mean_wait) + '\n';

@@ -80,8 +80,7 @@ std::vector<std::string> further_facts(const Waiting& waiting) {
         sim::format_share(waiting.share(gpu.split.total())),
         sim::format_share(gpu.split.share(waiting::Cause::room_elsewhere))));
   }
-  if (const auto hours = static_cast<std::size_t>(waiting.idle_gpu_seconds.value_or(0) / 3600);
-      hours > 1) {
+  if (const auto hours = std::llround(waiting.idle_gpu_seconds.value_or(0) / 3600); hours > 1) {
     facts.push_back(
         fmt::format("{} GPU-hours stood idle while GPU jobs waited.", with_commas(hours)));
   }
@@ -180,7 +179,7 @@ void write_method(const Advice& advice, Layout& layout) {
     if (advice.changes_tried > 0) {
       facts.push_back(fmt::format(
           "Changes tried: {}{}. They were chosen on the first {}, and judged on the last {}. The "
-          "figures on who pays are the replay's own.",
+          "waits of single users are the replay's own.",
           advice.changes_tried, advice.out_of_time ? ", until the time budget ran out" : "",
           jobs_in_words(replay->earlier_jobs), with_commas(replay->later_jobs)));
     }

@@ -20,17 +20,21 @@ using waiting::Cause;
 struct CauseWords {
   std::string_view key;
   std::string_view label;
+  std::string_view phrase;
   std::string_view meaning;
 };
 
 /// In the order of Cause.
 constexpr std::array<CauseWords, waiting::kCauses.size()> kCauseWords{{
-    {"limit", "at a limit", "The job's user, account or QOS was at a limit."},
-    {"room_at_home", "room at home",
-     "Its own partition had room, but held the job back, as for a larger job."},
-    {"room_elsewhere", "room elsewhere",
-     "Its own partition was full, but another with such hardware had room."},
-    {"full", "all full", "No partition with such hardware had room."},
+    {"limit", "at a limit", "A user or a group was at its limit",
+     "The job's user, account or QOS was at a limit."},
+    {"room_at_home", "room at home", "Its own partition had room, but held it back",
+     "Its own partition had room, but it waited behind a larger job, a reservation or an outage, "
+     "or for a reason that the log does not show."},
+    {"room_elsewhere", "room elsewhere", "Another partition had room",
+     "Its own partition was full, but another with the same kind of hardware had room."},
+    {"full", "all full", "All suitable nodes were busy",
+     "No partition with that kind of hardware had room."},
 }};
 
 /// Below this share of the waiting, idle nodes elsewhere are not worth a reader's attention.
@@ -71,6 +75,10 @@ std::string_view key_of(Cause cause) { return kCauseWords.at(static_cast<std::si
 
 std::string_view label_of(Cause cause) {
   return kCauseWords.at(static_cast<std::size_t>(cause)).label;
+}
+
+std::string_view phrase_of(Cause cause) {
+  return kCauseWords.at(static_cast<std::size_t>(cause)).phrase;
 }
 
 std::string_view meaning_of(Cause cause) {
@@ -168,9 +176,9 @@ std::string sentence_of(const Recommendation& recommendation) {
   }
   const waiting::IdlePair& pair = *recommendation.opportunity;
   return fmt::format(
-      "Consider {}: they waited {} in all beside idle {}nodes there. The gain is not predicted, "
-      "because {}.",
-      change, hours_in_words(pair.seconds), pair.gpu_jobs ? "GPU " : "",
+      "Consider {}. Jobs of {} waited {} in all beside idle {}nodes of {}. The gain is not "
+      "predicted, because {}.",
+      change, pair.from, hours_in_words(pair.seconds), pair.gpu_jobs ? "GPU " : "", pair.to,
       recommendation.why_no_prediction);
 }
 

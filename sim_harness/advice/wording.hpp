@@ -7,8 +7,10 @@ namespace shunt::advice {
 
 /// As in JSON.
 std::string_view key_of(waiting::Cause cause);
-/// For a table or a chart.
+/// For the heading of a column.
 std::string_view label_of(waiting::Cause cause);
+/// For a reader who has not seen the definitions.
+std::string_view phrase_of(waiting::Cause cause);
 /// What it means, as a sentence.
 std::string_view meaning_of(waiting::Cause cause);
 

@@ -144,7 +144,7 @@ void write_advised_config(const Choices& choices, const advice::Advice& advice,
   fmt::print(stderr, "shunt: wrote {}{}{}\n", printable(output),
              choices.inventory.empty() ? "" : " and " + printable(after.inventory_path()),
              std::ranges::any_of(advice.recommendations, needs_confirming)
-                 ? "; uncomment each change once you have confirmed it"
+                 ? "; its first lines say what to confirm"
                  : "");
 }
 

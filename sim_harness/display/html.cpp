@@ -21,6 +21,10 @@ small,figcaption,footer{color:#566070;font-size:.85rem}
 figure{margin:0 0 .5rem;max-width:38rem;break-inside:avoid}
 figure>svg{display:block;width:100%;height:auto;font-size:14px;fill:#414b5a}
 figure>svg text{paint-order:stroke;stroke:#fff;stroke-width:3px;stroke-linejoin:round}
+.share{margin:.9rem 0}
+.share>b{float:right;margin-left:.5rem}
+.share>div{background:#e9edf2;clear:both}
+.share>div>div{height:1.2rem;background:#0072b2;print-color-adjust:exact}
 .legend{display:flex;flex-wrap:wrap;gap:0 1rem;font-size:.85rem}
 .legend svg{width:26px;height:12px;margin-right:.3rem}
 .scroll{overflow-x:auto;margin:.6rem 0}
@@ -89,6 +93,17 @@ std::string table(const std::vector<std::vector<std::string>>& rows) {
 
 std::string tile(std::string_view name, std::string_view figure, std::string_view remark) {
   return "<div>" + escape(name) + element("b", figure) + element("small", remark) + "</div>";
+}
+
+std::string share_bars(std::string_view title, const std::vector<Share>& shares,
+                       std::string_view caption) {
+  std::string html = "<figure>" + element("b", title);
+  for (const auto& [label, fraction, figure] : shares) {
+    html +=
+        fmt::format(R"(<div class="share">{}{}<div><div style="width:{:.1f}%"></div></div></div>)",
+                    element("b", figure), escape(label), 100 * fraction);
+  }
+  return html + element("figcaption", caption) + "</figure>\n";
 }
 
 std::string side_by_side(std::string_view html) {

@@ -26,6 +26,16 @@ inline constexpr char kAside = '\n';
 /// A key figure, for a <div class="tiles">.
 std::string tile(std::string_view name, std::string_view figure, std::string_view remark);
 
+struct Share {
+  std::string label;
+  double fraction;
+  std::string figure;
+};
+
+/// A figure with one horizontal bar for each share, for labels that are too long for an axis.
+std::string share_bars(std::string_view title, const std::vector<Share>& shares,
+                       std::string_view caption);
+
 /// Sets figures or other blocks side by side where the screen is wide enough.
 std::string side_by_side(std::string_view html);
 

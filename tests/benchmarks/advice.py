@@ -38,21 +38,27 @@ def advise(shunt: Path, site: Site, folder: Path) -> tuple[Run, float]:
 
 
 def small_site(seed: int) -> Site:
-    """Six layouts take turns. Whether a site has anything to gain is left to its scheduler."""
+    """Eight layouts take turns. Whether a site has anything to gain is left to its scheduler."""
     draw = random.Random(seed)
     nodes, busy = draw.randint(3, 8), draw.uniform(0.75, 0.95)
+    if seed % 8 == 7:
+        return Site([Partition("a", 8, draw.uniform(0.25, 0.35)), Partition("b", 8, 0.1)],
+                    SMALL_SITE_JOBS, seed, users=4, jobs_per_user=draw.randint(5, 7))
     layouts = [
+        # The same nodes twice; unlike hardware; and a time limit that admits few guests.
         [Partition("a", nodes, busy / 2), Partition("b", nodes, busy / 2, nodes_of="a")],
         [Partition("a", nodes, busy), Partition("b", 2, draw.uniform(0.1, 0.9), "h100")],
         [Partition("a", 2 * nodes, busy), Partition("b", 1, busy, max_hours=1)],
+        # Jobs do wait beside idle nodes in these, but moving them may change little.
         [Partition("a", nodes, draw.uniform(1, 1.2), "a100"),
          Partition("b", nodes, draw.uniform(1, 1.2), "h100")],
+        [Partition("a", 3, draw.uniform(0.9, 1)), Partition("b", 3, draw.uniform(0.4, 0.6), "a100"),
+         Partition("c", 3, draw.uniform(0.4, 0.6), "h100")],
+        [Partition("a", 4, busy, "a100"), Partition("b", 1, draw.uniform(0.4, 0.7), "h100",
+                                                    max_hours=1)],
         [Partition("a", nodes, busy, "a100"), Partition("b", 3, draw.uniform(0.2, 0.7), "h100")],
     ]
-    if seed % 6 < len(layouts):
-        return Site(layouts[seed % 6], SMALL_SITE_JOBS, seed)
-    return Site([Partition("a", 8, draw.uniform(0.25, 0.35)), Partition("b", 8, 0.1)],
-                SMALL_SITE_JOBS, seed, users=4, jobs_per_user=draw.randint(9, 11))
+    return Site(layouts[seed % 8], SMALL_SITE_JOBS, seed)
 
 
 def sites_with_truth() -> Iterator[tuple[int, Site, dict[tuple[str, str], float]]]:

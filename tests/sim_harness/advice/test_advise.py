@@ -57,6 +57,9 @@ def test_the_prediction_is_near_the_truth_and_says_who_pays(shunt, files, busy):
     assert first["hours_saved"] == pytest.approx(
         (1 - first["mean_wait"]["ratio"]) * busy.mean_wait * len(busy.jobs) / 3600)
     waits = {each["name"]: each["mean_wait"]["ratio"] for each in first["partitions"]}
+    real = {each["name"]: each["mean_wait"] for each in advice["waiting"]["partitions"]}
+    assert {each["name"]: each["mean_wait_before"] for each in first["partitions"]} == (
+        pytest.approx(real))
     assert waits["old"] < waits["cpu"] == 1 < waits["new"]
     assert "Who pays: new's own jobs would wait" in shunt("advise", *files(busy)).stdout
 
@@ -128,6 +131,17 @@ def test_where_routing_cannot_help_it_names_the_cause(shunt, files, site, cause)
     advice = shunt.json("advise", *files(Site(jobs=2000, **site)))
     assert advice["recommendations"] == []
     assert "routing will not help" in advice["finding"] and cause in advice["finding"]
+
+
+def test_a_partition_that_init_left_out_is_added_for_overflows_only(shunt, files, tmp_path):
+    log, _, config = files(Site([*BUSY[:2], Partition("scavenger", 3, 0.3, "v100")], 3000))
+    advice = shunt.json("advise", log, "--config", config, "--output", config)
+    assert advice["recommendations"][0]["to"] == "scavenger"
+    assert re.search(r"- name: scavenger\n( .*\n)*? +overflow_only: true", config.read_text())
+    confirm(config)
+    replayed = shunt.json("replay", log, "--config", config, "--scheduler", "slurm")
+    assert replayed["verdict"]["change"]["mean_wait"] == pytest.approx(
+        advice["together"]["mean_wait"])
 
 
 def test_a_gain_that_only_the_earlier_part_shows_is_not_recommended(shunt, files):

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "policy_core/config/scheduler_model.hpp"
+#include "policy_core/config/scheduler_preemption.hpp"
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/support/text.hpp"
@@ -144,7 +145,7 @@ ScheduledPartition read_scheduled_partition(const SettingReader& entry) {
 
 ScheduledQos read_scheduled_qos(const SettingReader& entry) {
   entry.allow_only({"name", "priority", "usage_factor", "overrides_partition", "total", "per_user",
-                    "per_account"});
+                    "per_account", "preempts", "preempt_mode"});
   ScheduledQos qos{.name = lower_case(entry.require("name").text()),
                    .total = read_caps(entry, "total"),
                    .per_user = read_caps(entry, "per_user"),
@@ -152,6 +153,7 @@ ScheduledQos read_scheduled_qos(const SettingReader& entry) {
   take(entry, "priority", qos.priority);
   take(entry, "usage_factor", qos.usage_factor);
   take(entry, "overrides_partition", qos.overrides_partition);
+  read_qos_preemption(entry, qos);
   return qos;
 }
 
@@ -248,7 +250,7 @@ void read_closures(const SettingReader& section, SchedulerModel& model) {
 SchedulerModel read_scheduler_model(const SettingReader& section) {
   section.allow_only({"factors", "queue_depth", "full_pass_interval", "backfill", "memory",
                       "whole_nodes", "partitions", "qos", "accounts", "users", "reservations",
-                      "downtime", "infer_outages", "infer_ceilings"});
+                      "downtime", "infer_outages", "infer_ceilings", "preemption"});
   SchedulerModel model;
   if (const auto value = section.find("factors")) model.factors = read_factors(*value);
   if (const auto value = section.find("backfill")) model.backfill = read_backfill(*value);
@@ -262,6 +264,7 @@ SchedulerModel read_scheduler_model(const SettingReader& section) {
   for (const SettingReader& entry : items_at(section, "qos")) {
     refuse_repeat(names, model.qos.emplace_back(read_scheduled_qos(entry)).name, entry);
   }
+  read_preemption_section(section, model);
   names.clear();
   for (const SettingReader& entry : items_at(section, "partitions")) {
     refuse_repeat(names, model.partitions.emplace_back(read_scheduled_partition(entry)).name,

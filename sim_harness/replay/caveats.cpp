@@ -55,6 +55,23 @@ void note_idle_overflows(const Scenario& scenario, const Config& config, Caveats
   }
 }
 
+void note_unseen_preemption(const Scenario& scenario, const Config& config, bool models_slurm,
+                            Caveats& notes) {
+  for (const Partition& partition : scenario.machine.partitions) {
+    const Preemption fate = partition.terms.preemptible;
+    if (fate == Preemption::none || (models_slurm && fate != Preemption::suspend)) continue;
+    notes.push_back(fmt::format(
+        "no job in {} is preempted in this replay, so its jobs fare too well and others too badly: "
+        "{}",
+        in_quotes(partition.name),
+        fate == Preemption::suspend ? "suspension is not modelled"
+                                    : "that takes --scheduler slurm"));
+  }
+  if (!models_slurm && scheduler_model(config).preemption.by == PreemptionSettings::Basis::qos) {
+    notes.emplace_back("no QOS preempts another in this replay: that takes --scheduler slurm");
+  }
+}
+
 void note_unseen_reservations(const Trace& trace, const Config& config, Caveats& notes) {
   const std::vector<ScheduledClosure>& closures = scheduler_model(config).closures;
   if (closures.empty()) return;
@@ -94,6 +111,7 @@ std::vector<std::string> caveats(const Scenario& scenario, const Config& config,
   Caveats notes;
   note_idle_nudge(scenario, config, models_slurm, notes);
   note_idle_overflows(scenario, config, notes);
+  note_unseen_preemption(scenario, config, models_slurm, notes);
   if (models_slurm) note_unseen_reservations(scenario.trace, config, notes);
   if (scenario.time_scale == 1) note_stray_date(scenario.trace, notes);
   return notes;

@@ -81,7 +81,8 @@ double Simulation::next_event() const {
   const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
   double next = std::min(scheduler_->next_wakeup(), transit_.next_arrival());
   if (submitted_ < jobs.size()) next = std::min(next, jobs[submitted_].submit);
-  return running_.empty() ? next : std::min(next, running_.top().end);
+  if (!requeued_.empty()) next = std::min(next, requeued_.front().first);
+  return running_.empty() ? next : std::min(next, running_.front().end);
 }
 
 void Simulation::step() {
@@ -97,14 +98,16 @@ void Simulation::step() {
     waits_for(arrived.job, Pending::turn);
     scheduler_->enqueue(arrived);
   }
+  readmit_requeued();
   scheduler_->pass();
   if (continuous && started_ < submitted_ && clock_.has_changes() && poll()) scheduler_->pass();
 }
 
 void Simulation::finish_due() {
-  while (!running_.empty() && running_.top().end == now_) {
-    const RunningJob ended = running_.top();
-    running_.pop();
+  while (!running_.empty() && running_.front().end == now_) {
+    std::ranges::pop_heap(running_, EndsLater{});
+    const RunningJob ended = running_.back();
+    running_.pop_back();
     machine_.release(ended);
     scheduler_->released(ended);
     if (!polling_) continue;
@@ -192,6 +195,7 @@ PartitionList Simulation::on_machine(PartitionList list, bool with_default) cons
 
 JobRequest Simulation::request(JobIndex job) const {
   JobRequest request = scenario_.request(job);
+  request.preempted = polling_ && states_[job].preempted;
   if (result_.oracle) request.actual_run = Seconds{scenario_.trace.jobs[job].run};
   return request;
 }
@@ -234,11 +238,12 @@ void Simulation::start(const WaitingJob& waiting, PartitionIndex partition,
   } else {
     machine_.occupy(running, portions);
   }
-  running_.push(running);
+  running_.push_back(running);
+  std::ranges::push_heap(running_, EndsLater{});
   result_.jobs[job].start = now_;
   result_.jobs[job].partition = static_cast<std::uint8_t>(partition);
   if (polling_) {
-    if (JobArray* array = arrays_.of(job)) {
+    if (JobArray* array = array_record_of(job)) {
       note_change(job);
       ++array->started;
       states_[job].polled = array->polled;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <queue>
+#include <deque>
 #include <unordered_map>
 
 #include "shunt/router.hpp"
@@ -35,6 +35,9 @@ class Simulation {
   /// `portions` are for a scheduler that picks the nodes itself.
   void start(const WaitingJob& waiting, PartitionIndex partition,
              std::span<const Machine::Portion> portions = {});
+  /// Ends a running job's run at once, and calls no Scheduler::released(). A job that `requeues` is
+  /// enqueued again a little later.
+  void preempt(const WaitingJob& victim, bool requeues);
 
   /// The next poll shows these two.
   void waits_for(JobIndex job, Pending pending);
@@ -56,12 +59,14 @@ class Simulation {
     JobPhase phase = JobPhase::gone;
     bool polled = false;
     bool changed = false;
+    bool preempted = false;
   };
 
   double next_event() const;
   void step();
   void finish_due();
   void submit(JobIndex job);
+  void readmit_requeued();
   Grant decide(JobIndex job, std::uint32_t tasks);
   Decision ask_router(JobIndex job, std::uint32_t tasks);
   PartitionList on_machine(PartitionList list, bool with_default) const;
@@ -75,8 +80,11 @@ class Simulation {
   bool poll();
   void note_change(JobIndex job);
   bool has_started(JobIndex job) const {
-    return states_[job].phase == JobPhase::running || states_[job].phase == JobPhase::finished;
+    return states_[job].phase == JobPhase::running || states_[job].phase == JobPhase::finished ||
+           states_[job].preempted;
   }
+  /// Null for a task that has run, and so has a record of its own.
+  JobArray* array_record_of(JobIndex job) { return has_started(job) ? nullptr : arrays_.of(job); }
   JobReport report(std::uint64_t id);
   void apply(const Revision& revision);
   void apply_to_waiting(JobIndex job, const Revision& revision);
@@ -91,7 +99,8 @@ class Simulation {
   JobArrays arrays_;
   Transit transit_;
   std::optional<PartitionIndex> other_default_;
-  std::priority_queue<RunningJob, std::vector<RunningJob>, EndsLater> running_;
+  std::vector<RunningJob> running_;                     ///< A heap by EndsLater.
+  std::deque<std::pair<double, WaitingJob>> requeued_;  ///< Each with when it may start again.
   ReplayResult result_;
   double now_ = 0;
   JobIndex submitted_ = 0;

@@ -21,7 +21,7 @@ void revise_grant(Grant& grant, const Revision& revision) {
 
 void Simulation::note_change(JobIndex job) {
   clock_.note_change(now_);
-  JobArray* array = states_[job].phase == JobPhase::waiting ? arrays_.of(job) : nullptr;
+  JobArray* array = array_record_of(job);
   if (array == nullptr) {
     if (!std::exchange(states_[job].changed, true)) changed_.push_back(job_record(job));
   } else if (!std::exchange(array->changed, true)) {
@@ -31,7 +31,7 @@ void Simulation::note_change(JobIndex job) {
 
 void Simulation::waits_for(JobIndex job, Pending pending) {
   if (!polling_ || std::exchange(states_[job].grant.pending, pending) == pending) return;
-  if (JobArray* array = arrays_.of(job)) array->grant.pending = pending;
+  if (JobArray* array = array_record_of(job)) array->grant.pending = pending;
   note_change(job);
 }
 
@@ -49,7 +49,8 @@ void Simulation::restart_router() {
   if (const auto error = router_.restore(saved)) throw InputError(*error);
   if (!polling_) return;
   for (JobIndex job = 0; job < submitted_; ++job) {
-    if (states_[job].phase != JobPhase::finished) note_change(job);
+    const JobPhase phase = states_[job].phase;
+    if (phase == JobPhase::waiting || phase == JobPhase::running) note_change(job);
   }
   clock_.note_change(now_);
 }
@@ -124,9 +125,10 @@ void Simulation::apply(const Revision& revision) {
     JobArray& array = *arrays_.of(job);
     revise_grant(array.grant, revision);
     for (const JobIndex task : array.tasks) {
+      if (has_started(task)) continue;
       if (states_[task].phase == JobPhase::waiting) {
         apply_to_waiting(task, revision);
-      } else if (!has_started(task) && revision.moves()) {
+      } else if (revision.moves()) {
         record_list(task, on_machine(revision.partitions, revision.with_default), revision.reason);
       }
     }
@@ -134,7 +136,7 @@ void Simulation::apply(const Revision& revision) {
     clock_.note_change(now_);
   } else if (states_[job].phase == JobPhase::waiting) {
     apply_to_waiting(job, revision);
-  } else if (revision.time_limit) {
+  } else if (revision.time_limit && states_[job].phase == JobPhase::running) {
     revise_grant(states_[job].grant, revision);
     scheduler_->shortened(job, states_[job].grant.limit);
     note_change(job);
@@ -143,7 +145,11 @@ void Simulation::apply(const Revision& revision) {
 
 void Simulation::apply_to_waiting(JobIndex job, const Revision& revision) {
   Grant& grant = states_[job].grant;
-  const bool queued = grant.pending != Pending::in_transit;
+  const bool just_requeued = grant.pending == Pending::held && states_[job].preempted;
+  if (just_requeued && revision.moves()) {
+    record_list(job, on_machine(revision.partitions, revision.with_default), revision.reason);
+  }
+  const bool queued = grant.pending != Pending::in_transit && !just_requeued;
   const bool requeues = queued && (revision.moves() || revision.time_limit);
   if (requeues) scheduler_->withdraw(job);
   revise_grant(grant, revision);

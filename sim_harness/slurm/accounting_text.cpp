@@ -10,6 +10,7 @@
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/flow_map.hpp"
+#include "sim_harness/slurm/preemption_text.hpp"
 #include "sim_harness/slurm/record_values.hpp"
 
 namespace shunt::site {
@@ -77,6 +78,8 @@ class AccountingWriter {
         .number("priority", priority, 0)
         .number("usage_factor", amount_in(row, {"usagefactor"}, 1), 1)
         .raw("overrides_partition", mentions(row.text({"flags"}), "overpartqos") ? "true" : "")
+        .raw("preempts", preempted_qos_list(row))
+        .raw("preempt_mode", preempt_mode_word(row.text({"preemptmode"})))
         .map("total", caps(row, {"grpjobs"}, {"grptres"}))
         .map("per_user", caps(row, {"maxjobspu", "maxjobs"}, {"maxtrespu"}))
         .map("per_account", caps(row, {"maxjobspa"}, {"maxtrespa"}));

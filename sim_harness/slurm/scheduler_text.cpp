@@ -9,6 +9,7 @@
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/accounting_text.hpp"
 #include "sim_harness/slurm/flow_map.hpp"
+#include "sim_harness/slurm/preemption_text.hpp"
 #include "sim_harness/slurm/record_values.hpp"
 
 namespace shunt::site {
@@ -31,7 +32,7 @@ double number_from(std::string_view name, std::string_view text, double lowest =
 bool replay_allows_for(std::string_view parameter) {
   constexpr std::string_view kModelled =
       "bf_interval bf_window bf_resolution bf_job_part_count_reserve bf_one_resv_per_job "
-      "default_queue_depth sched_interval";
+      "default_queue_depth preempt_youngest_first sched_interval";
   // These pace the controller, or concern submission and failures, which a log has behind it.
   constexpr std::string_view kHarmless =
       "batch_sched_delay bf_continue bf_max_time bf_yield_interval bf_yield_sleep bf_yield_rpc_cnt "
@@ -137,17 +138,8 @@ class SchedulerWriter {
         .number("age", weight("Age"), -1)
         .raw("max_age", parse_duration(max_age) == Seconds{0} ? "1s" : max_age)
         .raw("half_life", duration("PriorityDecayHalfLife"))
-        .raw("decides_preemption", priority_decides_preemption() ? "true" : "");
-  }
-
-  bool priority_decides_preemption() const {
-    const auto by_priority = [](std::string_view modes) {
-      return mentions(modes, "within") || mentions(modes, "priority");
-    };
-    return by_priority(setting("PreemptMode")) ||
-           std::ranges::any_of(rows_of(accounting_.qos, {}), [&](const SlurmRecord* row) {
-             return by_priority(row->text({"preemptmode"}));
-           });
+        .raw("decides_preemption",
+             priority_decides_preemption(records_, accounting_) ? "true" : "");
   }
 
   FlowMap tres_weights() const {
@@ -226,6 +218,7 @@ class SchedulerWriter {
     add("backfill", backfill());
     add("memory", ignores_memory ? "false" : "");
     add("whole_nodes", linear ? "true" : "");
+    add("preemption", preemption_keys(records_, site_).yaml());
     add("infer_ceilings", knows_limits ? "false" : "");
     return text;
   }
@@ -265,9 +258,9 @@ class SchedulerWriter {
     std::set<std::string> names;
     for (const std::string& limit : lists.ignored_limits) names.insert("limits on " + limit);
     for (const SitePartition& each : site_.partitions) {
-      if (each.preemption != Preemption::none) names.emplace("preemption");
       if (each.partition.terms.jobs_per_cpu > 1) names.emplace("oversubscription");
     }
+    names.merge(unmodelled_preemption(records_, site_, accounting_));
     const std::string reset = lower_case(setting("PriorityUsageResetPeriod"));
     if (!reset.empty() && reset != "none") names.emplace("PriorityUsageResetPeriod");
     if (!setting("Licenses").empty()) names.emplace("licenses");

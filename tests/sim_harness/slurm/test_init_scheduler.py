@@ -89,6 +89,25 @@ def test_tres_weights_keep_slurms_scale(init, flags, raw):
     assert factors["tres"] == {"cpus": 3} and factors.get("raw_tres") is raw
 
 
+def test_preemption_by_qos_is_described_and_what_is_left_out_is_named(init):
+    qos = ("Name|Priority|Preempt|PreemptMode|GraceTime\nlow|0||cancel|00:02:00\n"
+           "normal|0||cluster|00:00:00\nhigh|9|low,normal|cluster|00:00:00\n")
+    done = init({"qos.txt": qos}, CONF + "PreemptType=preempt/qos\nPreemptMode=REQUEUE\n"
+                "PreemptExemptTime=10:00\nPreemptParameters=youngest_first\n")
+    model = yaml.safe_load(done.stdout)["scheduler"]
+    assert model["preemption"] == {"by": "qos", "mode": "requeue", "exempt_time": "10m",
+                                   "youngest_first": True}
+    assert model["qos"] == [{"name": "low", "preempt_mode": "cancel"}, {"name": "normal"},
+                            {"name": "high", "priority": 9, "preempts": ["low", "normal"]}]
+    assert "do not model GraceTime, bf_min_age_reserve\n" in done.stderr
+
+
+def test_preemption_by_priority_is_told_to_the_nudge(init):
+    done = init({}, CONF + "PreemptType=preempt/qos\nPreemptMode=CANCEL,WITHIN\n")
+    assert yaml.safe_load(done.stdout)["priority"]["decides_preemption"] is True
+    assert "preemption by priority" in done.stderr
+
+
 @pytest.mark.parametrize("text, complaint", [
     ("Name|Priority\nnormal|high\n", "bad.txt:2: priority: expected a number"),
     ("Name|Priority|MaxTRESPU\nnormal|1\n", "bad.txt:2: expected 3 columns"),

@@ -69,6 +69,7 @@ Controller::Controller(Simulation& simulation, ControllerSettings settings)
                 needs_),
       limits_(owners_, model_, partitions_),
       holdings_(scenario_),
+      preemptible_(model_, scenario_.machine, machine_, partitions_),
       outages_(scenario_.inferred.outages),
       jobs_(scenario_.trace.jobs.size()),
       widths_(partitions_.size()) {
@@ -103,6 +104,7 @@ void Controller::enqueue(const WaitingJob& waiting) {
       scenario_.recorded_partition[scenario_.trace.jobs[job].profile] != listed[0]) {
     owner = owners_.with_qos(owner, given_qos);
   }
+  if (jobs_[job].start != kNever) priority_.restart_age(job, simulation_.now());
   jobs_[job] = {.limit = waiting.limit,
                 .cpus = waiting.cpus,
                 .owner = owner,
@@ -133,7 +135,7 @@ void Controller::queue(JobIndex job) {
   bool narrow_enough = false;
   for (const PartitionIndex p : listed) {
     widths_[p].add(state.cpus);
-    narrow_enough = narrow_enough || state.cpus <= machine_.idle(p);
+    narrow_enough = narrow_enough || state.cpus <= most_cpus_in(p);
   }
   // At the end of the queue, a job that cannot start changes nothing for the others.
   if (narrow_enough || !priority_.is_last(job)) note_change();
@@ -180,12 +182,17 @@ void Controller::shortened(JobIndex job, double limit) {
 
 void Controller::released(const RunningJob& running) {
   catch_up();
-  const Job& state = jobs_[running.job];
   const Need need = needs_.of(running.job, running.partition);
   resources_of(running.partition).release(as_held(running.job, need));
-  priority_.bill(state.owner, running.partition, need.counted, simulation_.now(), -1);
-  if (limits_.any()) limits_.give_back(state.owner, running.partition, need.counted);
-  holdings_.count(running.job, -1);
+  close_run(running.job, need);
+}
+
+void Controller::close_run(JobIndex job, const Need& need) {
+  const Job& state = jobs_[job];
+  priority_.bill(state.owner, state.partition, need.counted, simulation_.now(), -1);
+  if (limits_.any()) limits_.give_back(state.owner, state.partition, need.counted);
+  if (preemptible_.possible()) preemptible_.remove(job);
+  holdings_.count(job, -1);
   if (state.reservation) --reserved_[*state.reservation].running;
   free_nodes_known_ = false;
   note_change();
@@ -221,6 +228,9 @@ double Controller::next_multiple_of(Seconds period) const {
 
 void Controller::cross_boundaries() {
   const double now = simulation_.now();
+  for (; !exemptions_end_.empty() && exemptions_end_.front() <= now; exemptions_end_.pop_front()) {
+    note_change();
+  }
   if (boundaries_.empty() || boundaries_.back() > now) return;
   while (!boundaries_.empty() && boundaries_.back() <= now) boundaries_.pop_back();
   if (!closures_.empty()) {
@@ -260,8 +270,7 @@ void Controller::pass() {
 PartitionSet Controller::hopeful() const {
   PartitionSet partitions;
   for (PartitionIndex p = 0; p < widths_.size(); ++p) {
-    if (widths_[p].any_within(machine_.idle(p)))
-      partitions = partitions | island_of_[p]->partitions;
+    if (widths_[p].any_within(most_cpus_in(p))) partitions = partitions | island_of_[p]->partitions;
   }
   return partitions;
 }
@@ -272,6 +281,7 @@ void Controller::plan_wakeup() {
     backfill_at_ = full_pass_at_ = kNever;
   } else {
     wakeup_ = std::min({wakeup_, backfill_at_, full_pass_at_, priority_.next_change()});
+    if (!exemptions_end_.empty()) wakeup_ = std::min(wakeup_, exemptions_end_.front());
   }
 }
 

@@ -6,6 +6,7 @@
 #include "sim_harness/replay/schedulers/slurm/backfill_depth.hpp"
 #include "sim_harness/replay/schedulers/slurm/holdings.hpp"
 #include "sim_harness/replay/schedulers/slurm/limits.hpp"
+#include "sim_harness/replay/schedulers/slurm/preemptible_jobs.hpp"
 #include "sim_harness/replay/schedulers/slurm/priority.hpp"
 #include "sim_harness/replay/schedulers/slurm/resources.hpp"
 #include "sim_harness/replay/schedulers/slurm/waiting_widths.hpp"
@@ -34,6 +35,7 @@ class Controller : public Scheduler {
   void nudged(JobIndex job) override;
   bool takes_shorter_limits() const override { return settings_.on_nodes; }
   void shortened(JobIndex job, double limit) override;
+  bool reports_trouble() const override { return preemptible_.possible(); }
   std::span<const FreeNode> free_nodes() override;
 
  private:
@@ -76,7 +78,9 @@ class Controller : public Scheduler {
   bool start_in_reservation(JobIndex job);
   void quick_pass(std::uint32_t depth);
   void backfill_pass();
-  bool try_backfill(JobIndex job, PartitionIndex partition);
+  /// Starts the job if it breaks no promise, by preempting if it must.
+  bool try_start(JobIndex job, const Claim& claim);
+  bool keeps_promises(const Claim& claim);
   PartitionSet within_limits(JobIndex job, PartitionSet partitions, JobOrder::Next& next);
   void begin_pass(std::uint32_t patience);
   void end_pass();
@@ -84,6 +88,18 @@ class Controller : public Scheduler {
   Claim claim_of(JobIndex job, PartitionIndex partition) {
     return {needs_.of(job, partition), partition, jobs_[job].limit};
   }
+  /// No job that is wider could start in the partition now.
+  std::uint32_t most_cpus_in(PartitionIndex partition) const {
+    return machine_.idle(partition) + preemptible_.cpus_within_reach(partition);
+  }
+  /// All that follows from the end of a run, apart from freeing its resources.
+  void close_run(JobIndex job, const Need& need);
+
+  // These are in preempting.cpp.
+  bool start_by_preempting(JobIndex job, const Claim& claim);
+  /// Puts the lifted jobs back, and preempts those whose place has been taken.
+  void settle_lifted(PartitionIndex partition);
+  void note_preemptible(JobIndex job, const Need& need);
 
   Simulation& simulation_;
   const Scenario& scenario_;
@@ -100,12 +116,14 @@ class Controller : public Scheduler {
   Priority priority_;
   Limits limits_;
   Holdings holdings_;
+  PreemptibleJobs preemptible_;
   std::span<const Outage> outages_;
 
   std::vector<Job> jobs_;
   std::vector<WaitingWidths> widths_;
   std::map<std::uint32_t, Reserved> reserved_;  ///< By position among the closures.
   std::vector<double> boundaries_;              ///< Of closures and outages, latest first.
+  std::deque<double> exemptions_end_;           ///< When running jobs become preemptible.
   std::size_t next_outage_ = 0;
   std::vector<FreeNode> free_nodes_;
   bool free_nodes_known_ = false;
@@ -117,6 +135,7 @@ class Controller : public Scheduler {
 
   // For the pass under way.
   std::vector<JobIndex> started_;
+  std::vector<JobIndex> lifted_;
   std::vector<std::uint32_t> refusals_;  ///< By owner: of jobs too large for what a limit leaves.
   std::vector<Owners::Id> refused_owners_;
   std::uint32_t patience_ = 0;

@@ -78,8 +78,25 @@ std::span<const Machine::Portion> Nodes::take(JobIndex job, const Claim& claim) 
 }
 
 void Nodes::release(const RunningJob& running) {
-  const auto hold = holds_.extract({horizon_.round_down(running.deadline), running.job});
-  for (const NodeShare& share : hold.mapped()) table_.give_back(share);
+  lift(running);
+  lifted_.pop_back();
+}
+
+void Nodes::lift(const RunningJob& running) {
+  lifted_.push_back(holds_.extract({horizon_.round_down(running.deadline), running.job}));
+  for (const NodeShare& share : lifted_.back().mapped()) table_.give_back(share);
+}
+
+bool Nodes::put_back() {
+  NodeHolds::node_type hold = std::move(lifted_.back());
+  lifted_.pop_back();
+  const auto is_free = [&](const NodeShare& share) {
+    return table_[share.node].free.covers(share.amounts);
+  };
+  if (!std::ranges::all_of(hold.mapped(), is_free)) return false;
+  for (const NodeShare& share : hold.mapped()) table_.take(share);
+  holds_.insert(std::move(hold));
+  return true;
 }
 
 void Nodes::move_deadline(const RunningJob& running, double deadline) {

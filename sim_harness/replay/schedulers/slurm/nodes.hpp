@@ -16,6 +16,8 @@ class Nodes : public Resources {
   void promise(const Claim& claim) override { plan_.promise(claim); }
   std::span<const Machine::Portion> take(JobIndex job, const Claim& claim) override;
   void release(const RunningJob& running) override;
+  void lift(const RunningJob& running) override;
+  bool put_back() override;
   void move_deadline(const RunningJob& running, double deadline) override;
   void list_free_nodes(double now, std::vector<FreeNode>& nodes) const override;
 
@@ -28,6 +30,7 @@ class Nodes : public Resources {
   Horizon horizon_;
   NodeTable table_;
   NodeHolds holds_;
+  std::vector<NodeHolds::node_type> lifted_;
   NodePlan plan_;
   double now_ = 0;
   std::vector<Claim> refused_;  ///< In this pass, each with the fewest units that cannot be had.

@@ -62,12 +62,10 @@ void Controller::quick_pass(std::uint32_t depth) {
     JobOrder::Next next = JobOrder::Next::job;
     partitions = within_limits(job, partitions, next);
     for (const PartitionIndex p : simulation_.listed(job)) {
-      if (!partitions.contains(p) || jobs_[job].cpus > machine_.idle(p)) continue;
+      if (!partitions.contains(p) || jobs_[job].cpus > most_cpus_in(p)) continue;
       Claim claim = claim_of(job, p);
       claim.avoided = closed;
-      if (!resources_of(p).fits(claim)) continue;
-      start(job, claim);
-      return next;
+      if (try_start(job, claim)) return next;
     }
     closed = closed | partitions;
     open = open - partitions;
@@ -99,7 +97,8 @@ void Controller::backfill_pass() {
     partitions = within_limits(job, partitions, next);
     const PartitionList& listed = simulation_.listed(job);
     if (std::ranges::any_of(listed, [&](PartitionIndex p) {
-          return partitions.contains(p) && state.cpus <= machine_.idle(p) && try_backfill(job, p);
+          return partitions.contains(p) && state.cpus <= most_cpus_in(p) &&
+                 try_start(job, claim_of(job, p));
         })) {
       depth.count_start();
       useful = hopeful();
@@ -120,15 +119,17 @@ void Controller::backfill_pass() {
   end_pass();
 }
 
-bool Controller::try_backfill(JobIndex job, PartitionIndex partition) {
-  Island& island = *island_of_[partition];
-  const Claim claim = claim_of(job, partition);
+bool Controller::try_start(JobIndex job, const Claim& claim) {
+  if (!keeps_promises(claim)) return start_by_preempting(job, claim);
+  start(job, claim);
+  return true;
+}
+
+bool Controller::keeps_promises(const Claim& claim) {
+  Island& island = *island_of_[claim.partition];
   // Few promises mostly do to refuse a job. To start it takes all, so they go in ever more at once.
   for (std::size_t batch = 1; island.resources->fits(claim); batch *= 2) {
-    if (island.placed == island.owed.size()) {
-      start(job, claim);
-      return true;
-    }
+    if (island.placed == island.owed.size()) return true;
     const std::size_t last = std::min(island.owed.size(), island.placed + batch);
     for (; island.placed < last; ++island.placed) {
       const auto [earlier, where] = island.owed[island.placed];
@@ -188,8 +189,12 @@ void Controller::start(JobIndex job, const Claim& claim) {
   if (limits_.any()) limits_.take(state.owner, claim.partition, claim.need.counted);
   holdings_.count(job, 1);
   free_nodes_known_ = false;
-  simulation_.start({job, state.cpus, state.limit}, claim.partition,
-                    resources_of(claim.partition).take(job, claim));
+  const auto portions = resources_of(claim.partition).take(job, claim);
+  if (preemptible_.possible()) {
+    settle_lifted(claim.partition);
+    note_preemptible(job, claim.need);
+  }
+  simulation_.start({job, state.cpus, state.limit}, claim.partition, portions);
 }
 
 }  // namespace shunt::sim

@@ -125,16 +125,30 @@ std::span<const Machine::Portion> Pools::take(JobIndex job, const Claim& claim) 
 
 void Pools::release(const RunningJob& running) {
   const auto holder = holders_.empty() ? holders_.end() : holders_.find(running.job);
-  if (holder == holders_.end()) {
-    return drop_hold(
-        {horizon_.round_down(running.deadline), pools_of_[running.partition][0], running.cpus});
-  }
+  if (holder == holders_.end()) return drop_hold(sole_hold(running));
   const auto& [holds, reservation] = holder->second;
   for (const Hold& hold : holds) {
     drop_hold(hold);
     if (reservation) closed_[*reservation].used[hold.pool] -= hold.cpus;
   }
   holders_.erase(holder);
+}
+
+void Pools::lift(const RunningJob& running) {
+  const auto holder = holders_.find(running.job);
+  lifted_.emplace_back(running.job,
+                       holder != holders_.end() ? holder->second : Holder{{sole_hold(running)}});
+  release(running);
+}
+
+bool Pools::put_back() {
+  auto [job, holder] = std::move(lifted_.back());
+  lifted_.pop_back();
+  const auto is_free = [&](const Hold& hold) { return idle_[hold.pool] >= hold.cpus; };
+  if (!std::ranges::all_of(holder.holds, is_free)) return false;
+  for (const Hold& hold : holder.holds) add_hold(hold);
+  holders_.emplace(job, std::move(holder));
+  return true;
 }
 
 void Pools::move_deadline(const RunningJob& running, double deadline) {

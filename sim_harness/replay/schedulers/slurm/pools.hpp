@@ -20,6 +20,8 @@ class Pools : public Resources {
   void promise(const Claim& claim) override;
   std::span<const Machine::Portion> take(JobIndex job, const Claim& claim) override;
   void release(const RunningJob& running) override;
+  void lift(const RunningJob& running) override;
+  bool put_back() override;
   void move_deadline(const RunningJob& running, double deadline) override;
 
  private:
@@ -47,6 +49,10 @@ class Pools : public Resources {
   IdleTimeline::Span span_of(const Claim& claim) const {
     return {pools_of_[claim.partition], claim.need.cpus, claim.length};
   }
+  /// Of a job that has no Holder.
+  Hold sole_hold(const RunningJob& running) const {
+    return {horizon_.round_down(running.deadline), pools_of_[running.partition][0], running.cpus};
+  }
   std::uint32_t offer(std::size_t pool, const Claim& claim) const;
   void lay_out_plan();
   void add_hold(const Hold& hold);
@@ -63,8 +69,9 @@ class Pools : public Resources {
   std::vector<std::size_t> known_closures_;
   double first_closing_ = HUGE_VAL;
   std::vector<Hold> holds_;  ///< Latest first, and summed up where they are alike.
-  /// Only jobs that have a choice of pools, or a reservation.
+  /// Only jobs that have a choice of pools or a reservation, or that were put back.
   std::unordered_map<JobIndex, Holder> holders_;
+  std::vector<std::pair<JobIndex, Holder>> lifted_;
   std::vector<Machine::Portion> portions_;
 
   double now_ = 0;

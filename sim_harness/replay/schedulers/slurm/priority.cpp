@@ -5,6 +5,9 @@
 namespace shunt::sim {
 namespace {
 
+/// Slurm puts a job ahead of any whose QOS it may preempt, whatever their priorities.
+constexpr double kPointsOfAPreemptor = 0x1p33;
+
 /// Slurm divides a priority of partition, QOS or association by the highest of its kind.
 template <typename Range, typename Value>
 double points_per_unit(double weight, const Range& all, const Value& value) {
@@ -123,12 +126,16 @@ void Priority::take_off_logged_usage(std::vector<FairShare::Member>& members) {
 
 void Priority::enqueue(JobIndex job, Owners::Id owner, const PartitionList& list, double limit,
                        std::int32_t nudge) {
-  const JobOrder::LineKey line{owner, list.members(), job < first_young_};
+  const auto requeued = requeued_at_.empty() ? requeued_at_.end() : requeued_at_.find(job);
+  const bool was_requeued = requeued != requeued_at_.end();
+  const double since = was_requeued ? requeued->second : scenario_.trace.jobs[job].submit;
+  const JobOrder::LineKey line{owner, list.members(), job < first_young_ && !was_requeued};
   double points = nudge + size_points(job, list[0], limit);
-  if (!line.aged) points -= points_per_second_ * (scenario_.trace.jobs[job].submit - start_);
+  if (!line.aged) points -= points_per_second_ * (since - start_);
   order_.insert(job, points, line, line_points(line));
   youngest_ = std::max(youngest_, job);
-  by_age_alone_ = by_age_alone_ && nudge == 0;
+  by_age_alone_ = by_age_alone_ && nudge == 0 && !was_requeued &&
+                  (owners_[owner].qos == nullptr || owners_[owner].qos->preemption_level == 0);
 }
 
 /// Points for age are counted from what a job submitted at the start would have without a maximum,
@@ -138,7 +145,10 @@ double Priority::line_points(const JobOrder::LineKey& line) const {
   double points = points_per_association_priority_ *
                   owners_.associations()[owner.association].settings.priority.value_or(0);
   if (weights_.fairshare > 0) points += weights_.fairshare * fair_share_.factor(owner.association);
-  if (owner.qos != nullptr) points += points_per_qos_priority_ * owner.qos->priority;
+  if (owner.qos != nullptr) {
+    points += points_per_qos_priority_ * owner.qos->priority +
+              kPointsOfAPreemptor * owner.qos->preemption_level;
+  }
   if (line.aged) points += weights_.age - points_per_second_ * (recalculated_at_ - start_);
   return points;
 }

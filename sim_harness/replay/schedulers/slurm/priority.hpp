@@ -18,6 +18,8 @@ class Priority {
 
   void enqueue(JobIndex job, Owners::Id owner, const PartitionList& list, double limit,
                std::int32_t nudge);
+  /// For a requeued job, before it is enqueued again.
+  void restart_age(JobIndex job, double now) { requeued_at_[job] = now; }
   void withdraw(JobIndex job) { order_.erase(job); }
   /// A job has started, or with a `sign` of -1 it has ended.
   void bill(Owners::Id owner, PartitionIndex partition, const Tres& job, double now, double sign);
@@ -54,6 +56,7 @@ class Priority {
   double recalculated_at_;
   double next_recalculation_;
   bool by_age_alone_;
+  std::unordered_map<JobIndex, double> requeued_at_;
   JobIndex youngest_ = 0;
   JobIndex first_young_ = 0;  ///< Older jobs have all the points that age gives.
 };

@@ -45,6 +45,11 @@ class Resources {
   /// Directly after fits() has said yes. Returns the CPUs of each group, valid until the next call.
   virtual std::span<const Machine::Portion> take(JobIndex job, const Claim& claim) = 0;
   virtual void release(const RunningJob& running) = 0;
+  /// Frees what a running job holds, for a try. new_plan() must come before the next fits().
+  virtual void lift(const RunningJob& running) = 0;
+  /// Undoes the latest lift() that is left, unless what the job held has been taken since. It then
+  /// counts as released, and the result is false.
+  virtual bool put_back() = 0;
   virtual void move_deadline(const RunningJob& running, double deadline) = 0;
   /// Appends the nodes that have an idle CPU and are not closed.
   virtual void list_free_nodes(double /*now*/, std::vector<FreeNode>& /*nodes*/) const {}

@@ -18,6 +18,7 @@ SchedulerFactory conservative_backfill() {
   return [](Simulation& simulation) {
     const auto partitions = static_cast<std::uint32_t>(simulation.machine().partitions());
     const auto model = std::make_shared<SchedulerModel>();
+    model->preemption.by = PreemptionSettings::Basis::nothing;
     model->backfill = {.interval = Seconds{0},
                        .window = kUnlimited,
                        .resolution = Seconds{0},

@@ -24,10 +24,17 @@ class BackfillDepth {
   bool spent_in(PartitionIndex partition) const {
     return tests_in_[partition] >= settings_.max_job_part;
   }
-  bool spent_by(const Owners::Owner& owner, PartitionIndex partition) {
-    return by_owner_ && (by_user_[{owner.user, kMaxPartitions}] >= settings_.max_job_user ||
-                         by_user_[{owner.user, partition}] >= settings_.max_job_user_part ||
-                         by_association_[owner.association] >= settings_.max_job_assoc);
+  /// Those of the partitions in which the owner's jobs may still be tested.
+  PartitionSet left_for(const Owners::Owner& owner, PartitionSet partitions) {
+    if (!by_owner_) return partitions;
+    if (by_user_[{owner.user, kMaxPartitions}] >= settings_.max_job_user ||
+        by_association_[owner.association] >= settings_.max_job_assoc) {
+      return {};
+    }
+    for (const PartitionIndex p : partitions) {
+      if (by_user_[{owner.user, p}] >= settings_.max_job_user_part) partitions.erase(p);
+    }
+    return partitions;
   }
 
   void count_start() { ++starts_; }

@@ -134,7 +134,7 @@ void Controller::queue(JobIndex job) {
   priority_.enqueue(job, state.owner, listed, state.limit, simulation_.nudge(job));
   bool narrow_enough = false;
   for (const PartitionIndex p : listed) {
-    widths_[p].add(state.cpus);
+    widths_[p].add(state.cpus, state.limit);
     narrow_enough = narrow_enough || state.cpus <= most_cpus_in(p);
   }
   // At the end of the queue, a job that cannot start changes nothing for the others.
@@ -142,7 +142,9 @@ void Controller::queue(JobIndex job) {
 }
 
 void Controller::forget_width(JobIndex job) {
-  for (const PartitionIndex p : simulation_.listed(job)) widths_[p].remove(jobs_[job].cpus);
+  for (const PartitionIndex p : simulation_.listed(job)) {
+    widths_[p].remove(jobs_[job].cpus, jobs_[job].limit);
+  }
 }
 
 void Controller::withdraw(JobIndex job) {
@@ -267,17 +269,24 @@ void Controller::pass() {
   plan_wakeup();
 }
 
-PartitionSet Controller::hopeful() const {
+PartitionSet Controller::with_narrow_jobs() const {
   PartitionSet partitions;
   for (PartitionIndex p = 0; p < widths_.size(); ++p) {
-    if (widths_[p].any_within(most_cpus_in(p))) partitions = partitions | island_of_[p]->partitions;
+    if (widths_[p].any_within(most_cpus_in(p))) partitions.insert(p);
   }
+  return partitions;
+}
+
+PartitionSet Controller::hopeful() const {
+  PartitionSet partitions;
+  for (const PartitionIndex p : with_narrow_jobs())
+    partitions = partitions | island_of_[p]->partitions;
   return partitions;
 }
 
 void Controller::plan_wakeup() {
   wakeup_ = boundaries_.empty() ? kNever : boundaries_.back();
-  if (hopeful().empty()) {
+  if (with_narrow_jobs().empty()) {
     backfill_at_ = full_pass_at_ = kNever;
   } else {
     wakeup_ = std::min({wakeup_, backfill_at_, full_pass_at_, priority_.next_change()});

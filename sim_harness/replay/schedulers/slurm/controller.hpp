@@ -68,7 +68,9 @@ class Controller : public Scheduler {
   void note_change();
   double next_multiple_of(Seconds period) const;
   void cross_boundaries();
-  /// The partitions of the islands where some waiting job is narrow enough to start.
+  /// The partitions where some waiting job is narrow enough to start.
+  PartitionSet with_narrow_jobs() const;
+  /// All the partitions of their islands.
   PartitionSet hopeful() const;
   void plan_wakeup();
   RunningJob as_held(JobIndex job, const Need& need) const;
@@ -81,6 +83,9 @@ class Controller : public Scheduler {
   /// Starts the job if it breaks no promise, by preempting if it must.
   bool try_start(JobIndex job, const Claim& claim);
   bool keeps_promises(const Claim& claim);
+  void place_promises(Island& island, std::size_t more);
+  /// Those of the partitions where the promises placed so far may leave room for a waiting job.
+  PartitionSet with_gaps(PartitionSet partitions);
   PartitionSet within_limits(JobIndex job, PartitionSet partitions, JobOrder::Next& next);
   void begin_pass(std::uint32_t patience);
   void end_pass();
@@ -116,6 +121,7 @@ class Controller : public Scheduler {
   Priority priority_;
   Limits limits_;
   Holdings holdings_;
+  bool has_limits_ = limits_.any() || holdings_.any();
   PreemptibleJobs preemptible_;
   std::span<const Outage> outages_;
 
@@ -139,6 +145,7 @@ class Controller : public Scheduler {
   std::vector<std::uint32_t> refusals_;  ///< By owner: of jobs too large for what a limit leaves.
   std::vector<Owners::Id> refused_owners_;
   std::uint32_t patience_ = 0;
+  std::size_t promises_placed_ = 0;  ///< Rises whenever some are.
 };
 
 }  // namespace shunt::sim

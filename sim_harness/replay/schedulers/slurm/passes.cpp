@@ -60,7 +60,7 @@ void Controller::quick_pass(std::uint32_t depth) {
       return JobOrder::Next::stop;
     }
     JobOrder::Next next = JobOrder::Next::job;
-    partitions = within_limits(job, partitions, next);
+    if (has_limits_) partitions = within_limits(job, partitions, next);
     for (const PartitionIndex p : simulation_.listed(job)) {
       if (!partitions.contains(p) || jobs_[job].cpus > most_cpus_in(p)) continue;
       Claim claim = claim_of(job, p);
@@ -76,47 +76,64 @@ void Controller::quick_pass(std::uint32_t depth) {
 
 /// Starts each job that breaks no promise to one before it, and makes a promise to each other one.
 void Controller::backfill_pass() {
-  PartitionSet useful = hopeful();
+  PartitionSet useful = with_narrow_jobs();
   if (useful.empty()) return;
   begin_pass(kBackfillPatience);
   BackfillDepth depth(model_.backfill);
-  PartitionSet open;
-  for (PartitionIndex p = 0; p < widths_.size(); ++p) {
-    // Jobs that cannot start use up the depth all the same.
-    if (useful.contains(p) || model_.backfill.max_job_test != kAnyDepth) open.insert(p);
+  PartitionSet open = hopeful();
+  // Jobs that cannot start use up the depth all the same.
+  for (PartitionIndex p = 0; p < widths_.size() && model_.backfill.max_job_test != kAnyDepth; ++p) {
+    open.insert(p);
   }
+  std::size_t placed = promises_placed_;
   priority_.order().walk(open, [&](JobIndex job, PartitionSet partitions) {
     const Job& state = jobs_[job];
     if (state.start != kNever) return JobOrder::Next::job;
     const Owners::Owner& owner = owners_[state.owner];
-    for (const PartitionIndex p : partitions) {
-      if (depth.spent_by(owner, p)) partitions.erase(p);
-    }
+    partitions = depth.left_for(owner, partitions);
     if (partitions.empty()) return JobOrder::Next::line;
     JobOrder::Next next = JobOrder::Next::job;
-    partitions = within_limits(job, partitions, next);
+    if (has_limits_) partitions = within_limits(job, partitions, next);
     const PartitionList& listed = simulation_.listed(job);
-    if (std::ranges::any_of(listed, [&](PartitionIndex p) {
-          return partitions.contains(p) && state.cpus <= most_cpus_in(p) &&
+    const PartitionSet tried = partitions & useful;
+    if (!tried.empty() && std::ranges::any_of(listed, [&](PartitionIndex p) {
+          return tried.contains(p) && state.cpus <= most_cpus_in(p) &&
                  try_start(job, claim_of(job, p));
         })) {
       depth.count_start();
-      useful = hopeful();
+      useful = with_narrow_jobs() & (preemptible_.possible() ? open : useful);
     } else {
       for (const PartitionIndex p : listed) {
         if (!partitions.contains(p)) continue;
         if (depth.count_test(owner, p) && depth.may_promise(job)) {
-          island_of_[p]->owed.emplace_back(job, p);
+          Island& island = *island_of_[p];
+          island.owed.emplace_back(job, p);
+          // The first promise mostly leaves no gap, and then the pass is over.
+          if (island.owed.size() == 1 && useful.contains(p)) place_promises(island, 1);
         }
         if (depth.spent_in(p)) open.erase(p);
       }
     }
+    if (std::exchange(placed, promises_placed_) != promises_placed_) useful = with_gaps(useful);
     return depth.spent() || (useful & open).empty() ? JobOrder::Next::stop : next;
   });
   // The next pass gets further, or is rid of a promise to a job that has started elsewhere.
   const double interval = model_.backfill.interval.count();
   if (!started_.empty() && interval > 0) backfill_at_ = simulation_.now() + interval;
   end_pass();
+}
+
+PartitionSet Controller::with_gaps(PartitionSet partitions) {
+  for (const PartitionIndex p : partitions) {
+    const auto fits = [&](std::uint32_t cpus, double limit) {
+      return resources_of(p).fits({need_of_cpus(cpus), p, limit});
+    };
+    if (preemptible_.cpus_within_reach(p) == 0 &&
+        !widths_[p].any_might_fit(machine_.idle(p), fits)) {
+      partitions.erase(p);
+    }
+  }
+  return partitions;
 }
 
 bool Controller::try_start(JobIndex job, const Claim& claim) {
@@ -130,19 +147,23 @@ bool Controller::keeps_promises(const Claim& claim) {
   // Few promises mostly do to refuse a job. To start it takes all, so they go in ever more at once.
   for (std::size_t batch = 1; island.resources->fits(claim); batch *= 2) {
     if (island.placed == island.owed.size()) return true;
-    const std::size_t last = std::min(island.owed.size(), island.placed + batch);
-    for (; island.placed < last; ++island.placed) {
-      const auto [earlier, where] = island.owed[island.placed];
-      if (jobs_[earlier].start == kNever) island.resources->promise(claim_of(earlier, where));
-    }
+    place_promises(island, batch);
   }
   return false;
+}
+
+void Controller::place_promises(Island& island, std::size_t more) {
+  const std::size_t last = std::min(island.owed.size(), island.placed + more);
+  for (; island.placed < last; ++island.placed) {
+    const auto [earlier, where] = island.owed[island.placed];
+    if (jobs_[earlier].start == kNever) island.resources->promise(claim_of(earlier, where));
+  }
+  ++promises_placed_;
 }
 
 /// A job that a limit holds back is passed over, and holds back no other.
 PartitionSet Controller::within_limits(JobIndex job, PartitionSet partitions,
                                        JobOrder::Next& next) {
-  if (!limits_.any() && !holdings_.any()) return partitions;
   Job& state = jobs_[job];
   bool full = true;
   for (const PartitionIndex p : partitions) {

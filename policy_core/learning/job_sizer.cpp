@@ -30,14 +30,15 @@ Seconds JobSizer::run_of(const JobRequest& job, Seconds limit, bool estimated) c
 }
 
 Seconds JobSizer::work(const JobRequest& job) const {
-  return run_of(job, limit_of(job), !work_by_limit_) * std::max(job.cpus, 1U);
+  return run_of(job, limit_of(job), !work_by_limit_) * widths_.of(job).amount;
 }
 
 JobSize JobSizer::measure(const JobRequest& job) const {
   const Seconds limit = limit_of(job);
   const Seconds run = run_of(job, limit, is_estimated(measure_));
   const bool wide = measure_ == SizeMeasure::cpu_time || measure_ == SizeMeasure::estimated_work;
-  return {limit, run, wide ? run * job.cpus : run};
+  const JobWidth width = widths_.of(job);
+  return {limit, run, wide ? run * width.amount : run, width};
 }
 
 void JobSizer::record_run(const JobRequest& job, Seconds run) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "policy_core/learning/job_widths.hpp"
 #include "policy_core/learning/usage_history.hpp"
 #include "shunt/config.hpp"
 #include "shunt/job.hpp"
@@ -11,6 +12,7 @@ struct JobSize {
   Seconds limit;
   Seconds expected_run;  ///< The limit, unless the size rests on an estimate or the actual run.
   Seconds size;
+  JobWidth width;
 };
 
 /// Whether sizes depend on the jobs that have finished.
@@ -25,9 +27,13 @@ class JobSizer {
   JobSizer(SizeMeasure measure, std::optional<Seconds> default_limit, bool oracle = false,
            bool work_by_limit = false);
 
+  /// Until this is called, every job is as wide as its CPUs.
+  void set_widths(JobWidths widths) { widths_ = std::move(widths); }
+  const JobWidths& widths() const { return widths_; }
+
   Seconds limit_of(const JobRequest& job) const;
   JobSize measure(const JobRequest& job) const;
-  /// CPUs x run time, whatever the measure. The run time is estimated, unless `work_by_limit`.
+  /// Width x run time, whatever the measure. The run time is estimated, unless `work_by_limit`.
   Seconds work(const JobRequest& job) const;
   void record_run(const JobRequest& job, Seconds run);
 
@@ -42,6 +48,7 @@ class JobSizer {
   Seconds default_limit_;
   bool oracle_;
   bool work_by_limit_;
+  JobWidths widths_;
   UsageHistory history_;
 };
 

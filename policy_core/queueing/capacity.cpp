@@ -1,8 +1,32 @@
 #include "policy_core/queueing/capacity.hpp"
 
+#include <algorithm>
 #include <numeric>
 
+#include "policy_core/eligibility/job_amounts.hpp"
+
 namespace shunt {
+
+Cluster cluster_for(const Cluster& cluster, Resource resource) {
+  const bool gpus = resource == Resource::gpus;
+  Cluster view{.partitions = cluster.partitions};
+  for (const NodeGroup& group : cluster.groups) {
+    const std::uint64_t amount =
+        gpus ? std::uint64_t{group.nodes} * gpus_per_node(group) : group.cpus;
+    view.groups.push_back(
+        {.cpus = static_cast<std::uint32_t>(std::min<std::uint64_t>(amount, UINT32_MAX))});
+  }
+  for (Partition& partition : view.partitions) {
+    const PartitionRules& rules = partition.rules;
+    if (gpus) {
+      std::erase_if(partition.groups, [&](std::size_t g) { return view.groups[g].cpus == 0; });
+      partition.up = partition.up && !partition.groups.empty() && rules.gpu.value_or(true);
+    } else if (rules.gpu.value_or(false) || rules.min_gpus > 0 || !rules.gpu_types.empty()) {
+      partition.up = false;
+    }
+  }
+  return view;
+}
 
 Capacities::Capacities(const Cluster& cluster)
     : partitions_(cluster.partitions.size()), overlapping_(size()) {

@@ -2,10 +2,16 @@
 
 #include <vector>
 
+#include "policy_core/learning/job_widths.hpp"
 #include "shunt/cluster.hpp"
 #include "shunt/partition_list.hpp"
 
 namespace shunt {
+
+/// The cluster for the jobs that are counted in one resource. A partition that takes none of them
+/// is not up. For GPU jobs, GPUs stand in the place of CPUs, here and in all that is worked out
+/// from it. The groups keep their positions, and nothing but their sizes.
+Cluster cluster_for(const Cluster& cluster, Resource resource);
 
 /// What a partition can do. One that is not up has no CPUs.
 struct Capacity {

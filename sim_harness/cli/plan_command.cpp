@@ -47,42 +47,64 @@ std::vector<PolicyModel> named_models(const std::vector<std::string>& names) {
   return models;
 }
 
-void print_forecast(const PlanArguments& arguments, std::vector<PolicyModel> models,
-                    const Config& config, const SizeMix& sizes, double arrival_rate) {
+planning::Forecast forecast_with(std::vector<PolicyModel> models, const Config& config,
+                                 const SizeMix& sizes, double arrival_rate) {
   if (models.empty()) {
     std::ranges::copy_if(
         planning::policy_models(), std::back_inserter(models), [&](const PolicyModel& model) {
           return model.policy != "fixed-cutoffs" || model.policy == config.policy.name;
         });
   }
-  const planning::Forecast forecast = planning::forecast(config, sizes, arrival_rate, models);
-  if (arguments.json && !forecast.stable()) {
-    fmt::print(stderr,
-               "shunt: load {:.3g} is unstable; the cluster can carry {:.6g} jobs per second\n",
-               forecast.load(), forecast.max_rate);
-  }
-  fmt::print("{}", arguments.json ? forecast_json(forecast) : forecast_text(forecast));
+  return planning::forecast(config, sizes, arrival_rate, models);
 }
 
-void plan_from_log(const PlanArguments& arguments, std::vector<PolicyModel> models) {
+void print_forecasts(const PlanArguments& arguments,
+                     const std::vector<planning::Forecast>& forecasts) {
+  for (const planning::Forecast& forecast : forecasts) {
+    if (!arguments.json || forecast.stable()) continue;
+    fmt::print(
+        stderr, "shunt: load {:.3g} is unstable; the cluster can carry {:.6g} {}jobs per second\n",
+        forecast.load(), forecast.max_rate, forecast.resource == Resource::gpus ? "GPU " : "");
+  }
+  fmt::print("{}", arguments.json ? planning::forecast_json(forecasts)
+                                  : planning::forecast_text(forecasts));
+}
+
+void plan_from_log(const PlanArguments& arguments, const std::vector<PolicyModel>& models) {
   const LoadedScenario loaded = load_scenario(arguments.scenario);
-  const planning::LoggedDemand demand = planning::logged_demand(loaded.scenario, loaded.config);
-  const std::optional<double> rate = arguments.rate ? arguments.rate : demand.arrival_rate;
-  if (!rate) {
+  const std::vector<planning::LoggedDemand> demands =
+      planning::logged_demand(loaded.scenario, loaded.config);
+  if (!arguments.rate && !demands.front().arrival_rate) {
     throw InputError(loaded.scenario.trace.name, 0, "all jobs arrive at once; give --rate");
   }
-  if (demand.restricted_jobs > 0) {
+  std::size_t jobs = 0;
+  std::size_t restricted_jobs = 0;
+  for (const planning::LoggedDemand& demand : demands) {
+    jobs += demand.jobs;
+    restricted_jobs += demand.restricted_jobs;
+  }
+  if (restricted_jobs > 0) {
     fmt::print(stderr,
                "shunt: {} of {} jobs cannot run in every partition, which the models ignore\n",
-               demand.restricted_jobs, demand.jobs);
+               restricted_jobs, jobs);
   }
   fmt::print(stderr,
              "shunt: the models assume steady random arrivals and no backfill; `shunt replay` "
              "assumes neither\n");
-  print_forecast(arguments, std::move(models), loaded.config, demand.sizes, *rate);
+  std::vector<planning::Forecast> forecasts;
+  Config config = loaded.config;
+  for (const planning::LoggedDemand& demand : demands) {
+    const double share = static_cast<double>(demand.jobs) / static_cast<double>(jobs);
+    const double rate = arguments.rate ? *arguments.rate * share : demand.arrival_rate.value_or(0);
+    config.cluster = demand.cluster;
+    forecasts.push_back(forecast_with(models, config, demand.sizes, rate));
+    forecasts.back().resource = demand.resource;
+  }
+  print_forecasts(arguments, forecasts);
 }
 
-void plan_from_distribution(const PlanArguments& arguments, std::vector<PolicyModel> models) {
+void plan_from_distribution(const PlanArguments& arguments,
+                            const std::vector<PolicyModel>& models) {
   const auto distribution = parse_distribution(arguments.sizes);
   if (!distribution) {
     throw UsageError(fmt::format("--sizes: expected {}, found {}", kDistributionForms,
@@ -104,8 +126,8 @@ void plan_from_distribution(const PlanArguments& arguments, std::vector<PolicyMo
   }
   const double capacity = Capacities(config.cluster).total_rate();
   if (capacity == 0) throw InputError(config.file, 0, "no partition is up");
-  print_forecast(arguments, std::move(models), config, sizes,
-                 load ? *load * capacity / mean_of(*distribution) : *arguments.rate);
+  const double rate = load ? *load * capacity / mean_of(*distribution) : *arguments.rate;
+  print_forecasts(arguments, {forecast_with(models, config, sizes, rate)});
 }
 
 void run_plan(const PlanArguments& arguments) {

@@ -67,6 +67,7 @@ Forecast forecast(const Config& config, const SizeMix& sizes, double arrival_rat
                   .arrival_rate = arrival_rate,
                   .max_rate = Capacities(config.cluster).total_rate() / sizes.all().mean_work()};
   for (const Partition& partition : config.cluster.partitions) {
+    if (!partition.up) result.closed.insert(result.partitions.size());
     result.partitions.push_back(partition.name);
   }
   for (const PolicyModel& model : models) {

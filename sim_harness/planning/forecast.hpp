@@ -1,5 +1,6 @@
 #pragma once
 
+#include "policy_core/learning/job_widths.hpp"
 #include "sim_harness/planning/prediction.hpp"
 
 namespace shunt::planning {
@@ -33,6 +34,8 @@ struct Forecast {
   double arrival_rate;
   double max_rate;  ///< What all partitions together can carry.
   std::vector<PolicyForecast> policies;
+  Resource resource = Resource::cpus;  ///< What the jobs are counted in.
+  PartitionSet closed;                 ///< The partitions that take none of them.
 
   double load() const { return arrival_rate / max_rate; }
   bool stable() const;
@@ -43,7 +46,8 @@ struct Forecast {
 Forecast forecast(const Config& config, const SizeMix& sizes, double arrival_rate,
                   std::span<const PolicyModel> models);
 
-std::string forecast_text(const Forecast& forecast);
-std::string forecast_json(const Forecast& forecast);
+/// Both take one forecast, or that for jobs without GPUs followed by that for GPU jobs.
+std::string forecast_text(std::span<const Forecast> forecasts);
+std::string forecast_json(std::span<const Forecast> forecasts);
 
 }  // namespace shunt::planning

@@ -58,21 +58,27 @@ Json policy_json(const PolicyForecast& policy, const Forecast& forecast) {
   return json;
 }
 
-}  // namespace
-
-std::string forecast_json(const Forecast& forecast) {
+Json one_forecast_json(const Forecast& forecast) {
   Json results = Json::array();
   for (const PolicyForecast& policy : forecast.policies) {
     results.push_back(policy_json(policy, forecast));
   }
-  const Json json{{"arrival_rate", forecast.arrival_rate},
-                  {"load", forecast.load()},
-                  {"stable", forecast.stable()},
-                  {"max_rate", forecast.max_rate},
-                  {"mean_run", forecast.jobs.mean_run()},
-                  {"mean_cpus", forecast.jobs.mean_cpus()},
-                  {"run_variation", forecast.jobs.variation()},
-                  {"results", std::move(results)}};
+  return {{"counted_in", forecast.resource == Resource::gpus ? "gpus" : "cpus"},
+          {"arrival_rate", forecast.arrival_rate},
+          {"load", forecast.load()},
+          {"stable", forecast.stable()},
+          {"max_rate", forecast.max_rate},
+          {"mean_run", forecast.jobs.mean_run()},
+          {"mean_cpus", forecast.jobs.mean_cpus()},
+          {"run_variation", forecast.jobs.variation()},
+          {"results", std::move(results)}};
+}
+
+}  // namespace
+
+std::string forecast_json(std::span<const Forecast> forecasts) {
+  Json json = one_forecast_json(forecasts.front());
+  if (forecasts.size() > 1) json["gpu_jobs"] = one_forecast_json(forecasts.back());
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

@@ -32,13 +32,17 @@ std::string percent_cell(double fraction) {
   return fraction > 0 && fraction < 0.001 ? "<0.1%" : fmt::format("{:.1f}%", 100 * fraction);
 }
 
-std::string demand_lines(const Forecast& forecast) {
+std::string demand_lines(const Forecast& forecast, bool has_gpu_jobs) {
+  const bool gpus = forecast.resource == Resource::gpus;
   const JobClass& jobs = forecast.jobs;
   return fmt::format(
-      "Jobs: {} ({:.6g} per second); mean run {}, coefficient of variation {}; mean CPUs {}\n"
+      "{}: {} ({:.6g} per second); mean run {}, coefficient of variation {}; mean {} {}\n"
       "{} {:.3g}; the cluster can carry {} ({:.6g} per second)\n",
+      gpus           ? "GPU jobs"
+      : has_gpu_jobs ? "Jobs without GPUs"
+                     : "Jobs",
       rate_cell(forecast.arrival_rate), forecast.arrival_rate, time_cell(jobs.mean_run()),
-      number_cell(jobs.variation()), number_cell(jobs.mean_cpus()),
+      number_cell(jobs.variation()), gpus ? "GPUs" : "CPUs", number_cell(jobs.mean_cpus()),
       forecast.stable() ? "Load" : "The load is unstable, so queues grow without end: load",
       forecast.load(), rate_cell(forecast.max_rate), forecast.max_rate);
 }
@@ -72,6 +76,7 @@ std::string settings_table(const PolicyForecast& policy, const Forecast& forecas
   header.insert(header.end(), {"job share", "utilisation", "mean wait", "response", "slowdown"});
   sim::TextTable table(header);
   for (std::size_t p = 0; p < prediction.partitions.size(); ++p) {
+    if (forecast.closed.contains(p) && prediction.partitions[p].share == 0) continue;
     std::vector<std::string> row{"  " + forecast.partitions[p]};
     for (const Column& column : settings) {
       if (column.values.empty()) continue;
@@ -127,12 +132,17 @@ std::string rate_error_table(const Forecast& forecast) {
 
 }  // namespace
 
-std::string forecast_text(const Forecast& forecast) {
-  std::string text = demand_lines(forecast) + '\n' + comparison_table(forecast);
-  for (const PolicyForecast& policy : forecast.policies) {
-    text += '\n' + settings_table(policy, forecast);
+std::string forecast_text(std::span<const Forecast> forecasts) {
+  std::string text;
+  for (const Forecast& forecast : forecasts) {
+    if (!text.empty()) text += '\n';
+    text += demand_lines(forecast, forecasts.size() > 1) + '\n' + comparison_table(forecast);
+    for (const PolicyForecast& policy : forecast.policies) {
+      text += '\n' + settings_table(policy, forecast);
+    }
+    text += rate_error_table(forecast);
   }
-  return text + rate_error_table(forecast);
+  return text;
 }
 
 }  // namespace shunt::planning

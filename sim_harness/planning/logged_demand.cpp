@@ -10,13 +10,19 @@
 namespace shunt::planning {
 namespace {
 
-using SizedJob = std::pair<double, sim::JobIndex>;
+struct SizedJob {
+  double size;
+  sim::JobIndex index;
+  JobWidth width;
+};
 
 /// Sizes the jobs as the Router would, had none of them waited.
 std::vector<SizedJob> size_routed_jobs(const sim::Scenario& scenario, const Config& config) {
   const std::vector<sim::TraceJob>& jobs = scenario.trace.jobs;
   JobSizer sizer(config.size, config.default_time_limit);
-  std::priority_queue<SizedJob, std::vector<SizedJob>, std::greater<>> ends;
+  sizer.set_widths(JobWidths(config.cluster));
+  using End = std::pair<double, sim::JobIndex>;
+  std::priority_queue<End, std::vector<End>, std::greater<>> ends;
   std::vector<SizedJob> sized;
   for (sim::JobIndex index = 0; index < jobs.size(); ++index) {
     const sim::TraceJob& job = jobs[index];
@@ -29,7 +35,8 @@ std::vector<SizedJob> size_routed_jobs(const sim::Scenario& scenario, const Conf
     if (is_estimated(config.size)) ends.emplace(job.submit + job.run, index);
     JobRequest request = scenario.request(index);
     request.actual_run = Seconds{job.run};
-    sized.emplace_back(sizer.measure(request).size.count(), index);
+    const JobSize size = sizer.measure(request);
+    sized.push_back({size.size.count(), index, size.width});
   }
   return sized;
 }
@@ -38,9 +45,9 @@ std::vector<SizedJob> size_routed_jobs(const sim::Scenario& scenario, const Conf
 SizeMix mix_of_jobs(std::vector<SizedJob> sized, const sim::Trace& trace) {
   constexpr double kWidestBin = 1.001;
   const double enough_jobs = static_cast<double>(sized.size()) / 100'000;
-  std::ranges::sort(sized);
+  std::ranges::stable_sort(sized, {}, &SizedJob::size);
   std::vector<SizeMix::Bin> bins;
-  for (const auto& [size, index] : sized) {
+  for (const auto& [size, index, width] : sized) {
     if (bins.empty() ||
         (size > bins.back().largest &&
          (bins.back().jobs.jobs >= enough_jobs || size > bins.back().smallest * kWidestBin))) {
@@ -49,28 +56,41 @@ SizeMix mix_of_jobs(std::vector<SizedJob> sized, const sim::Trace& trace) {
     const sim::TraceJob& job = trace.jobs[index];
     bins.back().largest = size;
     // A log writes 0 for less than a second, which would make the slowdown infinite.
-    bins.back().jobs += JobClass::alike(1, job.cpus, job.run > 0 ? job.run : 1);
+    bins.back().jobs += JobClass::alike(1, width.amount, job.run > 0 ? job.run : 1);
   }
   return SizeMix(bins);
 }
 
 }  // namespace
 
-LoggedDemand logged_demand(const sim::Scenario& scenario, const Config& config) {
-  std::vector<SizedJob> sized = size_routed_jobs(scenario, config);
-  if (sized.empty()) {
+std::vector<LoggedDemand> logged_demand(const sim::Scenario& scenario, const Config& config) {
+  std::array<std::vector<SizedJob>, 2> by_resource;
+  for (const SizedJob& job : size_routed_jobs(scenario, config)) {
+    by_resource.at(static_cast<std::size_t>(job.width.resource)).push_back(job);
+  }
+  const bool has_gpu_jobs = !by_resource[1].empty();
+  const Eligibility eligibility(config.cluster);
+  const double span = scenario.trace.jobs.back().submit - scenario.trace.jobs.front().submit;
+  std::vector<LoggedDemand> demands;
+  for (const Resource resource : {Resource::cpus, Resource::gpus}) {
+    std::vector<SizedJob>& sized = by_resource.at(static_cast<std::size_t>(resource));
+    Cluster cluster = has_gpu_jobs ? cluster_for(config.cluster, resource) : config.cluster;
+    const auto open = static_cast<std::size_t>(std::ranges::count_if(
+        cluster.partitions, [&](const Partition& each) { return each.up || !has_gpu_jobs; }));
+    if (sized.empty() || open == 0) continue;
+    const auto restricted = std::ranges::count_if(sized, [&](const SizedJob& job) {
+      return eligibility.eligible(scenario.request(job.index)).size() < open;
+    });
+    const std::size_t jobs = sized.size();
+    demands.push_back({resource, std::move(cluster), mix_of_jobs(std::move(sized), scenario.trace),
+                       span > 0 ? std::optional(static_cast<double>(jobs) / span) : std::nullopt,
+                       jobs, static_cast<std::size_t>(restricted)});
+  }
+  if (demands.empty()) {
     throw InputError(scenario.trace.name, 0,
                      "all jobs ran in partitions that Shunt does not route to");
   }
-  const Eligibility eligibility(config.cluster);
-  const auto restricted = std::ranges::count_if(sized, [&](const SizedJob& job) {
-    return eligibility.eligible(scenario.request(job.second)).size() < scenario.routed_partitions;
-  });
-  const std::size_t jobs = sized.size();
-  const double span = scenario.trace.jobs.back().submit - scenario.trace.jobs.front().submit;
-  return {mix_of_jobs(std::move(sized), scenario.trace),
-          span > 0 ? std::optional(static_cast<double>(jobs) / span) : std::nullopt, jobs,
-          static_cast<std::size_t>(restricted)};
+  return demands;
 }
 
 }  // namespace shunt::planning

@@ -12,6 +12,7 @@ SizeMeasure size_measure_of(const Config& config) {
 
 std::vector<double> job_sizes(const Scenario& scenario, SizeMeasure measure) {
   JobSizer sizer(measure, std::nullopt);
+  sizer.set_widths(JobWidths(scenario.machine));
   std::vector<double> sizes(scenario.trace.jobs.size());
   for (JobIndex job = 0; job < sizes.size(); ++job) {
     JobRequest request = scenario.request(job);

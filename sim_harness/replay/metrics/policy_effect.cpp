@@ -14,9 +14,14 @@ Reach reach_of(const Scenario& scenario, const ReplayResult& result, JobIndex fi
   for (JobIndex index = first; index < result.jobs.size(); ++index) {
     const JobOutcome& job = result.jobs[index];
     ++reach.outcomes[job.outcome];
-    if (job.outcome != Outcome::routed || scenario.route_all) continue;
+    if (job.outcome != Outcome::routed) continue;
+    const auto home = scenario.home(index);
+    const bool only_home = home ? result.lists[job.list] == PartitionList{*home}
+                                : scenario.machine.partitions.size() == 1;
+    reach.given_a_choice += only_home ? 0 : 1;
+    if (scenario.route_all) continue;
     const PartitionSet asked = scenario.naming[scenario.trace.jobs[index].profile].asked;
-    if (asked.size() != 1 || !scenario.home(index)) continue;
+    if (asked.size() != 1 || !home) continue;
     const std::vector<Partition>& partitions = scenario.machine.partitions;
     reach.overflowed += partitions[job.partition].name != partitions[*asked.begin()].name ? 1 : 0;
   }

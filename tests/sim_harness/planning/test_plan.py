@@ -142,3 +142,23 @@ def test_partitions_need_their_cpus(shunt, write_config):
     done = shunt("plan", "--config", write_config("partitions: [{name: a}]"), "--sizes", "exp:1",
                  "--load", 0.5, status=1)
     assert "shunt.yaml" in done.stderr and "'a' needs 'cpus'" in done.stderr
+
+
+def test_gpu_jobs_are_planned_apart_and_in_gpus(shunt, write_config):
+    config = write_config("""partitions:
+  - {name: cpu, nodes: 1, cpus_per_node: 8, memory: 64G, default: true}
+  - {name: one, nodes: 1, cpus_per_node: 64, gres: "gpu:2", rules: {gpu: true}}
+  - {name: two, nodes: 1, cpus_per_node: 8, gres: "gpu:6", rules: {gpu: true}}
+""")
+    # Every hour, for an hour: a job of two GPUs, and a one-CPU job with half of a node's memory.
+    log = "JobID|Submit|Elapsed|Timelimit|NCPUS|NNodes|ReqTRES\n" + "".join(
+        f"{2 * hour + kind + 1}|{1700000000 + 3600 * hour}|01:00:00|01:00:00|1|1|{tres}\n"
+        for hour in range(1000) for kind, tres in enumerate(["gres/gpu=2", "mem=32G"]))
+    arguments = ["-", "--config", config, "--policy", "proportional"]
+    answer = shunt.json("plan", *arguments, input=log)
+    gpus = answer["gpu_jobs"]
+    assert (answer["counted_in"], gpus["counted_in"]) == ("cpus", "gpus")
+    assert (answer["load"], gpus["load"]) == approx((4 / 8, 2 / 8), rel=0.002)
+    assert answer["results"][0]["shares"] == [1, 0, 0]
+    assert gpus["results"][0]["shares"] == approx([0, 0.25, 0.75])
+    assert "mean GPUs 2" in shunt("plan", *arguments, input=log).stdout

@@ -28,6 +28,9 @@ std::string printable(std::string_view text);
 /// Printable, shortened and in single quotes, for error messages.
 std::string in_quotes(std::string_view text);
 
+/// How many letters must be added, removed or replaced.
+std::size_t edit_distance(std::string_view from, std::string_view to);
+
 /// "did you mean 'x'?" if one of `valid` is close to `word`; otherwise it lists them.
 std::string spelling_hint(std::string_view word, std::span<const std::string_view> valid);
 

@@ -183,20 +183,16 @@ Explanation explain(SbatchJob job, const std::string& config_file, const std::st
       plugin ? follow_plugin(*plugin, config, router, now, explanation) : std::nullopt;
 
   const std::string host = short_host_name();
+  job.finish(directory ? &*directory : nullptr, now);
   std::optional<JobOwner> owner;
   if (directory) {
     origin->host = host;
     origin->untallied_jobs = job.request.array_tasks;
     origin->wants_licenses = job.wants_licenses;
     job.needs.submitter = &owner.emplace(*directory, *origin, job.needs.account, job.needs.qos);
-    if (directory->one_task_per_core && job.needs.tasks_per_core == 0) job.needs.tasks_per_core = 1;
-    if (directory->extra_constrains && job.has_extra) job.needs.unverifiable = "--extra";
   }
   const std::string identity = user_identity(origin->user);
   job.request.user = identity;
-  job.request.needs = &job.needs;
-  job.request.comment = job.comment;
-  job.request.name = job.name;
   name_partitions(config.cluster, job);
   record_decision(job.request, router, now, explanation);
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "shunt/plugin_settings.hpp"
-#include "sim_harness/slurm/sbatch_job.hpp"
+#include "sim_harness/submission/sbatch_job.hpp"
 
 namespace shunt::site {
 

@@ -29,16 +29,23 @@ struct ExplainOptions {
   bool json = false;
 };
 
+void print_notes(const std::vector<std::string>& notes) {
+  for (const std::string& note : notes) fmt::print(stderr, "shunt: note: {}\n", printable(note));
+}
+
 site::SbatchJob job_to_explain(const ExplainOptions& options, Seconds now) {
+  using enum site::SubmitCommand;
   try {
-    site::SbatchOptions sbatch = site::parse_sbatch_options(options.sbatch);
+    site::SbatchOptions sbatch =
+        site::parse_sbatch_options(options.sbatch, options.interactive ? interactive : batch);
+    // Another user has another environment.
+    if (options.user.empty()) site::add_environment_options(sbatch);
     // After salloc's or srun's options comes a command, not a script.
-    if (!sbatch.script.empty() && !options.interactive) {
+    if (!sbatch.script.empty() && sbatch.command == batch) {
       site::add_script_options(read_file(sbatch.script, kLargestScriptBytes), sbatch);
     }
-    site::SbatchJob job = site::to_sbatch_job(sbatch, now);
-    job.needs.interactive = options.interactive;
-    return job;
+    print_notes(sbatch.notes);
+    return site::to_sbatch_job(sbatch, now);
   } catch (const InputError& refusal) {
     if (!refusal.error().file.empty()) throw;
     throw UsageError(refusal.error().cause);
@@ -131,9 +138,7 @@ void run_explain(const ExplainOptions& options) {
   }
   const site::Explanation explanation =
       site::explain(job_to_explain(options, now), options.config, options.user, now);
-  for (const std::string& note : explanation.notes) {
-    fmt::print(stderr, "shunt: note: {}\n", printable(note));
-  }
+  print_notes(explanation.notes);
   fmt::print("{}", options.json ? explanation_json(explanation) : explanation_text(explanation));
 }
 
@@ -149,7 +154,7 @@ void define_explain(Command& command) {
               "A shunt.yaml; default: SHUNT_CONF, or the one beside slurm.conf")
       .value_name("FILE");
   command.option("--user", options->user, "Who submits the job; default: you").value_name("USER");
-  command.flag("--interactive", options->interactive, "The job comes from salloc or srun");
+  command.flag("--interactive", options->interactive, "The options are those of salloc or srun");
   command.flag("--json", options->json, "Print JSON");
   command.footer(
       "With a job's id it says what Shunt did to that job, and needs only squeue and sacct.\n"

@@ -9,7 +9,7 @@
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/config_file.hpp"
-#include "sim_harness/slurm/sbatch_job.hpp"
+#include "sim_harness/submission/sbatch_job.hpp"
 
 namespace {
 
@@ -82,7 +82,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     site::SbatchOptions options;
     site::add_script_options("#SBATCH " + std::string(text), options);
-    judge(site::to_sbatch_job(options, Seconds{1.7e9}));
+    site::SbatchJob job = site::to_sbatch_job(options, Seconds{1.7e9});
+    job.finish(nullptr, Seconds{1.7e9});
+    judge(job);
   } catch (const InputError& refusal) {
     require(!refusal.error().cause.empty());
   }

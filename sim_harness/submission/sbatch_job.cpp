@@ -1,4 +1,4 @@
-#include "sim_harness/slurm/sbatch_job.hpp"
+#include "sim_harness/submission/sbatch_job.hpp"
 
 #include <fmt/core.h>
 
@@ -26,13 +26,33 @@ std::optional<std::uint32_t> parse_sbatch_count(std::string_view text) {
 
 /// Slurm counts whole minutes, and takes zero for no limit.
 std::optional<Seconds> parse_sbatch_limit(std::string_view text) {
-  const auto limit = parse_duration(text);
+  const auto limit = parse_duration(text == "-1" ? "0" : text);
   if (!limit) return std::nullopt;
   return *limit == Seconds{0} ? kUnlimited : Seconds{60 * std::ceil(limit->count() / 60)};
 }
 
-/// now+2hours or a local date. The result is Unix time.
+/// The next time that the clock shows HH:MM, HH:MM:SS or one of Slurm's words for those.
+std::optional<Seconds> parse_time_of_day(std::string text, Seconds now) {
+  const std::map<std::string_view, const char*> words{{"midnight", "00:00"},  {"tomorrow", "00:00"},
+                                                      {"elevenses", "11:00"}, {"noon", "12:00"},
+                                                      {"fika", "15:00"},      {"teatime", "16:00"}};
+  if (const auto word = words.find(text); word != words.end()) text = word->second;
+  const auto unix_now = static_cast<std::time_t>(now.count());
+  for (const char* form : {"%H:%M:%S", "%H:%M", "%I:%M%p", "%I%p"}) {
+    std::tm parts{};
+    localtime_r(&unix_now, &parts);
+    parts.tm_min = parts.tm_sec = 0;
+    const char* end = strptime(text.c_str(), form, &parts);
+    if (end == nullptr || *end != '\0') continue;
+    if (std::mktime(&parts) <= unix_now) ++parts.tm_mday;
+    return Seconds{static_cast<double>(std::mktime(&parts))};
+  }
+  return std::nullopt;
+}
+
+/// now+2hours, a local date or a time of day. The result is Unix time.
 std::optional<Seconds> parse_sbatch_instant(std::string_view text, Seconds now) {
+  if (text.empty()) return std::nullopt;
   if (text == "now") return now;
   if (text.starts_with("now+")) {
     text.remove_prefix(4);
@@ -42,13 +62,14 @@ std::optional<Seconds> parse_sbatch_instant(std::string_view text, Seconds now) 
     return wait ? std::optional(now + *wait) : std::nullopt;
   }
   const std::string date(text);
-  for (const char* form : {"%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M", "%Y-%m-%d"}) {
+  for (const char* form :
+       {"%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M", "%Y-%m-%d", "%m/%d/%y-%H:%M", "%m/%d/%y"}) {
     std::tm parts{};
     parts.tm_isdst = -1;
     const char* end = strptime(date.c_str(), form, &parts);
     if (end != nullptr && *end == '\0') return Seconds{static_cast<double>(std::mktime(&parts))};
   }
-  return std::nullopt;
+  return parse_time_of_day(lower_case(date), now);
 }
 
 class SbatchValues {
@@ -87,6 +108,11 @@ class SbatchValues {
   const SbatchOptions& options_;
 };
 
+/// As in --nodes=2,4,8 or --nodes=2-8:2.
+bool lists_node_counts(const SbatchValues& values) {
+  return values.text("nodes").find_first_of(",:") != std::string::npos;
+}
+
 void read_sbatch_nodes(const SbatchValues& values, JobNeeds& needs) {
   using Range = std::pair<std::uint32_t, std::uint32_t>;
   const auto parse_range = [](std::string_view text) {
@@ -94,8 +120,17 @@ void read_sbatch_nodes(const SbatchValues& values, JobNeeds& needs) {
     const auto most = parse_sbatch_count(text.substr(text.find('-') + 1));
     return least && most >= least ? std::optional(Range(*least, *most)) : std::nullopt;
   };
-  std::tie(needs.min_nodes, needs.max_nodes) =
-      values.read("nodes", "a number or a range such as 2-4", parse_range).value_or(Range());
+  if (!lists_node_counts(values)) {
+    std::tie(needs.min_nodes, needs.max_nodes) =
+        values.read("nodes", "a number or a range such as 2-4", parse_range).value_or(Range());
+  }
+  if (values.has("resources")) needs.unverifiable = "--resources";
+  // With a slash, either list is the name of a file.
+  if (values.has("nodefile") ||
+      (values.text("nodelist") + values.text("exclude")).find('/') != std::string::npos) {
+    needs.unverifiable = "a file of node names";
+    return;
+  }
   needs.required_nodes = values.text("nodelist");
   needs.excluded_nodes = values.text("exclude");
   const auto expand = [](std::string_view list) { return expand_host_list(list); };
@@ -187,28 +222,24 @@ void read_sbatch_memory(const SbatchValues& values, JobNeeds& needs) {
   needs.tmp_disk_mb = values.megabytes("tmp");
 }
 
-/// The same as the plugin finds in Slurm's request.
-std::string_view unmodelled_sbatch_option(const SbatchValues& values, const SbatchJob& job) {
-  if (values.has("core-spec") || values.has("thread-spec")) return "--core-spec or --thread-spec";
-  if (values.has("batch")) return "--batch";
-  if (values.has("nodefile")) return "--nodefile";
-  if (values.has("resources")) return "--resources";
-  if (values.has("overcommit")) return "--overcommit";
-  if (values.has("segment")) return "--segment";
-  if (values.has("contiguous") && std::max(job.needs.min_nodes, job.needs.max_nodes) > 1) {
-    return "--contiguous";
-  }
-  if (values.text("gres-flags") == "enforce-binding" && !job.needs.gres.empty() &&
-      job.request.cpus > 1) {
-    return "--gres-flags=enforce-binding";
-  }
-  if (values.text("distribution").starts_with("arbitrary")) return "--distribution=arbitrary";
-  return values.has("deadline") && !job.request.time_limit ? "--deadline without --time" : "";
-}
-
-JobKind kind_of_sbatch_job(const SbatchOptions& options, const SbatchValues& values) {
-  if (!values.text("reservation").empty()) return JobKind::reserved;
-  return options.heterogeneous ? JobKind::heterogeneous : JobKind::ordinary;
+RequestOptions request_options_of(const SbatchOptions& options, const SbatchValues& values,
+                                  Seconds now) {
+  return {
+      .reservation = !values.text("reservation").empty(),
+      .heterogeneous = options.heterogeneous,
+      // Slurm knows more ways to write a time. One that is not read here matters only beside a
+      // coming reservation.
+      .begin = parse_sbatch_instant(values.text("begin"), now),
+      .deadline = values.instant("deadline", now),
+      .specialises_cores = values.has("core-spec") || values.has("thread-spec"),
+      .batch_features = values.has("batch"),
+      .contiguous = values.has("contiguous"),
+      .enforces_binding = values.text("gres-flags").find("enforce-binding") != std::string::npos,
+      .lists_node_counts = lists_node_counts(values),
+      .segment = values.has("segment"),
+      .extra = values.has("extra"),
+      .overcommit = values.has("overcommit"),
+      .arbitrary_distribution = values.text("distribution").starts_with("arbitrary")};
 }
 
 std::string sbatch_job_name(const SbatchOptions& options, const SbatchValues& values) {
@@ -221,11 +252,12 @@ std::string sbatch_job_name(const SbatchOptions& options, const SbatchValues& va
 
 SbatchJob to_sbatch_job(const SbatchOptions& options, Seconds now) {
   const SbatchValues values(options);
-  SbatchJob job{.request = {.kind = kind_of_sbatch_job(options, values)},
-                .comment = values.text("comment"),
+  SbatchJob job{.comment = values.text("comment"),
                 .name = sbatch_job_name(options, values),
                 .wants_licenses = values.has("licenses"),
-                .has_extra = values.has("extra")};
+                .options = request_options_of(options, values, now),
+                .clusters = values.text("clusters"),
+                .prefer = values.text("prefer")};
   const std::string partitions = values.text("partition");
   for (const std::string_view name : split(partitions, ',')) {
     if (!name.empty()) job.partitions.emplace_back(name);
@@ -234,24 +266,33 @@ SbatchJob to_sbatch_job(const SbatchOptions& options, Seconds now) {
   needs.account = lower_case(values.text("account"));
   needs.qos = lower_case(values.text("qos"));
   needs.features = values.text("constraint");
-  needs.exclusive = values.has("exclusive") && values.text("exclusive").empty();
+  needs.exclusive = values.has("exclusive") &&
+                    (values.text("exclusive").empty() || values.text("exclusive") == "exclusive");
+  needs.interactive = options.command == SubmitCommand::interactive;
+  needs.requeues = !values.has("no-requeue");
   read_sbatch_nodes(values, needs);
   read_sbatch_tasks(values, needs);
   read_sbatch_gres(values, needs);
   read_sbatch_memory(values, needs);
-  if (values.has("contiguous") && needs.max_nodes == 0) needs.max_nodes = 1;
 
   job.request.time_limit = values.limit("time");
   needs.min_time = values.limit("time-min");
-  if (const auto deadline = values.instant("deadline", now)) {
-    needs.time_to_deadline = *deadline - std::max(now, values.instant("begin", now).value_or(now));
-  }
+  job.request.held = values.has("hold") || !values.text("dependency").empty() ||
+                     (values.has("begin") && job.options.begin.value_or(kUnlimited) > now);
   job.request.array_tasks =
       values.read("array", "indices such as 1-100:2", count_array_tasks).value_or(1);
   job.request.cpus =
       values.has("overcommit") ? std::max(needs.min_nodes, 1U) : implied_cpus({.needs = &needs});
-  needs.unverifiable = unmodelled_sbatch_option(values, job);
   return job;
+}
+
+void SbatchJob::finish(const Directory* directory, Seconds now) {
+  RequestOptions all = options;
+  all.clusters = clusters;
+  all.prefer = prefer;
+  request.comment = comment;
+  request.name = name;
+  finish_request(all, directory, now, request, needs);
 }
 
 }  // namespace shunt::site

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "shunt/job.hpp"
-#include "sim_harness/slurm/sbatch_options.hpp"
+#include "policy_core/slurm/request_rules.hpp"
+#include "sim_harness/submission/sbatch_options.hpp"
 
 namespace shunt::site {
 
-/// What the plugin would make of a submission.
+/// A submission as Slurm would hand it to the plugin.
 struct SbatchJob {
   JobRequest request;  ///< Without what it would point to, and without the partitions.
   JobNeeds needs;
@@ -13,7 +13,12 @@ struct SbatchJob {
   std::string comment;
   std::string name;
   bool wants_licenses = false;
-  bool has_extra = false;
+  RequestOptions options;  ///< Without the two texts that follow.
+  std::string clusters;
+  std::string prefer;
+
+  /// Draws the plugin's conclusions. `request` then points into this object.
+  void finish(const Directory* directory, Seconds now);
 };
 
 /// Derives tasks and nodes as sbatch does. `now` is Unix time. Throws InputError, without a file.

@@ -145,6 +145,11 @@ bool is_tres_list(std::string_view cell) {
   return std::ranges::adjacent_find(items) == items.end();
 }
 
+bool counts_cpus(std::span<const Column> columns) {
+  using enum Field;
+  return has_any(columns, {requested_cpus, allocated_cpus, requested_tres, allocated_tres});
+}
+
 }  // namespace
 
 ColumnChoice parse_column_choice(std::span<const std::string> words) {
@@ -232,10 +237,24 @@ std::vector<std::string_view> missing_columns(std::span<const Column> columns) {
       !(has_any(columns, {start}) && has_any(columns, {end}))) {
     missing.emplace_back("Elapsed (or Start and End)");
   }
-  if (!has_any(columns, {requested_cpus, allocated_cpus, requested_tres, allocated_tres})) {
-    missing.emplace_back("ReqCPUS (or NCPUS)");
-  }
+  if (!counts_cpus(columns)) missing.emplace_back("ReqCPUS (or NCPUS)");
   return missing;
+}
+
+std::string other_width_hint(std::span<const Column> columns) {
+  if (!counts_cpus(columns)) {
+    for (const auto& [word, things] : {std::pair("node", "nodes"), std::pair("gpu", "GPUs")}) {
+      for (const Column& column : columns) {
+        const std::string plain = plain_spelling(column.name);
+        if (plain.find(word) == std::string::npos || plain.ends_with("list")) continue;
+        return fmt::format(
+            "To count {0} in place of CPUs, add --columns NCPUS={1}, and give each partition's {0} "
+            "as its `cpus` in the configuration. ",
+            things, printable(column.name));
+      }
+    }
+  }
+  return {};
 }
 
 bool fits_shape(std::string_view cell, Shape shape) {

@@ -57,6 +57,9 @@ bool has_any(std::span<const Column> columns, std::initializer_list<Field> field
 /// The names of the columns without which nothing can be replayed.
 std::vector<std::string_view> missing_columns(std::span<const Column> columns);
 
+/// For a table that counts nodes or GPUs but no CPUs, a sentence on how to use that; else empty.
+std::string other_width_hint(std::span<const Column> columns);
+
 /// Whether a trimmed cell could be a value of this shape.
 bool fits_shape(std::string_view cell, Shape shape);
 

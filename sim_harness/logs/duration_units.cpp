@@ -69,12 +69,37 @@ double unit_of_limit(const std::vector<BareDuration>& values, double usual, doub
   return of_elapsed == kSecondsInHour ? kSecondsInHour : kSecondsInDay;
 }
 
+/// As minutes and seconds, each beside the time that its job ran, where that is known.
+std::vector<BareDuration> short_clocks(std::span<const JobRecord> sample, Field field,
+                                       std::span<const std::optional<double>> runs) {
+  std::vector<BareDuration> values;
+  for (std::size_t i = 0; i < sample.size(); ++i) {
+    if (!is_short_clock(sample[i][field]) || !(runs[i] > 0)) continue;
+    const auto duration = parse_logged_duration(sample[i][field], Seconds{1});
+    if (duration > Seconds{0}) values.push_back({duration->count(), runs[i]});
+  }
+  return values;
+}
+
+/// Whether the values, read as minutes and seconds, are `times` too short for their jobs.
+bool are_too_short(const std::vector<BareDuration>& values, double times) {
+  return holds_for_most(
+      values, [&](const BareDuration& value) { return value.run > times * value.number; });
+}
+
 }  // namespace
+
+bool is_short_clock(std::string_view text) {
+  return text.size() >= 4 && text.find_first_not_of("0123456789") == text.size() - 3 &&
+         text[text.size() - 3] == ':';
+}
 
 bool has_bare_duration(const JobRecord& record) {
   return std::ranges::any_of(
-      std::array{Field::elapsed, Field::limit, Field::limit_seconds},
-      [&](Field field) { return !record[field].empty() && parse_spelled_number(record[field]); });
+      std::array{Field::elapsed, Field::limit, Field::limit_seconds}, [&](Field field) {
+        return !record[field].empty() &&
+               (is_short_clock(record[field]) || parse_spelled_number(record[field]));
+      });
 }
 
 DurationUnits find_duration_units(std::span<const JobRecord> sample, TimeReader times) {
@@ -93,7 +118,8 @@ DurationUnits find_duration_units(std::span<const JobRecord> sample, TimeReader 
   DurationUnits units;
   units.elapsed = unit_of_elapsed(bare_durations(sample, Field::elapsed, runs),
                                   times.counts_spreadsheet_days());
-  for (std::size_t i = 0; i < sample.size(); ++i) {
+  units.elapsed_in_hours = are_too_short(short_clocks(sample, Field::elapsed, runs), 30);
+  for (std::size_t i = 0; i < sample.size() && !units.elapsed_in_hours; ++i) {
     const auto elapsed = parse_logged_duration(sample[i][Field::elapsed], Seconds{units.elapsed});
     if (elapsed > Seconds{0}) runs[i] = elapsed->count();
   }
@@ -101,6 +127,14 @@ DurationUnits find_duration_units(std::span<const JobRecord> sample, TimeReader 
                                     std::pair(Field::limit_seconds, &units.limit_seconds)}) {
     *unit = unit_of_limit(bare_durations(sample, field, runs), *unit, units.elapsed);
   }
+  // Most jobs end well before their limit, but few outlast it.
+  std::vector<BareDuration> limits = short_clocks(sample, Field::limit, runs);
+  std::ranges::copy(short_clocks(sample, Field::limit_seconds, runs), std::back_inserter(limits));
+  const auto is_overrun = [](const BareDuration& value) {
+    return value.run > 2 * value.number + 60;
+  };
+  units.limit_in_hours =
+      units.elapsed_in_hours || 10 * std::ranges::count_if(limits, is_overrun) > std::ssize(limits);
   return units;
 }
 

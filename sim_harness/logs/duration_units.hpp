@@ -13,11 +13,21 @@ struct DurationUnits {
   double elapsed = 1;
   double limit = 60;
   double limit_seconds = 1;
+  /// Whether 1:40 means hours and minutes, as in a spreadsheet. Slurm means minutes and seconds.
+  bool elapsed_in_hours = false;
+  bool limit_in_hours = false;
+
+  bool counts_hours(Field field) const {
+    return field == Field::elapsed || field == Field::suspended ? elapsed_in_hours : limit_in_hours;
+  }
 
   bool operator==(const DurationUnits&) const = default;
 };
 
-/// Whether one of the record's durations is a bare number in a column that states no unit.
+/// Such as 1:40.
+bool is_short_clock(std::string_view text);
+
+/// Whether one of the record's durations is a bare number or a short clock, and so states no unit.
 bool has_bare_duration(const JobRecord& record);
 
 /// Holds a file's first such records against their starts and ends.

@@ -72,6 +72,11 @@ std::string_view nodes_of(const JobRecord& record) {
   return is_list && !is_cut_short(hosts) ? hosts : "";
 }
 
+bool shows_gpu_type(const JobRecord& record, Field field) {
+  if (field != Field::gres) return !tres_of(record, field).gpu_type.empty();
+  return std::ranges::count(record[field], ':') > 1;
+}
+
 bool became_eligible(const JobRecord& record, const JobTimeline& times) {
   if (!times.eligible) return record[Field::eligible].empty();
   return !times.end || *times.eligible <= *times.end;
@@ -204,7 +209,9 @@ std::optional<RecordConverter::Amounts> RecordConverter::read_amounts(const JobR
   std::optional<Field> unreadable;
   const auto first_duration = [&](std::initializer_list<std::pair<Field, double>> sources) {
     for (const auto& [field, unit] : sources) {
-      const auto duration = parse_logged_duration(record[field], Seconds{unit});
+      auto duration = parse_logged_duration(record[field], Seconds{unit});
+      if (duration && units_ && units_->counts_hours(field) && is_short_clock(record[field]))
+        *duration *= 60;
       if (!duration && field != Field::suspended) unreadable = field;
       const double seconds = duration.value_or(Seconds{0}).count();
       if (!duration || seconds > 0) return unit >= kHour ? std::round(seconds) : seconds;
@@ -250,7 +257,10 @@ void RecordConverter::add_job(const JobRecord& record, const LoggedInstants& ins
     const bool lost_seconds = is_cut_short(record[Field::elapsed]) && std::abs(span - run) < 60;
     const bool stated = !is_absent(record[Field::elapsed]) ||  //
                         !is_absent(record[Field::elapsed_seconds]);
-    if (!stated || lost_seconds) run = span;
+    // Hours and minutes lack the seconds, and a spreadsheet may have dropped whole days from them.
+    const bool in_hours =
+        units_ && units_->elapsed_in_hours && is_short_clock(record[Field::elapsed]);
+    if (!stated || lost_seconds || in_hours) run = span;
   }
   std::string_view reason = obstacle_to_replay(record, times, run);
   if (reason.empty() && amounts.cpus == 0) reason = "no_cpus";
@@ -307,7 +317,11 @@ TraceJob RecordConverter::job_of(const JobRecord& record, const JobTimeline& tim
                .preempted = is_word(record[Field::state], "preempted"),
                .requeued = is_word(record[Field::state], "requeued"),
                .other_comment = !note && !is_absent(admin_comment)};
-  JobProfile profile = profile_of(record, note, job.cpus);
+  const SubmitLine command = commands_.read(record[Field::submit_line], record[Field::partition]);
+  JobProfile profile = profile_of(record, note, command, job.cpus);
+  for (const Field field : {Field::requested_tres, Field::allocated_tres, Field::gres}) {
+    if (!profile.needs.gres.empty() && shows_gpu_type(record, field)) builder_.found_gpu_type();
+  }
   if (is_component(job.id)) profile.kind = JobKind::heterogeneous;
   job.profile = builder_.profile(profile);
   return job;
@@ -330,7 +344,10 @@ void RecordConverter::keep_statistics(const JobRecord& record, const JobTimeline
     an_hour_off_ += gap == kHour ? 1 : 0;
     far_off_ += gap != kHour && gap > 60 ? 1 : 0;
   }
+  bare_runs_ += parse_spelled_number(record[Field::elapsed]) ? 1 : 0;
   task_ranges_ += record[Field::job_id].find('[') != std::string_view::npos ? 1 : 0;
+  const bool is_proved = times.start && times.end;
+  doubtful_clocks_ += !is_proved && is_short_clock(record[Field::elapsed]) ? 1 : 0;
   bare_limits_ += parse_spelled_number(record[Field::limit]) ? 1 : 0;
   const std::string_view cluster = record[Field::cluster];
   if (!cluster.empty() && clusters_.size() < kMostClustersNamed && !clusters_.contains(cluster)) {
@@ -353,9 +370,11 @@ void RecordConverter::write_notes() {
   }
   if (2 * far_off_ > jobs_) {
     builder_.note(fmt::format(
-        "End - Start differs from Elapsed for {} of {} jobs, and Elapsed is used; a bare number "
-        "there is read as {}",
-        far_off_, jobs_, unit_name(units.elapsed)));
+        "End - Start differs from Elapsed for {} of {} jobs, and Elapsed is used{}", far_off_,
+        jobs_,
+        bare_runs_ > 0
+            ? fmt::format("; a bare number there is read as {}", unit_name(units.elapsed))
+            : ""));
   }
   const DurationUnits usual;
   if (units.elapsed != usual.elapsed) {
@@ -370,6 +389,15 @@ void RecordConverter::write_notes() {
     builder_.note(
         "bare numbers under Timelimit are read as minutes; if they are seconds, name the column "
         "TimelimitSeconds with --columns");
+  }
+  if (units.elapsed_in_hours || units.limit_in_hours) {
+    builder_.note(fmt::format("durations such as 1:40 under {} are read as hours and minutes",
+                              units.elapsed_in_hours ? "Elapsed and Timelimit" : "Timelimit"));
+  } else if (doubtful_clocks_ == jobs_ && jobs_ > 0) {
+    builder_.note(
+        "durations such as 1:40 are read as minutes and seconds; if they are hours and minutes, "
+        "add "
+        "the columns Start and End, or save them with seconds");
   }
   if (task_ranges_ > 0) {
     builder_.note(fmt::format("{} rows name a range of array tasks; each is replayed as one job",

@@ -6,6 +6,7 @@
 #include "shunt/result.hpp"
 #include "sim_harness/logs/duration_units.hpp"
 #include "sim_harness/logs/job_timeline.hpp"
+#include "sim_harness/logs/submit_line.hpp"
 #include "sim_harness/logs/time_reader.hpp"
 #include "sim_harness/logs/trace_builder.hpp"
 
@@ -55,6 +56,7 @@ class RecordConverter {
 
   TraceBuilder& builder_;
   TimeReader times_;
+  SubmitLineReader commands_;
   std::optional<DurationUnits> units_;
   std::vector<HeldRecord> sample_;  ///< Until the units are known.
   std::deque<HeldRecord> held_;
@@ -70,7 +72,9 @@ class RecordConverter {
   std::size_t task_ranges_ = 0;
   std::size_t an_hour_off_ = 0;
   std::size_t far_off_ = 0;
+  std::size_t bare_runs_ = 0;
   std::size_t bare_limits_ = 0;
+  std::size_t doubtful_clocks_ = 0;
   std::set<std::string, std::less<>> clusters_;
 };
 

@@ -5,7 +5,6 @@
 
 #include "policy_core/support/encoding.hpp"
 #include "policy_core/support/text.hpp"
-#include "sim_harness/logs/submit_line.hpp"
 #include "sim_harness/logs/values.hpp"
 
 namespace shunt::sim {
@@ -88,9 +87,47 @@ void read_other_gres(const JobRecord& record, JobNeeds& needs) {
   add_gres(whole_name(record[Field::gres]), GresRequest::Per::node, needs);
 }
 
+/// The columns say how much a job had, and the command line of what kind. GPUs that no column
+/// counts are left out, since the jobs that asked in their scripts would seem to need none.
+void add_commanded_gres(const JobNeeds& asked, JobNeeds& needs) {
+  for (const GresRequest& request : asked.gres) {
+    if (request.gres.name != "gpu") {
+      add_gres(format_gres(request.gres),
+               request.per == GresRequest::Per::node ? request.per : GresRequest::Per::job, needs);
+    } else if (!request.gres.type.empty() && needs.gpus > 0) {
+      needs.gres.push_back(
+          {{"gpu", request.gres.type, std::exchange(needs.gpus, 0)}, GresRequest::Per::job});
+    }
+  }
+}
+
+void add_commanded_needs(const JobNeeds& asked, std::uint32_t cpus, JobNeeds& needs) {
+  if (needs.features.empty()) needs.features = asked.features;
+  needs.preferred_features = asked.preferred_features;
+  needs.required_nodes = asked.required_nodes;
+  needs.excluded_nodes = asked.excluded_nodes;
+  needs.interactive = asked.interactive;
+  needs.exclusive = asked.exclusive;
+  needs.requeues = asked.requeues;
+  needs.tmp_disk_mb = asked.tmp_disk_mb;
+  needs.unverifiable = asked.unverifiable;
+  if (asked.max_nodes >= needs.min_nodes) needs.max_nodes = asked.max_nodes;
+  // Slurm may have rounded the CPUs up to whole cores.
+  if (asked.cpus_per_task > 1 && cpus % asked.cpus_per_task == 0 &&
+      cpus / asked.cpus_per_task >= needs.min_nodes) {
+    needs.cpus_per_task = asked.cpus_per_task;
+  }
+  if (asked.min_cpus_per_node > 1 &&
+      asked.min_cpus_per_node <= cpus / std::max(needs.min_nodes, 1U)) {
+    needs.min_cpus_per_node = asked.min_cpus_per_node;
+  }
+  if (asked.all_memory && needs.memory_per_node_mb == 0) needs.all_memory = true;
+  add_commanded_gres(asked, needs);
+}
+
 /// The plugin saw the job itself, so its note counts before the command line.
-void read_naming(const JobRecord& record, const std::optional<JobNote>& note, JobProfile& profile) {
-  const SubmitLine command = read_submit_line(record[Field::submit_line], profile.partition);
+void read_naming(const JobRecord& record, const std::optional<JobNote>& note,
+                 const SubmitLine& command, JobProfile& profile) {
   const std::string_view left_because = note && note->partitions.empty() ? note->reason : "";
   if (command.partitions) profile.named = repair_utf8(*command.partitions);
   if (note && note->named) {
@@ -104,9 +141,13 @@ void read_naming(const JobRecord& record, const std::optional<JobNote>& note, Jo
                       record[Field::comment].find("shunt:off") != std::string_view::npos;
   if (command.from_scrontab || left_because == "scrontab") profile.kind = JobKind::recurring;
   if (left_because == "federated") profile.kind = JobKind::federated;
-  if (is_absent(record[Field::reservation])) return;
+  profile.opted_in = command.opted_in ||
+                     record[Field::comment].find("shunt:preemptible") != std::string_view::npos;
+  const std::string_view reservation =
+      is_absent(record[Field::reservation]) ? command.reservation : record[Field::reservation];
+  if (reservation.empty()) return;
   profile.kind = JobKind::reserved;
-  profile.reservation = repair_utf8(record[Field::reservation]);
+  profile.reservation = repair_utf8(reservation);
 }
 
 }  // namespace
@@ -121,7 +162,7 @@ TresTotals tres_of(const JobRecord& record, Field field) {
 }
 
 JobProfile profile_of(const JobRecord& record, const std::optional<JobNote>& note,
-                      std::uint32_t cpus) {
+                      const SubmitLine& command, std::uint32_t cpus) {
   const TresTotals requested = tres_of(record, Field::requested_tres);
   const TresTotals allocated = tres_of(record, Field::allocated_tres);
   const std::uint32_t asked_nodes =
@@ -139,7 +180,8 @@ JobProfile profile_of(const JobRecord& record, const std::optional<JobNote>& not
               profile.needs);
   read_gpus(record, requested, allocated, profile.needs);
   read_other_gres(record, profile.needs);
-  read_naming(record, note, profile);
+  if (command.needs != nullptr) add_commanded_needs(*command.needs, cpus, profile.needs);
+  read_naming(record, note, command, profile);
   if (note && !note->shadow && !note->qos.empty()) {
     profile.needs.given_qos = std::exchange(profile.needs.qos, "");
   }

@@ -4,62 +4,40 @@
 #include <array>
 
 #include "policy_core/eligibility/resource_text.hpp"
+#include "policy_core/support/encoding.hpp"
+#include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/logs/values.hpp"
+#include "sim_harness/submission/sbatch_job.hpp"
 
 namespace shunt::sim {
 namespace {
 
-/// The options of sbatch, salloc and srun that never take the next word as their value.
-constexpr std::string_view kLettersWithoutValue = "EHIKOQXZklsuv";
-constexpr auto kOptionsWithoutValue =
-    std::to_array<std::string_view>({"bell",       "contiguous",    "exact",
-                                     "exclusive",  "get-user-env",  "hold",
-                                     "ignore-pbs", "immediate",     "interactive",
-                                     "label",      "multi-prog",    "nice",
-                                     "no-bell",    "no-kill",       "no-requeue",
-                                     "no-shell",   "overcommit",    "overlap",
-                                     "parsable",   "oversubscribe", "preserve-env",
-                                     "propagate",  "pty",           "quiet",
-                                     "reboot",     "requeue",       "spread-job",
-                                     "unbuffered", "verbose",       "use-min-nodes",
-                                     "wait",       "x11",           "kill-on-bad-exit"});
+constexpr std::size_t kMostRememberedLines = 10'000;
 
-struct CommandOption {
-  std::string_view name;  ///< A letter or a word, without dashes.
-  std::string_view value;
+/// The options that bind a job to some nodes in a way that no column of a log need show. Sorted.
+constexpr auto kBindingOptions = std::to_array<std::string_view>(
+    {"batch",           "constraint",    "contiguous",  "core-spec",  "cpus-per-task",
+     "distribution",    "exclude",       "exclusive",   "gpus",       "gpus-per-node",
+     "gpus-per-socket", "gpus-per-task", "gres",        "gres-flags", "mincpus",
+     "no-requeue",      "nodefile",      "nodelist",    "nodes",      "overcommit",
+     "prefer",          "segment",       "thread-spec", "tmp",        "tres-per-task"});
+static_assert(std::ranges::is_sorted(kBindingOptions));
 
-  bool is_partition() const {
-    return name == "p" || (name.size() > 3 && std::string_view("partition").starts_with(name));
+void split_at_blanks(std::string_view line, std::vector<std::string_view>& words) {
+  words.clear();
+  while (!(line = trim(line)).empty()) {
+    const auto* end =
+        std::ranges::find_if(line, [](char c) { return c == ' ' || c == '\t' || c == '\n'; });
+    words.emplace_back(line.begin(), end);
+    line.remove_prefix(words.back().size());
   }
-};
-
-std::string_view take_command_word(std::string_view& line) {
-  line = trim(line);
-  std::string_view word = line.substr(0, line.find_first_of(" \t\n"));
-  line.remove_prefix(word.size());
-  return word;
 }
 
 std::string_view unquoted(std::string_view word) {
   const bool quoted =
       word.size() >= 2 && word.front() == word.back() && (word[0] == '"' || word[0] == '\'');
   return quoted ? word.substr(1, word.size() - 2) : word;
-}
-
-/// `word` starts with a dash. Takes the value from `rest` if that is where it stands.
-CommandOption read_option(std::string_view word, std::string_view& rest, bool is_sbatch) {
-  if (word.starts_with("--")) {
-    const std::size_t equals = word.find('=');
-    const std::string_view name = word.substr(0, equals).substr(2);
-    if (equals != std::string_view::npos) return {name, word.substr(equals + 1)};
-    if (name.empty() || std::ranges::count(kOptionsWithoutValue, name) > 0) return {name};
-    return {name, take_command_word(rest)};
-  }
-  const std::size_t letter = word.find_first_not_of(kLettersWithoutValue, 1);
-  if (letter == std::string_view::npos || (is_sbatch && word == "-W")) return {};
-  const std::string_view attached = word.substr(letter + 1);
-  return {word.substr(letter, 1), attached.empty() ? take_command_word(rest) : attached};
 }
 
 bool lists_partition(std::string_view list, std::string_view name) {
@@ -69,33 +47,92 @@ bool lists_partition(std::string_view list, std::string_view name) {
   return false;
 }
 
+/// Follows how sure it is that an option is the command's own. A value with blanks in it hides
+/// where the options end, and a script or a wrapped command has options too.
+class Doubt {
+ public:
+  void after_option(std::string_view name) {
+    in_text_ = name == "job-name" || name == "comment";
+    if (name == "wrap") any_ = wraps_ = true;
+  }
+  void after_word(std::string_view word, site::SubmitCommand command) {
+    const bool goes_on = in_text_ && command == site::SubmitCommand::batch &&
+                         word.find_first_of("./") == std::string_view::npos;
+    any_ = true;
+    past_script_ = past_script_ || (!goes_on && !wraps_);
+  }
+
+  bool any() const { return any_; }
+  /// In a wrapped command, -C is likelier to be tar's, while --constraint can only be Slurm's.
+  bool allows(std::string_view word) const {
+    return !past_script_ && (!wraps_ || (word.starts_with("--") && !word.starts_with("--exclude")));
+  }
+
+ private:
+  bool any_ = false;
+  bool in_text_ = false;
+  bool wraps_ = false;
+  bool past_script_ = false;
+};
+
+/// `chosen` has a line with its name and one with its value for each option.
+JobNeeds needs_from(std::string_view chosen, site::SubmitCommand command) {
+  site::SbatchOptions options{.command = command};
+  const std::vector<std::string_view> lines = split(chosen, '\n');
+  for (std::size_t i = 1; i + 1 < lines.size(); i += 2) {
+    options.values[std::string(lines[i])] = repair_utf8(lines[i + 1]);
+  }
+  try {
+    site::SbatchJob job = site::to_sbatch_job(options, {});
+    job.finish(nullptr, {});
+    return job.needs;
+  } catch (const InputError&) {
+    return {.interactive = command == site::SubmitCommand::interactive,
+            .unverifiable = "an option in SubmitLine"};
+  }
+}
+
 }  // namespace
 
-SubmitLine read_submit_line(std::string_view line, std::string_view ran_in) {
-  const bool whole = !is_cut_short(line);
-  std::string_view program = take_command_word(line);
-  program.remove_prefix(program.rfind('/') + 1);
-  SubmitLine found{.from_scrontab = program == "scrontab"};
-  const bool is_sbatch = program == "sbatch";
-  if (!is_sbatch && program != "srun" && program != "salloc") return found;
+SubmitLine SubmitLineReader::read(std::string_view line, std::string_view ran_in) {
+  split_at_blanks(line, words_);
+  if (is_cut_short(line) && !words_.empty()) words_.pop_back();
+  if (words_.empty()) return {};
+  SubmitLine found{.from_scrontab = words_[0] == "scrontab" || words_[0].ends_with("/scrontab")};
+  const auto command = site::submit_command_named(words_[0]);
+  if (!command) return found;
 
-  bool wraps = false;
-  bool in_doubt = false;  // A value with blanks in it hides where the options end.
-  for (std::string_view word; !(word = take_command_word(line)).empty();) {
-    if (!word.starts_with('-')) {
-      in_doubt = true;
+  std::string chosen = command == site::SubmitCommand::batch ? "b" : "i";
+  site::OptionScanner scanner({words_.begin() + 1, words_.end()}, *command);
+  Doubt doubt;
+  for (;;) {
+    const std::string_view word = scanner.rest().empty() ? "" : scanner.rest().front();
+    const auto option = scanner.next();
+    if (!option && scanner.rest().empty()) break;
+    if (!option) {
+      doubt.after_word(scanner.take_word(), *command);
       continue;
     }
-    const CommandOption option = read_option(word, line, is_sbatch);
-    const std::string_view value = unquoted(option.value);
-    if (option.name == "wrap") wraps = in_doubt = true;
-    if (option.name == "comment" && value.find("shunt:off") != std::string_view::npos) {
-      found.opted_out = true;
+    const std::string_view name = option->name;
+    const std::string_view value = unquoted(option->value.value_or(""));
+    if (name == "comment") {
+      found.opted_out |= value.find("shunt:off") != std::string_view::npos;
+      found.opted_in |= value.find("shunt:preemptible") != std::string_view::npos;
+    } else if (name == "partition" && !value.empty()) {
+      if (!doubt.any() || value == "auto" || lists_partition(value, ran_in))
+        found.partitions = value;
+    } else if (option->fault == site::ScannedOption::Fault::none && doubt.allows(word)) {
+      if (name == "reservation") found.reservation = value;
+      if (std::ranges::binary_search(kBindingOptions, name) || (name == "mem" && value == "0")) {
+        chosen.append("\n").append(name).append("\n").append(value);
+      }
     }
-    if (!option.is_partition() || value.empty()) continue;
-    if (!in_doubt || value == "auto" || lists_partition(value, ran_in)) found.partitions = value;
+    doubt.after_option(name);
   }
-  if (!found.partitions && whole && (wraps || !is_sbatch)) found.partitions = "";
+  if (known_.size() == kMostRememberedLines) known_.clear();
+  const auto [entry, is_new] = known_.try_emplace(std::move(chosen));
+  if (is_new) entry->second = needs_from(entry->first, *command);
+  found.needs = &entry->second;
   return found;
 }
 

@@ -50,6 +50,7 @@ struct JobProfile {
   std::string reservation;
   JobKind kind = JobKind::ordinary;
   bool opted_out = false;  ///< Their comment says shunt:off.
+  bool opted_in = false;   ///< Their comment says shunt:preemptible.
 
   bool operator==(const JobProfile&) const = default;
 };
@@ -86,6 +87,8 @@ struct Trace {
   std::optional<double> epoch;
   /// True if partitions go by Slurm's names; SWF has only numbers.
   bool names_partitions = false;
+  /// True if a column gives the type of some job's GPUs, so that a job without one asked for none.
+  bool names_gpu_types = false;
 
   bool has(Field field) const { return columns[static_cast<std::size_t>(field)]; }
 

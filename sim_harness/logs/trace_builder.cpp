@@ -22,7 +22,8 @@ std::size_t hash_of(const JobProfile& profile) {
   std::size_t hash = 0;
   const auto mix = [&](std::uint64_t value) { hash = (hash ^ value) * 0x100000001b3U; };
   for (const std::string* text :
-       {&profile.partition, &needs.account, &needs.qos, &needs.features, &profile.reservation}) {
+       {&profile.partition, &needs.account, &needs.qos, &needs.features, &profile.reservation,
+        &needs.required_nodes, &needs.excluded_nodes}) {
     mix(std::hash<std::string>{}(*text));
   }
   if (profile.named) mix(std::hash<std::string>{}(*profile.named));
@@ -30,6 +31,8 @@ std::size_t hash_of(const JobProfile& profile) {
   mix(needs.memory_per_node_mb);
   mix(needs.memory_per_cpu_mb);
   mix(needs.gpus);
+  mix(needs.cpus_per_task);
+  mix(needs.tmp_disk_mb);
   for (const GresRequest& request : needs.gres) {
     mix(std::hash<std::string>{}(request.gres.name));
     mix(std::hash<std::string>{}(request.gres.type));

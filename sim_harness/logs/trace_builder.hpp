@@ -52,6 +52,7 @@ class TraceBuilder {
 
   void found_column(Field field) { trace_.columns.set(static_cast<std::size_t>(field)); }
   void found_columns(const std::bitset<kFieldCount>& fields) { trace_.columns |= fields; }
+  void found_gpu_type() { trace_.names_gpu_types = true; }
   void set_machine_cpus(std::uint32_t cpus);
   /// Slurm's records name partitions, may come in any order and may repeat.
   void mark_as_accounting() {

@@ -60,6 +60,15 @@ std::optional<Seconds> parse_cut_duration(std::string_view text) {
   return parse_slurm_duration(text.substr(0, dash + kToMinutes));
 }
 
+/// A spreadsheet may show a duration as a time of day: 12:30:00 AM is half an hour.
+std::optional<Seconds> parse_twelve_hour_clock(std::string_view text) {
+  const std::string clock(trim(text.substr(0, text.size() - 2)));
+  const auto time = parse_slurm_duration("0-" + clock);
+  const Seconds noon = std::chrono::hours{12};
+  if (!time || *time >= noon + std::chrono::hours{1}) return std::nullopt;
+  return (*time >= noon ? *time - noon : *time) + (text.ends_with("PM") ? noon : Seconds{0});
+}
+
 std::optional<Seconds> parse_any_duration(std::string_view text, Seconds bare_unit) {
   if (const auto number = parse_spelled_number(text)) {
     const bool unset = *number < 0 || *number == kSlurmNoValue || *number == kSlurmNoValue + 1;
@@ -70,6 +79,7 @@ std::optional<Seconds> parse_any_duration(std::string_view text, Seconds bare_un
     return Seconds{0};
   }
   if (is_cut_short(text)) return parse_cut_duration(text);
+  if (text.ends_with(" AM") || text.ends_with(" PM")) return parse_twelve_hour_clock(text);
   if (const auto duration = parse_duration(text)) return duration;
   return parse_days_and_clock(text);
 }

@@ -52,6 +52,7 @@ struct Scenario {
     const Naming& named = naming[job.profile];
     if (job.cpus > named.home_cpus) return request;
     request.kind = profile.kind;
+    if (profile.opted_in) request.comment = "shunt:preemptible";
     if (profile.opted_out) request.comment = "shunt:off";
     if (route_all && named.home < routed_partitions) return request;
     request.asked = named.asked;

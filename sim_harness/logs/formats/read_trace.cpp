@@ -137,8 +137,9 @@ class FormatDetector {
       check_pairs(closest_, {closest_line_, {}});
       throw InputError(name, closest_line_,
                        fmt::format("missing columns: {}. If they go by other names, say so, as in "
-                                   "--columns Submit=queued_at. {}",
-                                   join(missing_columns(closest_.columns), ", "), sacct));
+                                   "--columns Submit=queued_at. {}{}",
+                                   join(missing_columns(closest_.columns), ", "),
+                                   other_width_hint(closest_.columns), sacct));
     }
     throw InputError(
         name, number,

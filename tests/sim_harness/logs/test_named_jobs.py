@@ -44,7 +44,10 @@ def as_json(*jobs):
     ({"Partition": "main", "SubmitLine": "sbatch --wrap mkdir -p results"}, ROUTED),
     ({"Partition": "main", "SubmitLine": "sbatch job.sh -p 8"}, ROUTED),
     ({"SubmitLine": "sbatch job.sh"}, "short"),  # The script may name it.
-    ({"SubmitLine": "sbatch --wrap=hostname"}, ROUTED),
+    ({"SubmitLine": "sbatch --wrap=hostname"}, "short"),  # So may SBATCH_PARTITION.
+    ({"SubmitLine": "srun hostname"}, "short"),
+    ({"Partition": "main", "SubmitLine": "sbatch --reservation=course job.sh"}, "main"),
+    ({"Partition": "main", "SubmitLine": "sbatch --overcommit job.sh"}, "main"),
     ({"SubmitLine": "sbatch --wrap=hostn+"}, "short"),
     ({"SubmitLine": "sbatch -p auto job.sh"}, ROUTED),
     ({"SubmitLine": "sbatch -p old,short job.sh"}, "short"),

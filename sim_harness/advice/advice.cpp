@@ -354,15 +354,20 @@ Advice advise(sim::Trace trace, Config config, const AdviceOptions& options) {
     candidates = tuning::shortlist_overflows(advice.waiting, config, false);
     added.clear();
   }
-  std::optional<sim::Scenario> scenario;
+  // The causes hold whatever becomes of the replay, so a failure there costs only the changes.
   try {
-    scenario = options.make_scenario(std::move(trace), config);
+    sim::Scenario scenario = options.make_scenario(std::move(trace), config);
+    if (scenario.trace.jobs.size() < 2) return advice;
+    Advice whole = advice;
+    add_replay_notes(scenario, config, options.runner.scheduler, whole.notes);
+    Adviser(whole, std::move(scenario), std::move(config), std::move(candidates), options).run();
+    advice = std::move(whole);
   } catch (const InputError& error) {
+    if (!options.runner.store_folder.empty() &&
+        error.error().file.starts_with(options.runner.store_folder))
+      throw;
     advice.notes.push_back(fmt::format("No change could be tried: {}.", error.what()));
   }
-  if (!scenario || scenario->trace.jobs.size() < 2) return advice;
-  add_replay_notes(*scenario, config, options.runner.scheduler, advice.notes);
-  Adviser(advice, std::move(*scenario), std::move(config), std::move(candidates), options).run();
 
   for (const std::string& name : added) {
     const auto needs_it = [&](const Recommendation& each) {

@@ -93,16 +93,33 @@ void check_inventory_path(const Choices& choices, const std::string& output) {
   }
 }
 
+/// Empty unless it is an ordinary file.
+std::string content_of(const std::string& path) {
+  return std::filesystem::is_regular_file(path) ? tuning::ConfigText::read(path).text() : "";
+}
+
 Choices load_choices(const AdviseArguments& arguments, advice::SavedSite& saved) {
   std::string path = arguments.scenario.config;
-  if (path.empty() && std::filesystem::is_regular_file(arguments.output) &&
-      !std::filesystem::is_empty(arguments.output)) {
-    path = arguments.output;
-  }
+  if (path.empty() && !content_of(arguments.output).empty()) path = arguments.output;
   std::optional<tuning::ConfigText> text;
   if (!path.empty()) text = tuning::ConfigText::read(path);
   if (text && (saved.texts.empty() || text->inventory_path().empty())) {
-    return {*text, value_or_throw(parse_config(text->bytes(), path))};
+    Config own = value_or_throw(parse_config(text->bytes(), path));
+    const auto has_cpus = [&](const Partition& each) { return cpus_of(own.cluster, each) > 0; };
+    if (std::ranges::all_of(own.cluster.partitions, has_cpus)) {
+      if (!saved.texts.empty()) {
+        saved.gaps.push_back(
+            fmt::format("The nodes and limits are those in {}, and not those that Slurm has now, "
+                        "because it names no inventory.",
+                        path));
+      }
+      return {*text, std::move(own)};
+    }
+    if (saved.texts.empty()) {
+      throw InputError(
+          path, 0, "each partition needs its nodes or 'cpus' for advice; `shunt init` writes them");
+    }
+    text = text->naming_inventory(std::string(kInventoryName));
   }
   site::Survey survey(saved.texts, saved.source);
   // `init` suggests every overflow that would do no harm. Here the replay chooses among them.
@@ -136,9 +153,12 @@ double keep_period(sim::Trace& trace, std::optional<double> fetched_since,
 }
 
 void write_advised_config(const Choices& choices, const advice::Advice& advice,
-                          const std::string& output) {
+                          const std::string& output, const std::string& output_before) {
   if (!choices.inventory.empty()) replace_file(choices.text.inventory_path(), choices.inventory);
   const tuning::ConfigText after = advised_config(choices.text.moved_to(output), advice);
+  if (content_of(output) != output_before) {
+    throw InputError(output, 0, "it was edited while the advice was made, and is left as it is");
+  }
   replace_file(output, after.bytes());
   const auto needs_confirming = [](auto& each) { return !each.change.confirm.empty(); };
   fmt::print(stderr, "shunt: wrote {}{}{}\n", printable(output),
@@ -160,7 +180,8 @@ void run_advise(const AdviseArguments& arguments) {
   } else if (arguments.reads_folder()) {
     saved = advice::read_saved_site(arguments.scenario.traces[0]);
   }
-  Choices choices = load_choices(arguments, saved);
+  const std::string output_before = content_of(arguments.output);
+  const Choices choices = load_choices(arguments, saved);
 
   sim::ReadOptions reading = arguments.scenario.reading;
   reading.keep_unfinished = true;
@@ -191,7 +212,8 @@ void run_advise(const AdviseArguments& arguments) {
   fmt::print("{}", arguments.json ? advice_json(advice) : advice_text(advice));
   std::fflush(stdout);
   if (!arguments.report.empty()) replace_file(arguments.report, advice_page(advice));
-  if (!arguments.output.empty()) write_advised_config(choices, advice, arguments.output);
+  if (!arguments.output.empty())
+    write_advised_config(choices, advice, arguments.output, output_before);
 }
 
 }  // namespace

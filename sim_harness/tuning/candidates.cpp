@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "policy_core/eligibility/demand.hpp"
@@ -107,15 +108,22 @@ std::vector<Candidate> shortlist_overflows(const waiting::Waiting& waiting, cons
   };
   std::vector<waiting::IdlePair> pairs = waiting.pairs;
   std::ranges::stable_sort(pairs, std::greater{}, &waiting::IdlePair::seconds_with_room);
-  std::vector<Candidate> candidates;
+  // One partition's second target gains less than its first, so other partitions get their turn.
+  std::map<std::string, double> targets;
+  std::multimap<double, Candidate, std::greater<>> by_promise;
   for (const waiting::IdlePair& pair : pairs) {
+    if (waiting.share(pair.seconds_with_room) < kLeastShare) break;
     const Partition* from = usable(pair.from);
     const Partition* to = usable(pair.to);
-    if (from == nullptr || to == nullptr || std::ranges::count(from->overflow, pair.to) > 0)
+    if (from == nullptr || to == nullptr || std::ranges::count(from->overflow, pair.to) > 0) {
       continue;
-    if (waiting.share(pair.seconds_with_room) < kLeastShare) break;
-    candidates.push_back({overflow_between(cluster, *from, *to, pair.gpu_jobs), pair});
-    if (candidates.size() == kMostCandidates) break;
+    }
+    by_promise.emplace(pair.seconds_with_room / ++targets[pair.from],
+                       Candidate{overflow_between(cluster, *from, *to, pair.gpu_jobs), pair});
+  }
+  std::vector<Candidate> candidates;
+  for (auto& [promise, candidate] : by_promise) {
+    if (candidates.size() < kMostCandidates) candidates.push_back(std::move(candidate));
   }
   return candidates;
 }

@@ -79,7 +79,9 @@ std::string all_but(std::span<const KeyEdit> edits, std::string_view yaml,
 std::vector<std::string_view> whole_lines(std::string_view text) {
   std::vector<std::string_view> lines;
   while (!text.empty()) {
-    lines.push_back(text.substr(0, std::min(text.find('\n'), text.size() - 1) + 1));
+    std::size_t end = std::min(text.find_first_of("\r\n"), text.size() - 1) + 1;
+    end += text.substr(end - 1).starts_with("\r\n") ? 1 : 0;
+    lines.push_back(text.substr(0, end));
     text.remove_prefix(lines.back().size());
   }
   return lines;
@@ -171,7 +173,7 @@ ConfigText ConfigText::with_edits(std::vector<KeyEdit> edits) const {
 }
 
 ConfigText ConfigText::with_preface(std::string_view comments) const {
-  const std::string_view newline = text_.find("\r\n") != std::string::npos ? "\r\n" : "\n";
+  const std::string_view newline = newline_of(text_);
   ConfigText edited = *this;
   edited.text_.clear();
   const std::string preface = fmt::format("{}\n{}{}", kPrefaceStart, comments, kPrefaceEnd);
@@ -206,10 +208,14 @@ ConfigText ConfigText::moved_to(const std::string& path) const {
   moved.file_ = path;
   const std::string inventory = inventory_path();
   if (inventory.empty() || moved.inventory_path() == inventory) return moved;
-  const std::string relative =
-      std::filesystem::proximate(inventory, std::filesystem::absolute(path).parent_path());
-  moved.text_ = edit_key(text_, file_, std::array{KeyEdit{"", {"inventory", relative}}});
-  return moved;
+  return moved.naming_inventory(
+      std::filesystem::proximate(inventory, std::filesystem::absolute(path).parent_path()));
+}
+
+ConfigText ConfigText::naming_inventory(const std::string& name) const {
+  ConfigText edited = *this;
+  edited.text_ = edit_key(text_, file_, std::array{KeyEdit{"", {"inventory", name}}});
+  return edited;
 }
 
 std::vector<KeyEdit> edits_to_write(std::span<const Change> changes) {

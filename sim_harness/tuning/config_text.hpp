@@ -18,6 +18,7 @@ class ConfigText {
   ConfigText with_edits(std::vector<KeyEdit> edits) const;
   /// With these comment lines above all else, in place of any that were put there before.
   ConfigText with_preface(std::string_view comments) const;
+  ConfigText naming_inventory(const std::string& name) const;
   /// As it must read at another path, so that it still finds its inventory.
   ConfigText moved_to(const std::string& path) const;
 

@@ -70,10 +70,6 @@ class YamlEditor {
  public:
   YamlEditor(std::string_view yaml, const std::string& file)
       : yaml_(yaml), root_(locate_values(yaml, file)), loaded_(parse_yaml(yaml, file)) {
-    const std::size_t first_break = yaml.find_first_of("\r\n");
-    if (first_break != yaml.npos && yaml[first_break] == '\r') {
-      newline_ = yaml.substr(first_break, 2) == "\r\n" ? "\r\n" : "\r";
-    }
     as_json_ = !root_.block && yaml[root_.children.front().begin] == '"';
     collect_leaves(root_, leaves_);
   }
@@ -331,13 +327,19 @@ class YamlEditor {
   YamlSpan root_;
   Setting loaded_;
   std::vector<const YamlSpan*> leaves_;
-  std::string newline_ = "\n";
+  std::string newline_{newline_of(yaml_)};
   bool as_json_ = false;
   std::vector<Edit> edits_;
   std::vector<Edit> disabled_;  ///< What has become a comment.
 };
 
 }  // namespace
+
+std::string_view newline_of(std::string_view yaml) {
+  const std::size_t first_break = yaml.find_first_of("\r\n");
+  if (first_break == yaml.npos || yaml[first_break] == '\n') return "\n";
+  return yaml.substr(first_break, 2) == "\r\n" ? "\r\n" : "\r";
+}
 
 std::string edit_policy(std::string_view yaml, const std::string& file,
                         const PolicyChoice& policy) {

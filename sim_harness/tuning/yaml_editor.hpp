@@ -6,8 +6,11 @@
 #include "sim_harness/tuning/change.hpp"
 
 // Edits to the text of a valid shunt.yaml. Only the values that differ are touched, and no comment
-// is lost. `yaml` has no byte-order mark, and keeps ASCII as it is. Both throw InputError.
+// is lost. `yaml` has no byte-order mark, and keeps ASCII as it is. They throw InputError.
 namespace shunt::tuning {
+
+/// How the text ends its first line.
+std::string_view newline_of(std::string_view yaml);
 
 std::string edit_policy(std::string_view yaml, const std::string& file, const PolicyChoice& policy);
 

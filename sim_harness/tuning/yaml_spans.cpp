@@ -41,7 +41,9 @@ class SpanReader {
   yaml_event_type_t next() {
     yaml_event_delete(&event_);
     if (yaml_parser_parse(&parser_, &event_) == 0 || event_.type == YAML_STREAM_END_EVENT) {
-      throw InputError(file_, parser_.problem_mark.line + 1, "cannot edit this YAML");
+      throw InputError(file_, parser_.problem_mark.line + 1,
+                       "cannot edit this file, which loads but is not strict YAML; look for a "
+                       "no-break space or a pasted code fence");
     }
     return event_.type;
   }

@@ -224,6 +224,20 @@ def test_without_a_history_it_says_so_and_still_writes_the_files(shunt, fake_slu
     assert not [name for name in os.listdir(tmp_path / "bin") if name.startswith("shunt-")]
 
 
+def test_a_file_that_only_names_partitions_gets_the_facts_and_keeps_its_own(
+        shunt, fake_slurm, write_config, busy, tmp_path):
+    config = write_config("mode: enforce  # ours\npartitions: [{name: cpu}, {name: old}]\n")
+    assert "needs its nodes" in shunt("advise", tmp_path / "bin" / "jobs.psv", "--config", config,
+                                      status=1).stderr
+    advice = shunt.json("advise", "--since", "30d", "--output", config, env=fake_slurm)
+    assert advice["recommendations"][0]["to"] == "new"
+    confirm(config)
+    assert "mode: enforce  # ours" in config.read_text()
+    replayed = shunt.json("replay", tmp_path / "bin" / "jobs.psv", "--config", config)
+    assert replayed["verdict"]["change"]["mean_wait"] == pytest.approx(
+        advice["together"]["mean_wait"], rel=0.1)
+
+
 def test_somebody_elses_cluster_yaml_is_not_replaced(shunt, fake_slurm, tmp_path):
     (tmp_path / "cluster.yaml").write_text("ours: true\n")
     done = shunt("advise", "--since", "1h", "--output", tmp_path / "shunt.yaml", env=fake_slurm,

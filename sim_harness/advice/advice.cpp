@@ -363,10 +363,12 @@ Advice advise(sim::Trace trace, Config config, const AdviceOptions& options) {
     Adviser(whole, std::move(scenario), std::move(config), std::move(candidates), options).run();
     advice = std::move(whole);
   } catch (const InputError& error) {
-    if (!options.runner.store_folder.empty() &&
-        error.error().file.starts_with(options.runner.store_folder))
-      throw;
+    const std::string& store = options.runner.store_folder;
+    if (!store.empty() && error.error().file.starts_with(store)) throw;
     advice.notes.push_back(fmt::format("No change could be tried: {}.", error.what()));
+  } catch (const std::logic_error& error) {
+    advice.notes.push_back(
+        fmt::format("The replay failed, which is a fault in Shunt: {}.", error.what()));
   }
 
   for (const std::string& name : added) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "policy_core/learning/job_widths.hpp"
 #include "sim_harness/replay/metrics/job_sizes.hpp"
 
 namespace shunt::tuning {
@@ -36,11 +37,12 @@ SizeLadder::SizeLadder(const sim::Scenario& scenario, SizeMeasure measure) {
   };
   bool routes_any = false;
   for (sim::JobIndex job = 0; job < sizes.size() && !routes_any; ++job) routes_any = is_routed(job);
+  const JobWidths widths(scenario.machine);
   std::map<double, double> work_by_size;
   for (sim::JobIndex job = 0; job < sizes.size(); ++job) {
     if (!is_routed(job) && routes_any) continue;
     const sim::TraceJob& logged = scenario.trace.jobs[job];
-    work_by_size[round_size_up(sizes[job])] += logged.run * logged.cpus;
+    work_by_size[round_size_up(sizes[job])] += logged.run * widths.of(scenario.request(job)).amount;
   }
   // Rungs beyond either end let a search leave a partition without jobs.
   work_by_size.try_emplace(round_size_up(work_by_size.begin()->first / 2), 0);

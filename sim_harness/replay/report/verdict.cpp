@@ -49,7 +49,7 @@ std::string headline(const Study& study) {
                        format_wait(verdict.waits.logged.mean),
                        format_wait(verdict.waits.simulated.mean));
   }
-  if (study.compares() && verdict.reach.touched() == 0 && verdict.reach.updates == 0 &&
+  if (study.compares() && verdict.reach.given_a_choice == 0 && verdict.reach.updates == 0 &&
       verdict.finding() == sim::Finding::unclear) {
     return "Shunt would touch none of these jobs";
   }
@@ -89,7 +89,7 @@ std::string cell_with_change(const sim::Interval& ratio) {
 std::string evidence_tiles(const sim::Verdict& verdict) {
   const sim::Reach& reach = verdict.reach;
   std::string html;
-  if (verdict.change) {
+  if (verdict.change && !sim::has_nothing_to_choose(reach)) {
     html +=
         charts::tile("jobs that Shunt would touch", sim::format_share(reach.share(reach.touched())),
                      with_commas(reach.touched()) + " of " + with_commas(reach.jobs));

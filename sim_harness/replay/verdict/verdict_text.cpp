@@ -109,6 +109,7 @@ std::string format_share(double share) {
 std::string describe_reach(const Verdict& verdict) {
   if (verdict.policy == kRecordedPolicy) return {};
   const Reach& reach = verdict.reach;
+  if (has_nothing_to_choose(reach)) return "No job would be given a partition other than its own.";
   std::string text =
       fmt::format("{}Shunt would touch {} of the jobs ({} of {})",
                   verdict.route_all ? "If no job named its partition, " : "",

@@ -22,6 +22,11 @@ std::string_view label_of_policy(std::string_view policy);
 /// "12%", and never 0% or 100% for a share that is neither.
 std::string format_share(double share);
 
+/// Shunt sees jobs, as on a cluster with one partition, but leaves each with its home alone.
+inline bool has_nothing_to_choose(const Reach& reach) {
+  return reach.touched() > 0 && reach.given_a_choice == 0;
+}
+
 /// How many jobs Shunt would touch, and why not the others.
 std::string describe_reach(const Verdict& verdict);
 /// Revisions and nudges per job; empty if there are none.

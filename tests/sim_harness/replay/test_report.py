@@ -8,6 +8,7 @@ import shutil
 import subprocess
 
 import pytest
+from made_up_site import Partition, Site
 
 MARKUP = "<i>R&D</i>"
 PARTITIONS = f'partitions: [{{name: "{MARKUP}", cpus: 8}}, {{name: b, cpus: 8}}]\n'
@@ -68,11 +69,11 @@ def headline(page):
     return html.unescape(re.search("<h1>(.*?)</h1>", page)[1])
 
 
-def test_the_page_renders_whole_in_a_browser_and_names_stay_text(report, tmp_path):
+def in_browser(tmp_path):
+    """What a desk and a phone make of report.html."""
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     if not browser:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    report("recorded,adaptive,random")
     (tmp_path / "inspect.html").write_text(INSPECTOR)
     dom = subprocess.run(
         [browser, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
@@ -81,12 +82,45 @@ def test_the_page_renders_whole_in_a_browser_and_names_stay_text(report, tmp_pat
          f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom",
          (tmp_path / "inspect.html").as_uri()],
         capture_output=True, text=True, check=True, timeout=240).stdout
-    desk, phone = json.loads(html.unescape(re.search("<pre>(.*?)</pre>", dom, re.S)[1]))
-    for seen in desk, phone:
+    return json.loads(html.unescape(re.search("<pre>(.*?)</pre>", dom, re.S)[1]))
+
+
+def test_the_page_renders_whole_in_a_browser_and_names_stay_text(report, tmp_path):
+    report("recorded,adaptive,random")
+    for seen in in_browser(tmp_path):
         assert seen["headings"][1:] == SECTIONS
         assert seen["overflow"] == 0 and seen["clipped"] == [] and seen["foreign"] == 0
         assert len(seen["drawn"]) == 8 and min(seen["drawn"]) > 0
         assert seen["cells"].count(MARKUP) == 2  # The user and the partition.
+
+
+@pytest.fixture
+def gpu_site(tmp_path):
+    site = Site([Partition("cpu", 2, 0.4), Partition("old", 4, 0.85, "v100"),
+                 Partition("new", 3, 0.45, "h100")], 3000)
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "slurm.conf").write_text(site.slurm_conf())
+    site.write_log(tmp_path / "site" / "jobs.psv")
+    return site
+
+
+def test_the_page_of_advice_renders_whole_too(shunt, gpu_site, tmp_path):
+    shunt("advise", tmp_path / "site", "--report", tmp_path / "report.html")
+    for seen in in_browser(tmp_path):
+        assert seen["headings"][1:] == ["Why jobs wait", "What to change", "How far to trust this"]
+        assert seen["overflow"] == 0 and seen["clipped"] == [] and min(seen["drawn"]) > 0
+
+
+def test_a_site_with_gpus_sees_them(shunt, gpu_site, tmp_path):
+    (tmp_path / "s.yaml").write_text(shunt("init", tmp_path / "site" / "slurm.conf").stdout)
+    [result] = shunt.json("replay", tmp_path / "site" / "jobs.psv", "--config", tmp_path / "s.yaml",
+                          "--report", tmp_path / "r.html")["results"]
+    section = (tmp_path / "r.html").read_text().split("<h2>GPUs</h2>")[1].split("<h2>")[0]
+    hours = sum(job.slots * job.run for job in gpu_site.jobs if job.home.gpu) / 3600
+    assert f"<td>{hours:,.0f}</td>" in section and "idle while GPU jobs waited" in section
+    [old] = [each for each in result["partitions"] if each["name"] == "old"]
+    assert f"<td>old</td><td>{old['gpu_utilisation']:.0%}</td>" in section
+    assert "<td>cpu</td>" not in section
 
 
 def test_the_verdict_agrees_with_the_figures(report):

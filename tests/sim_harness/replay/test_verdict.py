@@ -157,3 +157,11 @@ def test_a_log_without_users_speaks_of_none(site_log, outputs):
     log.write_text(re.sub(r"^(\w+)\|\w+", r"\1", log.read_text(), flags=re.M))
     text = outputs(log)[0]
     assert "over 5% longer" in text and "user" not in text.split("\n", 1)[1]
+
+
+def test_one_partition_is_not_said_to_be_touched(site_log, outputs):
+    log = site_log()
+    log.write_text(re.sub(r".*\|spare\|.*\n", "", log.read_text()))
+    text, _, _, opening = outputs(log, config="partitions: [{name: main, cpus: 8, default: true}]")
+    assert "No job would be given a partition other than its own" in text
+    assert "touch 100%" not in text + opening

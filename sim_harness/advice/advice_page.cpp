@@ -83,6 +83,7 @@ std::string waits_chart(const Advice& advice) {
                          .caption = "Measured in the job log.",
                          .y = {.label = "mean wait", .unit = charts::Unit::duration},
                          .series = {{"today"}}};
+  if (advice.waiting.partitions.empty()) return {};
   if (advice.together) {
     chart.caption = "Simulated, for the partitions that change most.";
     chart.series.push_back({"with the changes"});

@@ -18,6 +18,7 @@ using waiting::Waiting;
 /// A row with less of the waiting than this is left out, and so is any after the last of these.
 constexpr double kLeastShareShown = 0.005;
 constexpr std::size_t kMostRowsShown = 12;
+constexpr std::size_t kMostInferencesShown = 3;
 /// Users are listed until they account for this much of the waiting.
 constexpr double kUsersShare = 2.0 / 3;
 
@@ -38,7 +39,8 @@ void write_groups(const Waiting& waiting, const std::string& title,
     const double share = waiting.share(group.split.total());
     if (shown >= enough || share < kLeastShareShown || rows.size() > kMostRowsShown) break;
     shown += share;
-    rows.push_back({group.name, with_commas(group.started), rough_wait(group.mean_wait()),
+    rows.push_back({group.name, with_commas(group.started),
+                    group.started > 0 ? rough_wait(group.mean_wait()) : "",
                     sim::format_share(share)});
     for (const waiting::Cause cause : waiting::kCauses) {
       rows.back().push_back(fmt::format("{:.0f}%", 100 * group.split.share(cause)));
@@ -183,8 +185,13 @@ void write_method(const Advice& advice, Layout& layout) {
           advice.changes_tried, advice.out_of_time ? ", until the time budget ran out" : "",
           jobs_in_words(replay->earlier_jobs), with_commas(replay->later_jobs)));
     }
-    for (const std::string& sentence : replay->inferred) {
+    const std::size_t shown = std::min(replay->inferred.size(), kMostInferencesShown);
+    for (const std::string& sentence : std::span(replay->inferred).first(shown)) {
       facts.push_back("Inferred from the log for the replay: " + sentence + '.');
+    }
+    if (shown < replay->inferred.size()) {
+      facts.push_back(
+          fmt::format("`--json` lists {} more such inferences.", replay->inferred.size() - shown));
     }
   }
   std::ranges::copy(advice.notes, std::back_inserter(facts));

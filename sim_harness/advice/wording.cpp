@@ -125,6 +125,10 @@ std::string headline(const Advice& advice) {
                        format_share(elsewhere));
   }
   const Cause largest = largest_cause(split);
+  if (!waiting.knows_homes) {
+    return fmt::format("{}: for {} of the waiting, {}.", opening,
+                       format_share(split.share(largest)), cause_clause(waiting, largest));
+  }
   return fmt::format("{}, and {}: for {} of the waiting, {}.", opening,
                      elsewhere < kLittleRoomElsewhere ? "routing will not help"
                                                       : "no change in routing shows a clear gain",
@@ -142,29 +146,26 @@ std::string together_sentence(const Advice& advice) {
 
 std::string main_cause_sentences(const waiting::Waiting& waiting) {
   const Cause cause = largest_cause(waiting.all.split);
-  const auto worst = std::ranges::max_element(
-      waiting.partitions, {}, [&](const waiting::Group& group) { return group.split[cause]; });
-  const std::string opening =
+  std::string text =
       fmt::format("For {} of the waiting, {}", format_share(waiting.all.split.share(cause)),
                   cause_clause(waiting, cause));
-  switch (cause) {
-    case Cause::limit:
-      return fmt::format(
-          "{}. The limit that binds most is {}. A higher limit would shorten those waits, and "
-          "other users' jobs might then wait longer.",
-          opening, waiting.limits.front().name);
-    case Cause::room_at_home:
-      return fmt::format(
-          "{}, above all in {}. Look at reservations, drained nodes and limits that are not listed "
-          "here, and at whether bf_window and users' time limits let backfill fill the gaps.",
-          opening, worst->name);
-    case Cause::room_elsewhere:
-      return fmt::format("{}, above all for the jobs of {}.", opening, worst->name);
-    case Cause::full:
-      break;
+  if (cause == Cause::limit) {
+    return text + fmt::format(
+                      ". The limit that binds most is {}. A higher limit would shorten those "
+                      "waits, and other users' jobs might then wait longer.",
+                      waiting.limits.front().name);
   }
-  return fmt::format("{}, above all for the jobs of {}. More such nodes would shorten those waits.",
-                     opening, worst->name);
+  if (waiting.partitions.size() > 1) {
+    const auto part_of = [&](const waiting::Group& group) { return group.split[cause]; };
+    text += ", above all for the jobs of " +
+            std::ranges::max_element(waiting.partitions, {}, part_of)->name;
+  }
+  if (cause == Cause::room_at_home) {
+    return text +
+           ". Look at reservations, drained nodes and limits that are not listed here, and at "
+           "whether bf_window and users' time limits let backfill fill the gaps.";
+  }
+  return text + (cause == Cause::full ? ". More such nodes would shorten those waits." : ".");
 }
 
 std::string sentence_of(const Recommendation& recommendation) {

@@ -1,5 +1,7 @@
 #include "sim_harness/tuning/yaml_editor.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 
@@ -260,7 +262,8 @@ class YamlEditor {
     std::string text = "[";
     for (const Item& item : items) {
       const std::string value = flow_text(item.value, as_json_) + ',';
-      text += next_line + (item.remark.empty() ? value : "# " + value + "  # " + item.remark);
+      text += next_line;
+      text += item.remark.empty() ? value : fmt::format("# {}  # {}", value, item.remark);
     }
     text += next_line + ']';
     if (const auto entry = find_entry(mapping, key)) return replace_value(*entry, text);

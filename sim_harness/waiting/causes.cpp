@@ -218,6 +218,8 @@ class Surveyor {
       found_.idle_gpu_seconds = idle_gpu_seconds_;
     }
     found_.by_node = room_.by_node();
+    found_.knows_homes = history_.knows_homes();
+    if (!found_.knows_homes) found_.partitions.clear();
     found_.notes = history_.notes();
     return std::move(found_);
   }

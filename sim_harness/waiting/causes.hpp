@@ -77,6 +77,7 @@ struct Waiting {
   /// GPUs in service that stood idle while a GPU job waited. Nothing if the log shows no GPUs.
   std::optional<double> idle_gpu_seconds;
   bool by_node = false;
+  bool knows_homes = true;  ///< If not, `partitions` is empty and no room is elsewhere.
   std::vector<std::string> notes;
 
   double share(double seconds) const {

@@ -95,6 +95,16 @@ sim::Scenario History::gather(sim::Trace trace, const Config& config) {
     scenario.sizes.push_back({cpus_of(scenario.machine, partition)});
   }
   keep_placeable(scenario, sim::find_homes(scenario, config));
+  const auto is_placed = [&](const sim::TraceJob& job) {
+    return scenario.recorded_partition[job.profile].has_value();
+  };
+  knows_homes_ = scenario.machine.partitions.size() == 1 ||
+                 std::ranges::all_of(scenario.trace.jobs, is_placed);
+  if (!knows_homes_) {
+    notes_.emplace_back(
+        "The log does not say in which of these partitions jobs ran. So room in any of them counts "
+        "as room at home, and the log cannot show room elsewhere.");
+  }
   return scenario;
 }
 

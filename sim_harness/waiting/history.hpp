@@ -60,7 +60,7 @@ class History {
   std::uint32_t class_index(JobIndex job) const { return class_of_job_[job]; }
   const AlikeJobs& class_of(JobIndex job) const { return classes_[class_of_job_[job]]; }
   /// Where it ran, or else its home.
-  PartitionIndex ran_in(JobIndex job) const;
+  PartitionIndex ran_in(JobIndex index) const;
   /// In order of time.
   const std::vector<Event>& events() const { return events_; }
 
@@ -74,6 +74,8 @@ class History {
   /// One node of the group. A pool of CPUs counts as one node.
   const sim::NodeAmounts& node_of(std::size_t group) const { return nodes_[group]; }
 
+  /// False if there are several partitions, and the log does not say which each job was in.
+  bool knows_homes() const { return knows_homes_; }
   /// What the reader should know about the gaps in the log.
   const std::vector<std::string>& notes() const { return notes_; }
 
@@ -86,12 +88,13 @@ class History {
   sim::Scenario gather(sim::Trace trace, const Config& config);
   void keep_placeable(sim::Scenario& scenario, bool of_this_cluster);
   void sort_into_classes();
-  AlikeJobs describe(JobIndex job, PartitionSet long_enough, bool log_shows_gpus);
+  AlikeJobs describe(JobIndex index, PartitionSet long_enough, bool log_shows_gpus);
   bool could_hold(const AlikeJobs& jobs, PartitionIndex partition) const;
   void list_events();
 
   const SchedulerModel& model_;
   std::vector<Row> rows_;
+  bool knows_homes_ = true;
   std::vector<std::string> notes_;
   sim::Scenario scenario_;
   sim::Owners owners_;

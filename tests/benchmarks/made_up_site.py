@@ -127,7 +127,7 @@ class Site:
         return self._running[self.jobs[number].user] == self.jobs_per_user
 
     def _start_own(self, pool: Pool, now: int) -> None:
-        promised = None
+        promised: tuple[int, int] | None = None
         most = max(pool.free)
         for number in self._allowed(pool):
             job = self.jobs[number]

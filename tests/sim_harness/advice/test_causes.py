@@ -121,6 +121,13 @@ def test_since_counts_only_the_waiting_within_the_period(waiting):
     assert hours(found) == {"full": 1.5}
 
 
+def test_a_log_without_partitions_cannot_say_that_routing_will_not_help(shunt, write_config):
+    log = f"JobID|Submit|Start|End|NCPUS\n1|{T0}|{T0 + HOUR}|{T0 + 2 * HOUR}|1\n"
+    advice = shunt.json("advise", "-", "--config", write_config(SITE), input=log)
+    assert hours(advice["waiting"]) == {"room_at_home": 1} and advice["waiting"]["partitions"] == []
+    assert "routing" not in advice["finding"] and "cannot show room elsewhere" in advice["notes"][0]
+
+
 def test_mason_waits_at_users_own_ceilings_and_gets_no_overflow(shunt, shared):
     logs = shared / "traces" / "slurm"
     advice = shunt.json("advise", logs / "mason.psv.gz", "--config", logs / "mason.yaml")

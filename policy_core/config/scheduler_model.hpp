@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "policy_core/eligibility/submitter.hpp"
 #include "shunt/config.hpp"
 
 // docs/replay.md describes these as configuration keys. The defaults are Slurm's.
@@ -85,6 +86,7 @@ struct ScheduledQos {
   Tres per_account = kNoCaps;
   std::vector<std::string> preempts;       ///< The names of other QOS, never in a circle.
   std::optional<Preemption> preempt_mode;  ///< What becomes of its own jobs.
+  std::vector<AccountingLimit> per_job;
   /// Under preemption by QOS, higher than that of every QOS that it may preempt. Otherwise 0.
   std::uint32_t preemption_level = 0;
 };
@@ -99,6 +101,20 @@ struct ScheduledAssociation {
   std::optional<double> max_jobs;
   std::string qos;
   Tres total = kNoCaps;
+  std::vector<AccountingLimit> per_job;  ///< Inherited too, as is the next.
+  std::vector<std::string> holds;        ///< The QOS that it may use; empty if that is not known.
+  /// A user's associations with single partitions, each under the name of its partition. There,
+  /// their limits stand in place of the ones above.
+  std::vector<ScheduledAssociation> partitions;
+  bool only_in_partitions = false;  ///< The user has no association for any other partition.
+
+  /// The association that holds in a partition.
+  const ScheduledAssociation& in(std::string_view partition) const {
+    for (const ScheduledAssociation& own : partitions) {
+      if (own.name == partition) return own;
+    }
+    return *this;
+  }
 };
 
 /// A reservation or downtime.

@@ -3,6 +3,8 @@
 #include <ctime>
 #include <set>
 
+#include "policy_core/config/cluster_entry.hpp"
+#include "policy_core/config/job_limits.hpp"
 #include "policy_core/config/scheduler_model.hpp"
 #include "policy_core/config/scheduler_preemption.hpp"
 #include "policy_core/eligibility/host_list.hpp"
@@ -145,7 +147,7 @@ ScheduledPartition read_scheduled_partition(const SettingReader& entry) {
 
 ScheduledQos read_scheduled_qos(const SettingReader& entry) {
   entry.allow_only({"name", "priority", "usage_factor", "overrides_partition", "total", "per_user",
-                    "per_account", "preempts", "preempt_mode"});
+                    "per_account", "preempts", "preempt_mode", "per_job"});
   ScheduledQos qos{.name = lower_case(entry.require("name").text()),
                    .total = read_caps(entry, "total"),
                    .per_user = read_caps(entry, "per_user"),
@@ -154,11 +156,13 @@ ScheduledQos read_scheduled_qos(const SettingReader& entry) {
   take(entry, "usage_factor", qos.usage_factor);
   take(entry, "overrides_partition", qos.overrides_partition);
   read_qos_preemption(entry, qos);
+  qos.per_job = read_job_limits(entry);
   return qos;
 }
 
 ScheduledAssociation read_association(const SettingReader& entry, std::string_view parent_key) {
-  entry.allow_only({"name", parent_key, "shares", "usage", "priority", "max_jobs", "qos", "total"});
+  entry.allow_only({"name", parent_key, "shares", "usage", "priority", "max_jobs", "qos", "total",
+                    "per_job", "holds", "partitions", "only_in_partitions"});
   ScheduledAssociation association{.name = entry.require("name").text(),
                                    .total = read_caps(entry, "total")};
   take(entry, parent_key, association.parent);
@@ -172,6 +176,17 @@ ScheduledAssociation read_association(const SettingReader& entry, std::string_vi
   take(entry, "priority", association.priority);
   take(entry, "max_jobs", association.max_jobs);
   take(entry, "qos", association.qos);
+  association.per_job = read_job_limits(entry);
+  for (const std::string& name : words_at(entry, "holds"))
+    association.holds.push_back(lower_case(name));
+  take(entry, "only_in_partitions", association.only_in_partitions);
+  const auto partitions = entry.find("partitions");
+  if (!partitions) return association;
+  for (const SettingReader& item : partitions->list()) {
+    if (parent_key != "account") item.fail("only a user has associations with partitions");
+    item.allow_only({"name", "max_jobs", "qos", "total", "per_job", "holds"});
+    association.partitions.push_back(read_association(item, parent_key));
+  }
   return association;
 }
 

@@ -23,6 +23,7 @@
 #include "shunt/config_file.hpp"
 #include "shunt/router.hpp"
 #include "sim_harness/admin/installation.hpp"
+#include "sim_harness/slurm/described_owners.hpp"
 
 namespace shunt::site {
 namespace {
@@ -109,6 +110,16 @@ std::optional<Origin> find_origin(const std::string& user) {
   return record != nullptr ? std::optional(Origin{record->pw_uid, record->pw_gid}) : std::nullopt;
 }
 
+/// From the accounting that the file describes; null if it describes none.
+std::shared_ptr<const Submitter> described_owner(const Config& config, const Origin& origin,
+                                                 const JobNeeds& needs) {
+  const SchedulerModel& model = scheduler_model(config);
+  if (model.qos.empty() && model.users.empty()) return nullptr;
+  const passwd* record = getpwuid(origin.user);
+  return DescribedOwners(config).owner(record != nullptr ? record->pw_name : "", needs.account,
+                                       needs.qos);
+}
+
 std::string short_host_name() {
   std::array<char, HOST_NAME_MAX + 1> buffer{};
   gethostname(buffer.data(), buffer.size() - 1);
@@ -185,6 +196,8 @@ Explanation explain(SbatchJob job, const std::string& config_file, const std::st
   const std::string host = short_host_name();
   job.finish(directory ? &*directory : nullptr, now);
   std::optional<JobOwner> owner;
+  const auto described = plugin ? nullptr : described_owner(config, *origin, job.needs);
+  job.needs.submitter = described.get();
   if (directory) {
     origin->host = host;
     origin->untallied_jobs = job.request.array_tasks;

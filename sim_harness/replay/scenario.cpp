@@ -12,6 +12,7 @@
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/replay/logged_homes.hpp"
+#include "sim_harness/replay/logged_owners.hpp"
 
 namespace shunt::sim {
 namespace {
@@ -44,7 +45,10 @@ Cluster machine_of(const Config& config) {
   }
   // A partition matters if it is the default, or competes for CPUs with one that matters.
   std::vector<Partition> others = std::exchange(machine.other_partitions, {});
-  std::erase_if(others, [&](const Partition& other) { return makes_way(config, other); });
+  // Only the model of Slurm, which a file with `priority` gets, preempts them.
+  if (!config.cluster.priority) {
+    std::erase_if(others, [&](const Partition& other) { return makes_way(config, other); });
+  }
   const auto competes = [&](const Partition& other) {
     if (other.is_default && cpus_of(machine, other) > 0) return true;
     return std::ranges::any_of(other.groups, [&](std::size_t group) { return contested[group]; });
@@ -246,6 +250,7 @@ Scenario prepare_scenario(Trace trace, const Config& config, std::optional<doubl
     scenario.sizes.push_back(size_of(scenario.machine, partition));
   }
   const bool log_of_this_cluster = find_homes(scenario, config);
+  find_owners(scenario, config);
   apply_limits(scenario, config);
   JobSifter(scenario, config, log_of_this_cluster).drop_unplaceable();
   if (scenario.trace.jobs.empty()) {

@@ -42,6 +42,8 @@ struct Scenario {
   std::vector<PartitionSize> sizes;  ///< For each partition of `machine`.
   Inferred inferred;
   bool route_all = false;  ///< As if no job had named one of the configured partitions.
+  /// What the needs of Trace::profiles point to.
+  std::vector<std::shared_ptr<const Submitter>> owners;
 
   /// The job as its user submitted it.
   JobRequest request(JobIndex index) const {

@@ -6,8 +6,10 @@
 #include <array>
 #include <ctime>
 
+#include "policy_core/config/job_limits.hpp"
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
+#include "policy_core/support/duration.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/flow_map.hpp"
 #include "sim_harness/slurm/preemption_text.hpp"
@@ -39,13 +41,45 @@ class AccountingWriter {
     const SlurmRecord* shares = nullptr;
     std::string parent;
     double usage = 0;
+    std::map<std::string_view, const SlurmRecord*> by_partition;
   };
+
+  /// Whatever the order of the rows, the association for all partitions comes first.
+  static void keep_the_first(const SlurmRecord& row, const SlurmRecord*& kept) {
+    if (kept == nullptr || row.text({"partition"}) <= kept->text({"partition"})) kept = &row;
+  }
+
+  /// The limits that can keep a single job out, as far as caps() does not have them.
+  FlowMap job_limits(const SlurmRecord& row) const {
+    FlowMap map;
+    if (!with_limits_) return map;
+    if (const std::string_view wall = row.text({"maxwall"}); !wall.empty()) {
+      const auto time = parse_slurm_duration(wall);
+      if (!time) row.fail("MaxWall: expected a time such as 2-00:00:00, found " + in_quotes(wall));
+      map.raw("max_wall", format_duration(*time));
+    }
+    for (const auto& [key, column, kind] : kJobLimitKeys) {
+      const bool is_cap = AccountingLimit{kind}.is_shared();
+      std::vector<std::string_view> items = split(row.text({column}), ',');
+      std::erase_if(items, [&](std::string_view item) {
+        const bool is_typed = item.starts_with("gres/") && !item.starts_with("gres/gpu=");
+        const bool is_read =
+            item.starts_with("mem=") || parse_whole_number(item.substr(item.find('=') + 1));
+        return !is_read || (is_cap && !is_typed);
+      });
+      map.text(key, join(items, ","));
+    }
+    return map;
+  }
 
   FlowMap caps(const SlurmRecord& row, std::initializer_list<std::string_view> jobs,
                std::initializer_list<std::string_view> tres) {
     FlowMap map;
     if (!with_limits_) return map;
-    if (!row.text({"grptresrunmins"}).empty()) result.ignored_limits.insert("GrpTRESRunMins");
+    for (const char* name :
+         {"GrpTRESRunMins", "GrpTRESMins", "GrpWall", "MaxTRESRunMinsPU", "MaxTRESRunMinsPA"}) {
+      if (!row.text({lower_case(name)}).empty()) result.ignored_limits.insert(name);
+    }
     map.number("jobs", amount_in(row, jobs), kUnset);
     for (const std::string_view item : split(row.text(tres), ',')) {
       const std::size_t equals = std::min(item.find('='), item.size());
@@ -82,6 +116,7 @@ class AccountingWriter {
         .raw("preempt_mode", preempt_mode_word(row.text({"preemptmode"})))
         .map("total", caps(row, {"grpjobs"}, {"grptres"}))
         .map("per_user", caps(row, {"maxjobspu", "maxjobs"}, {"maxtrespu"}))
+        .map("per_job", job_limits(row))
         .map("per_account", caps(row, {"maxjobspa"}, {"maxtrespa"}));
   }
 
@@ -93,26 +128,47 @@ class AccountingWriter {
     return user.empty() ? of_account : users_[{account, std::string(user)}];
   }
 
-  /// A user's associations with single partitions count as one.
+  /// A user's associations with single partitions have limits of their own, but share as one.
   void add_association(const SlurmRecord& row) {
     Member& member = member_for(row);
-    if (member.settings == nullptr || row.text({"partition"}).empty()) member.settings = &row;
-    if (row.text({"user"}).empty()) member.parent = lower_case(row.text({"parentname", "parname"}));
+    keep_the_first(row, member.settings);
+    if (row.text({"user"}).empty()) {
+      member.parent = lower_case(row.text({"parentname", "parname"}));
+      follow_indentation(row, member);
+    } else if (!row.text({"partition"}).empty()) {
+      member.by_partition[row.text({"partition"})] = &row;
+    }
+  }
+
+  /// sshare, and sacctmgr with `tree`, indent each account below its parent.
+  void follow_indentation(const SlurmRecord& row, Member& account) {
+    const auto depth = static_cast<std::size_t>(amount_in(row, {"depth"}, 0));
+    while (!path_.empty() && path_.back().first >= depth) path_.pop_back();
+    if (account.parent.empty() && !path_.empty()) account.parent = path_.back().second;
+    path_.emplace_back(depth, lower_case(row.text({"account"})));
   }
 
   void add_shares(const SlurmRecord& row) {
     Member& member = member_for(row);
-    member.shares = &row;
+    keep_the_first(row, member.shares);
     if (!row.text({"user"}).empty()) {
       if (counted_.emplace(&member, row.text({"partition"}), row.text({"rawusage"})).second) {
         member.usage += amount_in(row, {"rawusage"}, 0);
       }
       return;
     }
-    const auto depth = static_cast<std::size_t>(amount_in(row, {"depth"}, 0));
-    path_.resize(std::min(depth, path_.size()));
-    if (member.parent.empty() && !path_.empty()) member.parent = path_.back();
-    path_.push_back(lower_case(row.text({"account"})));
+    follow_indentation(row, member);
+  }
+
+  FlowMap& add_limits(const SlurmRecord& row, FlowMap& entry) {
+    std::vector<std::string> held;
+    for (const std::string_view name : split(row.text({"qos"}), ','))
+      held.push_back(yaml_text(name));
+    return entry.text("qos", row.text({"defqos"}))
+        .number("max_jobs", with_limits_ ? amount_in(row, {"maxjobs"}) : kUnset, kUnset)
+        .map("total", caps(row, {"grpjobs"}, {"grptres"}))
+        .map("per_job", job_limits(row))
+        .list("holds", held);
   }
 
   FlowMap member_entry(std::string_view name, std::string_view parent_key, std::string_view parent,
@@ -131,10 +187,15 @@ class AccountingWriter {
     const SlurmRecord& settings = *member.settings;
     const double priority = amount_in(settings, {"priority"});
     result.highest_association_priority = std::max(result.highest_association_priority, priority);
-    return entry.number("priority", priority, kUnset)
-        .text("qos", settings.text({"defqos"}))
-        .number("max_jobs", with_limits_ ? amount_in(settings, {"maxjobs"}) : kUnset, kUnset)
-        .map("total", caps(settings, {"grpjobs"}, {"grptres"}));
+    entry.number("priority", priority, kUnset);
+    const bool holds_everywhere = settings.text({"partition"}).empty();
+    if (holds_everywhere) add_limits(settings, entry);
+    std::vector<std::string> partitions;
+    for (const auto& [partition, own] : member.by_partition) {
+      partitions.push_back(add_limits(*own, FlowMap().text("name", partition)).yaml());
+    }
+    return entry.list("partitions", partitions)
+        .raw("only_in_partitions", holds_everywhere ? "" : "true");
   }
 
   std::vector<FlowMap> account_entries() {
@@ -179,7 +240,8 @@ class AccountingWriter {
   std::map<std::string, Member, std::less<>> accounts_;
   std::map<std::pair<std::string, std::string>, Member> users_;  ///< By account and user.
   std::set<std::tuple<const Member*, std::string_view, std::string_view>> counted_;
-  std::vector<std::string> path_;  ///< From the root to the account that sshare last showed.
+  /// From the root to the account that was last shown, each with its indentation.
+  std::vector<std::pair<std::size_t, std::string>> path_;
 };
 
 /// A time as the configuration takes it; nothing for one that is not known yet.

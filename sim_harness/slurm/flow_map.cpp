@@ -37,6 +37,12 @@ FlowMap& FlowMap::text(std::string_view key, std::string_view value) {
   return value.empty() ? *this : raw(key, yaml_text(value));
 }
 
+FlowMap& FlowMap::list(std::string_view key, std::span<const std::string> items) {
+  if (items.empty()) return *this;
+  return raw(key,
+             '[' + join(std::vector<std::string_view>(items.begin(), items.end()), ", ") + ']');
+}
+
 FlowMap& FlowMap::number(std::string_view key, double value, double usual) {
   return value == usual ? *this : raw(key, fmt::format("{}", value));
 }

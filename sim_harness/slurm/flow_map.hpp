@@ -16,6 +16,8 @@ class FlowMap {
   FlowMap& raw(std::string_view key, std::string_view yaml);
   FlowMap& text(std::string_view key, std::string_view value);
   FlowMap& map(std::string_view key, const FlowMap& value) { return raw(key, value.yaml()); }
+  /// The items are YAML already.
+  FlowMap& list(std::string_view key, std::span<const std::string> items);
   /// Does nothing if it is the usual value.
   FlowMap& number(std::string_view key, double value, double usual);
 

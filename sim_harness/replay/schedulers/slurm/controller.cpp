@@ -12,7 +12,7 @@ std::vector<ScheduledPartition> settings_by_position(const Scenario& scenario,
   std::vector<ScheduledPartition> partitions;
   for (const Partition& partition : scenario.machine.partitions) {
     const auto found = std::ranges::find(listed, partition.name, &ScheduledPartition::name);
-    ScheduledPartition own = found != listed.end() ? *found : ScheduledPartition{};
+    ScheduledPartition own = found != listed.end() ? *found : ScheduledPartition{partition.name};
     if (settings.tiers_come_first && !scenario.tiers.empty()) {
       own.tier = scenario.tiers[partitions.size()];
     }

@@ -29,12 +29,17 @@ Limits::Limits(const Owners& owners, const SchedulerModel& model,
     : owners_(owners) {
   for (const ScheduledPartition& partition : partitions) {
     partition_qos_.push_back(owners.find_qos(partition.qos));
+    partition_names_.push_back(partition.name);
   }
   for (const ScheduledQos& qos : model.qos) {
     any_ = any_ || qos.total != kNoCaps || qos.per_user != kNoCaps || qos.per_account != kNoCaps;
   }
+  const auto has_caps = [](const ScheduledAssociation& one) {
+    return one.total != kNoCaps || one.max_jobs;
+  };
   for (const Owners::Association& association : owners.associations()) {
-    any_ = any_ || association.settings.total != kNoCaps || association.settings.max_jobs;
+    const ScheduledAssociation& settings = association.settings;
+    any_ = any_ || has_caps(settings) || std::ranges::any_of(settings.partitions, has_caps);
   }
 }
 
@@ -92,15 +97,19 @@ const Limits::Bounds& Limits::bounds_of(Owners::Id owner, PartitionIndex partiti
 
 Limits::Bounds Limits::find_bounds(const Owners::Owner& owner, PartitionIndex partition) {
   Bounds bounds;
+  const std::vector<Owners::Association>& associations = owners_.associations();
+  const Owners::Association& own = associations[owner.association];
+  const ScheduledAssociation& here = own.settings.in(partition_names_[partition]);
   // A limit that is overridden for this job still counts it, for the sake of other jobs.
   const auto add = [&](Scope scope, const ScheduledQos* qos, std::uint32_t id, const Tres& caps,
                        const Tres& earlier) {
     if (caps == kNoCaps) return;
-    bounds.push_back(
-        {&used_[{scope, qos, id}], unless_set(caps, earlier), scope, qos, qos == nullptr ? id : 0});
+    // A user's association with one partition counts only the jobs there.
+    const bool is_apart = qos == nullptr && id == owner.association && &here != &own.settings;
+    const std::uint64_t counter = id | (is_apart ? (std::uint64_t{partition} + 1) << 32U : 0);
+    bounds.push_back({&used_[{scope, qos, counter}], unless_set(caps, earlier), scope, qos,
+                      qos == nullptr ? id : 0});
   };
-  const std::vector<Owners::Association>& associations = owners_.associations();
-  const Owners::Association& own = associations[owner.association];
 
   std::array order{partition_qos_[partition], owner.qos};
   if (order[0] == order[1]) order[1] = nullptr;
@@ -117,10 +126,12 @@ Limits::Bounds Limits::find_bounds(const Owners::Owner& owner, PartitionIndex pa
   }
 
   Tres max_jobs = kNoCaps;
-  max_jobs[Tres::jobs] = own.settings.max_jobs.value_or(kNoCap);
+  max_jobs[Tres::jobs] =
+      here.max_jobs.value_or(associations[own.parent].settings.max_jobs.value_or(kNoCap));
   add(Scope::per_user, nullptr, owner.association, max_jobs, set.per_user);
   for (Owners::Id id = owner.association;; id = associations[id].parent) {
-    add(Scope::association, nullptr, id, associations[id].settings.total, set.total);
+    add(Scope::association, nullptr, id,
+        id == owner.association ? here.total : associations[id].settings.total, set.total);
     if (id == 0) break;
   }
   return bounds;

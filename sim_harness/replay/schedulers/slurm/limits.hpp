@@ -60,8 +60,9 @@ class Limits {
 
   const Owners& owners_;
   std::vector<const ScheduledQos*> partition_qos_;
+  std::vector<std::string> partition_names_;
   bool any_ = false;
-  std::map<std::tuple<Scope, const ScheduledQos*, std::uint32_t>, Tres> used_;
+  std::map<std::tuple<Scope, const ScheduledQos*, std::uint64_t>, Tres> used_;
   std::vector<std::vector<std::optional<Bounds>>> bounds_;  ///< By owner, then by partition.
 };
 

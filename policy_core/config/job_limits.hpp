@@ -1,0 +1,30 @@
+#pragma once
+
+#include <array>
+
+#include "policy_core/eligibility/submitter.hpp"
+#include "policy_core/support/setting_reader.hpp"
+
+// `per_job`: the limits of a QOS or an association that decide whether one job may run at all.
+namespace shunt {
+
+struct JobLimitKey {
+  std::string_view key;     ///< Its value is a list such as "cpu=64,gres/gpu:a100=2".
+  std::string_view column;  ///< sacctmgr's, in lower case.
+  AccountingLimit::Kind kind;
+};
+
+inline constexpr std::array<JobLimitKey, 7> kJobLimitKeys{{
+    {"max_tres", "maxtres", AccountingLimit::Kind::per_job},
+    {"max_tres_per_node", "maxtrespernode", AccountingLimit::Kind::per_node},
+    {"max_tres_mins", "maxtresmins", AccountingLimit::Kind::minutes_per_job},
+    {"min_tres", "mintres", AccountingLimit::Kind::at_least},
+    {"max_tres_pu", "maxtrespu", AccountingLimit::Kind::per_user},
+    {"max_tres_pa", "maxtrespa", AccountingLimit::Kind::per_account},
+    {"grp_tres", "grptres", AccountingLimit::Kind::per_group},
+}};
+
+/// Those keys, and `max_wall`. Empty if the entry has no `per_job`.
+std::vector<AccountingLimit> read_job_limits(const SettingReader& entry);
+
+}  // namespace shunt

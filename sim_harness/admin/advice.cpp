@@ -151,9 +151,8 @@ class Advisor {
   /// sign.
   bool has_a_common_qos(const Partition& partition) const {
     const std::string name = paired_qos(partition);
-    if (const auto qos = site_.qos.find(name); qos != site_.qos.end()) {
-      if (qos->second.held_by_most_users) return *qos->second.held_by_most_users;
-    }
+    const auto held = site_.held_by_most_users.find(name);
+    if (held != site_.held_by_most_users.end()) return held->second;
     return !name.empty() && !paired_qos(usual_.partition).empty();
   }
 

@@ -43,6 +43,7 @@ LocalSlurm look_at_slurm(const std::string& conf_file, Readiness& found) {
       for (const char* what : {"config", "partition", "node"}) {
         records.read(scontrol_show(what), "scontrol");
       }
+      records.take_topologies_from(slurm.written);
       // Without the tables, the checks say what they could not see.
       if (has_accounting(records)) accounting.ask_for_limits();
       slurm.running = std::move(records);

@@ -23,8 +23,9 @@ struct ClusterAnswers {
   std::vector<std::string> complaints;
 };
 
-/// Asks scontrol, and sacctmgr and sshare if there is accounting. Changes nothing.
-ClusterAnswers ask_this_cluster();
+/// Asks scontrol, and sacctmgr and sshare if there is accounting. Reservations and downtime reach
+/// `days` back. Changes nothing.
+ClusterAnswers ask_this_cluster(std::uint32_t days = 90);
 
 /// A cluster, and how a first configuration should treat each of its partitions.
 struct Survey {

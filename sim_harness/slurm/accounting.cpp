@@ -20,7 +20,8 @@ constexpr std::size_t kMostAccountingRows = 1'000'000;
 constexpr std::array<AccountingCommand, 5> kAccountingCommands{{
     {&Accounting::associations, "accounts, shares and their limits",
      "sacctmgr -P show assoc format=Cluster,Account,User,Partition,ParentName,Share,Priority,"
-     "QOS,DefaultQOS,GrpJobs,GrpTRES,GrpTRESRunMins,MaxJobs,GrpJobsAccrue,MaxJobsAccrue,"
+     "QOS,DefaultQOS,GrpJobs,GrpTRES,GrpTRESMins,GrpTRESRunMins,MaxJobs,GrpJobsAccrue,"
+     "MaxJobsAccrue,"
      "MaxWall,MaxTRES,MaxTRESPerNode,MaxTRESMins"},
     {&Accounting::qos, "QOS priorities and limits",
      "sacctmgr -P show qos format=Name,Priority,Flags,UsageFactor,Preempt,PreemptMode,GraceTime,"
@@ -68,6 +69,27 @@ bool is_heading_with_other_delimiter(std::string_view line) {
   });
 }
 
+/// Older columns, which sacctmgr still prints when asked, each show one resource of a newer one.
+void fold_older_columns(SlurmRecord& row) {
+  constexpr std::array<std::array<const char*, 3>, 10> kOlder{
+      {{"grpcpus", "grptres", "cpu"},
+       {"grpnodes", "grptres", "node"},
+       {"grpmem", "grptres", "mem"},
+       {"maxcpus", "maxtres", "cpu"},
+       {"maxnodes", "maxtres", "node"},
+       {"maxcpuspu", "maxtrespu", "cpu"},
+       {"maxnodespu", "maxtrespu", "node"},
+       {"mincpus", "mintres", "cpu"},
+       {"maxcpumins", "maxtresmins", "cpu"},
+       {"grpcpumins", "grptresmins", "cpu"}}};
+  for (const auto& [older, newer, resource] : kOlder) {
+    if (!row.values.contains(older)) continue;
+    std::string& list = row.values[newer];
+    if (mentions(',' + list, fmt::format(",{}=", resource))) continue;
+    list += fmt::format("{}{}={}", list.empty() ? "" : ",", resource, row.text({older}));
+  }
+}
+
 SlurmRecord row_of(std::string_view line, const std::vector<std::string>& headings,
                    const std::string& file, std::size_t number) {
   SlurmRecord row{.file = file, .line = number};
@@ -86,6 +108,7 @@ SlurmRecord row_of(std::string_view line, const std::vector<std::string>& headin
     // sshare shows the tree by indenting it.
     if (heading == "account") row.values["depth"] = std::to_string(cell.find_first_not_of(' '));
   }
+  fold_older_columns(row);
   return row;
 }
 
@@ -157,9 +180,13 @@ std::string Accounting::read(std::string_view content, const std::string& file) 
   return rest;
 }
 
-std::string output_of(const AccountingCommand& command) {
-  const std::vector<std::string_view> words = split(command.line, ' ');
-  return program_output({words.begin(), words.end()});
+std::string output_of(const AccountingCommand& command, std::uint32_t days) {
+  std::vector<std::string> words;
+  for (const std::string_view word : split(command.line, ' ')) {
+    words.push_back(word.starts_with("start=") ? fmt::format("start=now-{}days", days)
+                                               : std::string(word));
+  }
+  return program_output(words);
 }
 
 std::string file_for(const AccountingCommand& command) {

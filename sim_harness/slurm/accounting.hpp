@@ -42,8 +42,8 @@ struct AccountingCommand {
   std::string_view line;
 };
 
-/// Throws InputError.
-std::string output_of(const AccountingCommand& command);
+/// Reservations and downtime reach `days` back. Throws InputError.
+std::string output_of(const AccountingCommand& command, std::uint32_t days = 90);
 /// A name under which to save that output.
 std::string file_for(const AccountingCommand& command);
 

@@ -9,6 +9,7 @@
 
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/terms.hpp"
+#include "policy_core/slurm/partition_rules.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/record_values.hpp"
 #include "sim_harness/slurm/site_partition.hpp"
@@ -42,7 +43,9 @@ class SiteBuilder {
     form_groups();
     find_sharers();
     find_preemption();
-    apply_socket_limits();
+    for (std::size_t p = 0; p < socket_limits_.size(); ++p) {
+      apply_socket_limit(socket_limits_[p], site_.groups, site_.partitions[p].partition);
+    }
     return std::move(site_);
   }
 
@@ -234,19 +237,6 @@ class SiteBuilder {
         const SitePartition& neighbour = site_.partitions[other];
         add_preemption(each.partition.terms, {each.priority_tier, each.preemption},
                        {neighbour.priority_tier, neighbour.preemption});
-      }
-    }
-  }
-
-  /// As the plugin does it: what the node with the fewest sockets allows holds for all.
-  void apply_socket_limits() {
-    for (std::size_t p = 0; p < socket_limits_.size(); ++p) {
-      Partition& partition = site_.partitions[p].partition;
-      std::uint32_t& most = partition.limits.max_cpus_per_node;
-      for (const std::size_t group : partition.groups) {
-        const std::uint32_t allowed = std::min<std::uint32_t>(socket_limits_[p], UINT16_MAX) *
-                                      site_.groups[group].hardware.sockets;
-        if (allowed > 0 && (most == 0 || allowed < most)) most = allowed;
       }
     }
   }

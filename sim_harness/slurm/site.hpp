@@ -1,5 +1,6 @@
 #pragma once
 
+#include "policy_core/eligibility/directory.hpp"
 #include "shunt/cluster.hpp"
 #include "sim_harness/slurm/accounting.hpp"
 
@@ -23,21 +24,14 @@ struct SitePartition {
   bool whole_sockets = false;
 };
 
-/// A QOS, as far as it bears on the terms of a partition that goes with it.
-struct SiteQos {
-  double usage_factor = 1;
-  bool limits_submissions = false;
-  bool preemptible = false;
-  bool preempts = false;
-  std::optional<bool> held_by_most_users;  ///< Nothing if the associations were not seen.
-};
-
 /// A cluster as Slurm describes it.
 struct Site {
   std::vector<NodeGroup> groups;  ///< Each goes by the name of its first node.
   std::vector<SitePartition> partitions;
   PreemptionBasis preempts_by = PreemptionBasis::unknown;
-  std::map<std::string, SiteQos, std::less<>> qos;  ///< Empty if accounting was not seen.
+  /// As far as they bear on a partition's terms. Empty if accounting was not seen.
+  ByName<QosRecord> qos;
+  ByName<bool> held_by_most_users;  ///< For each QOS; empty if the associations were not seen.
   std::string accrue_limit;  ///< One of them, such as "QOS 'x' has GrpJobsAccrue"; else empty.
   std::vector<std::string> warnings;
 

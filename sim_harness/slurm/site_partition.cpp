@@ -4,6 +4,7 @@
 
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/eligibility/terms.hpp"
+#include "policy_core/slurm/partition_rules.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/record_values.hpp"
 
@@ -102,8 +103,7 @@ SitePartition site_partition_in(const SlurmRecord& record, const SlurmRecords& a
       .qos = lower_case(record.text({"qos"})),
       .whole_sockets = mentions(own_or_inherited(record, all, "selecttypeparameters"), "socket")};
   each.partition.terms = terms_in(record, all);
-  const std::string_view topology = all.setting("topologyplugin");
-  each.partition.has_topology = mentions(topology, "tree") || mentions(topology, "block");
+  each.partition.has_topology = topology_divides_nodes(all.topology(record.text({"topology"})));
   warn_of_sharing(record, each, warnings);
   return each;
 }

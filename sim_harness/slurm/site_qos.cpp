@@ -21,11 +21,16 @@ void note_accrue_limit(const SlurmRecord& row, std::string_view kind, std::strin
 void read_qos_table(const Accounting& accounting, Site& site) {
   for (const SlurmRecord* row : rows_of(accounting.qos, {})) {
     const std::string name = lower_case(row->text({"name"}));
-    SiteQos& qos = site.qos[name];
+    QosRecord& qos = site.qos[name];
     qos.usage_factor = amount_in(*row, {"usagefactor"}, 1);
-    qos.limits_submissions = !row->text({"grpsubmit", "maxsubmitpu", "maxsubmitpa"}).empty();
+    for (const auto& [column, limit] : {std::pair("grpsubmit", &qos.submit_room),
+                                        std::pair("maxsubmitpu", &qos.max_submit_per_user),
+                                        std::pair("maxsubmitpa", &qos.max_submit_per_account)}) {
+      *limit = static_cast<std::uint32_t>(
+          std::min<double>(amount_in(*row, {column}, kNoSubmitLimit), kNoSubmitLimit));
+    }
     for (const std::string_view victim : split(row->text({"preempt"}), ',')) {
-      qos.preempts = site.qos[lower_case(victim)].preemptible = true;
+      site.qos[qos.preempts.emplace_back(lower_case(victim))].when_preempted = Preemption::requeue;
     }
     note_accrue_limit(*row, "QOS", name, site);
   }
@@ -44,8 +49,44 @@ void read_holders(const Accounting& accounting, std::string_view cluster, Site& 
     }
   }
   if (users.empty()) return;
-  for (auto& [name, qos] : site.qos)
-    qos.held_by_most_users = 2 * holders[name].size() > users.size();
+  for (const auto& [name, qos] : site.qos) {
+    site.held_by_most_users[name] = 2 * holders[name].size() > users.size();
+  }
+}
+
+/// Each of these would make a replay's shares and limits wrong without a sign.
+void warn_of_gaps(const Accounting& accounting, std::string_view cluster, Site& site) {
+  std::set<std::string> clusters;
+  std::set<std::string> orphans;
+  std::set<std::string> placed{"root"};
+  for (const Accounting::Table* table : {&accounting.associations, &accounting.shares}) {
+    for (const SlurmRecord* row : rows_of(*table, cluster)) {
+      if (!row->text({"cluster"}).empty()) clusters.emplace(row->text({"cluster"}));
+      const bool shows_parent =
+          !row->text({"parentname", "parname"}).empty() || amount_in(*row, {"depth"}, 0) > 0;
+      (shows_parent && row->text({"user"}).empty() ? placed : orphans)
+          .insert(lower_case(row->text({"account"})));
+    }
+  }
+  std::erase_if(orphans, [&](const std::string& account) { return placed.contains(account); });
+  if (orphans.size() > 1) {
+    site.warnings.push_back(fmt::format(
+        "the parents of {} accounts, such as {}, are unknown, so they hang from the root, free of "
+        "the "
+        "shares and limits of any account above them; use the output of `{}`",
+        orphans.size(), in_quotes(*orphans.begin()), accounting_commands().front().line));
+  }
+  if (clusters.size() > 1 && cluster.empty()) {
+    site.warnings.emplace_back(
+        "the associations are those of several clusters, and are mixed; add slurm.conf or the "
+        "output "
+        "of `scontrol show config`, which names this one");
+  }
+  if (accounting.associations && !accounting.associations->empty() &&
+      rows_of(accounting.associations, cluster).empty()) {
+    site.warnings.push_back(
+        fmt::format("none of the associations is of the cluster {}", in_quotes(cluster)));
+  }
 }
 
 }  // namespace
@@ -53,9 +94,10 @@ void read_holders(const Accounting& accounting, std::string_view cluster, Site& 
 void add_qos(const Accounting& accounting, std::string_view cluster, Site& site) {
   read_qos_table(accounting, site);
   read_holders(accounting, cluster, site);
+  warn_of_gaps(accounting, cluster, site);
   for (SitePartition& each : site.partitions) {
     const auto qos = site.qos.find(each.qos);
-    if (qos != site.qos.end() && qos->second.limits_submissions) {
+    if (qos != site.qos.end() && qos->second.limits_submissions()) {
       each.partition.terms.submit_slots = each.qos;
     }
   }

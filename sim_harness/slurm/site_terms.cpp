@@ -15,13 +15,13 @@ Partition with_terms_of_its_qos(const Site& site, const SitePartition& each) {
   const auto found = site.qos.find(paired.empty() ? "normal" : paired);
   if (found == site.qos.end()) return bare;
 
-  const SiteQos& qos = found->second;
+  const QosRecord& qos = found->second;
   PartitionTerms& terms = bare.terms;
   if (terms.billing.empty()) terms.billing = {{"cpu", 1}};
   for (BillingWeight& weight : terms.billing) weight.weight *= qos.usage_factor;
   if (site.preempts_by == PreemptionBasis::qos) {
-    terms.preemptible = qos.preemptible ? Preemption::requeue : Preemption::none;
-    terms.preempts = qos.preempts;
+    terms.preemptible = qos.when_preempted;
+    terms.preempts = !qos.preempts.empty();
   }
   return bare;
 }

@@ -2,8 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <utility>
+
+#include "policy_core/config/yaml_tree.hpp"
 #include "policy_core/support/encoding.hpp"
 #include "policy_core/support/input_error.hpp"
+#include "policy_core/support/setting_reader.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/slurm/scontrol_output.hpp"
 #include "sim_harness/slurm/words.hpp"
@@ -44,6 +49,12 @@ std::string_view without_comment(std::string_view line) {
   return line.substr(0, line.find_last_not_of(kSpaces) + 1);
 }
 
+bool is_topology_yaml(std::string_view text) {
+  return std::ranges::any_of(split(text, '\n'), [](std::string_view line) {
+    return line.starts_with("- topology:") || line.starts_with("  topology:");
+  });
+}
+
 }  // namespace
 
 std::optional<SlurmRecord::Kind> kind_begun_by(std::string_view key) {
@@ -68,10 +79,51 @@ std::string_view SlurmRecords::setting(std::string_view key) const {
   return entry != settings_.end() ? entry->second : std::string_view{};
 }
 
-void SlurmRecords::read(std::string_view content, const std::string& file) {
+std::string_view SlurmRecords::topology(std::string_view name) const {
+  if (const auto known = topologies_.find(name); known != topologies_.end()) return known->second;
+  return name.empty() || name == "default" ? setting("topologyplugin") : "unknown";
+}
+
+bool SlurmRecords::read(std::string_view content, const std::string& file) {
   const std::string text = clean_text(content);
-  if (is_scontrol_output(text)) return read_scontrol_output(text, file, records_, settings_);
+  if (is_scontrol_output(text)) {
+    read_scontrol_output(text, file, records_, settings_);
+    return true;
+  }
+  if (is_topology_yaml(text)) {
+    read_topologies(text, file);
+    return true;
+  }
+  const std::size_t used_before = lines_used_;
   read_conf(text, file, 0);
+  if (lines_used_ == used_before) return false;
+  const std::string beside = file.substr(0, file.rfind('/') + 1) + "topology.yaml";
+  std::string topologies;
+  try {
+    if (topologies_.empty() && read_file_) topologies = clean_text(read_file_(beside));
+  } catch (const InputError&) {
+    return true;  // Most sites have none.
+  }
+  if (is_topology_yaml(topologies)) read_topologies(topologies, beside);
+  return true;
+}
+
+void SlurmRecords::read_topologies(std::string_view yaml, const std::string& file) {
+  const Setting root = parse_yaml(yaml, file);
+  topologies_.clear();
+  bool has_default = false;
+  for (const SettingReader& entry : SettingReader(root, file).list()) {
+    // Each has one key besides these two, which is its kind.
+    std::string kind = "flat";
+    for (const Setting& key : entry.setting().children) {
+      if (key.key != "topology" && key.key != "cluster_default" && key.key != "flat")
+        kind = key.key;
+    }
+    const auto marked = entry.find("cluster_default");
+    const bool is_default = marked && marked->boolean() && !std::exchange(has_default, true);
+    if (is_default || topologies_.empty()) topologies_[""] = kind;
+    topologies_[entry.require("topology").text()] = kind;
+  }
 }
 
 void SlurmRecords::read_conf(std::string_view text, const std::string& file, std::size_t depth) {
@@ -101,9 +153,10 @@ void SlurmRecords::read_conf(std::string_view text, const std::string& file, std
 void SlurmRecords::read_conf_line(std::string_view line, const std::string& file,
                                   std::size_t number) {
   auto pair = take_pair(line);
-  if (!pair) return;
+  if (!pair || pair->first.find_first_of("|,;:\"") != std::string::npos) return;
   const auto kind = kind_begun_by(pair->first);
   if (!kind) {
+    ++lines_used_;
     for (; pair; pair = take_pair(line)) settings_[pair->first] = pair->second;
     return;
   }
@@ -119,6 +172,9 @@ void SlurmRecords::read_conf_line(std::string_view line, const std::string& file
     record.values[pair->first] = pair->second;
     if (record.values.size() > kMostKeysInARecord) record.fail("more keys than Slurm has");
   }
+  // gres.conf has NodeName lines too, which would otherwise replace those of slurm.conf.
+  if (!record.text({"name", "autodetect"}).empty() && *kind == SlurmRecord::Kind::nodes) return;
+  ++lines_used_;
   if (lower_case(record.name) == "default") {
     defaults_[*kind] = std::move(record.values);
   } else {

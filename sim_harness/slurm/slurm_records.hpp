@@ -39,14 +39,20 @@ class SlurmRecords {
 
   explicit SlurmRecords(FileReader read_file) : read_file_(std::move(read_file)) {}
 
-  /// Includes are looked for beside `file`. Throws InputError.
-  void read(std::string_view content, const std::string& file);
+  /// Also takes topology.yaml. That and includes are looked for beside a slurm.conf. Returns
+  /// whether the text had a record or a setting. Throws InputError.
+  bool read(std::string_view content, const std::string& file);
+  /// For a running controller, which does not show its topologies.
+  void take_topologies_from(const SlurmRecords& other) { topologies_ = other.topologies_; }
 
   const std::vector<SlurmRecord>& records() const { return records_; }
   /// A cluster-wide setting, by its key in lower case; empty if it is not set.
   std::string_view setting(std::string_view key) const;
+  /// The kind, such as tree, of the topology with this name, or of the default one for no name.
+  std::string_view topology(std::string_view name) const;
 
  private:
+  void read_topologies(std::string_view yaml, const std::string& file);
   void read_conf(std::string_view text, const std::string& file, std::size_t depth);
   void read_conf_line(std::string_view line, const std::string& file, std::size_t number);
   void include(std::string_view name, const std::string& file, std::size_t line, std::size_t depth);
@@ -55,7 +61,9 @@ class SlurmRecords {
   std::vector<SlurmRecord> records_;
   SlurmValues settings_;
   std::map<SlurmRecord::Kind, SlurmValues> defaults_;
+  SlurmValues topologies_;  ///< Their kinds by name. The default one is also under the empty name.
   std::size_t files_included_ = 0;
+  std::size_t lines_used_ = 0;
 };
 
 }  // namespace shunt::site

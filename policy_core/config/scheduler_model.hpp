@@ -86,6 +86,7 @@ struct ScheduledQos {
   Tres per_account = kNoCaps;
   std::vector<std::string> preempts;       ///< The names of other QOS, never in a circle.
   std::optional<Preemption> preempt_mode;  ///< What becomes of its own jobs.
+  bool lifts_partition_limits = false;     ///< Its jobs may pass a MaxTime, MinNodes or MaxNodes.
   std::vector<AccountingLimit> per_job;
   /// Under preemption by QOS, higher than that of every QOS that it may preempt. Otherwise 0.
   std::uint32_t preemption_level = 0;

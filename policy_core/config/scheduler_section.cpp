@@ -147,7 +147,8 @@ ScheduledPartition read_scheduled_partition(const SettingReader& entry) {
 
 ScheduledQos read_scheduled_qos(const SettingReader& entry) {
   entry.allow_only({"name", "priority", "usage_factor", "overrides_partition", "total", "per_user",
-                    "per_account", "preempts", "preempt_mode", "per_job"});
+                    "per_account", "preempts", "preempt_mode", "per_job",
+                    "lifts_partition_limits"});
   ScheduledQos qos{.name = lower_case(entry.require("name").text()),
                    .total = read_caps(entry, "total"),
                    .per_user = read_caps(entry, "per_user"),
@@ -157,6 +158,7 @@ ScheduledQos read_scheduled_qos(const SettingReader& entry) {
   take(entry, "overrides_partition", qos.overrides_partition);
   read_qos_preemption(entry, qos);
   qos.per_job = read_job_limits(entry);
+  take(entry, "lifts_partition_limits", qos.lifts_partition_limits);
   return qos;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <tuple>
 
 #include "policy_core/support/text.hpp"
@@ -15,8 +16,8 @@ namespace {
 
 /// Whether a part of the name, between punctuation or digits, is one of the words. A word that
 /// ends in '*' may also be the start or end of a part.
-bool is_named_like(const Partition& partition, std::initializer_list<std::string_view> words) {
-  std::string name = lower_case(partition.name);
+bool is_named_like(std::string_view text, std::initializer_list<std::string_view> words) {
+  std::string name = lower_case(text);
   std::ranges::replace_if(
       name, [](char letter) { return letter < 'a' || letter > 'z'; }, ' ');
   return std::ranges::any_of(split(name, ' '), [&](std::string_view part) {
@@ -66,11 +67,11 @@ class Advisor {
     const bool only_gpu_nodes =
         !partition.groups.empty() &&
         groups_with_gpus(site_.groups, partition) == partition.groups.size();
-    const bool named_for_gpus = is_named_like(partition, {"gpu*", "gpus"}) &&
-                                !is_named_like(partition, {"no", "non", "nogpu*", "nongpu*"});
+    const bool named_for_gpus = is_named_like(partition.name, {"gpu*", "gpus"}) &&
+                                !is_named_like(partition.name, {"no", "non", "nogpu*", "nongpu*"});
     if (only_gpu_nodes || named_for_gpus) return {.gpu = true};
     // Large-memory nodes are kept for the jobs that the default partition cannot hold.
-    if (!is_named_like(partition, {"mem*", "memory*", "fat"})) return {};
+    if (!is_named_like(partition.name, {"mem*", "memory*", "fat"})) return {};
     const std::uint64_t usual = most_memory_in(site_.groups, usual_.partition);
     const bool has_more = usual > 0 && most_memory_in(site_.groups, partition) > usual;
     return {.min_memory_mb = has_more ? usual + 1 : 0};
@@ -81,7 +82,7 @@ class Advisor {
     if (each.partition.is_default) return false;
     const bool tiers_tell_all =
         site_.preempts_by == PreemptionBasis::tier || site_.preempts_by == PreemptionBasis::nothing;
-    return is_named_like(each.partition,
+    return is_named_like(each.partition.name,
                          {"scavenge*", "preempt*", "requeue*", "killable", "spot"}) ||
            (!tiers_tell_all && !usual_.partition.name.empty() &&
             each.preemption > usual_.preemption);
@@ -131,11 +132,19 @@ class Advisor {
     if (const std::string_view purpose = special_purpose_of(partition); !purpose.empty()) {
       return std::string(purpose);
     }
+    const auto is_for_transfers = [&](std::size_t group) {
+      return is_named_like(site_.groups[group].name,
+                           {"transfer*", "xfer*", "dtn*", "datamover*", "login"});
+    };
+    if (!partition.is_default && std::ranges::all_of(partition.groups, is_for_transfers)) {
+      return "its nodes' names suggest that they are for logins or for moving data";
+    }
     if (!access.groups.empty() && access.groups != usual.groups) return "some groups own it";
     if (!access.accounts.allow.empty() && access.accounts.allow != usual.accounts.allow) {
       return "some accounts own it";
     }
-    if (is_named_like(partition, {"owner*", "condo*"})) return "its name suggests that it is owned";
+    if (is_named_like(partition.name, {"owner*", "condo*"}))
+      return "its name suggests that it is owned";
     if (!access.qos.allow.empty() && access.qos.allow != usual.qos.allow &&
         std::ranges::count(access.qos.allow, "normal") == 0 && !has_a_common_qos(partition)) {
       return "it needs a QOS of its own";
@@ -235,25 +244,28 @@ bool is_good_overflow(const Site& site, const Advice& from, const Advice& to) {
 }  // namespace
 
 std::string_view special_purpose_of(const Partition& partition) {
-  if (is_named_like(partition, {"debug*", "devel*", "dev", "test", "testing"})) {
+  if (is_named_like(partition.name, {"debug*", "devel*", "dev", "test", "testing"})) {
     return "its name suggests that it is for debugging";
   }
   if (!partition.up) return "it is not up";
   if (partition.access.root_only) return "it is for root only";
   if (partition.access.needs_reservation) return "it needs a reservation";
-  if (is_named_like(partition, {"interactive*", "login", "viz", "vis", "visual*", "visu",
-                                "jupyter*", "ood", "ondemand", "desktop*", "vnc"})) {
+  if (is_named_like(partition.name, {"interactive*", "login", "viz", "vis", "visual*", "visu",
+                                     "jupyter*", "ood", "ondemand", "desktop*", "vnc"})) {
     return "its name suggests that it is not for batch jobs";
   }
-  if (is_named_like(partition,
-                    {"transfer*", "xfer*",     "dtn*",    "copy*",    "mover*",   "movers",
-                     "datamove*", "dm",        "dt",      "data",     "io",       "globus",
-                     "staging",   "stage",     "stagein", "stageout", "archive*", "archiving",
-                     "hpss",      "download*", "upload*", "rsync"})) {
+  // These mean it only as the whole name.
+  const bool is_short_for_it =
+      std::ranges::count(std::array{"data", "dm", "dt", "io"}, lower_case(partition.name)) > 0;
+  if (is_short_for_it ||
+      is_named_like(partition.name, {"transfer*", "xfer*",    "dtn*",      "copy",    "copyq",
+                                     "copyjob",   "copyjobs", "datacopy",  "mover*",  "datamove*",
+                                     "globus",    "staging",  "stage",     "stagein", "stageout",
+                                     "archiv*",   "hpss",     "download*", "upload*", "rsync"})) {
     return "its name suggests that it is for moving data";
   }
-  if (is_named_like(partition, {"build*", "compile*", "compil", "cron", "scron", "service",
-                                "workflow*", "admin", "maint", "maintenance"})) {
+  if (is_named_like(partition.name, {"build", "builds", "compile*", "compil", "cron", "scron",
+                                     "service", "workflow*", "admin", "maint", "maintenance"})) {
     return "its name suggests that it is not for computing";
   }
   return {};

@@ -117,10 +117,14 @@ void add_commanded_needs(const JobNeeds& asked, std::uint32_t cpus, JobNeeds& ne
       cpus / asked.cpus_per_task >= needs.min_nodes) {
     needs.cpus_per_task = asked.cpus_per_task;
   }
-  if (asked.min_cpus_per_node > 1 &&
-      asked.min_cpus_per_node <= cpus / std::max(needs.min_nodes, 1U)) {
-    needs.min_cpus_per_node = asked.min_cpus_per_node;
+  const std::uint64_t on_a_node =
+      std::max<std::uint64_t>(asked.min_cpus_per_node, std::uint64_t{asked.tasks_per_node} *
+                                                           std::max(asked.cpus_per_task, 1U));
+  if (on_a_node > 1 && on_a_node <= cpus / std::max(needs.min_nodes, 1U)) {
+    needs.min_cpus_per_node = static_cast<std::uint32_t>(on_a_node);
   }
+  needs.sockets_per_node = asked.sockets_per_node;
+  needs.cores_per_socket = asked.cores_per_socket;
   if (asked.all_memory && needs.memory_per_node_mb == 0) needs.all_memory = true;
   add_commanded_gres(asked, needs);
 }

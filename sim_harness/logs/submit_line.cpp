@@ -16,12 +16,34 @@ namespace {
 constexpr std::size_t kMostRememberedLines = 10'000;
 
 /// The options that bind a job to some nodes in a way that no column of a log need show. Sorted.
-constexpr auto kBindingOptions = std::to_array<std::string_view>(
-    {"batch",           "constraint",    "contiguous",  "core-spec",  "cpus-per-task",
-     "distribution",    "exclude",       "exclusive",   "gpus",       "gpus-per-node",
-     "gpus-per-socket", "gpus-per-task", "gres",        "gres-flags", "mincpus",
-     "no-requeue",      "nodefile",      "nodelist",    "nodes",      "overcommit",
-     "prefer",          "segment",       "thread-spec", "tmp",        "tres-per-task"});
+constexpr auto kBindingOptions = std::to_array<std::string_view>({"batch",
+                                                                  "constraint",
+                                                                  "contiguous",
+                                                                  "core-spec",
+                                                                  "cores-per-socket",
+                                                                  "cpus-per-task",
+                                                                  "distribution",
+                                                                  "exclude",
+                                                                  "exclusive",
+                                                                  "gpus",
+                                                                  "gpus-per-node",
+                                                                  "gpus-per-socket",
+                                                                  "gpus-per-task",
+                                                                  "gres",
+                                                                  "gres-flags",
+                                                                  "mincpus",
+                                                                  "no-requeue",
+                                                                  "nodefile",
+                                                                  "nodelist",
+                                                                  "nodes",
+                                                                  "ntasks-per-node",
+                                                                  "overcommit",
+                                                                  "prefer",
+                                                                  "segment",
+                                                                  "sockets-per-node",
+                                                                  "thread-spec",
+                                                                  "tmp",
+                                                                  "tres-per-task"});
 static_assert(std::ranges::is_sorted(kBindingOptions));
 
 void split_at_blanks(std::string_view line, std::vector<std::string_view>& words) {

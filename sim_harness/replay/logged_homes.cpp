@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <set>
 
-#include "policy_core/config/scheduler_model.hpp"
 #include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/status/job_note.hpp"
 #include "policy_core/support/text.hpp"
@@ -191,44 +190,6 @@ void bind_undescribed_gres(Scenario& scenario) {
   }
 }
 
-/// What is in a job's script shows only in columns that a log may lack.
-void note_unseen_needs(Scenario& scenario, const Config& config) {
-  Trace& trace = scenario.trace;
-  std::set<std::vector<std::string>> features;
-  std::set<std::string_view> gpu_types;
-  for (const Partition& partition : config.cluster.partitions) {
-    for (const std::size_t group : partition.groups) {
-      const NodeHardware& hardware = config.cluster.groups[group].hardware;
-      features.insert(hardware.features);
-      for (const Gres& gres : hardware.gres) {
-        if (gres.name == "gpu") gpu_types.insert(gres.type);
-      }
-    }
-  }
-  if (scenario.routed_partitions < 2) return;
-  if (features.size() > 1 && !trace.has(Field::constraints)) {
-    trace.notes.emplace_back(
-        "the nodes differ in features, but the log has no Constraints column, so a job that asked "
-        "for a feature in its script may be routed to nodes without it");
-  }
-  const auto is_untyped = [](const JobProfile& profile) { return profile.needs.gpus > 0; };
-  if (gpu_types.size() > 1 && !trace.names_gpu_types &&
-      std::ranges::any_of(trace.profiles, is_untyped)) {
-    trace.notes.push_back(fmt::format(
-        "the cluster has several GPU types, but the log shows none, so a job that asked for one in "
-        "its script may be routed to another; Slurm logs only the types that AccountingStorageTRES "
-        "names, as in gres/gpu:{}",
-        printable(*gpu_types.rbegin())));
-  }
-  const auto& closures = scheduler_model(config).closures;
-  if (!trace.has(Field::reservation) &&
-      std::ranges::any_of(closures, &ScheduledClosure::announced)) {
-    trace.notes.emplace_back(
-        "the cluster has reservations, but the log has no Reservation column, so a job that asked "
-        "for one in its script is kept out of it and may be routed");
-  }
-}
-
 /// A scenario's times hold at speed 1, and its limits are those that users asked for.
 void restore_times(Scenario& scenario, bool knows_default) {
   Trace& trace = scenario.trace;
@@ -259,7 +220,6 @@ bool find_homes(Scenario& scenario, const Config& config) {
   bind_undescribed_gres(scenario);
   if (log_of_this_cluster) {
     bind_unlogged_gpus(scenario);
-    note_unseen_needs(scenario, config);
     restore_times(scenario, knows_default);
   }
   return log_of_this_cluster;

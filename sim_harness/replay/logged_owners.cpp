@@ -11,11 +11,40 @@
 namespace shunt::sim {
 namespace {
 
+using UnixGroups = site::DescribedOwners::Groups;
+
+/// For each user, the groups in some AllowGroups that the log gives no sign of. A log has no
+/// groups, but a user who has run in a partition is in a group that it admits.
+std::vector<UnixGroups> groups_not_shown(const Scenario& scenario) {
+  const Trace& trace = scenario.trace;
+  UnixGroups all;
+  for (const Partition& partition :
+       std::span(scenario.machine.partitions).first(scenario.routed_partitions)) {
+    all.insert(partition.access.groups.begin(), partition.access.groups.end());
+  }
+  if (all.empty() || trace.users.size() == 1) return {};
+  std::vector<PartitionSet> used(trace.users.size());
+  for (const TraceJob& job : trace.jobs) {
+    if (const auto ran = scenario.recorded_partition[job.profile]) used[job.user].insert(*ran);
+  }
+  std::vector<UnixGroups> outside(trace.users.size(), all);
+  for (std::size_t user = 0; user < used.size(); ++user) {
+    for (const PartitionIndex p : used[user]) {
+      for (const std::string& group : scenario.machine.partitions[p].access.groups)
+        outside[user].erase(group);
+    }
+  }
+  return outside;
+}
+
 /// A profile is shared by all users, so one is added for each owner that its jobs have.
 class OwnerFinder {
  public:
-  OwnerFinder(Scenario& scenario, const Config& config)
-      : scenario_(scenario), trace_(scenario.trace), owners_(config) {}
+  OwnerFinder(Scenario& scenario, const Config& config, std::vector<UnixGroups> outside)
+      : scenario_(scenario),
+        trace_(scenario.trace),
+        owners_(config),
+        outside_(std::move(outside)) {}
 
   void assign() {
     std::unordered_map<std::uint64_t, std::uint32_t> by_user_and_profile;
@@ -39,7 +68,8 @@ class OwnerFinder {
     const JobNeeds& needs = trace_.profiles[job.profile].needs;
     const auto [entry, is_new] = found_.try_emplace({job.user, needs.account, needs.qos});
     if (!is_new) return entry->second;
-    auto owner = owners_.owner(trace_.users[job.user], needs.account, needs.qos);
+    auto owner = owners_.owner(trace_.users[job.user], needs.account, needs.qos,
+                               outside_.empty() ? UnixGroups{} : outside_[job.user]);
     if (!owners_.bears_on_routing(*owner)) return nullptr;
     return entry->second = scenario_.owners.emplace_back(std::move(owner)).get();
   }
@@ -68,6 +98,7 @@ class OwnerFinder {
   Scenario& scenario_;
   Trace& trace_;
   site::DescribedOwners owners_;
+  std::vector<UnixGroups> outside_;
   std::map<std::tuple<std::uint32_t, std::string, std::string>, const Submitter*> found_;
   std::map<std::pair<std::uint32_t, const Submitter*>, std::uint32_t> added_;
   std::string outdated_;
@@ -75,10 +106,12 @@ class OwnerFinder {
 
 }  // namespace
 
-void find_owners(Scenario& scenario, const Config& config) {
+void find_owners(Scenario& scenario, const Config& config, bool log_of_this_cluster) {
   const SchedulerModel& model = scheduler_model(config);
-  if (model.qos.empty() && model.accounts.empty() && model.users.empty()) return;
-  OwnerFinder(scenario, config).assign();
+  std::vector<UnixGroups> outside;
+  if (log_of_this_cluster) outside = groups_not_shown(scenario);
+  if (model.qos.empty() && model.accounts.empty() && model.users.empty() && outside.empty()) return;
+  OwnerFinder(scenario, config, std::move(outside)).assign();
 }
 
 }  // namespace shunt::sim

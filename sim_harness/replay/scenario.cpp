@@ -13,6 +13,7 @@
 #include "policy_core/support/text.hpp"
 #include "sim_harness/replay/logged_homes.hpp"
 #include "sim_harness/replay/logged_owners.hpp"
+#include "sim_harness/replay/unseen_needs.hpp"
 
 namespace shunt::sim {
 namespace {
@@ -250,7 +251,8 @@ Scenario prepare_scenario(Trace trace, const Config& config, std::optional<doubl
     scenario.sizes.push_back(size_of(scenario.machine, partition));
   }
   const bool log_of_this_cluster = find_homes(scenario, config);
-  find_owners(scenario, config);
+  if (log_of_this_cluster) note_unseen_needs(config, scenario.trace);
+  find_owners(scenario, config, log_of_this_cluster);
   apply_limits(scenario, config);
   JobSifter(scenario, config, log_of_this_cluster).drop_unplaceable();
   if (scenario.trace.jobs.empty()) {

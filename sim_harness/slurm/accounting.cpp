@@ -171,6 +171,8 @@ std::string Accounting::read(std::string_view content, const std::string& file) 
       headings = std::move(found);
     } else if (table == nullptr) {
       rest += line;
+    } else if (line.find_first_not_of("| \t") == std::string_view::npos) {
+      continue;
     } else if ((*table)->size() == kMostAccountingRows) {
       throw InputError(file, number, "more than the limit of a million rows");
     } else {

@@ -76,8 +76,8 @@ class AccountingWriter {
                std::initializer_list<std::string_view> tres) {
     FlowMap map;
     if (!with_limits_) return map;
-    for (const char* name :
-         {"GrpTRESRunMins", "GrpTRESMins", "GrpWall", "MaxTRESRunMinsPU", "MaxTRESRunMinsPA"}) {
+    for (const char* name : {"GrpTRESRunMins", "GrpTRESMins", "GrpWall", "MaxTRESRunMinsPU",
+                             "MaxTRESRunMinsPA", "LimitFactor"}) {
       if (!row.text({lower_case(name)}).empty()) result.ignored_limits.insert(name);
     }
     map.number("jobs", amount_in(row, jobs), kUnset);
@@ -114,6 +114,8 @@ class AccountingWriter {
         .raw("overrides_partition", mentions(row.text({"flags"}), "overpartqos") ? "true" : "")
         .raw("preempts", preempted_qos_list(row))
         .raw("preempt_mode", preempt_mode_word(row.text({"preemptmode"})))
+        // The flags are PartitionTimeLimit, PartitionMinNodes and PartitionMaxNodes.
+        .raw("lifts_partition_limits", mentions(row.text({"flags"}), "partition") ? "true" : "")
         .map("total", caps(row, {"grpjobs"}, {"grptres"}))
         .map("per_user", caps(row, {"maxjobspu", "maxjobs"}, {"maxtrespu"}))
         .map("per_job", job_limits(row))

@@ -39,6 +39,7 @@ struct OwnerFacts {
   std::string qos;
   bool knows_held_qos;
   bool assumes_groups;
+  DescribedOwners::Groups outside;
 };
 
 class DescribedOwner final : private OwnerFacts, public JobOwner {
@@ -46,7 +47,9 @@ class DescribedOwner final : private OwnerFacts, public JobOwner {
   DescribedOwner(OwnerFacts facts, std::uint32_t user)
       : OwnerFacts(std::move(facts)), JobOwner(*directory, {.user = user}, account, qos) {}
 
-  bool in_group(std::string_view /*group*/) const override { return assumes_groups; }
+  bool in_group(std::string_view group) const override {
+    return assumes_groups && !outside.contains(group);
+  }
   bool holds_qos(std::size_t position, std::string_view name) const override {
     return !knows_held_qos || JobOwner::holds_qos(position, name);
   }
@@ -81,6 +84,7 @@ DescribedOwners::DescribedOwners(const Config& config) : cluster_(config.cluster
     add_caps(LimitKind::per_user, qos.per_user, record.limits);
     add_caps(LimitKind::per_account, qos.per_account, record.limits);
     record.overrides_partition = qos.overrides_partition;
+    record.lifts_partition_limits = qos.lifts_partition_limits;
     record.usage_factor = qos.usage_factor;
     record.preempts = qos.preempts;
     record.when_preempted = qos.preempt_mode.value_or(model.preemption.mode);
@@ -157,8 +161,8 @@ std::uint32_t DescribedOwners::id_of(UserRecord record, const std::string& accou
 }
 
 std::shared_ptr<const Submitter> DescribedOwners::owner(const std::string& user,
-                                                        std::string account,
-                                                        const std::string& qos) {
+                                                        std::string account, const std::string& qos,
+                                                        const Groups& outside) {
   static const ScheduledAssociation kUndescribed;
   const auto [first, last] = described_users_.equal_range(user);
   const auto found = std::find_if(first, last, [&](const auto& entry) {
@@ -183,10 +187,10 @@ std::shared_ptr<const Submitter> DescribedOwners::owner(const std::string& user,
   }
   qos_named(qos);
   const std::uint32_t id = id_of(std::move(record), account);
-  std::shared_ptr<const Submitter>& known = owners_[{id, account, qos}];
+  std::shared_ptr<const Submitter>& known = owners_[{id, account, qos, outside}];
   if (!known) {
     known = std::make_shared<DescribedOwner>(
-        OwnerFacts{directory_, account, qos, knows_held_qos, !cluster_.strict}, id);
+        OwnerFacts{directory_, account, qos, knows_held_qos, !cluster_.strict, outside}, id);
   }
   return known;
 }
@@ -194,6 +198,7 @@ std::shared_ptr<const Submitter> DescribedOwners::owner(const std::string& user,
 bool DescribedOwners::bears_on_routing(const Submitter& owner) const {
   if (owner.has_partition_associations()) return true;
   const Standing first = owner.standing_in(0, {});
+  if (first.lifts_partition_limits) return true;
   for (std::size_t p = 0; p < directory_->entrances.size(); ++p) {
     const bool is_routed = p < cluster_.partitions.size();
     const Partition& partition = is_routed
@@ -201,6 +206,8 @@ bool DescribedOwners::bears_on_routing(const Submitter& owner) const {
                                      : cluster_.other_partitions[p - cluster_.partitions.size()];
     if (!is_routed && !partition.is_default) continue;
     const Standing standing = owner.standing_in(p, {});
+    const auto is_member = [&](const std::string& group) { return owner.in_group(group); };
+    if (!std::ranges::all_of(partition.access.groups, is_member)) return true;
     const AccessList& accounts = partition.access.accounts;
     // Limits that are the same everywhere still tell partitions apart if a job takes more in some.
     const bool changes_the_job =

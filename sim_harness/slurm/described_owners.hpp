@@ -2,6 +2,7 @@
 
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 
 #include "policy_core/config/scheduler_model.hpp"
@@ -14,13 +15,16 @@ namespace shunt::site {
 /// does not describe keeps no job out.
 class DescribedOwners {
  public:
+  using Groups = std::set<std::string, std::less<>>;
+
   /// The configuration must outlive this object, but not the owners that it hands out.
   explicit DescribedOwners(const Config& config);
 
   /// Users whose associations are alike get the same owner. An empty account or QOS stands for the
-  /// user's default.
+  /// user's default. The user is not in the Unix groups `outside`, and is in all others unless the
+  /// cluster is `strict`.
   std::shared_ptr<const Submitter> owner(const std::string& user, std::string account,
-                                         const std::string& qos);
+                                         const std::string& qos, const Groups& outside = {});
 
   /// Whether the owner's accounting can make one partition fit a job and another not.
   bool bears_on_routing(const Submitter& owner) const;
@@ -36,7 +40,8 @@ class DescribedOwners {
   std::map<std::string_view, const ScheduledAssociation*> described_accounts_;
   std::multimap<std::string_view, const ScheduledAssociation*> described_users_;
   std::multimap<std::string, std::uint32_t> ids_by_account_;
-  std::map<std::tuple<std::uint32_t, std::string, std::string>, std::shared_ptr<const Submitter>>
+  std::map<std::tuple<std::uint32_t, std::string, std::string, Groups>,
+           std::shared_ptr<const Submitter>>
       owners_;
 };
 

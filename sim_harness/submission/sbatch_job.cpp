@@ -19,9 +19,10 @@ namespace shunt::site {
 namespace {
 
 std::optional<std::uint32_t> parse_sbatch_count(std::string_view text) {
-  const auto count = parse_whole_number(text);
-  if (!count || *count == 0 || *count > INT32_MAX) return std::nullopt;
-  return static_cast<std::uint32_t>(*count);
+  const std::uint32_t unit = text.ends_with('k') || text.ends_with('K') ? 1024 : 1;
+  const auto count = parse_whole_number(text.substr(0, text.size() - (unit > 1 ? 1 : 0)));
+  if (!count || *count == 0 || *count > INT32_MAX / unit) return std::nullopt;
+  return static_cast<std::uint32_t>(*count) * unit;
 }
 
 /// Slurm counts whole minutes, and takes zero for no limit.

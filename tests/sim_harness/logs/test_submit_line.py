@@ -27,6 +27,7 @@ def log(line, tres="cpu=8", **more):
     ("sbatch -x b[1-2] job.sh", "new"),
     ("sbatch -c 8 job.sh", "new"),
     ("sbatch -c 4 job.sh", "new old"),
+    ("sbatch -c 2 --ntasks-per-node=4 job.sh", "new"),
     ("sbatch -N 1 job.sh", "new"),
     ("sbatch --tmp=2G job.sh", "new"),
     ("sbatch --gres=nvme:1 job.sh", "new"),

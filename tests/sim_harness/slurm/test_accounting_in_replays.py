@@ -116,3 +116,22 @@ def test_parents_come_from_indentation_or_are_missed(init, more, known):
     assert {each["name"]: each["parent"] for each in accounts if "parent" in each} == (
         {"physics": "science"} if known else {})
     assert ("the parents of 3 accounts" in done.stderr and "ParentName" in done.stderr) != known
+
+
+def test_only_those_who_have_run_there_count_as_members_of_its_groups(init, replay, tmp_path):
+    init()
+    config = tmp_path / "shunt.yaml"
+    config.write_text(config.read_text().replace(
+        "  - name: extra\n", "  - name: extra\n    allow_groups: [chem]\n"))
+    rows = replay(job(1, "ann"), job(2, "ben"), job(3, "ben", "extra"))
+    assert [row["listed"] for row in rows] == ["main", "main extra", "extra"]
+
+
+@pytest.mark.parametrize("flags, partition", [("", "extra"), ("PartitionTimeLimit", "main")])
+def test_a_job_whose_qos_lifts_its_homes_limit_stays_there(init, replay, tmp_path, flags,
+                                                           partition):
+    init(f"Name|Priority|Flags\nnormal|0|{flags}")
+    config = tmp_path / "shunt.yaml"
+    config.write_text(config.read_text().replace(
+        "  - name: main\n", "  - name: main\n    max_time: 1h\n"))
+    assert replay(job(1))[0]["listed"] == partition

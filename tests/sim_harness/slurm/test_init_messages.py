@@ -53,6 +53,13 @@ def test_a_partition_that_is_not_for_computing(init, name):
     assert f"left out {name}: its name suggests" in done.stderr
 
 
+def test_such_a_partition_is_also_told_by_its_nodes_and_not_by_a_chance_likeness(init):
+    said = init({"slurm.conf": CONF + "NodeName=dtn[1-2] CPUs=8\n"
+                 "PartitionName=misc Nodes=dtn[1-2]\nPartitionName=microscopy Nodes=n3\n"
+                 "PartitionName=data-science Nodes=n4\n"}).stderr
+    assert "left out misc: its nodes" in said and "listed main, microscopy, data-science" in said
+
+
 TOPOLOGIES = """---
 - topology: loose
   cluster_default: {}

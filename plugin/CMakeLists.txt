@@ -11,7 +11,7 @@ find_package(Threads REQUIRED)
 
 # All that can run without a controller.
 add_library(shunt_plugin_logic STATIC)
-shunt_add_folders(shunt_plugin_logic callbacks observer translation)
+shunt_add_folders(shunt_plugin_logic callbacks notes observer translation)
 target_include_directories(shunt_plugin_logic SYSTEM PUBLIC ${SLURM_INCLUDE_DIR})
 target_link_libraries(shunt_plugin_logic
   PUBLIC shunt_status fmt::fmt Threads::Threads

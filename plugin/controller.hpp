@@ -40,8 +40,12 @@ struct QueuedJob {
   std::string name;
   std::string comment;
   std::string admin_comment;
-  /// As the user asked. Only for a routed job that waits, or runs with a limit that Shunt gave.
+  /// As the user asked. Only for a waiting job whose note names partitions.
   std::shared_ptr<const JobNeeds> needs;
+  /// Its index in its array. Of the record that holds the array's other tasks, the lowest.
+  std::optional<std::uint32_t> task;
+  bool holds_other_tasks = false;
+  bool uses_gpus = false;
 };
 
 /// What decides where a job runs, and for how long. What is empty stays as it is.
@@ -50,6 +54,7 @@ struct Placement {
   std::optional<std::uint32_t> limit_minutes;
   std::optional<std::uint32_t> least_minutes;
   std::optional<std::string> qos;  ///< "" is the user's default.
+  std::string excluded_nodes;
 
   bool operator==(const Placement&) const = default;
 };
@@ -102,6 +107,8 @@ class Controller {
   virtual bool is_listening() = 0;
   virtual ClusterReading read_cluster(const Cluster& configured) = 0;
   virtual std::vector<QueuedJob> read_jobs() = 0;
+  /// The records of one job or array; none if Slurm has forgotten it.
+  virtual std::vector<QueuedJob> read_job(const JobId& id) = 0;
   /// Throws only if there was no answer.
   virtual UpdateResult update_job(const JobUpdate& update) = 0;
   virtual std::optional<UserId> find_user(const std::string& name) = 0;

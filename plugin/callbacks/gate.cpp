@@ -1,12 +1,9 @@
 #include "plugin/callbacks/gate.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <utility>
 
 #include "plugin/callbacks/auto_partition.hpp"
-#include "plugin/callbacks/corrections.hpp"
-#include "plugin/callbacks/placement.hpp"
 #include "plugin/callbacks/submission.hpp"
 #include "plugin/translation/slurm_string.hpp"
 #include "policy_core/eligibility/partition_names.hpp"
@@ -15,30 +12,6 @@ namespace shunt::plugin {
 namespace {
 
 constexpr std::size_t kMostUnlearned = 20'000;
-
-/// For a task of an array, such as 12_3, the array's id.
-JobId updated_job(const job_desc_msg_t& update) {
-#if SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(25, 11, 0)
-  JobId id = update.step_id.job_id;
-#else
-  JobId id = update.job_id;
-#endif
-  const std::string_view text = text_of(update.job_id_str);
-  std::from_chars(text.data(), text.data() + text.size(), id);
-  return id;
-}
-
-Placement correct(const Cluster& cluster, std::string_view comment, const job_desc_msg_t& update) {
-  const auto note = find_note(comment);
-  if (!note || !note->routed()) return {};
-  const bool moves = !text_of(update.partition).empty();
-  Placement correction = moves ? correct_move(cluster, *note, update.partition)
-                               : correct_limit(cluster, *note, update.time_limit);
-  if (moves && update.time_limit != NO_VAL) correction.limit_minutes.reset();
-  if (update.time_min != NO_VAL) correction.least_minutes.reset();
-  if (update.qos != nullptr) correction.qos.reset();
-  return correction;
-}
 
 }  // namespace
 
@@ -74,16 +47,16 @@ Outcome Gate::decide(job_desc_msg_t& job, char** message) {
   tally_submission(job);
   const auto routing = current_routing();
   if (!routing) return Outcome::no_configuration;
-  std::string note;
-  if (!routing->config->plugin.observe) return route(*routing, job, message, note);
+  RoutedJob routed;
+  if (!routing->config->plugin.observe) return route(*routing, job, message, routed);
 
   const Seconds now = controller_.now();
   // Slurm rejects a job that lists a partition which was drained or deleted a moment ago.
   const bool known =
       routing->cluster && routing->partitions_stamp == controller_.partitions_stamp();
-  const Outcome outcome = known ? route(*routing, job, message, note) : Outcome::cluster_unknown;
+  const Outcome outcome = known ? route(*routing, job, message, routed) : Outcome::cluster_unknown;
   try {
-    routed_jobs_.add_submission(job.user_id, std::move(note), now);
+    routed_jobs_.add_submission(job.user_id, std::move(routed), now);
   } catch (const std::bad_alloc&) {
     // The job is routed all the same, and the next poll shows it.
   }
@@ -91,7 +64,7 @@ Outcome Gate::decide(job_desc_msg_t& job, char** message) {
 }
 
 Outcome Gate::route(const Routing& routing, job_desc_msg_t& job, char** message,
-                    std::string& note) {
+                    RoutedJob& routed) {
   const ClusterView& view = routing.cluster->view;
   const Seconds now = controller_.now();
   Submission submission(job, view.cluster, view.directory.get(), now);
@@ -101,7 +74,7 @@ Outcome Gate::route(const Routing& routing, job_desc_msg_t& job, char** message,
     keep_for_learner(submission.request(), now);
   }
   count(view.cluster, submission.request(), decision);
-  note = submission.apply(*routing.config, decision, message);
+  routed = submission.apply(*routing.config, decision, message);
   return decision.outcome;
 }
 
@@ -129,52 +102,6 @@ void Gate::count(const Cluster& cluster, const JobRequest& request, const Decisi
   if (!request.asked.empty() && !(decision.partitions.members() - request.asked).empty()) {
     ++tally_.overflowed;
   }
-}
-
-bool Gate::modify(job_desc_msg_t& update, UserId sender) noexcept {
-  try {
-    if (update.alloc_resp_port == kSentByShunt) return !changes_.announced_is_overtaken();
-    hide_auto(update);
-    const JobId id = updated_job(update);
-    Edit edit{.time = controller_.now()};
-    // Slurm passes one request to the plugin once for each record of an array.
-    if (std::exchange(update.alloc_resp_port, kCorrected) == kCorrected) {
-      changes_.record(id, edit);
-      return true;
-    }
-    // From an administrator, a corrected limit would exempt the job from MaxTime.
-    const Placement correction =
-        sender == update.user_id ? correction_for(id, update) : Placement{};
-    edit.named = !text_of(update.partition).empty();
-    edit.partitions = edit.named ? update.partition : correction.partitions;
-    if (update.time_limit != NO_VAL) {
-      edit.asked_minutes = update.time_limit;
-      edit.given_minutes = correction.limit_minutes.value_or(update.time_limit);
-    }
-    changes_.record(id, std::move(edit));
-    write_placement(correction, update);
-  } catch (const std::exception& error) {
-    note_failure(error.what());
-  }
-  return true;
-}
-
-Placement Gate::correction_for(JobId id, const job_desc_msg_t& update) {
-  if (text_of(update.partition).empty() && update.time_limit == NO_VAL) return {};
-  const auto routing = current_routing();
-  if (!routing || !routing->cluster || changes_.is_named(id)) return {};
-  const ClusterView& view = routing->cluster->view;
-  // Slurm refuses them no limit, even for a job that has just started. The Router does the rest.
-  const bool privileged =
-      update.user_id == 0 || (view.directory && update.user_id == view.directory->slurm_user);
-  if (privileged && text_of(update.partition).empty()) return {};
-  std::optional<Placement> agreed;
-  for (const std::string& note : routed_jobs_.candidates(id, update.user_id)) {
-    Placement correction = correct(view.cluster, note, update);
-    if (agreed && correction != *agreed) return {};
-    agreed = std::move(correction);
-  }
-  return agreed.value_or(Placement{});
 }
 
 void Gate::publish(std::shared_ptr<const Routing> routing) {

@@ -9,7 +9,6 @@
 #include <mutex>
 #include <vector>
 
-#include "plugin/callbacks/job_changes.hpp"
 #include "plugin/callbacks/routed_jobs.hpp"
 #include "plugin/controller.hpp"
 #include "shunt/router.hpp"
@@ -60,7 +59,7 @@ class Gate {
   bool modify(job_desc_msg_t& update, UserId sender) noexcept;
 
   void publish(std::shared_ptr<const Routing> routing);
-  JobChanges& changes() { return changes_; }
+  PendingEdits& edits() { return edits_; }
   RoutedJobs& routed_jobs() { return routed_jobs_; }
   std::uint64_t submissions() const { return submissions_; }
   /// Since the last call, as are the next two.
@@ -73,15 +72,17 @@ class Gate {
   std::shared_ptr<const Routing> current_routing();
   void hide_auto(job_desc_msg_t& request) const;
   Outcome decide(job_desc_msg_t& job, char** message);
-  Outcome route(const Routing& routing, job_desc_msg_t& job, char** message, std::string& note);
+  Outcome route(const Routing& routing, job_desc_msg_t& job, char** message, RoutedJob& routed);
   bool all_exist(const Cluster& cluster, const PartitionList& list) const;
   void keep_for_learner(JobRequest request, Seconds now);
   void count(const Cluster& cluster, const JobRequest& request, const Decision& decision);
-  Placement correction_for(JobId id, const job_desc_msg_t& update);
+  void take_edit(job_desc_msg_t& update, UserId sender);
+  Placement correction_for(const ClusterView& view, const Address& address,
+                           const job_desc_msg_t& update);
   void note_failure(std::string_view what) noexcept;
 
   const Controller& controller_;
-  JobChanges changes_;
+  PendingEdits edits_;
   RoutedJobs routed_jobs_;
   std::atomic<std::uint64_t> submissions_ = 0;
 

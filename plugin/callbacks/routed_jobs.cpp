@@ -2,75 +2,99 @@
 
 #include <algorithm>
 
-#include "plugin/callbacks/corrections.hpp"
-#include "plugin/callbacks/placement.hpp"
+#include "plugin/notes/asked_and_given.hpp"
+#include "policy_core/eligibility/resource_text.hpp"
 
 namespace shunt::plugin {
-namespace {
 
-std::string note_in_force(const QueuedJob& job) {
-  const auto note = find_note(job.admin_comment);
-  if (!note || !note->routed() || !same_names(note->partitions, job.partitions)) return {};
-  JobNote kept = still_in_force(*note, job);
-  // The tasks of an array may differ in these, which do not matter here.
-  kept.reason = {};
-  kept.nudge = 0;
-  kept.moves = 0;
-  return with_note("", kept);
+RoutedJobs::Record RoutedJobs::record_of(const QueuedJob& job) {
+  Record record{{},
+                job.task,
+                job.holds_other_tasks,
+                job.phase == JobPhase::finished || job.phase == JobPhase::gone};
+  const auto terms = job.phase == JobPhase::waiting ? AskedAndGiven::of(job) : std::nullopt;
+  if (!terms || (!terms->is_routed() && terms->note().gpu_type.empty())) return record;
+  JobNote note = terms->note();
+  if (!terms->is_routed()) note = {.home = note.home, .gpu_type = note.gpu_type};
+  record.job.note = with_note("", note);
+  if (job.needs) {
+    record.job.account = job.needs->account;
+    record.job.excluded_nodes = job.needs->excluded_nodes;
+  }
+  return record;
 }
 
-}  // namespace
+void RoutedJobs::Table::add(const QueuedJob& job, Record record) {
+  const bool is_new = records.insert_or_assign(job.id, std::move(record)).second;
+  if (is_new && job.task) arrays[job.submission].push_back(job.id);
+}
 
-void RoutedJobs::add_submission(UserId user, std::string note, Seconds now) {
+void RoutedJobs::add_submission(UserId user, RoutedJob job, Seconds now) {
   const std::scoped_lock lock(mutex_);
   std::vector<Submitted>& known = unseen_[user];
-  auto same = std::ranges::find(known, note, &Submitted::note);
+  auto same = std::ranges::find(known, job, &Submitted::job);
   if (same == known.end() && known.size() >= kMostPerUser) {
-    note.clear();
-    same = std::ranges::find(known, note, &Submitted::note);
+    job = {};
+    same = std::ranges::find(known, job, &Submitted::job);
   }
   if (same == known.end()) {
-    known.push_back({std::move(note), now});
+    known.push_back({std::move(job), now});
   } else {
     same->time = now;
   }
 }
 
 void RoutedJobs::replace(std::span<const QueuedJob> jobs, Seconds polled) {
-  std::unordered_map<JobId, std::string> notes;
-  JobId newest = 0;
+  Table table;
   for (const QueuedJob& job : jobs) {
-    newest = std::max(newest, job.id);
-    if (job.phase != JobPhase::waiting) continue;
-    const std::string note = note_in_force(job);
-    for (const JobId id : {job.id, job.submission}) {
-      std::string& known = notes.try_emplace(id, note).first->second;
-      if (known != note) known.clear();
-    }
+    table.add(job, record_of(job));
+    table.newest = std::max(table.newest, job.id);
   }
   const std::scoped_lock lock(mutex_);
-  polled_.swap(notes);
-  newest_ = newest;
+  std::swap(polled_, table);
   for (auto& [user, known] : unseen_) {
     std::erase_if(known, [&](const Submitted& job) { return job.time < polled; });
   }
   std::erase_if(unseen_, [](const auto& user) { return user.second.empty(); });
 }
 
-void RoutedJobs::update(const QueuedJob& job, const std::string& note) {
+void RoutedJobs::update(const QueuedJob& job) {
+  Record record = record_of(job);
   const std::scoped_lock lock(mutex_);
-  const auto known = polled_.find(job.id);
-  if (known != polled_.end()) known->second = note;
+  polled_.add(job, std::move(record));
 }
 
-std::vector<std::string> RoutedJobs::candidates(JobId id, UserId user) const {
+std::vector<RoutedJob> RoutedJobs::candidates(const Address& address, UserId user) const {
+  std::vector<RoutedJob> jobs;
+  const auto add = [&](const Record& record) {
+    if (!record.has_ended && jobs.size() <= kMostPerUser &&
+        std::ranges::count(jobs, record.job) == 0)
+      jobs.push_back(record.job);
+  };
   const std::scoped_lock lock(mutex_);
-  if (const auto known = polled_.find(id); known != polled_.end()) return {known->second};
-  std::vector<std::string> notes;
-  if (const auto own = unseen_.find(user); id > newest_ && own != unseen_.end()) {
-    for (const Submitted& job : own->second) notes.push_back(job.note);
+  if (const auto array = polled_.arrays.find(address.id); array != polled_.arrays.end()) {
+    const Record* others = nullptr;
+    std::uint32_t found = 0;
+    for (const JobId id : array->second) {
+      const Record& record = polled_.records.at(id);
+      if (record.holds_other_tasks) {
+        others = &record;
+      } else if (address.covers(id, address.id, record.task)) {
+        add(record);
+        ++found;
+      }
+    }
+    if (others != nullptr && (address.tasks.empty() || count_array_tasks(address.tasks) > found))
+      add(*others);
+  } else if (const auto known = polled_.records.find(address.id); known != polled_.records.end()) {
+    add(known->second);
+  } else if (const auto own = unseen_.find(user);
+             address.id > polled_.newest && own != unseen_.end()) {
+    for (const Submitted& submitted : own->second) jobs.push_back(submitted.job);
   }
-  return notes;
+  // Too many to compare under Slurm's locks. One that is not Shunt's keeps the edit as it is.
+  if (jobs.size() > kMostPerUser) jobs.emplace_back();
+  return jobs;
 }
 
 }  // namespace shunt::plugin

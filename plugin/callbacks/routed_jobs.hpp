@@ -4,36 +4,57 @@
 #include <span>
 #include <unordered_map>
 
-#include "plugin/controller.hpp"
+#include "plugin/callbacks/pending_edits.hpp"
 
 namespace shunt::plugin {
 
-/// The notes of the pending jobs that are where Shunt put them, for job_modify, to which Slurm's
-/// own record is opaque. Thread-safe.
+/// What job_modify must know of a job, since Slurm's own record is opaque to it.
+struct RoutedJob {
+  std::string
+      note;  ///< Empty unless the job waits, and has something from Shunt that an edit could upset.
+  std::string account;
+  std::string excluded_nodes;
+
+  bool operator==(const RoutedJob&) const = default;
+};
+
+/// The waiting and running jobs, as last read. Thread-safe.
 class RoutedJobs {
  public:
-  /// `note` is empty for a job that was left alone.
-  void add_submission(UserId user, std::string note, Seconds now);
+  void add_submission(UserId user, RoutedJob job, Seconds now);
   void replace(std::span<const QueuedJob> jobs, Seconds polled);
-  /// For a job that Shunt has changed since the poll.
-  void update(const QueuedJob& job, const std::string& note);
+  /// For a job that has been read again, or changed by Shunt, since the poll.
+  void update(const QueuedJob& job);
 
-  /// The notes that the job may have; an empty one stands for a job that is not Shunt's. A job
-  /// gets its id after job_submit, so one that no poll has shown may be any of its user's newest.
-  std::vector<std::string> candidates(JobId id, UserId user) const;
+  /// The jobs that an update may be for. A job gets its id after job_submit, so one that no poll
+  /// has shown may be any of its user's newest.
+  std::vector<RoutedJob> candidates(const Address& address, UserId user) const;
 
  private:
   static constexpr std::size_t kMostPerUser = 8;
 
   struct Submitted {
-    std::string note;
+    RoutedJob job;
     Seconds time;
   };
+  struct Record {
+    RoutedJob job;
+    std::optional<std::uint32_t> task;
+    bool holds_other_tasks = false;
+    bool has_ended = false;
+  };
+  struct Table {
+    std::unordered_map<JobId, Record> records;
+    std::unordered_map<JobId, std::vector<JobId>> arrays;  ///< The ids of each one's records.
+    JobId newest = 0;
+
+    void add(const QueuedJob& job, Record record);
+  };
+
+  static Record record_of(const QueuedJob& job);
 
   mutable std::mutex mutex_;
-  /// An array's id stands for all its pending records, and has a note only if they agree.
-  std::unordered_map<JobId, std::string> polled_;
-  JobId newest_ = 0;
+  Table polled_;
   std::unordered_map<UserId, std::vector<Submitted>> unseen_;
 };
 

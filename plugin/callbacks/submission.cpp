@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
-#include "plugin/callbacks/placement.hpp"
+#include "plugin/notes/placement.hpp"
 #include "plugin/translation/slurm_string.hpp"
+#include "policy_core/eligibility/guests.hpp"
+#include "policy_core/routing/mode.hpp"
 #include "policy_core/status/user_ids.hpp"
 
 namespace shunt::plugin {
@@ -43,6 +45,18 @@ void note_request(const JobRequest& request, const Cluster& cluster, JobNote& no
   }
 }
 
+/// All the fields change or none, since Slurm refuses a request that has the type in only some.
+void drop_gpu_type(std::string_view type, job_desc_msg_t& job) {
+  const std::array fields{&job.tres_per_job, &job.tres_per_node, &job.tres_per_socket,
+                          &job.tres_per_task};
+  std::array<std::string, fields.size()> texts;
+  std::ranges::transform(fields, texts.begin(),
+                         [&](char** field) { return without_gpu_type(text_of(*field), type); });
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    if (*fields[i] != nullptr) set_field(*fields[i], texts[i]);
+  }
+}
+
 std::uint32_t with_nudge(std::uint32_t site_factor, std::int32_t nudge) {
   const std::uint64_t before = site_factor == NO_VAL ? NICE_OFFSET : site_factor;
   return static_cast<std::uint32_t>(std::min<std::uint64_t>(before + nudge, NO_VAL - 1));
@@ -64,9 +78,9 @@ Submission::Submission(job_desc_msg_t& job, const Cluster& cluster, const Direct
   set_asked(request_, cluster, text_of(job.partition));
 }
 
-std::string Submission::apply(const Config& config, const Decision& decision, char** message) {
+RoutedJob Submission::apply(const Config& config, const Decision& decision, char** message) {
   const bool listed = decision.outcome == Outcome::routed || decision.outcome == Outcome::shadowed;
-  if (!listed && decision.nudge == 0 && !config.plugin.trial) return {};
+  if (!listed && decision.nudge == 0 && !runs_trial(config.plugin)) return {};
 
   Placement placement;
   JobNote note{.shadow = decision.shadow,
@@ -87,8 +101,9 @@ std::string Submission::apply(const Config& config, const Decision& decision, ch
     note.named = !request_.asked.empty();
     note.qos = decision.qos;
     if (job_.time_min != 0 && job_.time_min < NO_VAL) {
-      placement.least_minutes = stretch_least_minutes(cluster_, job_.time_min, note);
+      placement.least_minutes = stretch_least_minutes(job_.time_min, decision.stretch, note);
     }
+    if (decision.drops_gpu_type) note.gpu_type = gpu_type_of(*request_.needs);
     note_request(request_, cluster_, note);
   }
   std::string own_text = with_note("", note);
@@ -104,8 +119,10 @@ std::string Submission::apply(const Config& config, const Decision& decision, ch
   if (decision.nudge > 0) job_.site_factor = with_nudge(job_.site_factor, decision.nudge);
   if (!listed) return {};
   if (qos_from_home_) clear_field(job_.qos);
+  RoutedJob routed{std::move(own_text), request_.needs->account, request_.needs->excluded_nodes};
+  if (decision.drops_gpu_type) drop_gpu_type(note.gpu_type, job_);
   write_placement(placement, job_);
-  return own_text;
+  return routed;
 }
 
 }  // namespace shunt::plugin

@@ -2,6 +2,7 @@
 
 #include <slurm/slurm.h>
 
+#include "plugin/callbacks/routed_jobs.hpp"
 #include "plugin/translation/job_translation.hpp"
 #include "shunt/config.hpp"
 #include "shunt/decision.hpp"
@@ -17,8 +18,8 @@ class Submission {
   /// Valid until apply().
   const JobRequest& request() const { return request_; }
 
-  /// Returns the note if the job is routed. If it throws, the job is unchanged.
-  std::string apply(const Config& config, const Decision& decision, char** message);
+  /// Returns an empty one unless the job is routed. If it throws, the job is no worse off.
+  RoutedJob apply(const Config& config, const Decision& decision, char** message);
 
  private:
   job_desc_msg_t& job_;

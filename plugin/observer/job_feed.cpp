@@ -19,8 +19,30 @@ bool JobFeed::newly_finished(const QueuedJob& job) const {
   return finished_ ? !finished_->contains(job.id) : whole_seconds(job.end) > position_.end;
 }
 
+std::vector<JobReport> JobFeed::plain_reports_on(std::span<const QueuedJob> jobs,
+                                                 const Cluster& cluster, const Config& config) {
+  std::vector<JobReport> reports;
+  reports.reserve(jobs.size());
+  users_.clear();
+  users_.reserve(jobs.size());  // The reports point into it.
+  for (const QueuedJob& job : jobs) {
+    reports.emplace_back(report_on(job, cluster, config)).request.user =
+        users_.emplace_back(user_identity(job.user));
+  }
+  return reports;
+}
+
+std::vector<JobReport> JobFeed::interim_reports_on(std::span<const QueuedJob> jobs,
+                                                   const Cluster& cluster, const Config& config) {
+  std::vector<JobReport> reports = plain_reports_on(jobs, cluster, config);
+  for (JobReport& report : reports) {
+    if (report.phase == JobPhase::finished) report.phase = JobPhase::gone;
+  }
+  return reports;
+}
+
 std::vector<JobReport> JobFeed::reports_on(std::span<const QueuedJob> jobs, const Cluster& cluster,
-                                           bool nudges, Seconds polled) {
+                                           const Config& config, Seconds polled) {
   // A position in the future, after the clock was set back, would hide every job until then.
   const std::int64_t horizon = whole_seconds(polled + kLongestPoll);
   if (position_.submit > horizon) position_.submit = whole_seconds(polled);
@@ -30,12 +52,10 @@ std::vector<JobReport> JobFeed::reports_on(std::span<const QueuedJob> jobs, cons
   auto newest = known;
   std::int64_t latest_end = position_.end;
   std::unordered_set<JobId> finished;
-  std::vector<JobReport> reports;
-  reports.reserve(jobs.size());
-  users_.clear();
-  users_.reserve(jobs.size());  // The reports point into it.
-  for (const QueuedJob& job : jobs) {
-    JobReport report = report_on(job, cluster, nudges);
+  std::vector<JobReport> reports = plain_reports_on(jobs, cluster, config);
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    const QueuedJob& job = jobs[i];
+    JobReport& report = reports[i];
     // A requeue resets the submit time, but is no new arrival.
     if (const std::pair arrival(whole_seconds(job.submit), job.submission);
         !job.requeued && arrival.first <= horizon) {
@@ -47,8 +67,6 @@ std::vector<JobReport> JobFeed::reports_on(std::span<const QueuedJob> jobs, cons
       finished.insert(job.id);
       latest_end = std::max(latest_end, whole_seconds(job.end));
     }
-    report.request.user = users_.emplace_back(user_identity(job.user));
-    reports.push_back(report);
   }
   std::ranges::stable_sort(reports, {}, &JobReport::submit);
   position_ = {newest.first, newest.second, latest_end};

@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "plugin/controller.hpp"
+#include "shunt/config.hpp"
 
 namespace shunt::plugin {
 
@@ -23,10 +24,15 @@ class JobFeed {
 
   /// The reports point into `jobs` and into this feed, and last until the next call.
   std::vector<JobReport> reports_on(std::span<const QueuedJob> jobs, const Cluster& cluster,
-                                    bool nudges, Seconds polled);
+                                    const Config& config, Seconds polled);
+  /// The same for a few jobs that were read in between. They teach nothing until the next poll.
+  std::vector<JobReport> interim_reports_on(std::span<const QueuedJob> jobs, const Cluster& cluster,
+                                            const Config& config);
   const FeedPosition& position() const { return position_; }
 
  private:
+  std::vector<JobReport> plain_reports_on(std::span<const QueuedJob> jobs, const Cluster& cluster,
+                                          const Config& config);
   bool newly_finished(const QueuedJob& job) const;
 
   FeedPosition position_;

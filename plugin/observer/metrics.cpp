@@ -59,7 +59,7 @@ class MetricsText {
 
  private:
   std::string text_;
-  std::string_view name_;
+  std::string name_;
 };
 
 void add_health(MetricsText& out, const Status& status) {
@@ -67,9 +67,14 @@ void add_health(MetricsText& out, const Status& status) {
       .sample(true, fmt::format("{},{},{}", label("release", status.release),
                                 label("mode", status.mode), label("policy", status.policy)));
   out.metric("routing", "1 if decisions are being made.").sample(status.state == "routing");
-  out.metric("enforcing", "1 if decisions are applied: not in shadow mode or a shadow period.")
-      .sample(status.state == "routing" && status.mode != "shadow" &&
+  out.metric("enforcing", "1 if decisions are applied: not under shadow or revert.")
+      .sample(status.state == "routing" && status.mode != "shadow" && status.mode != "revert" &&
               status.trial_mode != "shadow");
+  if (status.jobs_to_revert) {
+    out.metric("jobs_to_revert",
+               "Waiting jobs that mode revert has yet to give back what they asked for.")
+        .sample(*status.jobs_to_revert);
+  }
   out.metric("max_nudge", "In points; 0 while the nudge is off or stands down.")
       .sample(static_cast<double>(status.max_nudge));
   out.metric("problems", "Problems that 'shunt status' lists.")
@@ -113,6 +118,19 @@ void add_jobs(MetricsText& out, const Status& status) {
   }
 }
 
+void add_histogram(MetricsText& out, const std::string& name, const WaitHistogram& waits,
+                   const std::string& labels) {
+  std::uint64_t jobs = 0;
+  out.series(name + "_bucket");
+  for (std::size_t bucket = 0; bucket < waits.jobs.size(); ++bucket) {
+    jobs += waits.jobs[bucket];
+    const std::string bound = bucket < kWaitBounds.size() ? number(kWaitBounds[bucket]) : "+Inf";
+    out.sample(jobs, labels + (labels.empty() ? "" : ",") + label("le", bound));
+  }
+  out.series(name + "_sum").sample(waits.seconds, labels);
+  out.series(name + "_count").sample(jobs, labels);
+}
+
 void add_waits(MetricsText& out, const JobCounts& counts) {
   out.histogram("job_wait_seconds", "From eligible to started, by CPUs times time limit.");
   for (std::size_t size = 0; size < counts.waits.size(); ++size) {
@@ -121,17 +139,14 @@ void add_waits(MetricsText& out, const JobCounts& counts) {
         label("cpu_hours", size < kCpuHourBounds.size()
                                ? number(least) + "-" + number(kCpuHourBounds[size])
                                : number(least) + "+");
-    const WaitHistogram& waits = counts.waits[size];
-    std::uint64_t jobs = 0;
-    out.series("job_wait_seconds_bucket");
-    for (std::size_t bucket = 0; bucket < waits.jobs.size(); ++bucket) {
-      jobs += waits.jobs[bucket];
-      const std::string bound = bucket < kWaitBounds.size() ? number(kWaitBounds[bucket]) : "+Inf";
-      out.sample(jobs, size_class + ',' + label("le", bound));
-    }
-    out.series("job_wait_seconds_sum").sample(waits.seconds, size_class);
-    out.series("job_wait_seconds_count").sample(jobs, size_class);
+    add_histogram(out, "job_wait_seconds", counts.waits[size], size_class);
   }
+  out.histogram("gpu_job_wait_seconds", "From eligible to started, for jobs with GPUs.");
+  add_histogram(out, "gpu_job_wait_seconds", counts.gpu_job_waits, "");
+  out.metric("gpu_busy_seconds_total", "GPUs in use, times time.").sample(counts.gpu_hours * 3600);
+  out.metric("gpu_idle_in_demand_seconds_total",
+             "GPUs that stood idle while a GPU job waited, times time.")
+      .sample(counts.gpu_hours_idle_in_demand * 3600);
 }
 
 void add_partitions(MetricsText& out, const Status& status) {
@@ -144,6 +159,9 @@ void add_partitions(MetricsText& out, const Status& status) {
   add("partition_up", "1 if jobs may be routed there.", [](auto& p) { return p.up; });
   add("partition_cpus", "CPUs in service.", [](auto& p) { return p.cpus; });
   add("partition_idle_cpus", "Idle CPUs.", [](auto& p) { return p.load.idle_cpus; });
+  add("partition_gpus", "GPUs in service.", [](auto& p) { return p.gpus; });
+  add("partition_idle_gpus", "Idle GPUs on nodes that have an idle CPU.",
+      [](auto& p) { return p.load.idle_gpus; });
   add("partition_running_jobs", "Running jobs.", [](auto& p) { return p.load.running_jobs; });
   add("partition_waiting_jobs", "Jobs that wait for its CPUs.",
       [](auto& p) { return p.load.waiting_jobs; });

@@ -33,6 +33,9 @@ class UnlockingController : public Controller {
     return unlocked(&Controller::read_cluster, configured);
   }
   std::vector<QueuedJob> read_jobs() override { return unlocked(&Controller::read_jobs); }
+  std::vector<QueuedJob> read_job(const JobId& id) override {
+    return unlocked(&Controller::read_job, id);
+  }
   UpdateResult update_job(const JobUpdate& update) override {
     return unlocked(&Controller::update_job, update);
   }

@@ -10,7 +10,8 @@ namespace shunt::plugin {
 /// Spaces polls so that they take less than 1% of the controller's time.
 class PollPace {
  public:
-  explicit PollPace(bool backs_off = true) : backs_off_(backs_off) {}
+  explicit PollPace(bool backs_off = true, double pause_per_cost = 250)
+      : backs_off_(backs_off), pause_per_cost_(pause_per_cost) {}
 
   /// `records` counts the jobs and nodes that were read.
   void record(Seconds duration, std::size_t records) {
@@ -23,20 +24,20 @@ class PollPace {
   }
 
   Seconds interval(Seconds configured) const {
-    return std::max({configured, kShortest, std::min(kPausePerCost * cost_, kLongestBackOff)});
+    return std::max({configured, kShortest, std::min(pause_per_cost_ * cost_, kLongestBackOff)});
   }
 
   /// How long after its start a poll is relied on.
   Seconds lifetime(Seconds configured) const { return 3 * interval(configured) + kGrace; }
 
  private:
-  static constexpr double kPausePerCost = 250;
   static constexpr Seconds kMostPerRecord{100e-6};  ///< Ten times what has been measured.
   static constexpr Seconds kShortest{0.25};
   static constexpr Seconds kLongestBackOff{900};
   static constexpr Seconds kGrace{5};
 
   bool backs_off_;
+  double pause_per_cost_;
   Seconds cost_{};
   std::optional<Seconds> last_;
 };

@@ -9,6 +9,8 @@ namespace shunt::plugin {
 namespace {
 
 constexpr double kClusterPausePerCost = 10;
+/// What the settings, partitions and accounts may cost, counted in nodes.
+constexpr std::size_t kRecordsPerReading = 20;
 constexpr Seconds kLongestPostponement{3};
 
 /// The stamp counts whole seconds, so until its second is over, another change would not show.
@@ -29,16 +31,18 @@ void Poller::adopt(const Config& config, const Config* previous, Router& router)
   }
   interval_ = config.poll_interval;
   poll_timer_ = cluster_timer_ = {};
+  may_look_ = false;
   problems_.forget(Topic::partitions);
   problems_.forget(Topic::polling);
 }
 
-Poller::Task Poller::next_task() {
+Poller::Task Poller::next_task(bool edited) {
   const Seconds now = controller_.now();
   const std::time_t stamp = controller_.partitions_stamp();
   if (is_settled(stamp, now)) {
     postponed_since_.reset();
     if (poll_timer_.due(now)) return Task::poll;
+    if (may_look_ && (edited ? early_look_timer_ : look_timer_).due(now)) return Task::look;
     return stamp != stamp_ && cluster_timer_.due(now) ? Task::read_cluster : Task::none;
   }
   // Partitions that change all the time must not stop the polls.
@@ -65,6 +69,7 @@ void Poller::read_cluster(const Config& config, Router& router) {
   }
   cluster_ = std::move(reading);
   stamp_ = is_settled(stamp, start) ? std::optional(stamp) : std::nullopt;
+  look_pace_.record(controller_.now() - start, cluster_->nodes + kRecordsPerReading);
   cluster_timer_.set(controller_.now(), kClusterPausePerCost * (controller_.now() - start));
 }
 
@@ -73,13 +78,27 @@ std::vector<QueuedJob> Poller::read_jobs(Seconds start) {
   duration_ = controller_.now() - start;
   pace_.record(duration_, jobs.size() + cluster_->nodes);
   poll_timer_.set(controller_.now(), pace_.interval(interval_));
+  note_look();
+  may_look_ = true;
   polled_ = start;
   ++polls_;
   problems_.clear(Topic::polling);
   return jobs;
 }
 
+void Poller::note_look() {
+  look_timer_.set(controller_.now(), look_pace_.interval(interval_));
+  early_look_timer_.set(controller_.now(), look_pace_.interval(Seconds{0}));
+}
+
+void Poller::hasten() {
+  if (!early_poll_timer_.due(controller_.now())) return;
+  early_poll_timer_.set(controller_.now(), 2 * pace_.interval(Seconds{0}));
+  poll_timer_ = {};
+}
+
 void Poller::note_failure(std::string_view what) {
+  may_look_ = false;
   poll_timer_.set(controller_.now(), pace_.interval(interval_));
   cluster_timer_ = poll_timer_;
   ++failures_;

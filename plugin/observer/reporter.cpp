@@ -3,7 +3,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <utility>
 
+#include "policy_core/eligibility/job_amounts.hpp"
 #include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/learning/job_sizer.hpp"
 #include "policy_core/routing/mode.hpp"
@@ -59,11 +61,26 @@ void Reporter::count_waits(std::span<const QueuedJob> jobs, Seconds polled) {
         note && note->has_limit ? asked_limit(*note, job.time_limit) : job.time_limit;
     const double cpu_hours = job.cpus * (limit.value_or(kUnlimited) / std::chrono::hours{1});
     const Seconds wait = std::max(job.start - std::max(job.submit, job.eligible), Seconds{0});
-    WaitHistogram& histogram = counts.waits[bucket_of(cpu_hours, kCpuHourBounds)];
-    ++histogram.jobs[bucket_of(wait.count(), kWaitBounds)];
-    histogram.seconds += wait.count();
+    const auto add_to = [&](WaitHistogram& histogram) {
+      ++histogram.jobs[bucket_of(wait.count(), kWaitBounds)];
+      histogram.seconds += wait.count();
+    };
+    add_to(counts.waits[bucket_of(cpu_hours, kCpuHourBounds)]);
+    if (job.uses_gpus) add_to(counts.gpu_job_waits);
   }
   counts.waits_until = until;
+}
+
+void Reporter::count_gpu_hours(std::span<const QueuedJob> jobs, const ClusterView& view,
+                               Seconds polled, Seconds longest_gap) {
+  const Seconds gap = polled - std::exchange(gpus_counted_until_, polled).value_or(polled);
+  const double hours = std::clamp(gap, Seconds{0}, longest_gap) / std::chrono::hours{1};
+  const bool in_demand = std::ranges::any_of(jobs, [](const QueuedJob& job) {
+    return job.uses_gpus && job.phase == JobPhase::waiting && job.pending == Pending::turn;
+  });
+  status_.counts.gpu_hours += hours * static_cast<double>(view.busy_gpus);
+  if (in_demand)
+    status_.counts.gpu_hours_idle_in_demand += hours * static_cast<double>(view.idle_gpus);
 }
 
 bool Reporter::is_due(std::string_view state) const {
@@ -94,8 +111,8 @@ void Reporter::add_tally() {
 void Reporter::describe_router(const Config& config, const Router& router) {
   const RouterStatus now = router.status(status_.written);
   status_.mode = mode_name(config.plugin.mode);
-  status_.trial = config.plugin.trial;
-  status_.trial_mode = config.plugin.trial ? mode_name(now.mode) : "";
+  status_.trial = runs_trial(config.plugin) ? config.plugin.trial : std::nullopt;
+  status_.trial_mode = status_.trial ? mode_name(now.mode) : "";
   status_.policy = config.policy.name;
   status_.size = kSizeMeasureNames.at(static_cast<std::size_t>(now.size));
   status_.max_nudge = now.max_nudge;
@@ -113,7 +130,7 @@ void Reporter::describe_router(const Config& config, const Router& router) {
         {label, partition.up, partition.speed,
          partition.up ? static_cast<double>(cpus_of(cluster, partition)) : 0,
          config.plugin.observe ? now.loads[p] : PartitionLoad{}, first_choices_[label],
-         partition.overflow});
+         partition.overflow, partition.up ? static_cast<double>(gpus_of(cluster, partition)) : 0});
   }
 }
 

@@ -21,6 +21,9 @@ class Reporter {
   void resume(const StateFolder& folder);
   /// Adds the waits of the jobs that have started since the last poll.
   void count_waits(std::span<const QueuedJob> jobs, Seconds polled);
+  /// Adds the time since the last poll, as if the GPUs had been all along as this one finds them.
+  void count_gpu_hours(std::span<const QueuedJob> jobs, const ClusterView& view, Seconds polled,
+                       Seconds longest_gap);
 
   void note_news() { unreported_ = true; }
   bool is_due(std::string_view state) const;
@@ -38,6 +41,7 @@ class Reporter {
   Status status_;
   std::map<std::string, std::uint64_t> first_choices_;
   SiteWriter site_writer_;
+  std::optional<Seconds> gpus_counted_until_;
   bool unreported_ = true;
   std::uint64_t reported_submissions_ = 0;
   Timer report_timer_, heartbeat_timer_;

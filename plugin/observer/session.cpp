@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "policy_core/eligibility/job_amounts.hpp"
 #include "policy_core/routing/mode.hpp"
 #include "policy_core/support/input_error.hpp"
 
@@ -12,13 +13,29 @@ namespace {
 
 constexpr Seconds kStartingTime{30};
 constexpr Seconds kShortestSavePause{2};
-constexpr Seconds kLongestSavePause = std::chrono::minutes{5};
+/// From Slurm 23.11 a reconfigure ends the process without a last save. The next one learns again
+/// from the jobs that Slurm still shows, which by default it does for five minutes after their end.
+constexpr Seconds kLongestSavePause = std::chrono::minutes{2};
 /// The pause as a multiple of the time that the last save took.
 constexpr double kSavePausePerCost = 100;
 
 /// What the Router is told when the loads cannot be seen.
 Poll blind_poll(Seconds now, std::span<const JobReport> jobs = {}) {
   return {.time = now, .jobs = jobs, .trusted_for = Seconds{0}};
+}
+
+/// Whether a quarter of a partition has become idle although jobs were seen waiting for it. Those
+/// have probably started or gone, and would keep it from being offered.
+bool has_emptied(const Cluster& cluster, std::span<const PartitionLoad> before,
+                 std::span<const PartitionLoad> now) {
+  for (PartitionIndex p = 0; p < std::min(before.size(), now.size()); ++p) {
+    const auto gpus = static_cast<double>(gpus_of(cluster, cluster.partitions[p]));
+    const bool freed =
+        4 * (now[p].idle_cpus - before[p].idle_cpus) >= cpus_of(cluster, cluster.partitions[p]) ||
+        (gpus > 0 && 4 * (now[p].idle_gpus - before[p].idle_gpus) >= gpus);
+    if (freed && now[p].waiting_jobs > 0) return true;
+  }
+  return false;
 }
 
 bool teaches(const JobReport& report) {
@@ -38,7 +55,7 @@ Session::Session(const Environment& environment, Controller& controller, Gate& g
       folder_(environment.default_state_dir, problems),
       poller_(controller, problems, environment.polls_back_off),
       reporter_(environment.config_file, controller, gate, problems),
-      updater_(controller, gate, problems, reporter_.status().counts) {
+      waiting_(controller, gate, problems, reporter_.status().counts) {
   reporter_.resume(folder_);
 }
 
@@ -103,6 +120,7 @@ void Session::adopt(Config config) {
   routing_.config = std::make_shared<const Config>(std::move(config));
   publish();
   reporter_.status().config_loaded = now;
+  reporter_.status().jobs_to_revert.reset();
   reporter_.note_news();
   const Config& loaded = *routing_.config;
   problems_.inform(fmt::format("loaded {}: policy {}, mode {}", loaded.file, loaded.policy.name,
@@ -110,13 +128,15 @@ void Session::adopt(Config config) {
 }
 
 void Session::watch_cluster() {
-  const Poller::Task task = poller_.next_task();
+  const Poller::Task task = poller_.next_task(!gate_.edits().ids(1).empty());
   // A call made before the controller listens would sleep for a second before it tried again.
   if (task == Poller::Task::none || (is_starting() && !controller_.is_listening())) return;
   reporter_.note_news();
   try {
     if (task == Poller::Task::poll) {
       poll();
+    } else if (task == Poller::Task::look) {
+      look();
     } else {
       read_cluster();
     }
@@ -134,52 +154,62 @@ void Session::read_cluster() {
 void Session::poll() {
   const Seconds start = controller_.now();
   read_cluster();
-  const std::vector<QueuedJob> jobs = poller_.read_jobs(start);
-  const ClusterView& view = routing_.cluster->view;
-  gate_.routed_jobs().replace(jobs, start);
-  reporter_.count_waits(jobs, start);
-
-  std::vector<JobReport> reports =
-      feed_.reports_on(jobs, view.cluster, routing_.config->nudge.enabled, start);
-  unsaved_ |= std::ranges::any_of(reports, teaches);
-  const auto edited = changes_after_edits(gate_.changes().take_before(start), jobs, view.cluster);
-  // Their notes are about to change, so the next poll will tell better.
-  for (JobReport& report : reports) {
-    report.revisable &= !edited.contains(static_cast<JobId>(report.id));
-  }
-  routing_.router->observe({.time = start,
-                            .jobs = reports,
-                            .complete = true,
-                            .idle_cpus = view.idle_cpus,
-                            .free_nodes = view.free_nodes,
-                            .trusted_for = poller_.lifetime()});
-
-  updater_.begin(view, start);
-  for (const QueuedJob& job : jobs) {
-    const auto change = edited.find(job.id);
-    if (change != edited.end()) updater_.apply(job, change->second);
-  }
-  revise(jobs, reports);
-  updater_.restore_priorities(jobs);
+  JobReading reading{start, poller_.read_jobs(start)};
+  reporter_.count_waits(reading.jobs, start);
+  reporter_.count_gpu_hours(reading.jobs, routing_.cluster->view, start, poller_.lifetime());
+  show_and_revise(std::move(reading));
 }
 
-void Session::revise(std::span<const QueuedJob> jobs, std::span<const JobReport> reports) {
-  const Seconds now = controller_.now();
-  const std::vector<Revision> revisions = merged(routing_.router->revise(now));
-  if (revisions.empty()) return;
-  std::unordered_map<std::uint64_t, std::pair<const QueuedJob*, const JobReport*>> by_id;
-  for (const QueuedJob& job : jobs) by_id[job.id].first = &job;
-  for (const JobReport& report : reports) by_id[report.id].second = &report;
-  for (const Revision& revision : revisions) {
-    const auto [job, report] = by_id.at(revision.id);
-    const JobRequest& request = report->request;
-    const bool applied = updater_.apply(
-        *job, change_for(revision, *job, request, *routing_.config, *routing_.router, now));
-    if (applied && !request.asked.empty() && report->partitions == request.asked &&
-        !(revision.partitions.members() - request.asked).empty()) {
-      ++reporter_.status().counts.overflowed;
+void Session::look() {
+  JobReading reading{.time = controller_.now(), .asked_for = waiting_.to_follow()};
+  read_cluster();
+  std::unordered_set<JobId> seen;
+  for (const JobId id : *reading.asked_for) {
+    for (QueuedJob& job : controller_.read_job(id)) {
+      if (seen.insert(job.id).second) reading.jobs.push_back(std::move(job));
     }
   }
+  for (const JobId id : *reading.asked_for) {
+    if (!seen.contains(id))
+      reading.jobs.push_back({.id = id, .submission = id, .phase = JobPhase::gone});
+  }
+  poller_.note_look();
+  show_and_revise(std::move(reading));
+}
+
+void Session::show_and_revise(JobReading reading) {
+  const ClusterView& view = routing_.cluster->view;
+  const Config& config = *routing_.config;
+  Router& router = *routing_.router;
+  const bool complete = !reading.asked_for;
+  const std::unordered_set<JobId> outdated = waiting_.take(reading, view);
+  std::vector<JobReport> reports =
+      complete ? feed_.reports_on(reading.jobs, view.cluster, config, reading.time)
+               : feed_.interim_reports_on(reading.jobs, view.cluster, config);
+  unsaved_ |= std::ranges::any_of(reports, teaches);
+  for (JobReport& report : reports)
+    report.revisable &= !outdated.contains(static_cast<JobId>(report.id));
+  router.observe({.time = reading.time,
+                  .jobs = reports,
+                  .complete = complete,
+                  .idle_cpus = view.idle_cpus,
+                  .free_nodes = view.free_nodes,
+                  .trusted_for = poller_.lifetime(),
+                  .jobs_as_of = complete ? std::nullopt : poller_.polled()});
+  std::vector<PartitionLoad> loads = router.status(reading.time).loads;
+  if (complete) {
+    polled_loads_ = std::move(loads);
+  } else if (has_emptied(view.cluster, polled_loads_, loads)) {
+    poller_.hasten();
+  }
+  // Counted before the updates, so that only a poll can show that none is left.
+  if (complete && config.plugin.mode == Mode::revert) {
+    const std::uint64_t changed = waiting_.count_changed(view.cluster);
+    Status& status = reporter_.status();
+    status.jobs_without_home = std::min(changed, router.status(reading.time).jobs_without_home);
+    status.jobs_to_revert = changed - status.jobs_without_home;
+  }
+  waiting_.revise(routing_);
 }
 
 void Session::learn_from_callbacks() {

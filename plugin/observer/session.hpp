@@ -6,7 +6,7 @@
 #include "plugin/observer/config_source.hpp"
 #include "plugin/observer/poller.hpp"
 #include "plugin/observer/reporter.hpp"
-#include "plugin/observer/updater.hpp"
+#include "plugin/observer/waiting_jobs.hpp"
 
 namespace shunt::plugin {
 
@@ -38,7 +38,8 @@ class Session {
   void watch_cluster();
   void read_cluster();
   void poll();
-  void revise(std::span<const QueuedJob> jobs, std::span<const JobReport> reports);
+  void look();
+  void show_and_revise(JobReading reading);
   void learn_from_callbacks();
   void publish();
   void report(std::string_view state);
@@ -54,9 +55,10 @@ class Session {
   Poller poller_;
   JobFeed feed_;
   Reporter reporter_;
-  Updater updater_;
+  WaitingJobs waiting_;
 
-  Routing routing_;  ///< Empty until there is a good configuration.
+  Routing routing_;                          ///< Empty until there is a good configuration.
+  std::vector<PartitionLoad> polled_loads_;  ///< As of the last reading of all jobs.
   bool unsaved_ = false;
   bool has_caught_up_ = false;
   Timer save_timer_, replan_timer_;

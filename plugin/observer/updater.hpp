@@ -1,44 +1,41 @@
 #pragma once
 
-#include <span>
-#include <unordered_set>
-
 #include "plugin/callbacks/gate.hpp"
-#include "plugin/observer/job_change.hpp"
+#include "plugin/observer/planned_update.hpp"
 #include "plugin/observer/problems.hpp"
 #include "policy_core/status/status.hpp"
 
 namespace shunt::plugin {
 
-/// Sends changes to Slurm, in a way that waives no limit and never undoes anybody's edit.
+/// Sends changes to Slurm, in a way that waives no limit and never undoes anybody's edit. The note
+/// goes first, so that whichever call fails, the note explains the job.
 class Updater {
  public:
   Updater(Controller& controller, Gate& gate, Problems& problems, JobCounts& counts)
       : controller_(controller), gate_(gate), problems_(problems), counts_(counts) {}
 
-  /// Begins a round, for the jobs of the poll that started at `polled`.
-  void begin(const ClusterView& view, Seconds polled);
-  /// Returns whether all of the change was made.
-  bool apply(const QueuedJob& job, const JobChange& change);
-  /// Ends the round. A move makes Slurm work out the job's priority without its age. Once the age
-  /// is back, any update restores the priority, which would otherwise take minutes.
-  void restore_priorities(std::span<const QueuedJob> jobs);
+  /// Begins a round, for jobs that were read from `seen` on.
+  void begin(Seconds seen);
+  /// Whether the round has taken too long, or the controller has fallen silent.
+  bool is_over() const { return round_.due(controller_.now()); }
+  /// Returns whether the change was made, and then makes it to `job` too.
+  bool apply(QueuedJob& job, const PlannedUpdate& update);
+  /// Sends an update with nothing in it, after which Slurm works out the job's priority anew.
+  void touch(const QueuedJob& job) { send(job, {.id = job.id}, seen_); }
 
  private:
   UpdateResult send(const QueuedJob& job, const JobUpdate& update, Seconds seen);
-  UpdateResult send_as_administrator(const QueuedJob& job, const JobChange& change);
-  UpdateResult send_as_owner(const QueuedJob& job, const JobChange& change);
+  /// `placement` is cut down to what was made of it.
+  UpdateResult send_all(const QueuedJob& job, const PlannedUpdate& update, Placement& placement);
+  void record(QueuedJob& job, const PlannedUpdate& update, const Placement& placement);
 
   Controller& controller_;
   Gate& gate_;
   Problems& problems_;
   JobCounts& counts_;
 
-  Seconds polled_{};
+  Seconds seen_{};
   Timer round_;  ///< When it is due, the rest of the round is dropped.
-  bool moves_clear_age_ = false;
-  std::unordered_set<JobId> moved_now_;
-  std::unordered_set<JobId> moved_earlier_;
 };
 
 }  // namespace shunt::plugin

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <set>
 
 #include "plugin/slurm/replies.hpp"
@@ -42,6 +43,14 @@ Reply<node_info_msg_t> load_nodes(const slurm_conf_t& settings) {
 Reply<reserve_info_msg_t> load_reservations() {
   return ask([](reserve_info_msg_t** reply) { return slurm_load_reservations(0, reply); },
              free_reservations, "reading reservations");
+}
+
+bool has_topology_file(const slurm_conf_t& settings) {
+  std::error_code unreadable;
+  return SLURM_VERSION_NUMBER >= SLURM_VERSION_NUM(25, 5, 0) &&
+         std::filesystem::exists(
+             std::filesystem::path(text_of(settings.slurm_conf)).replace_filename("topology.yaml"),
+             unreadable);
 }
 
 bool is_in_federation() {
@@ -87,7 +96,8 @@ ClusterView ClusterReader::read(const Cluster& configured) {
                          {partitions->partition_array, partitions->record_count},
                          {nodes->node_array, nodes->record_count},
                          {reservations->reservation_array, reservations->record_count},
-                         std::chrono::system_clock::now().time_since_epoch()};
+                         std::chrono::system_clock::now().time_since_epoch(),
+                         has_topology_file(*settings)};
   ClusterView view = translate_cluster(configured, state);
   // Even where nothing is enforced, Slurm refuses a list that spans associations.
   const bool has_database = has_accounting_database(*settings);
@@ -96,6 +106,8 @@ ClusterView ClusterReader::read(const Cluster& configured) {
   } else {
     accounts_.reset();
   }
+  if (accounts_ && accounts_->priority_preempts && view.cluster.priority)
+    view.cluster.priority->decides_preemption = true;
 
   // Only the users that reservations still name are kept.
   ByName<std::optional<std::uint32_t>> users;
@@ -115,7 +127,10 @@ ClusterView ClusterReader::read(const Cluster& configured) {
   directory.groups = roster_.groups();
   directory.tally = &submit_tally();
   directory.tally_at_reading = tally_at_reading_;
-  view.directory = directory_ = std::make_shared<const Directory>(std::move(directory));
+  // The Router judges the waiting jobs again whenever it meets another one.
+  if (!directory_ || *directory_ != directory)
+    directory_ = std::make_shared<const Directory>(std::move(directory));
+  view.directory = directory_;
   return view;
 }
 

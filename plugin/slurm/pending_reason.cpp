@@ -4,13 +4,12 @@
 
 #include <algorithm>
 
-#include "plugin/callbacks/placement.hpp"
+#include "plugin/notes/placement.hpp"
 #include "plugin/translation/slurm_string.hpp"
 
 namespace shunt::plugin {
 namespace {
 
-/// Backfill puts a job that it cannot place a year ahead.
 constexpr Seconds kNever = std::chrono::days{360};
 
 /// There are some two hundred reasons for limits, and more with each release, but their names are
@@ -25,13 +24,16 @@ std::string_view reason_name(std::uint32_t reason) {
   return namer != nullptr ? text_of(namer(reason)) : "";
 }
 
-/// Whether room under the limit comes back as other jobs end, unlike that under a limit on each job
-/// or under a budget.
-bool is_usage_limit(std::string_view name) {
+/// Whether it is a limit on each job or a budget, under which no room comes back as other jobs end.
+/// Any other reason may pass, as those of later releases do: busy MPI ports, say. A job that waits
+/// for one is given its home if it lacks that, and loses nothing.
+bool is_lasting_limit(std::string_view name) {
   const auto has = [&](std::string_view part) { return name.find(part) != std::string_view::npos; };
-  if (has("Grp")) return has("RunMinutes") || !(has("Minutes") || has("Wall"));
-  return has("PerUser") || has("PerAccount") || has("RunMinutes") || has("MaxJobs") ||
-         has("MaxSubmit");
+  if (name.empty() || name == "Constraints") return true;
+  if (!name.starts_with("QOS") && !name.starts_with("Assoc")) return false;
+  if (has("Grp")) return !has("RunMinutes") && (has("Minutes") || has("Wall"));
+  return !(has("PerUser") || has("PerAccount") || has("RunMinutes") || has("MaxJobs") ||
+           has("MaxSubmit"));
 }
 
 bool lists_missing_nodes(const slurm_job_info_t& record, const Cluster& cluster) {
@@ -49,6 +51,19 @@ bool missed_nodes_before(const slurm_job_info_t& record, Seconds time) {
          Seconds{static_cast<double>(record.last_sched_eval)} < time;
 }
 
+bool is_planned_never(const slurm_job_info_t& record, Seconds now) {
+  const bool has_its_turn =
+      record.state_reason == WAIT_RESOURCES || record.state_reason == WAIT_NO_REASON ||
+      record.state_reason == WAIT_PRIORITY || record.state_reason == FAIL_DEFER;
+  return has_its_turn && record.priority != 0 &&
+         Seconds{static_cast<double>(record.start_time)} > now + kNever;
+}
+
+bool is_endless(const slurm_job_info_t& record) {
+  return (record.job_state & JOB_STATE_BASE) <= JOB_SUSPENDED && record.time_limit != NO_VAL &&
+         std::chrono::minutes{record.time_limit} >= kNever;
+}
+
 Pending pending_of(const slurm_job_info_t& record, const Cluster& cluster, Seconds now) {
   // Slurm holds such a job itself, and lets it go at any update.
   if (record.state_reason == FAIL_BAD_CONSTRAINTS) return Pending::stuck;
@@ -64,8 +79,7 @@ Pending pending_of(const slurm_job_info_t& record, const Cluster& cluster, Secon
     case WAIT_NO_REASON:
     case WAIT_PRIORITY:
     case FAIL_DEFER:
-      return Seconds{static_cast<double>(record.start_time)} > now + kNever ? Pending::stuck
-                                                                            : Pending::turn;
+      return is_planned_never(record, now) ? Pending::stuck : Pending::turn;
     case WAIT_DEPENDENCY:
     case WAIT_DEP_INVALID:
     case WAIT_HELD:
@@ -85,8 +99,23 @@ Pending pending_of(const slurm_job_info_t& record, const Cluster& cluster, Secon
     case WAIT_QOS_RESOURCE_LIMIT:
     case WAIT_ACCOUNT_POLICY:
       return Pending::limit;
+    case WAIT_PART_NODE_LIMIT:
+    case WAIT_PART_TIME_LIMIT:
+    case WAIT_PART_DOWN:
+    case WAIT_PART_INACTIVE:
+    case WAIT_PART_CONFIG:
+    case WAIT_PN_MEM_LIMIT:
+    case WAIT_NODE_NOT_AVAIL:
+    case WAIT_RESERVATION:
+    case WAIT_ACCOUNT:
+    case WAIT_QOS:
+    case FAIL_DOWN_PARTITION:
+    case FAIL_DOWN_NODE:
+    case FAIL_ACCOUNT:
+    case FAIL_QOS:
+      return Pending::stuck;
     default:
-      return is_usage_limit(reason_name(record.state_reason)) ? Pending::limit : Pending::stuck;
+      return is_lasting_limit(reason_name(record.state_reason)) ? Pending::stuck : Pending::limit;
   }
 }
 

@@ -1,13 +1,15 @@
 #include "plugin/slurm/queued_job.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
+#include <charconv>
 
-#include "plugin/callbacks/placement.hpp"
+#include "plugin/notes/asked_and_given.hpp"
+#include "plugin/notes/placement.hpp"
 #include "plugin/slurm/pending_reason.hpp"
 #include "plugin/translation/job_translation.hpp"
 #include "plugin/translation/slurm_string.hpp"
-#include "policy_core/status/job_note.hpp"
 #include "policy_core/support/text.hpp"
 
 // In every Slurm, but not in its public headers. The text form of an array's tasks is cut short.
@@ -83,7 +85,7 @@ slurm_job_info_t as_submitted(slurm_job_info_t record, const JobNote& note,
   } else if ((record.bitflags & JOB_CPUS_SET) == 0) {
     record.cpus_per_task = NO_VAL16;
   }
-  if (record.time_min < NO_VAL) record.time_min = asked_least_minutes(note, record.time_min);
+  if (note.least_minutes > 0) record.time_min = note.least_minutes;
   return record;
 }
 
@@ -120,6 +122,17 @@ QueuedJob to_queued_job(const slurm_job_info_t& record, const Cluster& cluster,
     job.array_tasks =
         static_cast<std::uint32_t>(std::max(1, slurm_bit_set_count(record.array_bitmap)));
   }
+  if (record.array_task_id != NO_VAL) {
+    job.task = record.array_task_id;
+  } else if (record.array_job_id != 0) {
+    const std::string_view tasks = text_of(record.array_task_str);
+    std::from_chars(tasks.data(), tasks.data() + tasks.size(), job.task.emplace());
+    job.holds_other_tasks = true;
+  }
+  job.uses_gpus = std::ranges::any_of(
+      std::array{record.tres_per_job, record.tres_per_node, record.tres_per_socket,
+                 record.tres_per_task},
+      [](const char* request) { return text_of(request).find("gpu") != std::string_view::npos; });
   if (record.time_limit == INFINITE) {
     job.time_limit = kUnlimited;
   } else if (record.time_limit != NO_VAL) {
@@ -127,12 +140,12 @@ QueuedJob to_queued_job(const slurm_job_info_t& record, const Cluster& cluster,
   }
   const bool waits = job.phase == JobPhase::waiting;
   if (waits) job.pending = pending_of(record, cluster, now);
-  const auto note = find_note(job.admin_comment);
-  if (note && note->routed() &&
-      (waits || (job.phase == JobPhase::running && note->given_minutes))) {
-    const slurm_job_info_t asked = as_submitted(record, *note, cluster);
-    job.needs = translate_needs(asked, directory, now, note->qos);
-    if (waits && note->shape) job.cpus = std::max(asked.num_cpus, 1U);
+  const auto terms = waits ? AskedAndGiven::of(job) : std::nullopt;
+  if (terms && !(terms->note().partitions.empty() && terms->note().gpu_type.empty())) {
+    const JobNote& note = terms->note();
+    const slurm_job_info_t asked = as_submitted(record, note, cluster);
+    job.needs = translate_needs(asked, directory, now, {note.qos, note.gpu_type});
+    if (note.shape) job.cpus = std::max(asked.num_cpus, 1U);
   }
   return job;
 }

@@ -8,9 +8,10 @@
 #include <atomic>
 #include <climits>
 #include <cstdlib>
+#include <set>
 #include <span>
 
-#include "plugin/callbacks/placement.hpp"
+#include "plugin/notes/placement.hpp"
 #include "plugin/slurm/cluster_reader.hpp"
 #include "plugin/slurm/pending_reason.hpp"
 #include "plugin/slurm/queued_job.hpp"
@@ -60,6 +61,21 @@ UpdateResult result_of_update(int result) {
   return {UpdateResult::Kind::refused, std::string(text_of(slurm_strerror(code)))};
 }
 
+int load_one_job(job_info_msg_t** reply, JobId id) {
+  // Slurm 25.11 and later take the id in a structure.
+  const auto call = [&]<typename Id>(int (*load_job)(job_info_msg_t**, Id, std::uint16_t)) {
+    if constexpr (std::is_integral_v<Id>) {
+      return load_job(reply, id, SHOW_ALL | SHOW_LOCAL);
+    } else {
+      Id step{};
+      step.job_id = id;
+      step.step_id = step.step_het_comp = NO_VAL;
+      return load_job(reply, step, SHOW_ALL | SHOW_LOCAL);
+    }
+  };
+  return call(slurm_load_job);
+}
+
 class SlurmController : public Controller {
  public:
   Seconds now() const override { return std::chrono::system_clock::now().time_since_epoch(); }
@@ -97,15 +113,24 @@ class SlurmController : public Controller {
 
   std::vector<QueuedJob> read_jobs() override {
     const auto reply = load(slurm_load_jobs, free_jobs, "reading jobs");
-    const Seconds time = now();
-    std::vector<QueuedJob> jobs;
-    jobs.reserve(reply->record_count);
+    with_endless_jobs_.clear();
     for (const slurm_job_info_t& record : std::span(reply->job_array, reply->record_count)) {
-      jobs.push_back(to_queued_job(record, cluster_, cluster_reader_.directory(), time));
-      // Or every restart would send all routed jobs home.
-      if (missed_nodes_before(record, nodes_in_since_)) jobs.back().pending = Pending::turn;
+      if (!is_endless(record)) continue;
+      for (const std::string_view name : split(text_of(record.partition), ','))
+        with_endless_jobs_.emplace(name);
     }
-    return jobs;
+    return translate(*reply);
+  }
+
+  std::vector<QueuedJob> read_job(const JobId& id) override {
+    job_info_msg_t* message = nullptr;
+    const int result = load_one_job(&message, id);
+    if (result != SLURM_SUCCESS &&
+        (result == SLURM_ERROR ? errno : result) == ESLURM_INVALID_JOB_ID)
+      return {};
+    check_call(result, "reading a job");
+    const Reply<job_info_msg_t> reply(message, free_jobs);
+    return reply ? translate(*reply) : std::vector<QueuedJob>();
   }
 
   UpdateResult update_job(const JobUpdate& update) override {
@@ -126,7 +151,8 @@ class SlurmController : public Controller {
     }
     const int result = slurm_update_job(&request);
     const int cause = errno;
-    for (char** field : {&request.partition, &request.qos, &request.admin_comment}) {
+    for (char** field :
+         {&request.partition, &request.qos, &request.admin_comment, &request.exc_nodes}) {
       clear_field(*field);
     }
     errno = cause;
@@ -136,6 +162,33 @@ class SlurmController : public Controller {
   std::optional<UserId> find_user(const std::string& name) override { return look_up_user(name); }
 
  private:
+  std::vector<QueuedJob> translate(const job_info_msg_t& reply) const {
+    const Seconds time = now();
+    std::vector<QueuedJob> jobs;
+    jobs.reserve(reply.record_count);
+    for (const slurm_job_info_t& record : std::span(reply.job_array, reply.record_count)) {
+      QueuedJob& job =
+          jobs.emplace_back(to_queued_job(record, cluster_, cluster_reader_.directory(), time));
+      if (job.pending != Pending::stuck) continue;
+      // Or every restart would send all routed jobs home.
+      const bool awaited_nodes = missed_nodes_before(record, nodes_in_since_);
+      if (awaited_nodes || (is_planned_never(record, time) && may_be_behind_endless_job(job)))
+        job.pending = Pending::turn;
+    }
+    return jobs;
+  }
+
+  /// Such a job may be in any partition that shares nodes with the job's. To be wrong about that
+  /// does no harm to a job that lists its home.
+  bool may_be_behind_endless_job(const QueuedJob& job) const {
+    const auto note = find_note(job.admin_comment);
+    const bool lists_home = note && lists(job.partitions, note->home);
+    return std::ranges::any_of(with_endless_jobs_, [&](const std::string& name) {
+      return lists_home || lists(job.partitions, name);
+    });
+  }
+
+  std::set<std::string> with_endless_jobs_;  ///< Partitions.
   ClusterReader cluster_reader_;
   Cluster cluster_;
   Seconds nodes_in_since_ = kUnlimited;

@@ -184,7 +184,12 @@ class AccountTranslator {
       const auto user = accounts_.users.find(record->uid);
       if (user != accounts_.users.end())
         user->second.default_account = text_of(record->default_acct);
+      if (record->admin_level >= SLURMDB_ADMIN_OPERATOR ||
+          !items_of<void>(record->coord_accts).empty()) {
+        accounts_.operators.push_back(record->uid);
+      }
     }
+    std::ranges::sort(accounts_.operators);
     return std::move(accounts_);
   }
 
@@ -206,6 +211,7 @@ class AccountTranslator {
 
   void add_preemption(const slurmdb_qos_rec_t& record) {
     QosRecord& qos = accounts_.qos[qos_names_[record.id]];
+    accounts_.priority_preempts |= preempts_by_priority(record.preempt_mode);
     const Preemption own = preemption_of(record.preempt_mode);
     qos.when_preempted = own != Preemption::none ? own : preemption_of(settings_.preempt_mode);
     if (record.preempt_bitstr == nullptr) return;

@@ -82,7 +82,11 @@ PartitionTerms terms_of(const partition_info_t& record, const SlurmState& state)
       .jobs_per_cpu = (record.max_share & SHARED_FORCE) != 0
                           ? std::max(record.max_share & ~std::uint32_t{SHARED_FORCE}, 1U)
                           : 1,
-      .over_time = minutes_or_unlimited(over_time == INFINITE16 ? INFINITE : over_time)};
+      .over_time = minutes_or_unlimited(over_time == INFINITE16 ? INFINITE : over_time),
+      .exclusive_user = has_flag(record, PART_FLAG_EXCLUSIVE_USER)};
+#ifdef PART_FLAG_EXCLUSIVE_TOPO
+  terms.exclusive_topology = has_flag(record, PART_FLAG_EXCLUSIVE_TOPO);
+#endif
   if (!text_of(settings.preempt_type).ends_with("partition_prio")) return terms;
   for (const partition_info_t& other : state.partitions) {
     if (!share_a_node(record.node_inx, other.node_inx)) continue;
@@ -122,7 +126,8 @@ std::string_view default_name(const SlurmState& state) {
   return text_of(record->name);
 }
 
-PriorityWeights priority_of(const slurm_conf_t& settings) {
+PriorityWeights priority_of(const SlurmState& state) {
+  const slurm_conf_t& settings = state.settings;
   const bool multifactor = text_of(settings.priority_type).ends_with("multifactor");
   // Without the database, Slurm gives no weight to either.
   const bool weighs = multifactor && has_accounting_database(settings);
@@ -133,7 +138,10 @@ PriorityWeights priority_of(const slurm_conf_t& settings) {
           .half_life =
               settings.priority_decay_hl == 0 ? kUnlimited : Seconds{settings.priority_decay_hl},
           .multifactor = multifactor,
-          .site_factor_plugin = !site_factor.empty() && !site_factor.ends_with("none")};
+          .site_factor_plugin = !site_factor.empty() && !site_factor.ends_with("none"),
+          .decides_preemption = preempts_by_priority(settings.preempt_mode) ||
+                                std::ranges::any_of(state.partitions, preempts_by_priority,
+                                                    &partition_info_t::preempt_mode)};
 }
 
 void complete(Partition& partition, const partition_info_t& record, const SlurmState& state) {
@@ -153,7 +161,7 @@ void complete(Partition& partition, const partition_info_t& record, const SlurmS
   }
   partition.limits = limits_of(record, state.settings, partition.limits);
   partition.terms = terms_of(record, state);
-  partition.has_topology = has_topology(record, state.settings);
+  partition.has_topology = state.has_topology_file || has_topology(record, state.settings);
   partition.access = {.accounts = {names_in(record.allow_accounts), names_in(record.deny_accounts)},
                       .qos = {names_in(record.allow_qos), names_in(record.deny_qos)},
                       .groups = names_in(record.allow_groups),
@@ -179,7 +187,10 @@ void apply_socket_limit(const Record& record, const Cluster& cluster, Partition&
 ClusterView translate_cluster(const Cluster& configured, const SlurmState& state) {
   ClusterView view{.cluster = {.partitions = configured.partitions,
                                .strict = true,
-                               .priority = priority_of(state.settings)}};
+                               .priority = priority_of(state),
+                               .one_reservation_per_job =
+                                   lower_case(text_of(state.settings.sched_params))
+                                       .find("bf_one_resv_per_job") != std::string::npos}};
   Cluster& cluster = view.cluster;
   const std::string_view home = default_name(state);
   if (!home.empty() && std::ranges::count(cluster.partitions, home, &Partition::name) == 0) {
@@ -205,6 +216,7 @@ ClusterView translate_cluster(const Cluster& configured, const SlurmState& state
     }
   }
   group_nodes(state, found, view);
+  view.nodes_with_other_gpus = find_other_gpus(state, found);
   for (const PartitionNodes& entry : found) {
     apply_socket_limit(*state.find_partition(entry.partition->name), cluster, *entry.partition);
   }

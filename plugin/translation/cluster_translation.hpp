@@ -19,6 +19,11 @@ struct ClusterView {
   std::shared_ptr<const Directory> directory;  ///< Null without polls.
   std::vector<FreeNode> free_nodes;
   bool awaits_nodes = false;  ///< Some have not reported to a new controller yet, but will.
+  /// For each type of GPU that has a stand-in, the nodes with GPUs that may not serve it.
+  ByName<std::string> nodes_with_other_gpus;
+  // On the configured partitions' nodes that are in service.
+  std::uint64_t busy_gpus = 0;
+  std::uint64_t idle_gpus = 0;
 };
 
 /// Completes the configured partitions with what Slurm says of them. Leaves the directory null.

@@ -53,7 +53,8 @@ Directory translate_directory(const Cluster& cluster, const SlurmState& state,
       .accounts = std::move(accounts),
       .tests_preference = parameters.find("ignore_prefer_validation") == std::string::npos,
       .update_clears_age = (settings.accounting_storage_enforce & kEnforcesLimits) != 0 &&
-                           (settings.priority_flags & PRIORITY_FLAGS_ACCRUE_ALWAYS) == 0};
+                           (settings.priority_flags & PRIORITY_FLAGS_ACCRUE_ALWAYS) == 0,
+      .requeues_by_default = settings.job_requeue != 0};
   const bool preempts_by_qos =
       directory.accounts && text_of(settings.preempt_type).ends_with("qos");
   for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {

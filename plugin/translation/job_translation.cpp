@@ -74,6 +74,7 @@ std::string_view unmodelled_option(const Job& job, const JobNeeds& needs, std::u
                                    const Directory* directory) {
   if (stated(job.core_spec) != 0) return "--core-spec or --thread-spec";
   if (job.batch_features != nullptr) return "--batch";
+  if (needs.qos.find(',') != std::string::npos) return "a list of QOS";
   if (stated(job.contiguous) != 0 && std::max(needs.min_nodes, needs.max_nodes) > 1)
     return "--contiguous";
   if ((job.bitflags & GRES_ENFORCE_BIND) != 0 && !needs.gres.empty() && cpus > 1) {
@@ -148,6 +149,8 @@ void read_times(const job_desc_msg_t& job, Seconds now, JobRequest& request, Job
     request.time_limit = std::chrono::minutes{job.time_limit};
   }
   read_time_bounds(job, now, job.begin_time, needs);
+  request.held =
+      job.priority == 0 || !text_of(job.dependency).empty() || needs.earliest_start > now;
   // Slurm then fits the limit to the deadline, unless the partition has a default.
   if (needs.time_to_deadline && !request.time_limit)
     needs.unverifiable = "--deadline without --time";
@@ -195,6 +198,9 @@ TranslatedJob::TranslatedJob(const job_desc_msg_t& job, const Directory* directo
                .comment = text_of(job.comment),
                .name = text_of(job.name)} {
   needs_.interactive = job.script == nullptr;
+  needs_.requeues = job.requeue != NO_VAL16
+                        ? job.requeue != 0
+                        : directory == nullptr || directory->requeues_by_default;
   needs_.min_nodes = stated(job.min_nodes);
   needs_.tasks = stated(job.num_tasks);
   read_memory(job.pn_min_memory, needs_);
@@ -226,8 +232,9 @@ TranslatedJob::TranslatedJob(const job_desc_msg_t& job, const Directory* directo
 
 std::shared_ptr<const JobNeeds> translate_needs(const slurm_job_info_t& job,
                                                 std::shared_ptr<const Directory> directory,
-                                                Seconds now, std::string_view given_qos) {
+                                                Seconds now, Amendments amended) {
   JobNeeds needs;
+  needs.requeues = job.requeue != 0;
   needs.interactive = job.batch_flag == 0;
   needs.min_nodes = stated(job.num_nodes);
   // Slurm has filled in the rest from the partition that the job is in.
@@ -235,9 +242,16 @@ std::shared_ptr<const JobNeeds> translate_needs(const slurm_job_info_t& job,
   if ((job.bitflags & JOB_MEM_SET) != 0) read_memory(job.pn_min_memory, needs);
   read_needs(job, stated(job.num_cpus), directory.get(), needs);
   read_time_bounds(job, now, job.eligible_time == INFINITE ? 0 : job.eligible_time, needs);
-  if (!given_qos.empty() && (needs.qos.empty() || needs.qos == given_qos)) {
-    needs.given_qos = given_qos;
+  if (!amended.given_qos.empty()) {
+    needs.given_qos = amended.given_qos;
     needs.qos.clear();
+  }
+  needs.gpu_type = GpuType::kept;
+  for (GresRequest& request : needs.gres) {
+    if (request.gres.name != kGpu || !request.gres.type.empty() || amended.dropped_gpu_type.empty())
+      continue;
+    request.gres.type = amended.dropped_gpu_type;
+    needs.gpu_type = GpuType::dropped;
   }
   if (!directory) return std::make_shared<const JobNeeds>(std::move(needs));
   const auto pending = std::make_shared<PendingJob>(

@@ -33,10 +33,15 @@ class TranslatedJob {
   JobRequest request_;
 };
 
+/// What Shunt has changed in a job's request, of what Slurm's record does not tell.
+struct Amendments {
+  std::string_view given_qos;
+  std::string_view dropped_gpu_type;
+};
+
 /// What a pending job in a poll needs, so that the observer can tell where it could be moved.
-/// `given_qos` is the one that Shunt gave it, if any.
 std::shared_ptr<const JobNeeds> translate_needs(const slurm_job_info_t& job,
                                                 std::shared_ptr<const Directory> directory,
-                                                Seconds now = {}, std::string_view given_qos = {});
+                                                Seconds now = {}, Amendments amended = {});
 
 }  // namespace shunt::plugin

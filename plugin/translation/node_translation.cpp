@@ -138,14 +138,40 @@ void add_free_node(const node_info_t& node, const NodeKind& kind, std::size_t gr
   const Allocation allocation = allocation_on(node);
   // A job in a reservation of cores counts twice, since a reply does not say where it runs.
   const auto cpus = static_cast<std::uint32_t>(left(kind.cpus, allocation.cpus));
-  if (cpus == 0 || has_state(node, NODE_STATE_POWERING_DOWN)) return;
   const std::uint64_t gpus = gres_on_node(view.cluster.groups[group].hardware, kGpu);
+  const std::uint64_t idle_gpus = left(gpus, gpus_in_use(node));
+  view.idle_gpus += idle_gpus;
+  view.busy_gpus += gpus - idle_gpus;
+  if (cpus == 0 || has_state(node, NODE_STATE_POWERING_DOWN)) return;
   view.idle_cpus[group] += cpus;
   view.free_nodes.push_back({group, cpus, left(kind.memory_mb, allocation.memory_mb),
-                             static_cast<std::uint32_t>(left(gpus, gpus_in_use(node)))});
+                             static_cast<std::uint32_t>(idle_gpus)});
 }
 
 }  // namespace
+
+ByName<std::string> find_other_gpus(const SlurmState& state,
+                                    std::span<const PartitionNodes> partitions) {
+  ByName<std::vector<bool>> stands_in;
+  for (const auto& [partition, ranges] : partitions) {
+    for (const std::string& type : partition->stands_in_for) {
+      std::vector<bool>& nodes = stands_in.try_emplace(type, state.nodes.size()).first->second;
+      for_each_node(ranges, nodes.size(), [&](std::size_t node) { nodes[node] = true; });
+    }
+  }
+  ByName<std::string> others;
+  for (std::size_t n = 0; n < state.nodes.size() && !stands_in.empty(); ++n) {
+    const node_info_t& node = state.nodes[n];
+    const NodeHardware hardware{
+        .gres = parse_gres_list(text_of(node.gres)).value_or(std::vector<Gres>{})};
+    for (const auto& [type, named] : stands_in) {
+      if (named[n] || gres_on_node(hardware, kGpu) == gres_on_node(hardware, kGpu, type)) continue;
+      std::string& names = others[type];
+      names.append(names.empty() ? "" : ",").append(text_of(node.name));
+    }
+  }
+  return others;
+}
 
 void group_nodes(const SlurmState& state, std::span<const PartitionNodes> partitions,
                  ClusterView& view) {

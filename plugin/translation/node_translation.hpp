@@ -18,4 +18,8 @@ struct PartitionNodes {
 void group_nodes(const SlurmState& state, std::span<const PartitionNodes> partitions,
                  ClusterView& view);
 
+/// See ClusterView::nodes_with_other_gpus.
+ByName<std::string> find_other_gpus(const SlurmState& state,
+                                    std::span<const PartitionNodes> partitions);
+
 }  // namespace shunt::plugin

@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "plugin/translation/node_ranges.hpp"
+#include "policy_core/eligibility/demand.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
 
 namespace shunt::plugin {
@@ -12,9 +13,21 @@ namespace {
 constexpr Seconds kMagnetHorizon = std::chrono::days{1};
 
 /// By node. Empty if the reservation takes whole nodes.
-std::unordered_map<std::string_view, std::uint32_t> reserved_cores(const reserve_info_t& record) {
+std::unordered_map<std::string_view, std::uint32_t> reserved_cores(const reserve_info_t& record,
+                                                                   const SlurmState& state) {
   std::unordered_map<std::string_view, std::uint32_t> cores;
-  if (record.core_spec == nullptr) return cores;
+  if (record.core_spec == nullptr || record.core_spec_cnt == 0) {
+    // Slurm does not always say which cores it has reserved, but it says how many.
+    std::uint64_t all = 0;
+    for_each_node(record.node_inx, state.nodes.size(), [&](std::size_t n) {
+      all += std::uint64_t{state.nodes[n].sockets} * state.nodes[n].cores;
+      cores[text_of(state.nodes[n].name)] = 0;
+    });
+    if (record.core_cnt == 0 || record.core_cnt >= all) return {};
+    for (auto& [node, count] : cores)
+      count = static_cast<std::uint32_t>(divide_up(record.core_cnt, cores.size()));
+    return cores;
+  }
   for (const auto& spec : std::span(record.core_spec, record.core_spec_cnt)) {
     // A list such as 0-3,8 reads like the indices of an array.
     cores[text_of(spec.node_name)] = count_array_tasks(text_of(spec.core_id)).value_or(0);
@@ -53,7 +66,7 @@ std::vector<Booking> translate_bookings(const SlurmState& state) {
   for (const reserve_info_t& record : state.reservations) {
     if (seconds_of(record.end_time) <= state.now) continue;
     const bool runs = seconds_of(record.start_time) <= state.now;
-    const auto cores = reserved_cores(record);
+    const auto cores = reserved_cores(record, state);
     for_each_node(record.node_inx, bookings.size(), [&](std::size_t node) {
       Booking& booking = bookings[node];
       if (runs) {

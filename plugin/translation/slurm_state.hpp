@@ -19,7 +19,8 @@ struct SlurmState {
   std::span<const partition_info_t> partitions;
   std::span<const node_info_t> nodes;
   std::span<const reserve_info_t> reservations;
-  Seconds now;  ///< Unix time.
+  Seconds now;                     ///< Unix time.
+  bool has_topology_file = false;  ///< From 25.05, topology.yaml overrides TopologyPlugin.
 
   const partition_info_t* find_partition(std::string_view name) const {
     const auto match = std::ranges::find(
@@ -42,6 +43,12 @@ inline Preemption preemption_of(std::uint16_t mode) {
   if ((mode & PREEMPT_MODE_CANCEL) != 0) return Preemption::cancel;
   if ((mode & PREEMPT_MODE_REQUEUE) != 0) return Preemption::requeue;
   return (mode & PREEMPT_MODE_SUSPEND) != 0 ? Preemption::suspend : Preemption::none;
+}
+
+/// Whether a PreemptMode has WITHIN, or PRIORITY, which came with 25.05.
+inline bool preempts_by_priority(std::uint16_t mode) {
+  constexpr std::uint16_t kPriority = 0x2000;
+  return mode != NO_VAL16 && (mode & (PREEMPT_MODE_WITHIN | kPriority)) != 0;
 }
 
 // Bits of AccountingStorageEnforce, which the public headers do not name.

@@ -39,7 +39,6 @@ PluginSettings read_plugin_section(const SettingReader& root) {
   }
   if (const auto trial = root.find("trial")) {
     settings.trial = trial->duration(Seconds{1}, std::chrono::days{365});
-    if (settings.mode != Mode::enforce) trial->fail("needs 'mode: enforce', which it interrupts");
   }
   if (const auto observe = root.find("observe")) settings.observe = observe->boolean();
   if (const auto folder = root.find("state_dir")) settings.state_dir = read_absolute_path(*folder);

@@ -73,10 +73,13 @@ bool Demand::is_plain(const JobNeeds& needs) {
          needs.excluded_nodes.empty() && needs.unverifiable.empty();
 }
 
-Demand::Demand(const JobRequest& job, const Inventory& inventory)
+Demand::Demand(const JobRequest& job, const Inventory& inventory, bool any_gpu_type)
     : needs(needs_of(job)), unverifiable(needs.unverifiable) {
   add_gres(kGpu, "", GresRequest::Per::job, needs.gpus);
   for (const auto& [asked, per] : needs.gres) add_gres(asked.name, asked.type, per, asked.count);
+  for (GresDemand& demand : gres_) {
+    if (any_gpu_type && demand.name == kGpu) demand.type = {};
+  }
   read_node_lists(inventory);
   derive_counts(job.cpus);
   read_features(inventory);

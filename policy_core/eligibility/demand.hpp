@@ -45,7 +45,7 @@ struct GresDemand {
 /// It points into the job's needs.
 class Demand {
  public:
-  Demand(const JobRequest& job, const Inventory& inventory);
+  Demand(const JobRequest& job, const Inventory& inventory, bool any_gpu_type = false);
 
   /// Whether the job asks for nothing but a number of CPUs anywhere.
   static bool is_plain(const JobNeeds& needs);

@@ -96,6 +96,9 @@ struct Accounts {
   ByName<std::vector<std::string>> parents;
   bool access_covers_children = true;  ///< Whether access lists heed the parents.
   std::uint32_t submitted = 0;         ///< By all users.
+  /// Who may edit the jobs of others: operators, administrators and coordinators. Ascending.
+  std::vector<std::uint32_t> operators;
+  bool priority_preempts = false;  ///< Some QOS has PreemptMode=WITHIN or PRIORITY.
 
   bool operator==(const Accounts&) const = default;
 };
@@ -142,6 +145,9 @@ struct Directory {
   std::string federated_as;      ///< This cluster's name, if it is in a federation.
   /// A change of partitions takes a job's age out of its priority until it is updated once more.
   bool update_clears_age = false;
+  bool requeues_by_default = true;  ///< JobRequeue.
+
+  bool operator==(const Directory&) const = default;
 };
 
 }  // namespace shunt

@@ -6,7 +6,7 @@
 
 namespace shunt {
 
-/// What a poll found free, indexed for Eligibility::with_room(). Immutable.
+/// What a poll found free, indexed for Assessment::with_room(). Immutable.
 class FreeNodes {
  public:
   /// Says nothing of nodes, as does one made from no nodes.

@@ -4,6 +4,7 @@
 #include <set>
 #include <tuple>
 
+#include "policy_core/eligibility/demand.hpp"
 #include "policy_core/eligibility/partition_names.hpp"
 
 namespace shunt {
@@ -25,13 +26,20 @@ std::vector<BillingWeight> weights_that_apply(const Cluster& cluster, const Part
 PartitionFacts facts_of(const Cluster& cluster, const Partition& partition) {
   PartitionFacts facts{.members = GroupSet(cluster.groups.size()),
                        .open_to_all = partition.access == PartitionAccess{} &&
-                                      partition.rules == PartitionRules{} && partition.qos.empty(),
+                                      partition.rules == PartitionRules{} &&
+                                      partition.qos.empty() && !partition.overflow_only &&
+                                      !partition.opt_in && partition.max_guest_time == kUnlimited &&
+                                      partition.terms.preemptible == Preemption::none,
                        .billing = weights_that_apply(cluster, partition)};
   for (const std::size_t position : partition.groups) {
     facts.members.insert(position);
     const NodeGroup& group = cluster.groups[position];
     facts.most_node_cpus = std::max(facts.most_node_cpus, node_size(group));
     facts.most_node_memory_mb = std::max(facts.most_node_memory_mb, group.hardware.memory_mb);
+    for (const Gres& gres : group.hardware.gres) {
+      if (gres.name != kGpu || gres.count == 0) continue;
+      if (std::ranges::count(facts.gpu_types, gres.type) == 0) facts.gpu_types.push_back(gres.type);
+    }
     if (group.reserved_from == kUnlimited) continue;
     facts.first_reserved = std::min(facts.first_reserved, group.reserved_from);
     facts.last_released = std::max(facts.last_released, group.reserved_until);
@@ -78,13 +86,14 @@ void classify_terms(const Cluster& cluster, std::vector<PartitionFacts>& facts) 
 
 }  // namespace
 
-Inventory::Inventory(const Cluster& cluster)
+Inventory::Inventory(const Cluster& cluster, SiteTerms site)
     : strict(cluster.strict),
       judges_gres(strict),
       judges_features(strict),
       features(cluster.groups),
       in_service(Supply::in_service(cluster)),
-      whole(Supply::whole(cluster)) {
+      whole(Supply::whole(cluster)),
+      no_overflow_for(std::move(site.no_overflow_for)) {
   for (std::size_t position = 0; position < cluster.groups.size(); ++position) {
     const NodeGroup& group = cluster.groups[position];
     judges_gres = judges_gres || !group.hardware.gres.empty();
@@ -99,6 +108,10 @@ Inventory::Inventory(const Cluster& cluster)
     }
   }
   classify_terms(cluster, partitions);
+  if (default_position && *default_position < cluster.partitions.size()) {
+    const double speed = cluster.partitions[*default_position].speed;
+    unnamed_speed = site.limit_holds_at_home ? speed : std::max(1.0, speed);
+  }
 
   std::size_t letters = default_position ? partition_at(cluster, *default_position).name.size() : 0;
   for (PartitionIndex p = 0; p < cluster.partitions.size(); ++p) {

@@ -24,7 +24,9 @@ struct PartitionFacts {
   std::uint32_t most_cpus = 0;
   std::uint32_t most_node_cpus = 0;
   std::uint64_t most_node_memory_mb = 0;
-  bool open_to_all = false;  ///< No access list, no rule and no QOS to give.
+  /// It sets no condition on who enters, has no QOS to give, and preempts nobody.
+  bool open_to_all = false;
+  std::vector<std::string> gpu_types;  ///< Each once. GPUs without a type have an empty one.
   /// Partitions that have this in common offer such a job the same terms.
   std::size_t terms_class = 0;
   std::vector<BillingWeight> billing;   ///< Without the types of GRES that it lacks.
@@ -32,9 +34,17 @@ struct PartitionFacts {
   Seconds last_released{};              ///< and when the last one ends.
 };
 
+/// What the configuration says about all jobs.
+struct SiteTerms {
+  std::vector<std::string> no_overflow_for;
+  /// The limit of a job that names no partition is meant for the default one, however slow that is.
+  /// Otherwise it is meant for speed 1, or for the default partition if that is faster.
+  bool limit_holds_at_home = false;
+};
+
 /// What is worked out once for a cluster, so that judging a job takes little time.
 struct Inventory {
-  explicit Inventory(const Cluster& cluster);
+  explicit Inventory(const Cluster& cluster, SiteTerms site = {});
 
   struct Host {
     std::size_t group;
@@ -54,6 +64,8 @@ struct Inventory {
 
   std::vector<PartitionFacts> partitions;  ///< By position; see partition_at().
   std::optional<std::size_t> default_position;
+  std::vector<std::string> no_overflow_for;
+  double unnamed_speed = 1;  ///< That the limit of a job which names no partition is meant for.
   bool gives_qos = false;
   bool takes_any_list = true;  ///< No list is too long, names a partition twice or mixes QOSs.
   /// Whether a job that asks for nothing but CPUs finds its home's terms everywhere.

@@ -102,6 +102,18 @@ bool JobOwner::keeps_age() const {
          });
 }
 
+bool JobOwner::is_same_owner(const Submitter& other) const {
+  const auto* owner = dynamic_cast<const JobOwner*>(&other);
+  return owner != nullptr && origin_ == owner->origin_ && account_ == owner->account_ &&
+         qos_ == owner->qos_;
+}
+
+std::string_view JobOwner::default_qos_in(std::string_view partition) const {
+  if (!directory_.accounts) return {};
+  const Association* association = association_in(partition);
+  return association != nullptr ? association->default_qos : directory_.accounts->default_qos;
+}
+
 bool JobOwner::is_drawn_by(const Magnet& magnet) const {
   const auto is_member = [&](const std::string& group) { return in_group(group); };
   const auto is_covered = [&](const std::string& account) {
@@ -136,9 +148,7 @@ void JobOwner::add_accounting(const Entrance& entrance, Standing& standing) cons
     return;
   }
   if (standing.qos.empty()) standing.qos = qos_;
-  if (standing.qos.empty()) {
-    standing.qos = association != nullptr ? association->default_qos : accounts.default_qos;
-  }
+  if (standing.qos.empty()) standing.qos = default_qos_in(entrance.partition);
   const QosRecord* job_qos = find_qos(standing.qos);
   const QosRecord* partition_qos = find_qos(entrance.qos);
   if (job_qos == nullptr || (partition_qos == nullptr && !entrance.qos.empty())) {

@@ -13,6 +13,8 @@ struct Origin {
   std::uint32_t untallied_jobs = 0;
   bool wants_licenses = false;
   std::string_view queued_in;  ///< The partitions that a waiting job lists, separated by commas.
+
+  bool operator==(const Origin&) const = default;
 };
 
 /// One job's owner, looked up in a directory. All that it is given must outlive it.
@@ -28,6 +30,11 @@ class JobOwner : public Submitter {
   Standing standing_in(std::size_t position, std::string_view qos) const override;
   bool holds_qos(std::size_t position, std::string_view qos) const override;
   bool keeps_age() const override;
+  bool is_same_owner(const Submitter& other) const override;
+  const void* facts() const override { return &directory_; }
+
+  /// The QOS that a job which names none gets in the partition; empty if that is not known.
+  std::string_view default_qos_in(std::string_view partition) const;
 
  private:
   const Association* association_in(std::string_view partition) const;

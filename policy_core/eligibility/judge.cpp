@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "policy_core/eligibility/access.hpp"
+#include "policy_core/eligibility/guests.hpp"
 #include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/eligibility/rules.hpp"
+#include "policy_core/eligibility/stretch.hpp"
 #include "policy_core/eligibility/terms.hpp"
 
 namespace shunt {
@@ -27,12 +29,15 @@ bool is_about_nodes(Obstacle obstacle) {
   return obstacle == Obstacle::out_of_service || obstacle >= Obstacle::excluded_nodes;
 }
 
-bool is_open(const Verdict& verdict) { return verdict.obstacle == Obstacle::none; }
-
 }  // namespace
 
 bool is_plain(const JobRequest& job) {
   return job.needs == nullptr || (job.needs->tasks <= job.cpus && Demand::is_plain(*job.needs));
+}
+
+double usual_speed_of_limit(const Cluster& cluster, const Inventory& inventory,
+                            const JobRequest& job) {
+  return job.asked.empty() ? inventory.unnamed_speed : cluster.partitions[*job.asked.begin()].speed;
 }
 
 Judge::Judge(const Cluster& cluster, const Inventory& inventory, const JobRequest& job)
@@ -41,27 +46,30 @@ Judge::Judge(const Cluster& cluster, const Inventory& inventory, const JobReques
       job_(job),
       needs_(needs_of(job)),
       plain_(is_plain(job)),
-      limit_(job.time_limit) {
+      limit_(job.time_limit),
+      written_for_(usual_speed_of_limit(cluster, inventory, job)) {
   const auto position = job.asked.empty() ? inventory.default_position : *job.asked.begin();
   if (position && *position < inventory.partitions.size()) find_home(*position);
+  if (needs_.gpu_type == GpuType::dropped || may_drop_gpu_type())
+    dropped_type_ = gpu_type_of(needs_);
 }
 
-const Demand& Judge::demand() {
-  if (!demand_) demand_.emplace(job_, inventory_);
-  return *demand_;
+const Demand& Judge::demand(std::size_t position) {
+  const bool any_type = stands_in(position);
+  std::optional<Demand>& demand = (any_type ? of_any_gpu_type_ : as_asked_).demand;
+  return demand ? *demand : demand.emplace(job_, inventory_, any_type);
 }
 
-NodeSearch& Judge::search() {
-  if (!search_) {
-    search_.emplace(demand(), cluster_, inventory_,
-                    inventory_.strict ? NodeSearch::kSteps : INT64_MAX);
-  }
-  return *search_;
+NodeSearch& Judge::search(std::size_t position) {
+  std::optional<NodeSearch>& search = (stands_in(position) ? of_any_gpu_type_ : as_asked_).search;
+  if (search) return *search;
+  return search.emplace(demand(position), cluster_, inventory_,
+                        inventory_.strict ? NodeSearch::kSteps : INT64_MAX);
 }
 
 double Judge::speed_of(std::size_t position) const {
   if (position >= cluster_.partitions.size()) return 1;
-  return std::min(1.0, cluster_.partitions[position].speed / base_speed_);
+  return relative_speed(cluster_.partitions[position], written_for_);
 }
 
 std::string_view Judge::qos_on_offer(std::size_t position) const {
@@ -90,9 +98,9 @@ Judge::Trial Judge::admit(std::size_t position, std::string_view qos) {
   verdict.detail = verdict.obstacle == Obstacle::account ? standing.account
                    : verdict.obstacle == Obstacle::qos   ? standing.qos
                                                          : standing.barred;
-  if (!plain_ && !demand().unverifiable.empty()) {
+  if (!plain_ && !demand(position).unverifiable.empty()) {
     verdict.obstacle = Obstacle::unverifiable;
-    verdict.detail = demand().unverifiable;
+    verdict.detail = demand(position).unverifiable;
   }
   return trial;
 }
@@ -101,13 +109,15 @@ Verdict Judge::check_rules(const Trial& trial) {
   if (inventory_.partitions[trial.position].open_to_all) return {};
   const Partition& partition = partition_at(cluster_, trial.position);
   const Seconds limit = limit_.value_or(partition.default_time.value_or(partition.max_time));
-  return judge_rules(partition.rules, {job_, demand(), trial.standing, limit, cluster_.strict});
+  return judge_rules(partition.rules,
+                     {job_, demand(trial.position), trial.standing, limit, cluster_.strict});
 }
 
 void Judge::place(Trial& trial, const Supply& supply) {
   Verdict& verdict = trial.verdict;
   if (!is_open(verdict) || (surely_fits(trial.position) && !trial.standing.has_limits())) return;
-  verdict.obstacle = trial.placement.emplace(search().place(trial.position, supply)).obstacle;
+  verdict.obstacle =
+      trial.placement.emplace(search(trial.position).place(trial.position, supply)).obstacle;
   if (!is_open(verdict) || !trial.standing.has_limits()) return;
   trial.allowance = allowance_for(tenancy_of(trial));
   verdict.ceiling = std::min(verdict.ceiling, trial.allowance.max_time);
@@ -116,8 +126,9 @@ void Judge::place(Trial& trial, const Supply& supply) {
 }
 
 Tenancy Judge::tenancy_of(Trial& trial) {
-  if (!trial.placement) trial.placement = search().place(trial.position, inventory_.in_service);
-  return {demand(), *trial.placement, trial.standing,
+  if (!trial.placement)
+    trial.placement = search(trial.position).place(trial.position, inventory_.in_service);
+  return {demand(trial.position), *trial.placement, trial.standing,
           inventory_.partitions[trial.position].billing};
 }
 
@@ -144,7 +155,8 @@ void Judge::find_home(std::size_t position) {
   if (!inventory_.gives_qos) return;
   // The first of its tiers that can take the job; failing that, the job keeps its own QOS.
   const auto rank = [](const Home& home) {
-    return home.ruled_out ? 0 : home.can_run ? 2 : home.resting ? 1 : 0;
+    if (home.ruled_out) return 0;
+    return home.state == HomeState::can_run ? 2 : home.state == HomeState::resting ? 1 : 0;
   };
   const int own_rank = rank(home_);
   const std::optional<Seconds> own_limit = limit_;
@@ -159,51 +171,63 @@ void Judge::find_home(std::size_t position) {
   try_home(position, {});
 }
 
-void Judge::try_home(std::size_t position, std::string_view qos) {
-  const Partition& partition = partition_at(cluster_, position);
-  const bool named = !job_.asked.empty();
-  base_speed_ = named ? partition.speed : 1;
-  Trial& trial = at_home_.emplace(admit(position, qos));
+Obstacle Judge::place_at_home(Trial& trial) {
   Verdict& verdict = trial.verdict;
   place(trial, inventory_.in_service);
-  const Obstacle shortage = is_about_nodes(verdict.obstacle) ? verdict.obstacle : Obstacle::none;
-  if (shortage != Obstacle::none && inventory_.withholds_nodes) {
+  if (!is_about_nodes(verdict.obstacle)) return Obstacle::none;
+  const Obstacle shortage = verdict.obstacle;
+  if (inventory_.withholds_nodes) {
     verdict.obstacle = Obstacle::none;
     place(trial, inventory_.whole);
   }
   // Nodes of which nothing is known may suit the job once they are back.
-  if (verdict.obstacle == Obstacle::out_of_service && !partition.groups.empty()) {
+  if (verdict.obstacle == Obstacle::out_of_service &&
+      !partition_at(cluster_, trial.position).groups.empty()) {
     verdict.obstacle = Obstacle::none;
   }
-  if (!limit_) take_limit_from_home(trial);
+  return shortage;
+}
 
-  const Obstacle before_time = verdict.obstacle;
-  check_time(position, verdict);
-  if (before_time == Obstacle::none && speed_of(position) < 1 &&
+void Judge::time_at_home(Trial& trial) {
+  Verdict& verdict = trial.verdict;
+  written_for_ = usual_speed_of_limit(cluster_, inventory_, job_);
+  if (!limit_) take_limit_from_home(trial);
+  const bool was_open = is_open(verdict);
+  check_time(trial.position, verdict);
+  if (was_open && speed_of(trial.position) < 1 &&
       (!is_open(verdict) || !cost_of_stretch(trial).empty())) {
     // Without Shunt the job would have had this slow partition with no stretch.
-    base_speed_ = partition.speed;
+    written_for_ = partition_at(cluster_, trial.position).speed;
     verdict.obstacle = Obstacle::none;
-    check_time(position, verdict);
+    check_time(trial.position, verdict);
   }
+}
 
-  const Verdict rules = named ? Verdict{} : check_rules(trial);
+void Judge::try_home(std::size_t position, std::string_view qos) {
+  Trial& trial = at_home_.emplace(admit(position, qos));
+  const Obstacle shortage = place_at_home(trial);
+  time_at_home(trial);
+  const Verdict rules = job_.asked.empty() ? check_rules(trial) : Verdict{};
   const std::string_view doubt = is_open(rules) ? doubt_about_home(trial) : "";
-  const bool serves = partition.up && shortage == Obstacle::none;
-  home_ = {.position = position,
-           .can_run = is_open(verdict) && serves,
-           .resting = is_open(verdict) && !serves,
-           .unsure = !doubt.empty(),
-           .ruled_out = !is_open(rules)};
-  home_verdict_ = verdict;
-  const auto object = [&](Obstacle obstacle, std::string_view detail = {}) {
+  const bool up = partition_at(cluster_, position).up;
+
+  home_ = {.position = position, .ruled_out = !is_open(rules)};
+  if (!doubt.empty()) {
+    home_.state = HomeState::unsure;
+  } else if (is_open(trial.verdict)) {
+    home_.state = up && shortage == Obstacle::none ? HomeState::can_run : HomeState::resting;
+  }
+  home_verdict_ = trial.verdict;
+  // The weightiest objection first.
+  for (const auto& [obstacle, detail] :
+       {std::pair(doubt.empty() ? Obstacle::none : Obstacle::unverifiable, doubt),
+        std::pair(up ? Obstacle::none : Obstacle::not_up, std::string_view()),
+        std::pair(rules.obstacle, rules.detail), std::pair(shortage, std::string_view())}) {
+    if (obstacle == Obstacle::none) continue;
     home_verdict_.obstacle = obstacle;
     home_verdict_.detail = detail;
-  };
-  if (shortage != Obstacle::none) object(shortage);
-  if (home_.ruled_out) object(rules.obstacle, rules.detail);
-  if (!partition.up) object(Obstacle::not_up);
-  if (home_.unsure) object(Obstacle::unverifiable, doubt);
+    break;
+  }
 }
 
 void Judge::take_limit_from_home(const Trial& trial) {
@@ -260,7 +284,7 @@ bool Judge::meets_reservation(std::size_t position, Seconds limit) {
   if (!needs_.earliest_start) return false;
   const Stay stay{*needs_.earliest_start, *needs_.earliest_start + limit};
   return stay.end > inventory_.partitions[position].first_reserved &&
-         search().place(position, inventory_.in_service, stay).obstacle != Obstacle::none;
+         search(position).place(position, inventory_.in_service, stay).obstacle != Obstacle::none;
 }
 
 std::string_view Judge::cost_of_stretch(const Trial& trial) {
@@ -288,7 +312,7 @@ void Judge::compare_with_home(Trial& trial) {
     verdict.detail = standing.risk;
     return;
   }
-  if (home_.ruled_out || !(home_.can_run || home_.resting)) return;
+  if (home_.ruled_out || home_.state == HomeState::cannot_run) return;
 
   const Partition& partition = partition_at(cluster_, trial.position);
   const std::size_t home = at_home_->position;
@@ -324,8 +348,12 @@ Verdict Judge::verdict_with(std::size_t position, std::string_view qos) {
   if (!job_.asked.empty() && (home == nullptr || !home->reach.contains(position))) {
     return {Obstacle::not_overflow};
   }
-  if (home_.unsure) return {.obstacle = Obstacle::unverifiable, .detail = home_verdict_.detail};
+  if (home_.state == HomeState::unsure)
+    return {.obstacle = Obstacle::unverifiable, .detail = home_verdict_.detail};
   const Partition& partition = partition_at(cluster_, position);
+  if (const std::string_view lack = lacks_invitation(position); !lack.empty()) {
+    return {.obstacle = Obstacle::not_invited, .detail = lack};
+  }
   if (!partition.up) return {Obstacle::not_up};
 
   // Most jobs of a replay end here.
@@ -339,10 +367,20 @@ Verdict Judge::verdict_with(std::size_t position, std::string_view qos) {
   Trial trial = admit(position, qos);
   if (!is_open(trial.verdict)) return trial.verdict;
   if (const Verdict rules = check_rules(trial); !is_open(rules)) return rules;
+  check_gpu_model(trial);
   place(trial, inventory_.in_service);
   check_time(position, trial.verdict);
   compare_with_home(trial);
+  check_risks(trial);
   return trial.verdict;
+}
+
+std::string_view Judge::own_qos_at_home() {
+  if (!home_.position) return {};
+  Trial trial = admit(*home_.position, {});
+  place_at_home(trial);
+  check_time(trial.position, trial.verdict);
+  return is_open(trial.verdict) ? trial.verdict.qos : std::string_view{};
 }
 
 bool Judge::has_room(std::size_t position, const Supply* free) {
@@ -355,7 +393,8 @@ bool Judge::has_room(std::size_t position, const Supply* free) {
   if (needs_.earliest_start) {
     stay = {*needs_.earliest_start, *needs_.earliest_start + trial.verdict.limit};
   }
-  trial.placement = search().place(position, free != nullptr ? *free : inventory_.in_service, stay);
+  trial.placement =
+      search(position).place(position, free != nullptr ? *free : inventory_.in_service, stay);
   if (trial.placement->obstacle != Obstacle::none) return false;
   const Allowance allowance = allowance_for(tenancy_of(trial));
   return allowance.broken == nullptr && !allowance.full &&

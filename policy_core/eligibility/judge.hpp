@@ -16,6 +16,10 @@ inline bool exceeds(Seconds limit, Seconds ceiling) { return limit > ceiling + S
 /// Whether the job asks nothing of nodes but CPUs.
 bool is_plain(const JobRequest& job);
 
+/// The speed that the job's limit is meant for. A Judge may find it lower; see time_at_home().
+double usual_speed_of_limit(const Cluster& cluster, const Inventory& inventory,
+                            const JobRequest& job);
+
 /// Judges one job: first its home, then any partition against that. What all partitions have in
 /// common is worked out once, and only if needed. All that it is given must outlive it.
 class Judge {
@@ -28,13 +32,18 @@ class Judge {
   const Home& home() const { return home_; }
   /// The job's own limit, or else the one that its home would give it.
   std::optional<Seconds> limit() const { return limit_; }
-  /// Relative to the speed that the limit is meant for, and at most 1.
-  double speed_of(std::size_t position) const;
+  /// The speed that the limit is meant for.
+  double written_for() const { return written_for_; }
+  /// Whether the job would run there on GPUs of another type than it asked for.
+  bool stands_in(std::size_t position) const;
 
   /// With the QOS that the partition would give.
   Verdict verdict(std::size_t position);
   /// Not for the home. `qos` is one to be given, or empty.
   Verdict verdict_with(std::size_t position, std::string_view qos);
+
+  /// See Assessment::own_qos_at_home().
+  std::string_view own_qos_at_home();
 
   /// Whether the job could start now, for all that its limits and `free`, if not null, say.
   bool has_room(std::size_t position, const Supply* free);
@@ -49,8 +58,15 @@ class Judge {
     Allowance allowance;
   };
 
-  const Demand& demand();
-  NodeSearch& search();
+  /// The request, and the search for nodes that suit it.
+  struct Shape {
+    std::optional<Demand> demand;
+    std::optional<NodeSearch> search;
+  };
+
+  const Demand& demand(std::size_t position);
+  NodeSearch& search(std::size_t position);
+  double speed_of(std::size_t position) const;
   std::string_view qos_on_offer(std::size_t position) const;
   bool surely_fits(std::size_t position) const;
 
@@ -60,9 +76,16 @@ class Judge {
   void place(Trial& trial, const Supply& supply);
   void check_time(std::size_t position, Verdict& verdict) const;
   void compare_with_home(Trial& trial);
+  void check_gpu_model(Trial& trial) const;
+  void check_risks(Trial& trial) const;
+  std::string_view lacks_invitation(std::size_t position) const;
+  bool may_drop_gpu_type() const;
 
   void find_home(std::size_t position);
   void try_home(std::size_t position, std::string_view qos);
+  /// Returns what its nodes in service lack, if anything.
+  Obstacle place_at_home(Trial& trial);
+  void time_at_home(Trial& trial);
   void take_limit_from_home(const Trial& trial);
   std::string_view doubt_about_home(const Trial& trial) const;
 
@@ -75,10 +98,12 @@ class Judge {
   const JobRequest& job_;
   const JobNeeds& needs_;
   bool plain_;
-  std::optional<Demand> demand_;
-  std::optional<NodeSearch> search_;
+  Shape as_asked_;
+  Shape of_any_gpu_type_;
+  /// The type of GPU that the job asked for, if Slurm will not hold the job to it.
+  std::string_view dropped_type_;
   std::optional<Seconds> limit_;
-  double base_speed_ = 1;
+  double written_for_;
   Home home_;
   std::optional<Trial> at_home_;
   Verdict home_verdict_;  ///< With its state and rules, which `at_home_` leaves out.

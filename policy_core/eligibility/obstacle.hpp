@@ -26,8 +26,14 @@ enum class Obstacle : std::uint8_t {
   account_rule,
   other_rule,
 
+  // A waiting job loses a partition as soon as one of these appears. See is_harm().
+  not_invited,
   worse_terms,
+  preemption,
+  gpu_model,
+  magnetic_reservation,
   topology,
+
   coming_reservation,
   costly_stretch,
 
@@ -60,5 +66,11 @@ enum class Obstacle : std::uint8_t {
   beyond_required,
   too_costly,
 };
+
+/// Whether Slurm might start the job there all the same, against the wish of its user or the site.
+constexpr bool is_harm(Obstacle obstacle) {
+  return obstacle == Obstacle::not_overflow ||
+         (obstacle >= Obstacle::not_invited && obstacle <= Obstacle::topology);
+}
 
 }  // namespace shunt

@@ -114,23 +114,48 @@ std::string format_gres(const Gres& gres) {
   return gres.name + (gres.type.empty() ? "" : ":") + gres.type + ':' + std::to_string(gres.count);
 }
 
-std::optional<std::uint32_t> count_array_tasks(std::string_view indices) {
+namespace {
+
+struct TaskRange {
+  std::uint64_t first, last, step;
+};
+
+/// Calls `use` with each range of a text such as [1-9:2,12]%3. False if the text is malformed.
+template <typename Use>
+bool for_each_task_range(std::string_view indices, Use use) {
   indices = indices.substr(0, indices.find('%'));
   if (indices.starts_with('[') && indices.ends_with(']')) {
     indices = indices.substr(1, indices.size() - 2);
   }
-  std::uint64_t tasks = 0;
   do {
     std::string_view step_text = take_item(indices);
     std::string_view last_text = take_item(step_text, ":");
     const auto first = parse_whole_number(take_item(last_text, "-"));
     const auto last = last_text.empty() ? first : parse_whole_number(last_text);
     const std::uint64_t step = step_text.empty() ? 1 : parse_whole_number(step_text).value_or(0);
-    if (!first || !last || *last < *first || *last >= UINT32_MAX || step == 0) return std::nullopt;
-    tasks += (*last - *first) / step + 1;
-    if (tasks > UINT32_MAX) return std::nullopt;
+    if (!first || !last || *last < *first || *last >= UINT32_MAX || step == 0) return false;
+    use(TaskRange{*first, *last, step});
   } while (!indices.empty());
+  return true;
+}
+
+}  // namespace
+
+std::optional<std::uint32_t> count_array_tasks(std::string_view indices) {
+  std::uint64_t tasks = 0;
+  const bool valid = for_each_task_range(indices, [&](const TaskRange& range) {
+    tasks += (range.last - range.first) / range.step + 1;
+  });
+  if (!valid || tasks > UINT32_MAX) return std::nullopt;
   return static_cast<std::uint32_t>(tasks);
+}
+
+bool lists_array_task(std::string_view indices, std::uint32_t task) {
+  bool found = false;
+  for_each_task_range(indices, [&](const TaskRange& range) {
+    found |= task >= range.first && task <= range.last && (task - range.first) % range.step == 0;
+  });
+  return found;
 }
 
 std::optional<TresTotals> parse_tres(std::string_view text) {

@@ -39,6 +39,7 @@ std::optional<TresTotals> parse_tres(std::string_view text);
 
 /// The tasks of an array such as 1-100:2,200%5. Indices named twice count twice.
 std::optional<std::uint32_t> count_array_tasks(std::string_view indices);
+bool lists_array_task(std::string_view indices, std::uint32_t task);
 
 /// Removes and returns the text up to the next separator that is not in parentheses.
 std::string_view take_item(std::string_view& text, std::string_view separators = ",");

@@ -92,6 +92,10 @@ struct Submitter : std::enable_shared_from_this<Submitter> {
   virtual bool holds_qos(std::size_t position, std::string_view qos) const = 0;
   /// False if a change of partitions may restart the job's age for good.
   virtual bool keeps_age() const = 0;
+  /// Whether `other` is the same person, asking in the same way, perhaps at another time.
+  virtual bool is_same_owner(const Submitter& other) const = 0;
+  /// Differs between two that may answer differently for the same owner.
+  virtual const void* facts() const = 0;
 };
 
 }  // namespace shunt

@@ -37,6 +37,8 @@ bool is_dearer(double price, double at_home) { return price > at_home * (1 + 1e-
 /// What holds for every job.
 Worse compare_settings(const PartitionTerms& home, const PartitionTerms& other) {
   Worse worse{};
+  flag_of(worse, Term::whole_nodes) = (home.exclusive_user && !other.exclusive_user) ||
+                                      home.exclusive_topology != other.exclusive_topology;
   flag_of(worse, Term::oversubscription) = other.jobs_per_cpu > home.jobs_per_cpu;
   flag_of(worse, Term::preemption) = other.preemptible > home.preemptible;
   flag_of(worse, Term::preempting) = other.preempts && !home.preempts;
@@ -127,7 +129,7 @@ std::vector<WorseTerm> worse_terms(const Partition& home, const Partition& other
   flag_of(worse, Term::memory) = has_lower_default_memory(home.limits, other.limits);
   flag_of(worse, Term::cpus_per_gpu) =
       other.limits.default_cpus_per_gpu < home.limits.default_cpus_per_gpu;
-  flag_of(worse, Term::whole_nodes) = other.limits.exclusive != home.limits.exclusive;
+  flag_of(worse, Term::whole_nodes) |= other.limits.exclusive != home.limits.exclusive;
   flag_of(worse, Term::price) = has_higher_weight(home.terms, other.terms);
   std::vector<WorseTerm> found;
   for (std::size_t i = 0; i < worse.size(); ++i) {
@@ -151,7 +153,7 @@ std::optional<Term> forbidden_term(const Partition& home, const Tenancy& at_home
   const bool whole_nodes_differ =
       whole_nodes && (there.placement.cpus != at_home.placement.cpus ||
                       (!needs.exclusive && other.limits.exclusive != home.limits.exclusive));
-  flag_of(worse, Term::whole_nodes) = whole_nodes_differ;
+  flag_of(worse, Term::whole_nodes) |= whole_nodes_differ;
   // To allow other whole nodes is to allow what they cost, but not at higher rates.
   const bool rates_are_higher = has_higher_weight(home.terms, other.terms) ||
                                 there.standing.usage_factor > at_home.standing.usage_factor;

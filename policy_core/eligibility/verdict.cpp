@@ -52,6 +52,13 @@ std::string describe_caution(const Verdict& verdict) {
     case Obstacle::worse_terms:
       return fmt::format("{} than at home, and it has no 'allow: [{}]'", harm_of(verdict.term),
                          name_of(verdict.term));
+    case Obstacle::not_invited:
+    case Obstacle::gpu_model:
+      return std::string(verdict.detail);
+    case Obstacle::preemption:
+      return fmt::format("the job could be preempted there, and {}", verdict.detail);
+    case Obstacle::magnetic_reservation:
+      return "a magnetic reservation there could draw the job in, and kill it when it ends";
     case Obstacle::topology:
       return "the job needs several nodes there, and Shunt does not read the topology";
     case Obstacle::coming_reservation:

@@ -18,10 +18,13 @@ struct Verdict {
   std::uint32_t association = 0;  ///< See Standing.
   std::string_view detail;
   const AccountingLimit* broken = nullptr;
-  std::string_view qos;    ///< That the job would have there, if that is known.
-  bool gives_qos = false;  ///< Whether it would have it from Shunt.
-  Term term{};             ///< With Obstacle::worse_terms.
+  std::string_view qos;      ///< That the job would have there, if that is known.
+  bool gives_qos = false;    ///< Whether it would have it from Shunt.
+  Term term{};               ///< With Obstacle::worse_terms.
+  bool preemptible = false;  ///< The job has more to lose by preemption there than at home.
 };
+
+inline bool is_open(const Verdict& verdict) { return verdict.obstacle == Obstacle::none; }
 
 /// The obstacle in words, as a clause about the partition.
 std::string describe(const Verdict& verdict, const JobRequest& job, const Cluster& cluster,

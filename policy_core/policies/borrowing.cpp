@@ -6,11 +6,6 @@
 namespace shunt {
 namespace {
 
-/// Idle CPUs in front of a queue are being gathered for a wider job, and are not on offer.
-bool has_cpus_to_lend(const PartitionLoad& load) {
-  return load.waiting_jobs <= 0 && load.idle_cpus > 0;
-}
-
 class BorrowingForm : public Borrowing {
  public:
   BorrowingForm(std::unique_ptr<Policy> paper, AlsoOwns also)

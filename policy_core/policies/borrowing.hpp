@@ -5,6 +5,11 @@
 // The form of a policy that a site can run: it says where a job may start, and Slurm chooses late.
 namespace shunt {
 
+/// Idle CPUs in front of a queue are being gathered for a wider job, and are not on offer.
+inline bool has_cpus_to_lend(const PartitionLoad& load) {
+  return load.waiting_jobs <= 0 && load.idle_cpus > 0;
+}
+
 /// Gives a job the partitions that are its own, and lends it any other where it could start at
 /// once: at submission, and after each poll while it waits.
 class Borrowing : public Policy {
@@ -12,6 +17,7 @@ class Borrowing : public Policy {
   Choice choose(const Situation& situation) const final;
   void revise(Review& review) const final;
   bool uses_load() const final { return true; }
+  bool makes_offers() const final { return true; }
 
  protected:
   struct Own {

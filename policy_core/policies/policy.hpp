@@ -70,6 +70,10 @@ class Policy {
   /// For a policy that uses the load only under some parameters. See PolicyInfo::uses_load.
   virtual bool uses_load() const { return false; }
 
+  /// If so, a job waits with its own time limit. Of what choose() and revise() give it, the Router
+  /// lists a slower partition or an overflow target only while the job could start there at once.
+  virtual bool makes_offers() const { return false; }
+
   /// After a poll that shows a change. A policy that overrides this must use the load. By default,
   /// a job that named its partition gains an overflow partition that has room to spare.
   virtual void revise(Review& review) const;

@@ -15,4 +15,9 @@ const PolicyInfo* find_policy(std::string_view name);
 /// Builds the configured policy. Throws InputError for an unknown name or a bad parameter.
 std::unique_ptr<Policy> make_policy(const Config& config);
 
+/// Offers need a policy that makes them, polls to see the room, and updates to withdraw them.
+inline bool makes_offers(const Policy& policy, const PluginSettings& settings) {
+  return policy.makes_offers() && settings.observe && settings.max_moves_per_minute > 0;
+}
+
 }  // namespace shunt

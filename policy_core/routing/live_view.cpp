@@ -9,15 +9,20 @@ constexpr std::size_t kRecentJobs = 256;
 
 }  // namespace
 
+double jobs_that_fit(const PartitionLoad& load, const Footprint& job) {
+  const double by_cpus = std::floor(load.idle_cpus / std::max(job.cpus, 1.0));
+  return job.gpus > 0 ? std::min(by_cpus, std::floor(load.idle_gpus / job.gpus)) : by_cpus;
+}
+
 void add_waiting(std::span<PartitionLoad> loads, const Capacities& capacities, PartitionSet listed,
-                 double jobs, double cpus, Seconds expected_run) {
+                 double jobs, const Footprint& job) {
   double listed_rate = 0;
   for (const PartitionIndex p : listed) listed_rate += capacities[p].rate();
-  const double work = jobs * cpus * expected_run.count();
+  const double work = jobs * job.cpus * job.expected_run.count();
   for (const PartitionIndex p : listed) {
     PartitionLoad& load = loads[p];
     load.waiting_jobs += jobs;
-    load.waiting_cpus += jobs * cpus;
+    load.waiting_cpus += jobs * job.cpus;
     if (listed_rate > 0) load.waiting_work += work * (capacities[p].rate() / listed_rate);
     load.listed_work += work;
     // Sheds rounding errors.
@@ -27,20 +32,20 @@ void add_waiting(std::span<PartitionLoad> loads, const Capacities& capacities, P
 }
 
 void add_running(std::span<PartitionLoad> loads, const Capacities& capacities,
-                 PartitionIndex partition, double jobs, double cpus, Seconds expected_run) {
+                 PartitionIndex partition, double jobs, const Footprint& job) {
   loads[partition].running_jobs += jobs;
-  loads[partition].running_work += jobs * cpus * expected_run.count();
+  loads[partition].running_work += jobs * job.cpus * job.expected_run.count();
   for (const PartitionIndex sharer : capacities.overlapping(partition)) {
-    loads[sharer].idle_cpus = std::max(0.0, loads[sharer].idle_cpus - jobs * cpus);
+    loads[sharer].idle_cpus = std::max(0.0, loads[sharer].idle_cpus - jobs * job.cpus);
+    loads[sharer].idle_gpus = std::max(0.0, loads[sharer].idle_gpus - jobs * job.gpus);
   }
 }
 
-LiveView::LiveView(const Capacities& capacities) : loads_(capacities.size()) {
-  for (PartitionIndex p = 0; p < loads_.size(); ++p) loads_[p].idle_cpus = capacities[p].cpus;
+LiveView::LiveView(std::vector<PartitionLoad> loads) : loads_(std::move(loads)) {
   recent_.reserve(kRecentJobs);
 }
 
-void LiveView::add(const Routed& routed, const Capacities& capacities) {
+void LiveView::add(Routed routed, const Capacities& capacities) {
   count(routed, capacities);
   if (recent_.size() < kRecentJobs) {
     recent_.push_back(routed);
@@ -50,26 +55,39 @@ void LiveView::add(const Routed& routed, const Capacities& capacities) {
   ++added_;
 }
 
-void LiveView::replace(std::span<const PartitionLoad> loads, Seconds polled,
-                       const Capacities& capacities) {
+void LiveView::replace(std::span<const PartitionLoad> loads, Seconds nodes_as_of,
+                       Seconds jobs_as_of, const Capacities& capacities) {
   loads_.assign(loads.begin(), loads.end());
-  std::erase_if(recent_, [&](const Routed& routed) { return routed.time <= polled; });
+  std::erase_if(recent_, [&](const Routed& routed) {
+    return routed.time <= (routed.has_started ? nodes_as_of : jobs_as_of);
+  });
   added_ = recent_.size();
-  for (const Routed& routed : recent_) count(routed, capacities);
+  for (Routed& routed : recent_) count(routed, capacities);
 }
 
-void LiveView::count(const Routed& routed, const Capacities& capacities) {
+void LiveView::add_change(std::span<const PartitionLoad> before,
+                          std::span<const PartitionLoad> after) {
+  using Load = PartitionLoad;
+  for (const auto field : {&Load::idle_cpus, &Load::idle_gpus, &Load::running_jobs,
+                           &Load::waiting_jobs, &Load::waiting_cpus, &Load::running_work,
+                           &Load::waiting_work, &Load::listed_work, &Load::incoming_cpus}) {
+    for (std::size_t p = 0; p < loads_.size(); ++p) {
+      loads_[p].*field = std::max(0.0, after[p].*field + (loads_[p].*field - before[p].*field));
+    }
+  }
+}
+
+void LiveView::count(Routed& routed, const Capacities& capacities) {
   double unplaced = routed.jobs;
   for (const PartitionIndex p : routed.listed) {
-    const PartitionLoad& load = loads_[p];
-    if (load.waiting_jobs > 0 || load.idle_cpus < routed.cpus) continue;
-    const double starting = std::min(unplaced, std::floor(load.idle_cpus / routed.cpus));
-    add_running(loads_, capacities, p, starting, routed.cpus, routed.expected_run);
+    if (unplaced == 0 || loads_[p].waiting_jobs > 0) continue;
+    const double starting = std::min(unplaced, jobs_that_fit(loads_[p], routed.footprint));
+    add_running(loads_, capacities, p, starting, routed.footprint);
     unplaced -= starting;
-    if (unplaced == 0) return;
   }
-  add_waiting(loads_, capacities, routed.listed.members(), unplaced, routed.cpus,
-              routed.expected_run);
+  routed.has_started = unplaced == 0;
+  if (unplaced > 0)
+    add_waiting(loads_, capacities, routed.listed.members(), unplaced, routed.footprint);
 }
 
 }  // namespace shunt

@@ -9,13 +9,23 @@
 
 namespace shunt {
 
+/// What one job, or one task of an array, takes.
+struct Footprint {
+  double cpus = 1;
+  double gpus = 0;
+  Seconds expected_run{};
+};
+
+/// How many such jobs the idle CPUs and GPUs would hold, wherever on its nodes they are.
+double jobs_that_fit(const PartitionLoad& load, const Footprint& job);
+
 /// Counts `jobs` alike jobs as waiting for `listed`; a negative number takes them out again.
 void add_waiting(std::span<PartitionLoad> loads, const Capacities& capacities, PartitionSet listed,
-                 double jobs, double cpus, Seconds expected_run);
+                 double jobs, const Footprint& job);
 
 /// Counts `jobs` alike jobs as started in a partition.
 void add_running(std::span<PartitionLoad> loads, const Capacities& capacities,
-                 PartitionIndex partition, double jobs, double cpus, Seconds expected_run);
+                 PartitionIndex partition, double jobs, const Footprint& job);
 
 /// The loads of the last poll, plus the jobs routed since.
 class LiveView {
@@ -24,20 +34,23 @@ class LiveView {
     Seconds time;
     PartitionList listed;
     double jobs;
-    double cpus;
-    Seconds expected_run;
+    Footprint footprint;
+    bool has_started = false;  ///< By the view's own reckoning.
   };
 
-  /// Starts with every partition idle.
-  explicit LiveView(const Capacities& capacities);
+  explicit LiveView(std::vector<PartitionLoad> loads);
 
   std::span<const PartitionLoad> loads() const { return loads_; }
-  void add(const Routed& routed, const Capacities& capacities);
-  /// Jobs routed after `polled`, while the poll was being read, stay counted.
-  void replace(std::span<const PartitionLoad> loads, Seconds polled, const Capacities& capacities);
+  void add(Routed routed, const Capacities& capacities);
+  /// A routed job stays counted until the poll shows it: among the jobs, or by the nodes that it
+  /// has started on.
+  void replace(std::span<const PartitionLoad> loads, Seconds nodes_as_of, Seconds jobs_as_of,
+               const Capacities& capacities);
+  /// Takes in what has happened to a copy of the loads since it was `before`.
+  void add_change(std::span<const PartitionLoad> before, std::span<const PartitionLoad> after);
 
  private:
-  void count(const Routed& routed, const Capacities& capacities);
+  void count(Routed& routed, const Capacities& capacities);
 
   std::vector<PartitionLoad> loads_;
   std::vector<Routed> recent_;  ///< A ring.

@@ -20,9 +20,13 @@ constexpr Seconds kLongestTimeToMax = std::chrono::weeks{4};
 std::string_view objection_to_nudge(const PluginSettings& plugin,
                                     const std::optional<PriorityWeights>& priority) {
   if (plugin.mode == Mode::fallback) return "mode fallback only keeps jobs from being refused";
+  if (plugin.mode == Mode::revert) return "mode revert takes every nudge back";
   if (!priority) return "the priority weights are not known; see the key 'priority'";
   if (!priority->multifactor) return "priority/basic ignores a job's site factor";
   if (priority->site_factor_plugin) return "a site-factor plugin would overwrite it";
+  if (priority->decides_preemption) {
+    return "with PreemptMode=WITHIN or PRIORITY, a nudged job could preempt a running one";
+  }
   if (priority->age == 0 || !(priority->max_age > Seconds{0})) {
     return "age has no weight in a job's priority, so a large job could starve";
   }

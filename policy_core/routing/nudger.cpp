@@ -11,42 +11,43 @@ constexpr double kStartsRemembered = 1000;
 /// The pace of growth follows it in steps, for all jobs at once. Otherwise a job's next update
 /// would depend on how often its host reports it.
 constexpr double kDriftOfPace = 0.2;
-/// An update that the host did not apply is repeated after a pause, which doubles each time.
-constexpr Seconds kFirstNudgePause = std::chrono::minutes{1};
-constexpr std::uint8_t kMostNudgePauseDoublings = 10;
 
 }  // namespace
 
-void Nudger::set_scale(const NudgeScale& scale) {
-  if (std::exchange(scale_, scale) == scale) return;
-  for (auto& [id, job] : jobs_) set_due(id, job, scale_.max() > 0 ? job.not_before : kUnlimited);
+void Nudger::set_scale(const NudgeScale& scale, bool withdrawn, Seconds now) {
+  if (scale_ == scale && withdrawn_ == withdrawn) return;
+  scale_ = scale;
+  withdrawn_ = withdrawn;
+  plan_all(now);
 }
 
-void Nudger::take(const JobReport& report, bool allowed, const JobSizer& sizer, Seconds now) {
+void Nudger::take(const JobReport& report, TrackedJob& tracked, bool allowed, const JobSizer& sizer,
+                  Seconds now) {
   const JobRequest& request = report.request;
-  if (report.phase != JobPhase::waiting || !report.revisable || !allowed) {
-    const auto known = jobs_.find(report.id);
-    const bool waited = known != jobs_.end();
-    // A job that started between two polls was never seen waiting.
-    if (report.phase == JobPhase::running && (waited || report.newly_submitted)) {
-      const Seconds since = waited ? known->second.since : report.submit;
-      note_wait(std::max(Seconds{0}, report.start - since), now);
-    }
-    if (!waited) return;
-    set_due(report.id, known->second, kUnlimited);
-    jobs_.erase(known);
-    return;
+  // A job that started between two polls was never seen waiting.
+  if (report.phase == JobPhase::running && scale_.max() > 0 &&
+      (tracked.nudge || report.newly_submitted)) {
+    const Seconds since = tracked.nudge ? tracked.nudge->since : report.submit;
+    forget(tracked);
+    note_wait(std::max(Seconds{0}, report.start - since), now);
+  }
+  const bool has_points = report.nudge.value_or(0) != 0;
+  if (report.phase != JobPhase::waiting || !report.revisable ||
+      (!has_points && (!allowed || scale_.max() == 0))) {
+    if (std::exchange(tracked.shown_nudge, 0) != 0) jobs_.confirm(tracked);
+    return forget(tracked);
   }
 
-  const auto [slot, is_new] = jobs_.try_emplace(report.id);
-  Job& job = slot->second;
+  const bool is_new = !tracked.nudge;
+  NudgeRecord& job = is_new ? tracked.nudge.emplace() : *tracked.nudge;
   const Seconds limit = sizer.limit_of(request);
-  const bool resized = !is_new && (limit != job.limit || request.cpus != job.cpus);
+  // An edit can also come between the submission and the first poll.
+  const bool resized = is_new || limit != job.limit || request.cpus != job.cpus;
   // Each task of an array that ends tells how long the waiting ones will take.
-  if (is_new || resized || request.array_tasks != job.tasks) job.work = sizer.work(request);
+  if (resized || request.array_tasks != job.tasks) job.work = sizer.work(request);
   if (is_new) {
     job.since = report.submit;
-    if (report.newly_submitted) job.nudge = scale_.for_work(job.work);
+    if (report.newly_submitted) job.points = scale_.for_work(job.work);
   }
   // Otherwise a user could keep jobs on hold until they had the maximum.
   if (report.pending == Pending::held) {
@@ -54,14 +55,21 @@ void Nudger::take(const JobReport& report, bool allowed, const JobSizer& sizer, 
   } else if (job.since == kUnlimited) {
     job.since = now;
   }
-  if (report.nudge.value_or(job.last_sent) == job.last_sent) job.unapplied = 0;
-  job.nudge = std::clamp(report.nudge.value_or(job.nudge), 0, scale_.max() + 1);
+  job.points = std::max(report.nudge.value_or(job.points), 0);
+  if (std::exchange(tracked.shown_nudge, job.points) != job.points) jobs_.confirm(tracked);
+  job.allowed = allowed;
   job.limit = limit;
   job.cpus = request.cpus;
   job.tasks = request.array_tasks;
-  job.resized |= resized;
-  job.reported = true;
+  job.may_be_too_high |= resized;
+  // The doubt is settled once there is nothing to send. After that, a slower pace lowers no nudge.
+  job.may_be_too_high &= update_for(job, now).has_value();
   set_due(report.id, job, next_update(job, now));
+}
+
+void Nudger::forget(TrackedJob& job) {
+  if (job.nudge) set_due(job.ticket.id, *job.nudge, kUnlimited);
+  job.nudge.reset();
 }
 
 void Nudger::note_wait(Seconds wait, Seconds now) {
@@ -69,17 +77,12 @@ void Nudger::note_wait(Seconds wait, Seconds now) {
   const double drift = scale_.time_to_max(usual_wait_) / scale_.time_to_max(planned_wait_);
   if (std::abs(drift - 1) < kDriftOfPace) return;
   planned_wait_ = usual_wait_;
-  for (auto& [id, job] : jobs_) set_due(id, job, next_update(job, now));
+  plan_all(now);
 }
 
-void Nudger::drop_unreported() {
-  for (auto slot = jobs_.begin(); slot != jobs_.end();) {
-    if (std::exchange(slot->second.reported, false)) {
-      ++slot;
-    } else {
-      set_due(slot->first, slot->second, kUnlimited);
-      slot = jobs_.erase(slot);
-    }
+void Nudger::plan_all(Seconds now) {
+  for (auto& [id, job] : jobs_.jobs()) {
+    if (job.nudge) set_due(id, *job.nudge, next_update(*job.nudge, now));
   }
 }
 
@@ -89,43 +92,49 @@ void Nudger::revise(Seconds now, std::size_t most, std::vector<Revision>& revisi
   for (std::size_t i = 0; i < revisions.size(); ++i) revised.emplace(revisions[i].id, i);
   while (most > 0 && quiet_until() <= now) {
     const std::uint64_t id = agenda_.begin()->second;
-    Job& job = jobs_.at(id);
-    if (const auto nudge = update_for(job, now)) {
-      if (const auto other = revised.find(id); other != revised.end()) {
-        revisions[other->second].nudge = nudge;
+    TrackedJob& tracked = jobs_.at(id);
+    NudgeRecord& job = tracked.nudge.value();
+    const auto other = revised.find(id);
+    if (tracked.readiness != Readiness::ready && other == revised.end()) {
+      set_due(id, job, std::max(tracked.ready_at, now + Seconds{1}));
+      continue;
+    }
+    if (const auto points = update_for(job, now)) {
+      if (other != revised.end()) {
+        revisions[other->second].nudge = points;
       } else {
         revisions.push_back({.id = id,
-                             .nudge = nudge,
-                             .reason = *nudge > job.nudge ? "nudge raised" : "nudge lowered"});
+                             .nudge = points,
+                             .reason = *points > job.points ? "nudge raised" : "nudge lowered"});
+        jobs_.await_confirmation(tracked, now);
         --most;
       }
-      job.nudge = job.last_sent = *nudge;
-      job.resized = false;
-      job.not_before = now + kFirstNudgePause * std::exp2(job.unapplied);
-      if (job.unapplied < kMostNudgePauseDoublings) ++job.unapplied;
+      job.points = *points;
     }
     set_due(id, job, std::max(next_update(job, now), now + Seconds{1}));
   }
 }
 
-std::optional<std::int32_t> Nudger::update_for(const Job& job, Seconds now) const {
-  if (scale_.max() == 0) return std::nullopt;
+std::optional<std::int32_t> Nudger::update_for(const NudgeRecord& job, Seconds now) const {
+  if (withdrawn_ || scale_.max() == 0 || !job.allowed)
+    return job.points != 0 ? std::optional(0) : std::nullopt;
   const std::int32_t earned = scale_.grown(scale_.for_work(job.work),
                                            (now - job.since) / scale_.time_to_max(planned_wait_));
-  const bool too_low = job.nudge < scale_.max() && earned >= scale_.next_step(job.nudge);
+  const bool too_low = job.points < scale_.max() && earned >= scale_.next_step(job.points);
   const bool too_high =
-      job.nudge > scale_.max() || (job.resized && job.nudge > scale_.next_step(earned));
+      job.points > scale_.max() || (job.may_be_too_high && job.points > scale_.next_step(earned));
   return too_low || too_high ? std::optional(earned) : std::nullopt;
 }
 
-Seconds Nudger::next_update(const Job& job, Seconds now) const {
-  if (update_for(job, now)) return std::max(job.not_before, std::min(job.due, now));
-  if (job.nudge >= scale_.max() || job.since == kUnlimited) return kUnlimited;
-  const double part = scale_.part_to_reach(scale_.for_work(job.work), scale_.next_step(job.nudge));
-  return std::max(job.not_before, job.since + part * scale_.time_to_max(planned_wait_));
+Seconds Nudger::next_update(const NudgeRecord& job, Seconds now) const {
+  if (update_for(job, now)) return std::min(job.due, now);
+  if (withdrawn_ || !job.allowed || job.points >= scale_.max() || job.since == kUnlimited)
+    return kUnlimited;
+  const double part = scale_.part_to_reach(scale_.for_work(job.work), scale_.next_step(job.points));
+  return job.since + part * scale_.time_to_max(planned_wait_);
 }
 
-void Nudger::set_due(std::uint64_t id, Job& job, Seconds due) {
+void Nudger::set_due(std::uint64_t id, NudgeRecord& job, Seconds due) {
   if (due == job.due) return;
   if (job.due != kUnlimited) agenda_.erase({job.due, id});
   job.due = due;

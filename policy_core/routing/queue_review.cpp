@@ -1,47 +1,37 @@
 #include "policy_core/routing/queue_review.hpp"
 
-#include <cmath>
-
-#include "policy_core/routing/live_view.hpp"
+#include "policy_core/routing/offers.hpp"
 #include "policy_core/routing/relisting.hpp"
 
 namespace shunt {
 namespace {
 
 /// A job that would lose its age is moved only by a rescue.
-bool may_be_revised(const Lot& lot) {
-  const Position& position = lot.position();
-  return !lot.ready.empty() && position.keeps_age && !position.exempt &&
+bool may_be_revised(const JobGroup& group) {
+  const Position& position = group.position();
+  return !group.ready.empty() && position.keeps_age && !position.exempt &&
          position.pending != Pending::held && position.pending != Pending::in_transit;
 }
 
-bool served_later(const Lot* one, const Lot* other) {
+bool served_later(const JobGroup* one, const JobGroup* other) {
   return std::pair(one->size().size, *one->ready.begin()) >
          std::pair(other->size().size, *other->ready.begin());
 }
 
 }  // namespace
 
-PartitionSet RevisionContext::room_for(const JobRequest& job, PartitionSet among) const {
-  PartitionSet room;
-  for (const PartitionIndex p : among) {
-    if (loads[p].idle_cpus >= job.cpus) room.insert(p);
-  }
-  return room.empty() ? room : layout.eligibility().with_room(job, room, free_nodes);
-}
-
 void QueueReview::widen(PartitionSet open, std::string_view reason,
                         const std::function<bool(const Situation&, PartitionIndex)>& admits) {
   double most_idle = 0;
   for (const PartitionIndex p : open) most_idle = std::max(most_idle, loads()[p].idle_cpus);
-  std::vector<Lot*> heap;
-  for (auto& [key, lot] : jobs_.lots()) {
-    if (std::max(lot.request().cpus, 1U) > most_idle) break;
-    if (!may_be_revised(lot)) continue;
-    for (const PartitionIndex p : open - lot.position().listed) {
-      if (loads()[p].idle_cpus < lot.request().cpus) continue;
-      if (!lot.options(context_.layout).eligible.contains(p)) continue;
-      heap.push_back(&lot);
+  std::vector<JobGroup*> heap;
+  for (auto& [key, group] : jobs_.groups()) {
+    if (std::max(group.request().cpus, 1U) > most_idle) break;
+    if (!may_be_revised(group)) continue;
+    for (const PartitionIndex p : open - group.position().listed) {
+      if (jobs_that_fit(loads()[p], context_.footprint(group)) < 1) continue;
+      if (!group.options(context_.layout).eligible.contains(p)) continue;
+      heap.push_back(&group);
       break;
     }
   }
@@ -57,65 +47,52 @@ void QueueReview::widen(PartitionSet open, std::string_view reason,
 }
 
 bool QueueReview::widen_oldest(
-    Lot& lot, PartitionSet open, std::string_view reason,
+    JobGroup& group, PartitionSet open, std::string_view reason,
     const std::function<bool(const Situation&, PartitionIndex)>& admits) {
-  const JobRequest& job = lot.request();
-  const Options& options = lot.options(context_.layout);
-  const PartitionSet offered =
-      context_.room_for(job, (open & options.eligible) - lot.position().listed);
-  if (offered.empty()) return false;
+  const Position& position = group.position();
+  const Options& options = group.options(context_.layout);
+  if (group.is_excused_at_home(context_.layout)) return false;
+  group.advance_to(context_.now);
+  Relisting job(group, context_.layout);
+  PartitionSet room =
+      context_.room_for(group, job.assessment(), (open & options.eligible) - position.listed);
+  if (!(room & options.on_offer).empty() && !needs_offer(group, job.assessment(), context_))
+    room = room - options.on_offer;
+  if (room.empty()) return false;
   const Situation situation = context_.situation(
-      lot, options, offered | context_.room_for(job, options.eligible & lot.position().listed));
-  for (const PartitionIndex to : capacities().fastest_first().only(offered)) {
-    if (!admits(situation, to)) continue;
-    const auto revision = widened(lot, context_.layout, to);
+      group, options,
+      room | context_.room_for(group, job.assessment(), options.eligible & position.listed));
+  for (const PartitionIndex to : context_.layout.fastest_first(room)) {
+    const auto revision = admits(situation, to) ? job.widened(to) : std::nullopt;
     if (!revision) continue;
-    if (!issue(lot, *revision, reason)) return false;
-    const double cpus = std::max(job.cpus, 1U);
+    if (!issue(group, *revision, options.on_offer.contains(to) ? kOfferReason : reason))
+      return false;
+    const Footprint footprint = context_.footprint(group);
     const double starting =
-        std::min<double>(job.array_tasks, std::floor(loads()[to].idle_cpus / cpus));
-    add_running(context_.loads, capacities(), to, starting, cpus, lot.size().expected_run);
-    if (lot.position().pending == Pending::turn) {
-      add_waiting(context_.loads, capacities(), lot.position().listed, -starting, job.cpus,
-                  lot.size().expected_run);
-    }
+        std::min<double>(group.request().array_tasks, jobs_that_fit(loads()[to], footprint));
+    add_running(context_.loads, capacities(), to, starting, footprint);
+    if (position.pending == Pending::turn)
+      add_waiting(context_.loads, capacities(), position.listed, -starting, footprint);
     return true;
   }
   return false;
 }
 
-void QueueReview::fill_gaps(std::span<const Seconds> planned) {
-  const Layout& layout = context_.layout;
-  for (auto& [key, lot] : jobs_.lots()) {
-    const auto home = layout.routed_home(lot.request());
-    if (!home || !lot.position().listed.contains(*home) ||
-        lot.position().pending != Pending::turn) {
-      continue;
-    }
-    while (may_be_revised(lot) && loads()[*home].idle_cpus >= lot.request().cpus) {
-      const auto revision = fitted_to_gap(lot, layout, planned[*home] - context_.now);
-      if (!revision || context_.room_for(lot.request(), {*home}).empty()) break;
-      if (!issue(lot, *revision, "fits a gap at home without its stretch")) return;
-      add_running(context_.loads, capacities(), *home, 1, std::max(lot.request().cpus, 1U),
-                  lot.size().expected_run);
-    }
-  }
-}
-
-Lot* QueueReview::oldest_movable(PartitionIndex from, PartitionIndex to, double max_cpus) {
-  Lot* oldest = nullptr;
-  for (auto& [key, lot] : jobs_.lots()) {
-    if (lot.request().cpus > max_cpus) break;
-    const Position& position = lot.position();
+JobGroup* QueueReview::oldest_movable(PartitionIndex from, PartitionIndex to, double max_cpus) {
+  JobGroup* oldest = nullptr;
+  for (auto& [key, group] : jobs_.groups()) {
+    if (group.request().cpus > max_cpus) break;
+    const Position& position = group.position();
     // An update would move all the pending tasks of an array at once.
-    if (!may_be_revised(lot) || position.pending != Pending::turn ||
-        lot.request().array_tasks > 1 || !position.listed.contains(from) ||
+    if (!may_be_revised(group) || position.pending != Pending::turn ||
+        group.request().array_tasks > 1 || !position.listed.contains(from) ||
         position.listed.contains(to) ||
-        (oldest != nullptr && *oldest->ready.begin() < *lot.ready.begin())) {
+        (oldest != nullptr && *oldest->ready.begin() < *group.ready.begin())) {
       continue;
     }
-    if (lot.options(context_.layout).eligible.contains(to) && moved(lot, context_.layout, to)) {
-      oldest = &lot;
+    if (group.options(context_.layout).eligible.contains(to) &&
+        Relisting(group, context_.layout).moved(to)) {
+      oldest = &group;
     }
   }
   return oldest;
@@ -123,27 +100,28 @@ Lot* QueueReview::oldest_movable(PartitionIndex from, PartitionIndex to, double 
 
 bool QueueReview::move(PartitionIndex from, PartitionIndex to, double max_cpus,
                        std::string_view reason) {
-  Lot* lot = oldest_movable(from, to, max_cpus);
-  if (lot == nullptr || !issue(*lot, *moved(*lot, context_.layout, to), reason)) return false;
-  const double cpus = lot->request().cpus;
-  add_waiting(context_.loads, capacities(), lot->position().listed, -1, cpus,
-              lot->size().expected_run);
+  JobGroup* group = oldest_movable(from, to, max_cpus);
+  if (group == nullptr || !issue(*group, *Relisting(*group, context_.layout).moved(to), reason))
+    return false;
+  const double cpus = group->request().cpus;
+  add_waiting(context_.loads, capacities(), group->position().listed, -1,
+              context_.footprint(*group));
   for (const PartitionIndex p : capacities().overlapping(to)) {
     context_.loads[p].incoming_cpus += cpus;
   }
   return true;
 }
 
-bool QueueReview::issue(Lot& lot, Revision revision, std::string_view reason) {
+bool QueueReview::issue(JobGroup& group, Revision revision, std::string_view reason) {
   if (allowed_ == 0) {
     unfinished_ = true;
     return false;
   }
   --allowed_;
-  revision.id = lot.ready.begin()->id;
+  revision.id = group.ready.begin()->id;
   revision.reason = reason;
   revisions_.push_back(revision);
-  jobs_.revised(revision.id, context_.now);
+  jobs_.await_confirmation(jobs_.at(revision.id), context_.now);
   return true;
 }
 

@@ -1,40 +1,16 @@
 #pragma once
 
 #include "policy_core/policies/review.hpp"
-#include "policy_core/routing/waiting_jobs.hpp"
+#include "policy_core/routing/job_table.hpp"
+#include "policy_core/routing/revision_context.hpp"
 
 namespace shunt {
-
-/// All that revising needs of the Router, for one call.
-struct RevisionContext {
-  Seconds now;
-  const Layout& layout;
-  const Plan& plan;
-  Dealer& dealer;
-  std::vector<PartitionLoad>& loads;  ///< A copy, from which revisions take their room.
-  const FreeNodes& free_nodes;
-
-  Situation situation(const Lot& lot, const Options& options, PartitionSet room) const {
-    return {lot.request(),
-            lot.size().size,
-            lot.size().expected_run,
-            options.eligible,
-            layout.capacities(),
-            loads,
-            plan,
-            dealer,
-            options.home,
-            room};
-  }
-  /// Those of `among` in which the job could start now.
-  PartitionSet room_for(const JobRequest& job, PartitionSet among) const;
-};
 
 /// Carries out what a policy asks for in one review.
 class QueueReview final : public Review {
  public:
   /// Appends at most `allowed` revisions.
-  QueueReview(WaitingJobs& jobs, const RevisionContext& context, std::size_t allowed,
+  QueueReview(JobTable& jobs, const RevisionContext& context, std::size_t allowed,
               std::vector<Revision>& revisions)
       : jobs_(jobs), context_(context), allowed_(allowed), revisions_(revisions) {}
 
@@ -52,20 +28,16 @@ class QueueReview final : public Review {
             std::string_view reason) override;
   void look_again() override { unfinished_ = true; }
 
-  /// Takes back the stretch of each job that could otherwise be backfilled at home now. `planned`
-  /// has the next start that the scheduler plans in each partition.
-  void fill_gaps(std::span<const Seconds> planned);
-
   /// Whether the policy asked to look again, or the budget ran out.
   bool unfinished() const { return unfinished_; }
 
  private:
-  bool widen_oldest(Lot& lot, PartitionSet open, std::string_view reason,
+  bool widen_oldest(JobGroup& group, PartitionSet open, std::string_view reason,
                     const std::function<bool(const Situation&, PartitionIndex)>& admits);
-  Lot* oldest_movable(PartitionIndex from, PartitionIndex to, double max_cpus);
-  bool issue(Lot& lot, Revision revision, std::string_view reason);
+  JobGroup* oldest_movable(PartitionIndex from, PartitionIndex to, double max_cpus);
+  bool issue(JobGroup& group, Revision revision, std::string_view reason);
 
-  WaitingJobs& jobs_;
+  JobTable& jobs_;
   const RevisionContext& context_;
   std::size_t allowed_;
   std::vector<Revision>& revisions_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "policy_core/eligibility/stretch.hpp"
+
 namespace shunt {
 namespace {
 
@@ -13,266 +15,155 @@ bool rounds_to(Seconds needed, Seconds given) {
   return given == needed || (given > needed - kHair && given < needed + kGrain - kHair);
 }
 
-/// The limit that the user means, at the speed of the job's home.
-std::optional<Seconds> meant_limit(const Lot& lot, const Layout& layout) {
-  return layout.eligibility().limit_without_routing(lot.request());
-}
+}  // namespace
 
-Seconds longest_needed(const Lot& lot, const Layout& layout, Seconds meant, PartitionSet listed) {
-  Seconds needed = meant;
-  for (const PartitionIndex p : listed) {
-    needed = std::max(needed, layout.eligibility().stretched(lot.request(), meant, p));
+std::optional<Seconds> Relisting::needed_in(PartitionSet partitions) {
+  const auto own = job_.own_limit();
+  if (!own) return std::nullopt;
+  double slowest = 1;
+  for (const PartitionIndex p : partitions) {
+    slowest =
+        std::min(slowest, relative_speed(layout_.cluster().partitions[p], job_.written_for()));
   }
-  return needed;
+  return *own / slowest;
 }
 
-std::optional<Seconds> current_limit(const Lot& lot, const Layout& layout) {
-  if (lot.position().given_limit) return lot.position().given_limit;
-  const auto meant = meant_limit(lot, layout);
-  if (!meant) return std::nullopt;
-  return longest_needed(lot, layout, *meant, lot.position().listed);
+PartitionSet Relisting::slower() {
+  PartitionSet found;
+  for (const PartitionIndex p : group_.position().listed - layout_.home_tiers(group_.request())) {
+    if (relative_speed(layout_.cluster().partitions[p], job_.written_for()) < 1) found.insert(p);
+  }
+  return found;
 }
 
-/// A home that is up stays on the list whatever Shunt thinks of it, since Slurm may know better.
-void keep_listed_home(const Lot& lot, const Layout& layout, Listing& listing) {
-  const auto home = layout.routed_home(lot.request());
-  if (!home || !lot.position().listed.contains(*home) ||
-      listing.partitions.members().contains(*home))
-    return;
-  const Partition& partition = layout.cluster().partitions[*home];
-  if (!partition.up || listing.time_limit > partition.max_time) return;
-  PartitionList with_home{*home};
-  for (const PartitionIndex p : listing.partitions) with_home.push_back(p);
-  listing.partitions = with_home;
+PartitionSet Relisting::lacking_time() {
+  const auto& given = group_.position().given_limit;
+  PartitionSet found;
+  for (const PartitionIndex p : given ? slower() : PartitionSet{}) {
+    if (needed_in({p}) > *given + kHair) found.insert(p);
+  }
+  return found;
+}
+
+bool Relisting::has_needless_stretch() {
+  const auto& given = group_.position().given_limit;
+  const auto& asked = group_.request().time_limit;
+  if (!given || !asked || *given <= *asked) return false;
+  return *given >= needed_in(group_.position().listed).value_or(*asked) + kGrain - kHair;
 }
 
 /// A job that got no limit from its user or a DefaultTime has none until it starts, and then takes
 /// that partition's. Meanwhile Slurm shows a MaxTime in its place.
-bool may_have_no_limit_yet(const Lot& lot, const Layout& layout) {
+bool Relisting::may_have_no_limit_yet() const {
   const auto is_shown = [&](const Partition& partition) {
-    return !partition.default_time && partition.max_time == lot.position().given_limit;
+    return !partition.default_time && partition.max_time == group_.position().given_limit;
   };
-  return !lot.request().time_limit &&
-         (std::ranges::any_of(layout.cluster().partitions, is_shown) ||
-          std::ranges::any_of(layout.cluster().other_partitions, is_shown));
+  return !group_.request().time_limit &&
+         (std::ranges::any_of(layout_.cluster().partitions, is_shown) ||
+          std::ranges::any_of(layout_.cluster().other_partitions, is_shown));
 }
 
-/// Nothing if it would change nothing.
-std::optional<Revision> revision_to(const Lot& lot, const Layout& layout, const Listing& listing,
-                                    std::string_view reason) {
-  const Position& position = lot.position();
+std::optional<Revision> Relisting::revision_to(const Listing& listing) {
+  const Position& position = group_.position();
   if (listing.partitions.empty() && !listing.with_default) return std::nullopt;
-  Revision revision{.reason = reason};
+  Revision revision{.stretch = listing.stretch};
   if (listing.partitions.members() != position.listed ||
-      listing.with_default != position.with_default) {
+      listing.with_default != position.with_default || position.with_unknown) {
     revision.partitions = listing.partitions;
     revision.with_default = listing.with_default;
-    std::string qos =
-        layout.eligibility().qos_for(lot.request(), listing.partitions, listing.with_default);
-    if (!qos.empty()) revision.qos = std::move(qos);
+    if (!listing.qos.empty()) revision.qos = listing.qos;
   }
   // An update leaves the limit as it is, also one that came from a partition's default.
-  auto needed = listing.time_limit ? listing.time_limit : meant_limit(lot, layout);
+  auto needed = listing.time_limit ? listing.time_limit : job_.own_limit();
   if (!needed && !listing.partitions.empty()) {
-    const Partition& first = layout.cluster().partitions[listing.partitions[0]];
+    const Partition& first = layout_.cluster().partitions[listing.partitions[0]];
     needed = first.default_time.value_or(first.max_time);
   }
-  const auto current = current_limit(lot, layout);
-  if (needed && !(current && rounds_to(*needed, *current))) revision.time_limit = needed;
-  if (revision.moves() && listing.time_limit && may_have_no_limit_yet(lot, layout)) {
+  const auto current = position.given_limit ? position.given_limit : needed_in(position.listed);
+  const bool must_be_stated = revision.moves() && listing.time_limit && may_have_no_limit_yet();
+  if (needed && (must_be_stated || !(current && rounds_to(*needed, *current))))
     revision.time_limit = needed;
-  }
   if (!revision.moves() && !revision.time_limit) return std::nullopt;
   return revision;
 }
 
-PartitionList fastest_first(const Layout& layout, PartitionSet members) {
-  return layout.capacities().fastest_first().only(members);
-}
-
-/// All of `kept` that can share a limit with the home, and then those of `added`.
-Listing relist(const Lot& lot, const Layout& layout, PartitionSet kept, const PartitionList& added,
-               bool keep_home) {
-  PartitionList wanted = fastest_first(layout, kept);
-  for (const PartitionIndex p : added) wanted.push_back(p);
-  Listing listing = layout.list(lot.request(), lot.options(layout), wanted, keep_home);
+Listing Relisting::listing_of(PartitionSet kept, PartitionSet added, bool keep_home) {
+  const Options& options = group_.options(layout_);
+  const PartitionSet tiers = layout_.home_tiers(group_.request());
+  PartitionList wanted = layout_.fastest_first(kept);
+  for (const PartitionIndex p : layout_.fastest_first(added)) wanted.push_back(p);
+  Listing listing = layout_.list(job_, options, wanted, keep_home);
   const PartitionSet members = listing.partitions.members();
-  listing.partitions = fastest_first(layout, members & lot.request().asked);
-  for (const PartitionIndex p : fastest_first(layout, members)) listing.partitions.push_back(p);
-  keep_listed_home(lot, layout, listing);
+
+  PartitionList order;
+  for (const PartitionIndex p :
+       (members & tiers).empty() ? group_.position().listed& tiers : PartitionSet{}) {
+    const Partition& home = layout_.cluster().partitions[p];
+    if (home.up && listing.time_limit <= home.max_time) order.push_back(p);
+  }
+  const PartitionSet named = group_.request().asked.empty() ? PartitionSet{} : members & tiers;
+  for (const PartitionSet part : {named, members - options.on_offer, members}) {
+    for (const PartitionIndex p : layout_.fastest_first(part)) order.push_back(p);
+  }
+  listing.partitions = order;
   return listing;
 }
 
-bool all_out_of_service(const Layout& layout, PartitionSet listed) {
-  for (const PartitionIndex p : listed) {
-    if (layout.capacities()[p].cpus > 0) return false;
-  }
-  return !listed.empty();
+std::optional<Revision> Relisting::to(PartitionSet wanted, bool keep_home) {
+  const PartitionSet listed = group_.position().listed;
+  return revision_to(listing_of(wanted & listed, wanted - listed, keep_home));
 }
 
-/// Where Shunt cannot tell, the job belongs where it would have been without it.
-std::optional<Revision> handed_back(const Lot& lot, const Layout& layout) {
-  Listing listing{.with_default = layout.home_is_outside(lot.request())};
-  if (const auto home = layout.routed_home(lot.request())) {
-    if (!layout.cluster().partitions[*home].up) return std::nullopt;
-    listing.partitions.push_back(*home);
-  }
-  return revision_to(lot, layout, listing, "handed back to its home partition");
+std::optional<Revision> Relisting::to_choice(const PartitionList& chosen, bool keep_home) {
+  return revision_to(layout_.list(job_, group_.options(layout_), chosen, keep_home));
 }
 
-/// The scheduler says that the job cannot run, and Shunt sees no obstacle. Any partition of the
-/// list may be the cause, or the stretch for one of them.
-std::optional<Rescue> rescued_blindly(const Lot& lot, const Layout& layout, const Chooser& choose) {
-  const Position& position = lot.position();
-  Options options = lot.options(layout);
-  if (options.has_home()) {
-    const auto revision = handed_back(lot, layout);
-    if (!revision) return std::nullopt;
-    // With its home on the list and its own limit, it is not known to be worse off.
-    if (!position.keeps_age && lot.lists_home(layout) && !revision->time_limit) return std::nullopt;
-    return Rescue{*revision, position.listed - revision->partitions.members() -
-                                 (options.home ? PartitionSet{*options.home} : PartitionSet{})};
-  }
-  options.eligible = options.eligible - position.listed;
-  if (options.eligible.empty()) return std::nullopt;
-  const auto revision =
-      revision_to(lot, layout, relist(lot, layout, {}, choose(lot, options), false),
-                  "moved, as it could not run there");
-  return revision ? std::optional(Rescue{*revision, position.listed}) : std::nullopt;
-}
-
-/// Shunt sees why the job cannot run in some of its partitions.
-std::optional<Revision> rerouted(const Lot& lot, const Layout& layout, const Chooser& choose) {
-  const Position& position = lot.position();
-  const Options& options = lot.options(layout);
-  const bool cut_off = all_out_of_service(layout, position.listed);
-  if (options.eligible.empty() && !options.default_can_run) {
-    const bool hopeless = position.pending == Pending::stuck && !cut_off;
-    return hopeless ? handed_back(lot, layout) : std::nullopt;
-  }
-  const PartitionSet usable = position.listed & options.eligible;
-  const PartitionList fresh =
-      usable.empty() && !options.eligible.empty() ? choose(lot, options) : PartitionList{};
-  return revision_to(
-      lot, layout, relist(lot, layout, usable, fresh, true),
-      cut_off ? "moved, as its partition is out of service" : "moved, as it no longer fitted");
-}
-
-/// Those of the job's partitions, apart from its home, that need a longer limit.
-PartitionSet slower_listed(const Lot& lot, const Layout& layout) {
-  PartitionSet slower;
-  for (const PartitionIndex p : lot.position().listed) {
-    if (layout.eligibility().stretched(lot.request(), kGrain, p) > kGrain) slower.insert(p);
-  }
-  if (const auto home = layout.routed_home(lot.request())) slower.erase(*home);
-  return slower;
-}
-
-/// A requeued job keeps the limit that it ran with, which may be too short for the rest of its
-/// list.
-bool lacks_stretch(const Lot& lot, const Layout& layout, PartitionSet slower) {
-  const auto& meant = lot.request().time_limit;
-  const auto& given = lot.position().given_limit;
-  return meant && given && !slower.empty() &&
-         *given < longest_needed(lot, layout, *meant, slower) - kHair;
-}
-
-std::optional<Revision> mended(const Lot& lot, const Layout& layout, bool keeps_home,
-                               const Chooser& choose) {
-  const Position& position = lot.position();
-  const bool at_home = lot.lists_home(layout);
-  const bool stuck = position.pending == Pending::stuck;
-  const PartitionSet slower = slower_listed(lot, layout);
-  if (at_home && !stuck && slower.empty() && !all_out_of_service(layout, position.listed)) {
-    return std::nullopt;
-  }
-  const Options& options = lot.options(layout);
-  const PartitionSet usable = position.listed & options.eligible;
-  const bool has_a_place = !usable.empty() || (position.with_default && options.default_can_run);
-  if (stuck || !has_a_place) return rerouted(lot, layout, choose);
-
-  const bool owed_home =
-      !at_home && options.has_home() && position.keeps_age &&
-      (keeps_home || !lot.request().asked.empty() || position.pending == Pending::limit);
-  const bool stretched_in_vain = position.keeps_age && !(slower - usable).empty();
-  if (!owed_home && !stretched_in_vain && !lacks_stretch(lot, layout, slower)) return std::nullopt;
-  return revision_to(lot, layout, relist(lot, layout, usable, {}, owed_home || at_home),
-                     owed_home           ? "given its home partition again"
-                     : stretched_in_vain ? "a slow partition no longer suits it"
-                                         : "limit stretched again");
-}
-
-/// For a job that has gained a reservation, or opted out, since it was routed.
-std::optional<Revision> released(const Lot& lot, const Layout& layout) {
-  const Home home = layout.eligibility().home_of(lot.request());
-  return home.can_run || home.unsure ? handed_back(lot, layout) : std::nullopt;
-}
-
-}  // namespace
-
-std::optional<Revision> widened(const Lot& lot, const Layout& layout, PartitionIndex to) {
-  const Position& position = lot.position();
-  const PartitionSet usable = position.listed & lot.options(layout).eligible;
-  const Listing listing = relist(lot, layout, usable, {to}, lot.lists_home(layout));
-  if (!((usable | PartitionSet{to}) - listing.partitions.members()).empty()) return std::nullopt;
-  const auto revision = revision_to(lot, layout, listing, {});
+std::optional<Revision> Relisting::widened(PartitionIndex added) {
+  const Position& position = group_.position();
+  const PartitionSet usable = position.listed & group_.options(layout_).eligible;
+  const Listing listing = listing_of(usable, {added}, group_.lists_home(layout_));
+  if (!((usable | PartitionSet{added}) - listing.partitions.members()).empty()) return std::nullopt;
+  const auto revision = revision_to(listing);
   // Only a job with no limit to preserve could lose time by it.
   const bool shortens = revision && revision->time_limit && position.given_limit &&
-                        !meant_limit(lot, layout) && *revision->time_limit < *position.given_limit;
+                        !job_.own_limit() && *revision->time_limit < *position.given_limit;
   return shortens ? std::nullopt : revision;
 }
 
-std::optional<Revision> moved(const Lot& lot, const Layout& layout, PartitionIndex to) {
-  const Listing listing = layout.list(lot.request(), lot.options(layout), {to}, false);
-  if (!listing.partitions.members().contains(to)) return std::nullopt;
-  return revision_to(lot, layout, listing, {});
+std::optional<Revision> Relisting::moved(PartitionIndex target) {
+  const Listing listing = layout_.list(job_, group_.options(layout_), {target}, false);
+  return listing.partitions.members().contains(target) ? revision_to(listing) : std::nullopt;
 }
 
-std::optional<Revision> fitted_to_gap(const Lot& lot, const Layout& layout, Seconds gap) {
-  const Position& position = lot.position();
-  const PartitionSet slower = slower_listed(lot, layout);
-  if (slower.empty() || !(position.given_limit > gap - kGrain)) return std::nullopt;
-  const PartitionSet kept = (position.listed - slower) & lot.options(layout).eligible;
-  const auto revision = revision_to(lot, layout, relist(lot, layout, kept, {}, true), {});
-  const bool fits = revision && revision->time_limit && *revision->time_limit <= gap - kGrain;
-  return fits ? revision : std::nullopt;
+std::optional<Listing> Relisting::home_alone() {
+  PartitionList list;
+  if (const auto home = layout_.routed_home(group_.request())) {
+    if (!layout_.cluster().partitions[*home].up) return std::nullopt;
+    list.push_back(*home);
+  }
+  Listing listing{list, layout_.home_is_outside(group_.request())};
+  listing.qos = job_.settle(list, listing.with_default).qos;
+  return listing;
 }
 
-std::optional<Rescue> rescued(const Lot& lot, const Layout& layout, bool keeps_home,
-                              const Chooser& choose) {
-  const Position& position = lot.position();
-  if (position.pending == Pending::in_transit) return std::nullopt;
-  if (position.pending == Pending::stuck && !position.exempt && !position.listed.empty() &&
-      (position.listed - lot.options(layout).eligible).empty()) {
-    return rescued_blindly(lot, layout, choose);
-  }
-  const auto revision =
-      position.exempt ? released(lot, layout) : mended(lot, layout, keeps_home, choose);
-  return revision ? std::optional(Rescue{*revision}) : std::nullopt;
+std::optional<Revision> Relisting::sent_home() {
+  const auto listing = home_alone();
+  return listing ? revision_to(*listing) : std::nullopt;
 }
 
-std::optional<Revision> shortened(const JobReport& running, const Layout& layout, Seconds now) {
-  const JobRequest& job = running.request;
-  if (!running.given_limit || running.given_limit == job.time_limit ||
-      (running.partitions.empty() && !running.with_default)) {
-    return std::nullopt;
+std::optional<Revision> Relisting::as_submitted() {
+  auto listing = home_alone();
+  if (!listing) return std::nullopt;
+  const std::string_view own = job_.own_qos_at_home();
+  const std::string& given = needs_of(group_.request()).given_qos;
+  if (!own.empty()) listing->qos.clear();
+  auto revision = revision_to(*listing);
+  if (!own.empty() && !given.empty() && own != given) {
+    if (!revision) revision.emplace();
+    revision->qos = own;
   }
-  const auto meant = layout.eligibility().limit_without_routing(job);
-  if (!meant) return std::nullopt;
-  const Seconds needed = running.partitions.empty() ? *meant
-                                                    : layout.eligibility().stretched(
-                                                          job, *meant, *running.partitions.begin());
-  // A job that has nearly used up the lower limit would be killed by it.
-  if (*running.given_limit < needed + kGrain || now - running.start + kGrain > needed) {
-    return std::nullopt;
-  }
-  // A limit that no stretch explains is somebody else's doing.
-  for (PartitionIndex p = 0; p < layout.capacities().size(); ++p) {
-    if (rounds_to(layout.eligibility().stretched(job, *meant, p), *running.given_limit)) {
-      return Revision{.id = running.id, .time_limit = needed, .reason = "stretch taken back"};
-    }
-  }
-  return std::nullopt;
+  if (revision) revision->pauses = true;
+  return revision;
 }
 
 }  // namespace shunt

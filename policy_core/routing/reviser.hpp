@@ -1,56 +1,51 @@
 #pragma once
 
-#include <map>
-
 #include "policy_core/routing/budget.hpp"
-#include "policy_core/routing/queue_review.hpp"
+#include "policy_core/routing/job_table.hpp"
+#include "policy_core/routing/mode.hpp"
+#include "policy_core/routing/revision_context.hpp"
 
 namespace shunt {
 
-/// Chooses the jobs to revise, within the budget: rescues first, then limits that were stretched in
-/// vain, then what the policy wants.
+/// Chooses the lists to revise, within the budget: first those that need mending, then offers to
+/// withdraw, then what the policy wants.
 class Reviser {
  public:
-  Reviser(const Config& config, const Policy& policy, const PolicyInfo& info);
+  Reviser(const Config& config, const Policy& policy, const PolicyInfo& info, JobTable& jobs);
 
-  /// For every job of a poll.
-  void take(const JobReport& report, const JobSize& size, std::optional<Outcome> exemption,
+  /// For every job of a poll that waits or runs.
+  void take(const JobReport& report, TrackedJob& job, std::optional<Outcome> exemption,
             const Layout& layout, Seconds now);
-  void drop_unreported();
   /// Something has changed that the policy may care about.
-  void note_news() { news_ = true; }
-  void note_new_layout();
+  void note_change() { changed_ = true; }
+  /// Any job's options may have changed.
+  void recheck_all();
 
-  /// Under Mode::fallback the policy has no say. The policy's review also needs current loads.
-  std::vector<Revision> revise(const RevisionContext& context, Mode mode, bool loads_current);
-  /// Whether revise() could return anything.
-  bool has_work(Seconds now) const;
+  /// The policy has a say only under Stance::route, and only with current loads.
+  std::vector<Revision> revise(const RevisionContext& context, Stance stance, bool loads_current);
+  /// Until then, revise() would return nothing.
   Seconds quiet_until() const;
   Budget& budget() { return budget_; }
+  /// The waiting jobs that could not be sent home.
+  std::uint64_t jobs_without_home(const Layout& layout) const;
 
  private:
-  void rescue(const RevisionContext& context, bool by_policy, std::vector<Revision>& revisions);
-  void shorten(const RevisionContext& context, std::vector<Revision>& revisions);
-
-  void note_planned_start(const JobReport& report, const Capacities& capacities);
-
-  struct Shortening {
-    Revision revision;
-    Seconds too_late{};
-    bool reported = false;
-  };
+  void mend(const RevisionContext& context, Stance stance, bool by_policy);
+  bool holds_offer_to_withdraw(const JobGroup& group, const RevisionContext& context,
+                               Stance stance) const;
+  void withdraw_offers(const RevisionContext& context, Stance stance);
+  void withdraw_from(JobGroup& group, PartitionSet still_open, const RevisionContext& context);
+  void issue(TrackedJob& job, Revision revision, Seconds now);
 
   const Policy& policy_;
+  JobTable& jobs_;
   bool keeps_home_;
   bool enabled_;
+  Seconds offer_lifetime_;
   Budget budget_;
-  WaitingJobs waiting_;
-  std::map<std::uint64_t, Shortening> shortenings_;  ///< Each is sent once.
-  std::set<std::uint64_t> unsent_;
-  /// By partition, the next start that the scheduler plans on its nodes; empty if it plans none.
-  std::vector<Seconds> planned_;  ///< As of the last complete poll.
-  std::vector<Seconds> planned_so_far_;
-  bool news_ = false;
+  std::vector<Revision> revisions_;
+  std::vector<JobGroup*> with_offers_;  ///< Found by mend(), for withdraw_offers().
+  bool changed_ = false;
 };
 
 }  // namespace shunt

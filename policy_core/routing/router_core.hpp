@@ -8,7 +8,6 @@
 #include "policy_core/learning/learner.hpp"
 #include "policy_core/policies/policy.hpp"
 #include "policy_core/routing/exemptions.hpp"
-#include "policy_core/routing/job_ledger.hpp"
 #include "policy_core/routing/layout.hpp"
 #include "policy_core/routing/live_view.hpp"
 #include "policy_core/routing/nudger.hpp"
@@ -41,24 +40,40 @@ class Router::Core {
  private:
   /// What can be worked out about a submission without the lock.
   struct Intake {
+    Intake(std::shared_ptr<const Layout> current, const JobRequest& job)
+        : layout(std::move(current)), assessment(layout->eligibility(), job) {}
+
     std::shared_ptr<const Layout> layout;
-    Mode mode;
+    Assessment assessment;
+    Mode mode = Mode::enforce;
     std::optional<Outcome> left_alone;
     Options options;
-    PartitionSet room;  ///< By all but CPUs.
+    /// Where the last poll's free nodes and the owner's limits leave room. The jobs that were
+    /// routed since are counted later, under the lock.
+    PartitionSet room;
   };
 
-  Intake take_in(const JobRequest& job, Seconds now) const;
+  std::shared_ptr<const Layout> current_layout() const;
+  std::shared_ptr<const Layout> make_layout(Cluster described) const;
+  void take_in(Intake& intake, Seconds now) const;
   Decision decide(const JobRequest& job, const JobSize& size, const Intake& intake, Seconds now,
                   Dealer& dealer) const;
-  static void settle(const JobRequest& job, const Intake& intake, bool keep_home,
-                     Decision& decision);
+  Choice choose(const JobRequest& job, const JobSize& size, const Intake& intake,
+                Dealer& dealer) const;
+  void settle(Intake& intake, Decision& decision) const;
   const Capacities& capacities() const { return layout_->capacities(); }
+  /// How long a poll is trusted, unless it says so itself.
+  Seconds usual_trust() const { return 3 * poll_interval_ + Seconds{5}; }
   bool loads_current(Seconds now) const { return now < trusted_until_.value_or(kUnlimited); }
-  Mode mode_in_force(Seconds now) const;
-  bool raises_nudges() const { return nudge_settings_.enabled && settings_.mode == Mode::enforce; }
   void take_report(const JobReport& report, Seconds now);
+  void learn_from(const JobReport& report, const JobSize& size);
+  void forget(TrackedJob& job);
   void take_loads(const Poll& poll);
+  void follow_clock(Seconds now);
+  /// Under `shadow` and `fallback`, the nudges that jobs have stay as they are.
+  bool revises_nudges() const {
+    return settings_.mode == Mode::enforce || settings_.mode == Mode::revert;
+  }
   std::vector<Revision> revise_lists(Seconds now);
   void replan(Seconds now, const Plan& current);
 
@@ -70,8 +85,8 @@ class Router::Core {
   Seconds poll_interval_;
   NudgeSettings nudge_settings_;
 
-  /// Guards the members of this block, which the observing thread may read without it, apart from
-  /// the last three. Held only for short steps of bounded length.
+  /// Guards the members of this block, and is held only for short steps of bounded length. Only the
+  /// observing thread writes those from `layout_` to `plan_`, so it may read them without the lock.
   mutable std::mutex mutex_;
   std::shared_ptr<const Layout> layout_;
   std::shared_ptr<const FreeNodes> free_nodes_;  ///< Made for `layout_`.
@@ -84,13 +99,17 @@ class Router::Core {
 
   Exemptions exemptions_;
   Learner learner_;
-  JobLedger ledger_;
+  JobTable jobs_;
+  LoadLedger ledger_;
   Reviser reviser_;
   Nudger nudger_;
   Dealer revising_dealer_;
   std::vector<PartitionLoad> polled_loads_;
   std::vector<PartitionLoad> scratch_loads_;
   Seconds planned_at_{};
+  Stance stance_ = Stance::route;  ///< As of the last poll or revision.
+  Seconds next_period_ = kUnlimited;
+  Seconds next_recheck_ = -kUnlimited;
 };
 
 }  // namespace shunt

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <tuple>
 
 #include "policy_core/support/duration.hpp"
 
@@ -28,6 +29,14 @@ constexpr std::string_view kBeforeMoves = "; moves ";
 constexpr std::string_view kBeforeNodes = "; nodes ";
 constexpr std::string_view kExclusive = "; exclusive";
 constexpr std::string_view kBeforeShape = "; shape ";
+constexpr std::string_view kBeforeGpuType = "; gpu ";
+constexpr std::string_view kBeforeAvoided = "; avoids ";
+constexpr std::string_view kPaused = "; paused";
+constexpr std::string_view kBeganInShadow = "; submitted in shadow";
+constexpr std::string_view kBeforeWas = "; was in ";
+constexpr std::string_view kBeforeWasAsked = "; was limit ";
+constexpr std::string_view kBeforeWasLeast = "; was time-min ";
+constexpr std::string_view kBeforeWasQos = "; was qos ";
 constexpr std::size_t kUsualNoteBytes = 160;
 
 /// Reads text from left to right. After one mismatch, it has failed for good.
@@ -80,6 +89,25 @@ struct LocatedNote {
   std::string_view after;
 };
 
+/// False if the next field is not one of these.
+bool read_earlier_grant(NoteCursor& cursor, EarlierGrant& was) {
+  const auto read_pair = [&](std::uint32_t& asked, std::uint32_t& given) {
+    asked = cursor.minutes();
+    cursor.expect(kBeforeStretched);
+    given = cursor.minutes();
+  };
+  if (cursor.skip(kBeforeWasAsked)) {
+    read_pair(was.asked_minutes, was.given_minutes);
+  } else if (cursor.skip(kBeforeWasLeast)) {
+    read_pair(was.least_minutes, was.given_least_minutes);
+  } else if (cursor.skip(kBeforeWasQos)) {
+    was.qos = cursor.field();
+  } else {
+    return false;
+  }
+  return true;
+}
+
 /// False at the end of the fields.
 bool read_field(NoteCursor& cursor, JobNote& note) {
   if (cursor.skip(kNoLimit)) {
@@ -115,6 +143,17 @@ bool read_field(NoteCursor& cursor, JobNote& note) {
     note.nudge = cursor.number<std::int32_t>();
   } else if (cursor.skip(kBeforeMoves)) {
     note.moves = cursor.number<std::uint32_t>();
+  } else if (cursor.skip(kBeforeGpuType)) {
+    note.gpu_type = cursor.field();
+  } else if (cursor.skip(kBeforeAvoided)) {
+    note.avoided = cursor.field();
+  } else if (cursor.skip(kPaused)) {
+    note.paused = true;
+  } else if (cursor.skip(kBeganInShadow)) {
+    note.began_in_shadow = true;
+  } else if (cursor.skip(kBeforeWas)) {
+    EarlierGrant& was = note.was.emplace(EarlierGrant{cursor.field()});
+    while (read_earlier_grant(cursor, was)) continue;
   } else if (cursor.skip("; ")) {
     cursor.field();
   } else {
@@ -153,6 +192,7 @@ void append_request(std::string& text, const JobNote& note) {
     if (note.max_nodes != note.min_nodes) text.append("-").append(std::to_string(note.max_nodes));
   }
   if (note.exclusive) text += kExclusive;
+  if (!note.gpu_type.empty()) text.append(kBeforeGpuType).append(note.gpu_type);
   if (const auto& shape = note.shape) {
     text += kBeforeShape;
     for (const std::uint32_t count : {shape->cpus, shape->cpus_per_task, shape->cpus_per_node}) {
@@ -160,6 +200,23 @@ void append_request(std::string& text, const JobNote& note) {
     }
     text += std::to_string(shape->memory_per_cpu_mb);
   }
+}
+
+void append_history(std::string& text, const JobNote& note) {
+  if (!note.avoided.empty()) text.append(kBeforeAvoided).append(note.avoided);
+  if (note.paused) text += kPaused;
+  if (note.began_in_shadow) text += kBeganInShadow;
+  if (!note.was) return;
+  const EarlierGrant& was = *note.was;
+  text.append(kBeforeWas).append(was.partitions);
+  for (const auto& [label, asked, given] :
+       {std::tuple(kBeforeWasAsked, was.asked_minutes, was.given_minutes),
+        std::tuple(kBeforeWasLeast, was.least_minutes, was.given_least_minutes)}) {
+    if (given == 0) continue;
+    append_minutes(text, label, asked);
+    append_minutes(text, kBeforeStretched, given);
+  }
+  if (!was.qos.empty()) text.append(kBeforeWasQos).append(was.qos);
 }
 
 void append_limits(std::string& text, const JobNote& note) {
@@ -198,6 +255,7 @@ std::string with_note(std::string_view comment, const JobNote& note) {
   if (!note.qos.empty()) text.append(kBeforeQos).append(note.qos);
   if (note.nudge != 0) text.append(kBeforeNudge).append(std::to_string(note.nudge));
   if (note.moves > 0) text.append(kBeforeMoves).append(std::to_string(note.moves));
+  append_history(text, note);
   append_limits(text, note);
   text += ')';
   if (earlier) text += earlier->after;
@@ -209,25 +267,51 @@ std::optional<JobNote> find_note(std::string_view comment) {
   return located ? std::optional(located->note) : std::nullopt;
 }
 
+JobNote with_times_in_force(JobNote note, std::optional<Seconds> limit,
+                            std::uint32_t least_minutes) {
+  const std::uint32_t minutes = limit ? whole_minutes(*limit) : 0;
+  if (note.shadow) {
+    note.given_minutes.reset();
+    note.least_minutes = 0;
+    return note;
+  }
+  // The first release recorded no home, and stretched --time-min without a word.
+  if (note.home.empty() && note.has_limit && note.least_minutes == 0 && note.given_minutes > 0U &&
+      least_minutes > 0) {
+    note.given_least_minutes = least_minutes;
+    note.least_minutes = whole_minutes(Seconds{std::chrono::minutes{least_minutes}} *
+                                       note.asked_minutes / note.given_minutes.value_or(1));
+  }
+  if (note.was && note.was->given_minutes == minutes && minutes != 0 &&
+      note.given_minutes != minutes) {
+    note.asked_minutes = note.was->asked_minutes;
+    note.given_minutes = minutes;
+  }
+  if (note.was && note.was->given_least_minutes == least_minutes &&
+      note.given_least_minutes != least_minutes) {
+    note.least_minutes = note.was->least_minutes;
+    note.given_least_minutes = least_minutes;
+  }
+  // A time other than the one that Shunt set is somebody's later wish.
+  if (note.given_minutes && note.given_minutes != minutes) {
+    note.has_limit = true;
+    note.given_minutes.reset();
+  }
+  if (note.given_least_minutes != least_minutes || note.least_minutes == least_minutes)
+    note.least_minutes = 0;
+  if (note.least_minutes == 0) note.given_least_minutes = 0;
+  return note;
+}
+
 std::optional<Seconds> asked_limit(const JobNote& note, std::optional<Seconds> current) {
-  // A limit other than the one that Shunt set is somebody's later wish.
-  const bool given = !note.shadow && note.given_minutes;
-  const bool kept = given && current == (*note.given_minutes == kInfiniteMinutes
-                                             ? kUnlimited
-                                             : std::chrono::minutes{*note.given_minutes});
-  if (!note.has_limit) return given && !kept ? current : std::nullopt;
-  return kept ? std::chrono::minutes{note.asked_minutes} : current;
+  const JobNote in_force = with_times_in_force(note, current, 0);
+  if (!in_force.has_limit) return std::nullopt;
+  return in_force.given_minutes ? std::chrono::minutes{in_force.asked_minutes} : current;
 }
 
 std::uint32_t asked_least_minutes(const JobNote& note, std::uint32_t current) {
-  if (note.shadow || current == 0) return current;
-  if (note.least_minutes > 0) {
-    return current == note.given_least_minutes ? note.least_minutes : current;
-  }
-  // The first release recorded no home, and stretched --time-min without a word.
-  if (!note.home.empty() || !note.has_limit || note.given_minutes.value_or(0) == 0) return current;
-  return whole_minutes(Seconds{std::chrono::minutes{current}} * note.asked_minutes /
-                       note.given_minutes.value_or(1));
+  const std::uint32_t asked = with_times_in_force(note, std::nullopt, current).least_minutes;
+  return asked > 0 ? asked : current;
 }
 
 std::uint32_t whole_minutes(Seconds limit) {

@@ -20,6 +20,18 @@ struct JobShape {
   bool operator==(const JobShape&) const = default;
 };
 
+/// What a job had before an update. A note is written before the update that it describes, and
+/// holds this until a poll has shown which of the two is true. Zero or empty means that Shunt had
+/// given none.
+struct EarlierGrant {
+  std::string_view partitions;
+  std::uint32_t asked_minutes = 0;
+  std::uint32_t given_minutes = 0;
+  std::uint32_t least_minutes = 0;
+  std::uint32_t given_least_minutes = 0;
+  std::string_view qos;
+};
+
 /// Shunt's part of a job's admin comment, which is also all that Shunt remembers of the job:
 ///
 ///     shunt: fast,slow by adaptive (small job; size 10m; home fast; limit 10m stretched to 15m)
@@ -49,6 +61,12 @@ struct JobNote {
   bool exclusive = false;
   std::optional<JobShape> shape;
 
+  std::string_view gpu_type;     ///< That the user asked for, if Shunt took it out of the request.
+  std::string_view avoided;      ///< Partitions in which Slurm found the job stuck, with commas.
+  bool paused = false;           ///< It has got back what it asked for, and may be routed again.
+  bool began_in_shadow = false;  ///< It was submitted in a shadow period of a trial.
+  std::optional<EarlierGrant> was;
+
   /// Whether the job was given its partitions by Shunt.
   bool routed() const { return !shadow && !partitions.empty(); }
 };
@@ -58,6 +76,11 @@ std::string with_note(std::string_view comment, const JobNote& note);
 
 /// The result points into `comment`.
 std::optional<JobNote> find_note(std::string_view comment);
+
+/// The note with only those of Shunt's changes to the limit and to --time-min that a job with these
+/// two still has. Zero means no --time-min.
+JobNote with_times_in_force(JobNote note, std::optional<Seconds> limit,
+                            std::uint32_t least_minutes);
 
 /// The limit that the user wants, given the one that the job has now.
 std::optional<Seconds> asked_limit(const JobNote& note, std::optional<Seconds> current);

@@ -29,6 +29,8 @@ void fields(auto& visit, PartitionStatus& partition) {
   visit("waiting_work", partition.load.waiting_work);
   visit("first_choices", partition.first_choices);
   visit.added("overflow", partition.overflow);
+  visit.added("gpus", partition.gpus);
+  visit.added("idle_gpus", partition.load.idle_gpus);
 }
 
 void fields(auto& visit, WaitHistogram& histogram) {
@@ -49,6 +51,9 @@ void fields(auto& visit, JobCounts& counts) {
   visit.added("revisions_refused", counts.revisions_refused);
   visit.added("waits", counts.waits);
   visit.added("waits_until", counts.waits_until);
+  visit.added("gpu_job_waits", counts.gpu_job_waits);
+  visit.added("gpu_hours", counts.gpu_hours);
+  visit.added("gpu_hours_idle_in_demand", counts.gpu_hours_idle_in_demand);
 }
 
 void fields(auto& visit, Cutoff& cutoff) {
@@ -92,6 +97,8 @@ void fields(auto& visit, Status& status) {
   visit.added("trial_mode", status.trial_mode);
   visit.added("max_nudge", status.max_nudge);
   visit.added("nudge_objection", status.nudge_objection);
+  visit.added("jobs_to_revert", status.jobs_to_revert);
+  visit.added("jobs_without_home", status.jobs_without_home);
   fields(visit, status.counts);
 }
 
@@ -104,7 +111,10 @@ struct FieldWriter {
   }
   void added(const char* key, auto& value) { (*this)(key, value); }
   static json write(Seconds& value) { return value.count(); }
-  static json write(std::optional<Seconds>& value) { return value ? write(*value) : json(); }
+  template <typename T>
+  static json write(std::optional<T>& value) {
+    return value ? write(*value) : json();
+  }
   template <typename T>
   static json write(T& value) {
     if constexpr (requires { value.data(); } && !std::is_same_v<T, std::string>) {
@@ -138,7 +148,8 @@ struct FieldReader {
   static void read(const json& from, Seconds& value) {
     value = from.is_null() ? kUnlimited : Seconds{from.get<double>()};
   }
-  static void read(const json& from, std::optional<Seconds>& value) {
+  template <typename T>
+  static void read(const json& from, std::optional<T>& value) {
     if (!from.is_null()) read(from, value.emplace());
   }
   template <typename T>

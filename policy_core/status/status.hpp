@@ -25,6 +25,7 @@ struct PartitionStatus {
   PartitionLoad load;
   std::uint64_t first_choices = 0;
   std::vector<std::string> overflow;
+  double gpus = 0;
 };
 
 /// The upper bounds of a histogram's buckets, and of the size classes, which each have one more.
@@ -53,6 +54,11 @@ struct JobCounts {
 
   std::array<WaitHistogram, kCpuHourBounds.size() + 1> waits{};
   std::optional<Seconds> waits_until;  ///< Jobs that started up to then are in `waits`.
+
+  WaitHistogram gpu_job_waits;  ///< These jobs are in `waits` too.
+  // Of the configured partitions' GPUs, as polls have found them.
+  double gpu_hours = 0;
+  double gpu_hours_idle_in_demand = 0;  ///< Idle while a GPU job waited for its turn.
 };
 
 /// What the plugin tells the outside. docs/monitoring.md gives the format. Instants are Unix times.
@@ -90,6 +96,11 @@ struct Status {
   std::vector<PartitionStatus> partitions;
 
   JobCounts counts;
+
+  /// Under `mode: revert`, once the queue has been read: the waiting jobs that are yet to be given
+  /// back what they asked for, and those that stay as they are because their home cannot run them.
+  std::optional<std::uint64_t> jobs_to_revert;
+  std::uint64_t jobs_without_home = 0;
 };
 
 /// With `read_at`, the text also gives the ages of the status and of its data at that instant.

@@ -100,6 +100,12 @@ std::string terms_sentences(const JobNote& note) {
     text += fmt::format("{} raised its time limit from {} to {}, to allow for slower nodes.\n", did,
                         limit_words(note.asked_minutes), limit_words(*note.given_minutes));
   }
+  if (!note.gpu_type.empty()) {
+    text += fmt::format(
+        "The job asked for {0} GPUs. {1} taken the type out of its request, so that it can also "
+        "use the GPUs that this site accepts in place of {0}, and no others.\n",
+        printable(note.gpu_type), did);
+  }
   if (!note.qos.empty()) {
     text += fmt::format("{} given it the QOS {}, which goes with the partition.\n", did,
                         printable(note.qos));
@@ -246,7 +252,8 @@ std::string story_json(const JobStory& story) {
              {"new_time_limit", note->given_minutes ? seconds(*note->given_minutes) : Json()},
              {"qos", text(note->qos)},
              {"nudge", note->nudge},
-             {"moves", note->moves}};
+             {"moves", note->moves},
+             {"gpu_type", text(note->gpu_type)}};
     }
     const Json start = job.start ? Json(job.start->count()) : Json();
     records.push_back({{"id", job.id},

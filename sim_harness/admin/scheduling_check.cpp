@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
@@ -19,10 +20,12 @@ void check_backfill(const Config& config, const LocalSlurm& slurm, Readiness& fo
   const std::size_t lists = config.cluster.partitions.size();
   if (lists < 2 || mentions(slurm.setting("schedulertype"), "builtin")) return;
   const std::string parameters = lower_case(slurm.setting("schedulerparameters"));
-  if (!mentions(parameters, "bf_one_resv_per_job")) {
-    found.notes.emplace_back(
-        "backfill holds nodes for a waiting job in every partition on its list, which can keep "
-        "other jobs out; add bf_one_resv_per_job to SchedulerParameters");
+  if (mentions(parameters, "bf_one_resv_per_job") &&
+      !makes_offers(*make_policy(config), config.plugin)) {
+    found.warnings.emplace_back(
+        "with bf_one_resv_per_job, backfill plans a job in only one partition of its list, so a "
+        "wide job "
+        "can lose its reservation at home; use the policy adaptive, or remove that option");
   }
   constexpr std::string_view kDepthKey = "bf_max_job_test=";
   double depth = 500;
@@ -117,7 +120,9 @@ PriorityWeights weights_in(const LocalSlurm& slurm) {
   return {.fairshare = has_database ? weight("priorityweightfairshare") : 0,
           .age = has_database ? weight("priorityweightage") : 0,
           .multifactor = !mentions(slurm.setting("prioritytype"), "basic"),
-          .site_factor_plugin = !site_factor.empty() && !mentions(site_factor, "none")};
+          .site_factor_plugin = !site_factor.empty() && !mentions(site_factor, "none"),
+          .decides_preemption = mentions(slurm.setting("preemptmode"), "within") ||
+                                mentions(slurm.setting("preemptmode"), "priority")};
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/text.hpp"
@@ -25,6 +26,21 @@ std::string rounded_span(Seconds span) {
 
 std::string time_ago(Seconds instant, Seconds now) { return rounded_span(now - instant) + " ago"; }
 
+std::string revert_words(const Status& status) {
+  if (!status.jobs_to_revert) return "reverting: the queue has not been read yet";
+  if (*status.jobs_to_revert > 0) {
+    return fmt::format("reverting: {} waiting jobs have yet to get back what they asked for",
+                       *status.jobs_to_revert);
+  }
+  if (status.jobs_without_home == 0)
+    return "revert is done: every waiting job has what it asked for";
+  return fmt::format(
+      "revert is done, but {} waiting {}", status.jobs_without_home,
+      status.jobs_without_home == 1
+          ? "job stays where Shunt put it, because its own partition cannot run it"
+          : "jobs stay where Shunt put them, because their own partitions cannot run them");
+}
+
 std::string state_words(const Status& status, Seconds now) {
   if (status.state == "stopped") return "stopped " + time_ago(status.written, now);
   if (now - status.written > kLongestSilence) {
@@ -32,6 +48,7 @@ std::string state_words(const Status& status, Seconds now) {
   }
   if (status.state == "unconfigured") return "passing jobs through: no usable configuration";
   if (status.state == "waiting") return "passing jobs through until the controller answers";
+  if (status.mode == "revert") return revert_words(status);
   if (status.mode == "fallback")
     return "fallback mode: only jobs that cannot run at home are routed";
   const bool shadow = status.mode == "shadow" || status.trial_mode == "shadow";
@@ -68,6 +85,29 @@ std::string data_words(const Status& status, Seconds now) {
   return status.live ? text : text + "; no live data";
 }
 
+std::string gpu_lines(const JobCounts& counts) {
+  const auto jobs_in = [](const WaitHistogram& waits) {
+    return std::reduce(waits.jobs.begin(), waits.jobs.end(), 0.0);
+  };
+  const double gpu_jobs = jobs_in(counts.gpu_job_waits);
+  if (gpu_jobs == 0 && counts.gpu_hours + counts.gpu_hours_idle_in_demand == 0) return "";
+  std::string text = status_line(
+      "GPUs", fmt::format("{:.0f} GPU-hours used; {:.0f} stood idle while GPU jobs waited",
+                          counts.gpu_hours, counts.gpu_hours_idle_in_demand));
+  double other_jobs = -gpu_jobs;
+  double other_seconds = -counts.gpu_job_waits.seconds;
+  for (const WaitHistogram& waits : counts.waits) {
+    other_jobs += jobs_in(waits);
+    other_seconds += waits.seconds;
+  }
+  const auto mean = [](double seconds, double jobs) {
+    return jobs > 0 ? rounded_span(Seconds{seconds / jobs}) : "-";
+  };
+  return text + status_line("Mean wait", fmt::format("GPU jobs {}; other jobs {}",
+                                                     mean(counts.gpu_job_waits.seconds, gpu_jobs),
+                                                     mean(other_seconds, other_jobs)));
+}
+
 std::string plan_lines(const Status& status, Seconds now) {
   std::string text = status_line("Policy", fmt::format("{}, size: {}", status.policy, status.size));
   std::string cutoffs;
@@ -78,7 +118,7 @@ std::string plan_lines(const Status& status, Seconds now) {
     text += status_line("Cutoffs", cutoffs + (status.plan.learned ? " (learned)" : ""));
   }
   if (!status.plan.note.empty()) text += status_line("Note", status.plan.note);
-  text += option_lines(status, now);
+  text += option_lines(status, now) + gpu_lines(status.counts);
   text += status_line("Data", data_words(status, now));
   return text + status_line("Learned from",
                             fmt::format("{} jobs, now {:.0f} an hour; {}", status.jobs_learned,
@@ -88,20 +128,29 @@ std::string plan_lines(const Status& status, Seconds now) {
 }
 
 std::string partition_table(const Status& status) {
-  TextTable table({"partition", "state", "cpus", "idle", "running", "waiting", "backlog (CPU-h)",
-                   "share", "first choice"},
+  const bool has_gpus = std::ranges::any_of(
+      status.partitions, [](const PartitionStatus& one) { return one.gpus > 0; });
+  const auto with_gpus = [&](std::vector<std::string> row, const std::string& all,
+                             const std::string& idle) {
+    if (has_gpus) row.insert(row.begin() + 4, {all, idle});
+    return row;
+  };
+  TextTable table(with_gpus({"partition", "state", "cpus", has_gpus ? "idle cpus" : "idle",
+                             "running", "waiting", "backlog (CPU-h)", "share", "first choice"},
+                            "gpus", "idle gpus"),
                   2);
   for (std::size_t p = 0; p < status.partitions.size(); ++p) {
     const PartitionStatus& partition = status.partitions[p];
     const auto polled = [&](double value, int decimals = 0) {
       return status.polled ? fmt::format("{:.{}f}", value, decimals) : "-";
     };
-    table.add_row(
+    table.add_row(with_gpus(
         {partition.name, partition.up ? "up" : "down", fmt::format("{:.0f}", partition.cpus),
          polled(partition.load.idle_cpus), polled(partition.load.running_jobs),
          polled(partition.load.waiting_jobs), polled(partition.load.backlog() / 3600, 1),
          p < status.plan.shares.size() ? fmt::format("{:.0f}%", 100 * status.plan.shares[p]) : "-",
-         std::to_string(partition.first_choices)});
+         std::to_string(partition.first_choices)},
+        fmt::format("{:.0f}", partition.gpus), polled(partition.load.idle_gpus)));
   }
   return table.render();
 }

@@ -12,6 +12,7 @@ struct Grant {
   double limit = 0;
   std::int32_t nudge = 0;
   Pending pending = Pending::turn;
+  bool paused = false;  ///< See JobReport.
 };
 
 /// The tasks of an array are one submission. Until a task starts, it shares the array's record.

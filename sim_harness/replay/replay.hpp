@@ -24,6 +24,8 @@ struct ReplayOptions {
   std::size_t plan_samples = 0;  ///< How many times to record the plan along the way.
   /// Called now and then with the number of jobs started. It may throw to abandon the replay.
   std::function<void(std::size_t)> progress;
+  /// Enforce and shadow take turns, if the configuration has `trial`.
+  bool follow_trial = false;
 };
 
 /// What became of one job. Its last run ends Scenario::run_time() after `start`, unless preemption
@@ -62,6 +64,7 @@ struct ReplayResult {
   std::size_t moves = 0;
   std::size_t nudges = 0;       ///< Those that change only the nudge.
   std::size_t shortenings = 0;  ///< Those that change only the limit.
+  std::size_t overlong = 0;     ///< Jobs that started with a longer limit than they need.
   std::vector<LostRun> lost_runs;
 };
 

@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "policy_core/eligibility/stretch.hpp"
+#include "policy_core/policies/policy_table.hpp"
 #include "policy_core/support/input_error.hpp"
 
 namespace shunt::sim {
@@ -23,11 +25,11 @@ PartitionList by_falling_tier(const PartitionList& list, std::span<const std::ui
 
 }  // namespace
 
-Router router_for_replay(const Config& config) {
+Router router_for_replay(const Config& config, bool follow_trial) {
   const bool as_recorded = config.policy.name == kRecordedPolicy;
   Config in_force = as_recorded ? with_policy(config, "all-partitions") : config;
   in_force.plugin.mode = Mode::enforce;
-  in_force.plugin.trial.reset();
+  if (!follow_trial || as_recorded) in_force.plugin.trial.reset();
   if (as_recorded) in_force.nudge = {};
   return value_or_throw(Router::create(in_force));
 }
@@ -37,7 +39,7 @@ Simulation::Simulation(const Scenario& scenario, const Config& config, const Rep
       config_(config),
       options_(options),
       as_recorded_(config.policy.name == kRecordedPolicy),
-      router_(router_for_replay(config)),
+      router_(router_for_replay(config, options.follow_trial)),
       machine_(scenario.machine),
       arrays_(as_recorded_ ? JobArrays() : JobArrays(scenario)),
       transit_(config),
@@ -49,15 +51,17 @@ Simulation::Simulation(const Scenario& scenario, const Config& config, const Rep
   for (PartitionIndex p = scenario.routed_partitions; p < machine_.partitions(); ++p) {
     if (scenario.machine.partitions[p].is_default) other_default_ = p;
   }
+  const auto home = std::ranges::find_if(config.cluster.partitions, &Partition::is_default);
+  if (!as_recorded_ && home != config.cluster.partitions.end() &&
+      makes_offers(*make_policy(config), config.plugin)) {
+    unnamed_speed_ = relative_speed(*home);
+  }
 }
 
 ReplayResult Simulation::run(Scheduler& scheduler) {
   const std::vector<TraceJob>& jobs = scenario_.trace.jobs;
   scheduler_ = &scheduler;
-  const bool stretches = std::ranges::any_of(
-      config_.cluster.partitions, [](const Partition& partition) { return partition.speed < 1; });
-  polling_ = !as_recorded_ && (router_.needs_polls() || scheduler.reports_trouble() ||
-                               (stretches && scheduler.takes_shorter_limits()));
+  polling_ = !as_recorded_ && (router_.needs_polls() || scheduler.reports_trouble());
   if (polling_) states_.resize(jobs.size());
 
   for (double last_event = 0; started_ < jobs.size();) {
@@ -164,8 +168,8 @@ Grant Simulation::decide(JobIndex job, std::uint32_t tasks) {
   const Decision decision = ask_router(job, tasks);
   record_list(job, on_machine(decision.partitions, decision.with_default), decision.reason);
   result_.jobs[job].outcome = decision.outcome;
-  return {(decision.time_limit ? decision.time_limit : scenario_.request(job).time_limit)->count(),
-          decision.nudge};
+  return {(decision.time_limit ? decision.time_limit : request(job).time_limit)->count(),
+          decision.nudge, Pending::turn, decision.shadow};
 }
 
 Decision Simulation::ask_router(JobIndex job, std::uint32_t tasks) {
@@ -177,14 +181,14 @@ Decision Simulation::ask_router(JobIndex job, std::uint32_t tasks) {
     JobRequest submission = request(job);
     submission.array_tasks = tasks;
     decision = router_.route(submission, Seconds{now_});
+    if (decision.shadow) decision = {.outcome = decision.outcome, .shadow = true};
     if (!decision.partitions.empty()) return decision;
   }
   const PartitionIndex home =
       stays ? *recorded : scenario_.home(job).value_or(recorded.value_or(0));
   decision.partitions = {home};
   decision.reason = "as recorded";
-  decision.time_limit =
-      Seconds{logged.limit / std::min(1.0, scenario_.machine.partitions[home].speed)};
+  decision.time_limit = Seconds{limit_in(job, home)};
   return decision;
 }
 
@@ -196,16 +200,18 @@ PartitionList Simulation::on_machine(PartitionList list, bool with_default) cons
 JobRequest Simulation::request(JobIndex job) const {
   JobRequest request = scenario_.request(job);
   request.preempted = polling_ && states_[job].preempted;
+  if (request.asked.empty() && !request.asked_other) *request.time_limit /= unnamed_speed_;
   if (result_.oracle) request.actual_run = Seconds{scenario_.trace.jobs[job].run};
   return request;
 }
 
+double Simulation::limit_in(JobIndex job, PartitionIndex partition) const {
+  return scenario_.trace.jobs[job].limit / relative_speed(scenario_.machine.partitions[partition]);
+}
+
 WaitingJob Simulation::reassign(JobIndex job, const PartitionList& list, std::string_view reason) {
-  const TraceJob& logged = scenario_.trace.jobs[job];
-  double limit = logged.limit;
-  for (const PartitionIndex p : list) {
-    limit = std::max(limit, logged.limit / scenario_.machine.partitions[p].speed);
-  }
+  double limit = scenario_.trace.jobs[job].limit;
+  for (const PartitionIndex p : list) limit = std::max(limit, limit_in(job, p));
   record_list(job, list, reason);
   if (polling_) states_[job].grant.limit = limit;
   return {job, least_cpus(job), limit};
@@ -240,6 +246,8 @@ void Simulation::start(const WaitingJob& waiting, PartitionIndex partition,
   }
   running_.push_back(running);
   std::ranges::push_heap(running_, EndsLater{});
+  if (waiting.limit > std::max(limit_in(job, partition), request(job).time_limit->count()) + 1)
+    ++result_.overlong;
   result_.jobs[job].start = now_;
   result_.jobs[job].partition = static_cast<std::uint8_t>(partition);
   if (polling_) {

@@ -71,6 +71,8 @@ class Simulation {
   Decision ask_router(JobIndex job, std::uint32_t tasks);
   PartitionList on_machine(PartitionList list, bool with_default) const;
   JobRequest request(JobIndex job) const;
+  /// The limit that the job needs there.
+  double limit_in(JobIndex job, PartitionIndex partition) const;
   void record_list(JobIndex job, const PartitionList& list, std::string_view reason);
   void enqueue(JobIndex job, double limit, bool by_transit);
   std::uint32_t least_cpus(JobIndex job) const;
@@ -101,6 +103,8 @@ class Simulation {
   std::optional<PartitionIndex> other_default_;
   std::vector<RunningJob> running_;                     ///< A heap by EndsLater.
   std::deque<std::pair<double, WaitingJob>> requeued_;  ///< Each with when it may start again.
+  /// What the limit of a job that names no partition is written for, if that is slower than 1.
+  double unnamed_speed_ = 1;
   ReplayResult result_;
   double now_ = 0;
   JobIndex submitted_ = 0;
@@ -116,7 +120,8 @@ class Simulation {
   std::optional<Cluster> next_cluster_;
 };
 
-/// A replay shows what the file would do once it is in force, so it has no shadow and no trial.
-Router router_for_replay(const Config& config);
+/// A replay shows what the file would do once it is in force, so it has no shadow, and a trial only
+/// if `follow_trial`.
+Router router_for_replay(const Config& config, bool follow_trial = false);
 
 }  // namespace shunt::sim

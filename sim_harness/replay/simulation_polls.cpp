@@ -15,6 +15,7 @@ JobIndex job_of(std::uint64_t id) { return static_cast<JobIndex>(id / 2); }
 void revise_grant(Grant& grant, const Revision& revision) {
   if (revision.time_limit) grant.limit = revision.time_limit->count();
   grant.nudge = revision.nudge.value_or(grant.nudge);
+  if (revision.moves()) grant.paused = revision.pauses;
 }
 
 }  // namespace
@@ -44,7 +45,7 @@ void Simulation::update_cluster(Cluster cluster) {
 void Simulation::restart_router() {
   if (!next_cluster_) next_cluster_ = router_.cluster();
   const std::string saved = router_.save();
-  router_ = router_for_replay(config_);
+  router_ = router_for_replay(config_, options_.follow_trial);
   if (const auto error = router_.update_cluster(*next_cluster_)) throw InputError(*error);
   if (const auto error = router_.restore(saved)) throw InputError(*error);
   if (!polling_) return;
@@ -109,11 +110,12 @@ JobReport Simulation::report(std::uint64_t id) {
   if (outcome.outcome == Outcome::no_eligible_partition) report.request.asked_other = true;
   if (waits) {
     report.pending = grant.pending;
+    report.paused = grant.paused;
   } else {
     report.start = Seconds{outcome.start};
     report.end = Seconds{outcome.start + scenario_.run_time(listing, outcome.partition)};
   }
-  if (waits || scheduler_->takes_shorter_limits()) report.given_limit = Seconds{grant.limit};
+  report.given_limit = Seconds{grant.limit};
   report.nudge = grant.nudge;
   return report;
 }
@@ -136,10 +138,6 @@ void Simulation::apply(const Revision& revision) {
     clock_.note_change(now_);
   } else if (states_[job].phase == JobPhase::waiting) {
     apply_to_waiting(job, revision);
-  } else if (revision.time_limit && states_[job].phase == JobPhase::running) {
-    revise_grant(states_[job].grant, revision);
-    scheduler_->shortened(job, states_[job].grant.limit);
-    note_change(job);
   }
 }
 

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "policy_core/eligibility/eligibility.hpp"
+#include "policy_core/eligibility/assessment.hpp"
 #include "policy_core/eligibility/features.hpp"
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
@@ -62,7 +62,9 @@ void judge(const site::SbatchJob& job) {
     require(eligible.contains(p) != kEligibility.objection(request, p).has_value());
     if (eligible.contains(p)) list.push_back(p);
   }
-  const auto limit = kEligibility.settle_limit(request, list);
+  const Listing listing = Assessment(kEligibility, request).settle(list);
+  const auto& limit = listing.time_limit;
+  list = listing.partitions;
   require(list.empty() == eligible.empty());
   require(!limit || limit >= request.time_limit);
   for (const PartitionIndex p : list) {

@@ -24,11 +24,7 @@ class Witness : public sim::Scheduler {
     tell(story_[job], simulation_.now(), partition_names(cluster_, simulation_.listed(job)),
          waiting_.at(job).limit, simulation_.nudge(job));
   }
-  void shortened(sim::JobIndex job, double limit) override {
-    tell(story_[job], simulation_.now(), "running", limit, 0);
-  }
   void released(const sim::RunningJob& /*running*/) override {}
-  bool takes_shorter_limits() const override { return true; }
   bool reports_trouble() const override { return true; }
   double next_wakeup() const override {
     return incidents_.empty() ? sim::kNever : incidents_.front().time;

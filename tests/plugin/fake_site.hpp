@@ -43,6 +43,11 @@ struct FakeController : Controller {
     return reading;
   }
   std::vector<QueuedJob> read_jobs() override { return on_read_jobs(); }
+  std::vector<QueuedJob> read_job(const JobId& id) override {
+    std::vector<QueuedJob> jobs = read_jobs();
+    std::erase_if(jobs, [&](const QueuedJob& job) { return job.id != id && job.submission != id; });
+    return jobs;
+  }
   UpdateResult update_job(const JobUpdate& update) override { return on_update(update); }
   std::optional<UserId> find_user(const std::string& name) override {
     return users.contains(name) ? std::optional(users[name]) : std::nullopt;

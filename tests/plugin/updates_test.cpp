@@ -49,11 +49,54 @@ TEST_F(Updates, ALimitIsSentAsTheOwnersOwnWithTheMove) {
     return carry_out(sent.emplace_back(update), jobs[0]);
   };
   poll(5);
-  ASSERT_EQ(sent.size(), 2U);
-  EXPECT_EQ(sent[0].placement, (Placement{"b", 20}));
-  EXPECT_EQ(sent[0].as_user, 1234U);
-  EXPECT_EQ(sent[1].placement, Placement{});
+  // The note goes before the move, and loses its record of the old list after it.
+  ASSERT_EQ(sent.size(), 3U);
+  EXPECT_EQ(sent[0].placement, Placement{});
+  EXPECT_THAT(sent[0].admin_comment.value_or(""), testing::HasSubstr("; was in a;"));
+  EXPECT_EQ(sent[1].placement, (Placement{"b", 20}));
+  EXPECT_EQ(sent[1].as_user, 1234U);
+  EXPECT_EQ(sent[2].placement, Placement{});
   EXPECT_THAT(jobs[0].admin_comment, testing::EndsWith("moves 1; limit 10m stretched to 20m)"));
+}
+
+TEST_F(Updates, WhicheverCallIsTheLastBeforeARestartTheJobEndsUpRight) {
+  for (const bool outward : {true, false}) {
+    for (int calls = 0; calls <= 3; ++calls) {
+      const auto restart = [&] {
+        load_plugin(std::make_unique<FakeController>());
+        controller->down = outward ? "a" : "b";
+        serve(jobs);
+      };
+      write_config("policy: sita-e");
+      jobs = waiting_jobs(1);
+      jobs[0].least_minutes = outward ? 4 : 8;
+      jobs[0].admin_comment = "shunt: a by sita-e (r; size 10m; home a)";
+      if (!outward) {
+        jobs[0].partitions = "b";
+        jobs[0].time_limit = minutes{20};
+        jobs[0].admin_comment =
+            "shunt: b by sita-e (r; size 10m; home a; time-min 4m stretched to 8m; limit 10m "
+            "stretched to 20m)";
+      }
+      restart();
+      int left = calls;
+      controller->on_update = [&](const JobUpdate& update) {
+        if (left-- <= 0) throw std::runtime_error("no answer");
+        return carry_out(update, jobs[0]);
+      };
+      poll(3);
+      restart();
+      poll(3);
+      SCOPED_TRACE(jobs[0].admin_comment);
+      EXPECT_EQ(jobs[0].partitions, outward ? "b" : "a");
+      EXPECT_EQ(jobs[0].time_limit, minutes{outward ? 20 : 10});
+      EXPECT_EQ(jobs[0].least_minutes, outward ? 8U : 4U);
+      EXPECT_THAT(jobs[0].admin_comment,
+                  testing::EndsWith(
+                      outward ? "moves 1; time-min 4m stretched to 8m; limit 10m stretched to 20m)"
+                              : "moves 1)"));
+    }
+  }
 }
 
 TEST_F(Updates, ASilentControllerEndsTheRoundAndIsTriedAgain) {

@@ -122,6 +122,18 @@ class Cluster:
     def partitions(self, job):
         return self.field(job, "Partition").split(",")
 
+    def place(self, job):
+        """Its partitions, in alphabetical order, and its time limit."""
+        rows = self.run("squeue", "-ah", "-t", "all", "-j", job, "-o", "%P %l").stdout
+        names, limit = rows.splitlines()[0].split()
+        return ",".join(sorted(names.split(","))), limit
+
+    def wait_for_place(self, job, names, limit):
+        self.wait_for(lambda: self.place(job) == (names, limit), f"{job} in {names} with {limit}")
+
+    def scontrol(self, line, **options):
+        return self.run("scontrol", *line.split(), **options)
+
     def comment(self, job):
         return self.field(job, "admin_comment")
 

@@ -51,6 +51,6 @@ def test_what_it_says_of_the_running_scheduler(slurm):
     cluster = slurm(CONFIG + "nudge: true", slurmd=False, **LAYOUT, settings=[
         "PriorityType=priority/multifactor", "PriorityWeightAge=1000"])
     done = cluster.shunt("check")
-    assert "bf_one_resv_per_job" in done.stdout and "bf_max_job_test (500)" in done.stdout
+    assert "bf_one_resv_per_job" not in done.stdout and "bf_max_job_test (500)" in done.stdout
     cluster.run("scontrol", "update", "PartitionName=side", "DefMemPerCPU=10")
     assert "'allow: [memory]'" in cluster.shunt("check").stderr

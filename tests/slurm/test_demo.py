@@ -37,8 +37,8 @@ def test_it_routes_compares_and_cleans_up(demo):
     output = demo.stdout.read()
     assert demo.wait() == 0
     assert re.search(r"small .*RUNNING .*shunt: \S+ by adaptive", output)
-    assert re.search(r"named .*RUNNING +old +shunt: mid,old by adaptive", output)
-    assert re.search(r"long .*PENDING .*shunt: big,mid by adaptive", output)
+    assert re.search(r"named .*RUNNING +old +shunt: mid,old by adaptive \(offered", output)
+    assert re.search(r"long .*PENDING .*shunt: big by adaptive", output)
     assert "all-partitions" in output and "sita-e" in output
     assert_nothing_is_left(output)
 

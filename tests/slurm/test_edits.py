@@ -85,3 +85,64 @@ def test_a_job_stays_shunts_after_a_new_limit_but_not_once_its_owner_names_a_par
     cluster.wait_for_poll(3)
     assert place(cluster, named) == ("brief", "10:00")
     assert "left alone (explicit_partition" in cluster.comment(named)
+
+
+TWO_SPEEDS = dict(nodes=["f1 CPUs=2", "s1 CPUs=2"],
+                  partitions=["fast Nodes=f1 Default=YES MaxTime=180", "slow Nodes=s1"])
+LISTS_BOTH = "policy: all-partitions\npartitions: [{name: fast}, {name: slow, speed: 0.5}]\n"
+
+
+def test_an_edit_to_one_task_reaches_no_other(slurm, user):
+    cluster = slurm(LISTS_BOTH, **TWO_SPEEDS)
+    cluster.fill("slow", 2)
+    array = cluster.submit("-t60", "--array=1-5", user=user, command="sleep 900")
+    cluster.wait_for_state(f"{array}_2", "RUNNING")
+    cluster.wait_for_poll()
+    cluster.update(f"{array}_4", "TimeLimit=30", user=user)
+    cluster.update(f"{array}_2", "TimeLimit=100", user=user)
+    cluster.update(f"{array}_3", "Partition=fast", user=user)
+    cluster.wait_for_poll(3)
+    rows = cluster.run("squeue", "-rhj", array, "-o%K %P %l").stdout.splitlines()
+    assert sorted(rows) == ["1 fast 2:00:00", "2 fast 1:40:00", "3 fast 1:00:00",
+                            "4 fast,slow 1:00:00", "5 fast,slow 2:00:00"]
+
+
+@pytest.mark.parametrize("editor, changes", [
+    ("bin", ["Partition=fast,slow"]), ("bin", ["TimeLimit=120"]),
+    ("daemon", ["Partition=fast,slow", "ReqNodeList=none"]),
+    ("daemon", ["TimeLimit=30", "ReqNodeList=none"])])
+def test_an_edit_that_slurm_refuses_changes_nothing(slurm, user, editor, changes):
+    cluster = slurm(LISTS_BOTH, **TWO_SPEEDS, slurmd=False)
+    job = cluster.submit("--hold", "-t60", user=user)
+    cluster.wait_for_poll()
+    note = cluster.comment(job)
+    assert cluster.update(job, *changes, user=editor, check=False).returncode != 0
+    cluster.wait_for_poll(3)
+    assert (*cluster.place(job), cluster.comment(job)) == ("fast,slow", "2:00:00", note)
+
+
+@pytest.mark.parametrize("minutes, limit", [(240, "4:00:00"), (120, "2:00:00")],
+                         ids=["above MaxTime", "the stretched one"])
+def test_an_administrators_limit_is_never_too_short_for_a_slow_partition(
+        slurm, user, minutes, limit):
+    cluster = slurm(LISTS_BOTH, **TWO_SPEEDS)
+    job = cluster.submit("--hold", "-t60", user=user)
+    cluster.update(job, f"TimeLimit={minutes}")
+    cluster.wait_for_place(job, "fast", limit)
+    cluster.wait_for_poll(3)
+    assert cluster.place(job) == ("fast", limit)
+
+
+@pytest.mark.parametrize("change, denial", [("Account=b", "DenyAccounts=b"),
+                                            ("QOS=high", "DenyQos=high")])
+def test_the_owner_can_take_an_account_or_qos_that_only_an_added_partition_denies(
+        slurm, user, change, denial):
+    cluster = slurm(LISTS_BOTH, nodes=TWO_SPEEDS["nodes"], settings=["EnforcePartLimits=ALL"],
+                    partitions=["fast Nodes=f1 Default=YES", f"slow Nodes=s1 {denial}"],
+                    accounting="add qos high\nadd account a,b QOS=normal,high DefaultQOS=normal\n"
+                               "add user daemon Account=a,b DefaultAccount=a")
+    job = cluster.submit("--hold", "-t60", user=user)
+    assert cluster.place(job) == ("fast,slow", "2:00:00")
+    cluster.update(job, change, user=user)
+    cluster.wait_for_poll(3)
+    assert cluster.place(job) == ("fast", "1:00:00")

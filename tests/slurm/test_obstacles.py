@@ -97,7 +97,7 @@ def test_no_stretch_runs_into_maintenance(slurm, user, policy, when):
         reserve(cluster, *maintenance)
     job = cluster.submit("--hold", "-t60", user=user)
     if when == "after":
-        assert cluster.field(job, "TimeLimit") == "2:00:00"
+        assert cluster.field(job, "TimeLimit") == ("2:00:00" if "fixed" in policy else "1:00:00")
         reserve(cluster, *maintenance)
     cluster.run("scontrol", "release", job)
     assert (cluster.ran_in(job), cluster.field(job, "TimeLimit")) == ("std", "1:00:00")
@@ -109,9 +109,14 @@ def test_no_stretch_misses_a_deadline_or_a_budget(slurm, user, policy):
                     settings=["AccountingStorageEnforce=limits,qos,safe"],
                     accounting=ACCOUNT.format("") + "add account tight GrpTRESMins=cpu=150\n"
                     "add user daemon Account=tight")
-    assert cluster.field(cluster.submit("--hold", "-t60", user=user), "TimeLimit") == "2:00:00"
-    for options in "-Atight", "--deadline=now+90minutes":
-        job = cluster.submit("-t60", options, user=user)
+    blocker = cluster.fill("std", 2)
+    free = cluster.submit("-t60", user=user)
+    assert (cluster.ran_in(free), cluster.field(free, "TimeLimit")) == ("big", "2:00:00")
+    jobs = [cluster.submit("-t60", options, user=user)
+            for options in ("-Atight", "--deadline=now+90minutes")]
+    cluster.wait_for_poll(3)
+    cluster.run("scancel", blocker)
+    for job in jobs:
         assert (cluster.ran_in(job), cluster.field(job, "TimeLimit")) == ("std", "1:00:00")
 
 
@@ -123,4 +128,4 @@ def test_no_stretch_keeps_a_job_out_of_a_backfill_gap_at_home(slurm):
     cluster.wait_for(lambda: cluster.field(wide, "StartTime") != "N/A", "its reservation")
     job = cluster.submit("-t20")
     assert (cluster.ran_in(job), cluster.field(job, "TimeLimit")) == ("std", "20:00")
-    assert "fits a gap at home" in cluster.comment(job)
+    assert "moves" not in cluster.comment(job)

@@ -30,18 +30,6 @@ def test_a_partition_may_fill_during_a_hold_a_dependency_or_a_requeue(slurm, ful
     assert [cluster.ran_in(job) for job in (held, dependent, requeued)] == [free] * 3
 
 
-def test_a_stretch_is_taken_back_on_a_fast_partition_and_returns_after_a_requeue(slurm):
-    cluster = slurm("policy: all-partitions\npartitions: [{name: std}, {name: big, speed: 0.5}]",
-                    # Backfill would cut the limit down to --time-min by itself.
-                    **SITE, settings=["SchedulerParameters=sched_interval=1,bf_interval=-1"])
-    job = cluster.submit("-t30", "--time-min=20", command="sleep 900")
-    cluster.wait_for(lambda: cluster.field(job, "TimeLimit") == "30:00", "the lower limit")
-    assert (cluster.field(job, "State"), cluster.partitions(job)) == ("RUNNING", ["std"])
-    cluster.run("scontrol", "requeuehold", job)
-    cluster.wait_for(lambda: cluster.field(job, "TimeLimit") == "1:00:00", "the stretch")
-    assert cluster.shown(job, "TimeMin") == "00:40:00"
-
-
 def test_suspended_time_is_not_learned_as_run_time(slurm):
     cluster = slurm(CONFIG, **SITE)
     job = cluster.submit("-t10", command="until [ -e go ]; do sleep 0.1; done")

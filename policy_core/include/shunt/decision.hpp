@@ -50,6 +50,8 @@ struct Decision {
   double stretch = 1;   ///< By which `time_limit` was multiplied. --time-min needs the same.
   /// The type must be taken out of the job's request for GPUs. See Partition::stands_in_for.
   bool drops_gpu_type = false;
+  /// The partitions that the job gets only while it could start there at once, and not at home.
+  PartitionSet on_offer;
 };
 
 /// A change to a job that a poll has shown waiting. It must not be applied once the job has

@@ -28,6 +28,13 @@ struct GresRequest {
   bool operator==(const GresRequest&) const = default;
 };
 
+/// What has become of the type in a job's request for GPUs. JobNeeds::gres always shows it.
+enum class GpuType : std::uint8_t {
+  as_submitted,  ///< Decision::drops_gpu_type may still take it out.
+  kept,
+  dropped,
+};
+
 /// What the controller knows of a job's owner. For Shunt's own plugin; not installed.
 struct Submitter;
 
@@ -75,8 +82,8 @@ struct JobNeeds {
   std::string preferred_features;  ///< --prefer, where Slurm tests it like a constraint.
   std::string given_qos;           ///< What an earlier decision gave it; `qos` is then empty.
   std::optional<Seconds> earliest_start;  ///< Without it, coming reservations are ignored.
-  bool requeues = true;         ///< False with --no-requeue. An interactive job is never requeued.
-  bool keeps_gpu_type = false;  ///< It is too late for Decision::drops_gpu_type.
+  bool requeues = true;  ///< False with --no-requeue. An interactive job is never requeued.
+  GpuType gpu_type = GpuType::as_submitted;
 
   bool operator==(const JobNeeds&) const = default;
 };

@@ -21,7 +21,7 @@ TEST_F(Homes, ANamedJobGoesOnlyToItsOverflowAndItsLimitHoldsAtItsOwnSpeed) {
   job.time_limit = minutes(240);
   EXPECT_EQ(settled({1, 0}), "old,fast");
   job.time_limit.reset();
-  EXPECT_EQ(Eligibility(cluster).limit_without_routing(request()), minutes(240));
+  EXPECT_EQ(Assessment(Eligibility(cluster), request()).own_limit(), minutes(240));
   EXPECT_TRUE(Eligibility(cluster).takes_named(1));
   EXPECT_FALSE(Eligibility(cluster).takes_named(2));
 }
@@ -62,7 +62,7 @@ TEST_F(Homes, WhereShuntCannotTellTheJobStays) {
   pair("max_time: 30m", "");
   EXPECT_EQ(eligible(), "other");
   needs.min_time = minutes(30);
-  EXPECT_TRUE(home().unsure);
+  EXPECT_EQ(home().state, HomeState::unsure);
   EXPECT_EQ(eligible(), "");
 
   needs = {};
@@ -133,7 +133,8 @@ TEST_F(Stretch, IsNotMadeAtTheCostOfAWindowABudgetOrADeadline) {
 TEST_F(Room, NeedsCpusMemoryAndGpusOnTheSameNodes) {
   pair("default_memory_per_cpu: 1G", "default_memory_per_cpu: 1G");
   const auto with_room = [&](const std::vector<FreeNode>& nodes) {
-    return labels(Eligibility(cluster).with_room(request(), {0, 1}, FreeNodes(cluster, nodes)));
+    return labels(
+        Assessment(Eligibility(cluster), request()).with_room({0, 1}, FreeNodes(cluster, nodes)));
   };
   job.cpus = 4;
   EXPECT_EQ(with_room({}), "home,other");
@@ -150,7 +151,7 @@ TEST_F(Room, AUserAtACapHasNoneThereAndIsStillEligible) {
   pair("", "");
   hold_qos({"normal"});
   const auto with_room = [&] {
-    return labels(Eligibility(cluster).with_room(request(), {0, 1}, {}));
+    return labels(Assessment(Eligibility(cluster), request()).with_room({0, 1}, {}));
   };
   directory.entrances[0].qos = "capped";
   qos("capped").limits = {{Kind::per_user, "cpu", 4}};

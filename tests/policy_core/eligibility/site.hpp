@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "policy_core/eligibility/eligibility.hpp"
+#include "policy_core/eligibility/assessment.hpp"
 #include "policy_core/eligibility/job_owner.hpp"
 #include "policy_core/eligibility/partition_names.hpp"
 #include "tests/support/fixtures.hpp"
@@ -68,11 +68,13 @@ class Site : public ::testing::Test {
   Home home() { return Eligibility(cluster).home_of(request()); }
 
   /// The partitions, then the limit in minutes and the QOS if the job must be given them.
-  std::string settled(PartitionList list, bool with_default = false) {
+  std::string settled(const PartitionList& list, bool with_default = false) {
     const Eligibility eligibility(cluster);
-    const auto limit = eligibility.settle_limit(request(), list, with_default);
-    const std::string given = eligibility.qos_for(job, list, with_default);
-    return labels(list) + (limit ? " " + std::to_string(std::lround(limit->count() / 60)) : "") +
+    const Listing listing = Assessment(eligibility, request()).settle(list, with_default);
+    const auto& limit = listing.time_limit;
+    const std::string& given = listing.qos;
+    return labels(listing.partitions) +
+           (limit ? " " + std::to_string(std::lround(limit->count() / 60)) : "") +
            (given.empty() ? "" : " " + given);
   }
 

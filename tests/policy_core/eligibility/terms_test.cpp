@@ -26,7 +26,7 @@ TEST_F(Terms, EachWorseTermBarsAPartitionUntilItIsAllowedByName) {
                          {"", "billing: CPU=10", "price"},
                          {"billing: 'CPU=1,GRES/gpu=2'", "billing: 'CPU=1,GRES/gpu=3'", "price"},
                          {"", "preemptible: suspend", "preemption"},
-                         {"preemptible: requeue", "preemptible: cancel", "preemption"},
+                         {"preemptible: suspend", "preemptible: requeue", "preemption"},
                          {"", "preempts: true", "preempting"},
                          {"submit_slots: a", "submit_slots: b", "submit_slots"},
                          {"", "cloud: true", "cloud"},
@@ -70,10 +70,10 @@ TEST_F(Terms, TheyHoldWhileTheHomeRestsButNotIfItCouldNeverRunTheJob) {
   NodeGroup& nodes = cluster.groups[0];
   std::swap(nodes.cpus, nodes.withheld_cpus);
   std::swap(nodes.nodes, nodes.withheld_nodes);
-  EXPECT_TRUE(home().resting);
+  EXPECT_EQ(home().state, HomeState::resting);
   EXPECT_EQ(eligible(), "");
   job.time_limit = minutes(61);
-  EXPECT_FALSE(home().resting);
+  EXPECT_EQ(home().state, HomeState::cannot_run);
   EXPECT_EQ(eligible(), "other");
 }
 
@@ -83,7 +83,7 @@ TEST_F(Terms, OnlyTheDefaultsOwnRulesTakeTheHomeAway) {
   EXPECT_EQ(eligible(), "home");
   pair("rules: {gpu: false}, overflow: other", "billing: CPU=10");
   EXPECT_EQ(eligible(), "other");
-  EXPECT_TRUE(home().can_run && home().ruled_out);
+  EXPECT_TRUE(home().state == HomeState::can_run && home().ruled_out);
   job.asked = {0};
   EXPECT_EQ(eligible(), "home");
 }

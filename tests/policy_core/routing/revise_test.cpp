@@ -1,78 +1,7 @@
-#include <gmock/gmock.h>
-
-#include <map>
-
-#include "tests/support/fixtures.hpp"
+#include "tests/policy_core/routing/host.hpp"
 
 namespace shunt {
 namespace {
-
-using namespace std::chrono_literals;
-using ::testing::IsEmpty;
-using ::testing::SizeIs;
-
-constexpr PartitionIndex kStd = 0;
-constexpr PartitionIndex kBig = 1;
-constexpr PartitionIndex kOld = 2;
-
-/// A host that shows all its jobs at every poll.
-struct Host {
-  explicit Host(const std::string& yaml, const std::string& more_of_std = "")
-      : router(testing::router_from(
-            yaml + "\npartitions: [{name: std, cpus: 8, default: true" + more_of_std +
-            "}, {name: big, cpus: 16}, {name: old, cpus: 8, speed: 0.5}]")) {}
-
-  JobReport& add(PartitionSet partitions, JobRequest request = {.time_limit = 1h},
-                 JobPhase phase = JobPhase::waiting) {
-    const std::uint64_t id = jobs.size();
-    return jobs[id] = {id, phase, false, request, partitions, now, now};
-  }
-  void fill(PartitionIndex p) {
-    add({p}, {cpus_of(router.cluster(), router.cluster().partitions[p]), 100h}, JobPhase::running);
-  }
-  void set_up(PartitionIndex p, bool up) {
-    Cluster cluster = router.cluster();
-    cluster.partitions[p].up = up;
-    ASSERT_FALSE(router.update_cluster(cluster));
-  }
-
-  std::vector<Revision> poll(bool applies = true) {
-    std::vector<JobReport> reports;
-    reports.reserve(jobs.size());
-    for (const auto& [id, job] : jobs) reports.push_back(job);
-    router.observe({now += 10s, reports, true});
-    std::vector<Revision> revisions = router.revise(now);
-    for (const Revision& revision : applies ? revisions : std::vector<Revision>{}) {
-      JobReport& job = jobs.at(revision.id);
-      if (revision.moves()) job.partitions = revision.partitions.members();
-      if (revision.time_limit) job.given_limit = revision.time_limit;
-      job.pending = Pending::turn;
-    }
-    return revisions;
-  }
-
-  Router router;
-  Seconds now = 1000s;
-  std::map<std::uint64_t, JobReport> jobs;
-};
-
-TEST(Revise, TakesBackAStretchThatAloneKeepsAJobOutOfAGapAtHome) {
-  for (const auto& [gap, idle, revised] :
-       {std::tuple(90min, 2U, true), std::tuple(50min, 2U, false), std::tuple(150min, 2U, false),
-        std::tuple(90min, 0U, false)}) {
-    Host host("");
-    host.fill(kBig);
-    host.fill(kOld);
-    host.add({kStd}, {8 - idle, 100h}, JobPhase::running);
-    host.add({kStd}, {.cpus = 8, .time_limit = 1h, .asked = {kStd}}).start = host.now + gap;
-    JobReport& job = host.add({kStd, kBig, kOld});
-    job.given_limit = 2h;
-    host.poll();
-    EXPECT_EQ(job.given_limit, revised ? 1h : 2h) << gap.count();
-    EXPECT_EQ(job.partitions.contains(kOld), !revised);
-    EXPECT_TRUE(job.partitions.contains(kStd) && job.partitions.contains(kBig));
-  }
-}
 
 TEST(Submission, SaysWhyAJobIsLeftAlone) {
   Host host("exempt_users: [ops]", ", overflow: [old]");
@@ -214,29 +143,75 @@ TEST(Overflow, ComesLaterForAsManyJobsAsThereIsRoomFor) {
   EXPECT_THAT(host.poll(), IsEmpty());
 }
 
-TEST(Limit, GoesBackDownOnAFastPartitionOnlyIfItWasShuntsStretch) {
-  Host host("policy: all-partitions");
-  host.add({kBig}, {.time_limit = 1h}, JobPhase::running).given_limit = 2h;
-  host.add({kOld}, {.time_limit = 1h}, JobPhase::running).given_limit = 2h;
-  host.add({kBig}, {.time_limit = 1h}, JobPhase::running).given_limit = 5h;
-  JobReport& overdue = host.add({kBig}, {.time_limit = 10min}, JobPhase::running);
-  overdue.given_limit = 20min;
-  overdue.start -= 10min;
-  const std::vector<Revision> revisions = host.poll();
-  ASSERT_THAT(revisions, SizeIs(1));
-  EXPECT_EQ(revisions[0].id, 0U);
-  EXPECT_EQ(revisions[0].time_limit, 1h);
-  EXPECT_FALSE(revisions[0].moves());
+TEST(Limit, OfARunningJobIsNeverChanged) {
+  for (const char* yaml : {"policy: all-partitions", "policy: adaptive", "mode: revert"}) {
+    Host host(yaml);
+    host.add({kBig}, {.time_limit = 1h}, JobPhase::running).given_limit = 2h;
+    host.add({kOld}, {.time_limit = 1h}, JobPhase::running).given_limit = 1h;
+    EXPECT_THAT(host.poll(), IsEmpty()) << yaml;
+  }
 }
 
-TEST(Limit, IsStretchedAgainAfterARequeueAndNeverTwice) {
-  Host host("policy: all-partitions");
-  host.add({kStd, kOld}).given_limit = 1h;
+TEST(Limit, ThatIsTooShortForAListedPartitionCostsTheJobThatPartitionInEveryMode) {
+  for (const char* yaml : {"policy: all-partitions", "policy: adaptive", "mode: shadow",
+                           "mode: fallback", "mode: revert"}) {
+    for (const bool keeps_age : {true, false}) {
+      Host host(yaml);
+      JobReport& job = host.add({kStd, kOld});
+      job.given_limit = 1h;
+      job.keeps_age = keeps_age;
+      host.poll();
+      EXPECT_EQ(job.partitions, PartitionSet{kStd}) << yaml;
+      EXPECT_EQ(job.given_limit, 1h);
+    }
+  }
+}
+
+TEST(Limit, ThatAnAdministratorSetAboveMaxTimeStaysAndKeepsTheJobAtHome) {
+  Host host("", ", max_time: 3h");
+  JobReport& job = host.add({kStd, kOld}, {.time_limit = 4h});
+  job.given_limit = 4h;
   host.poll();
-  EXPECT_EQ(host.jobs[0].given_limit, 2h);
-  host.set_up(kStd, false);
+  EXPECT_EQ(job.partitions, PartitionSet{kStd});
+  EXPECT_EQ(job.given_limit, 4h);
+  for (int poll = 0; poll < 10; ++poll) EXPECT_THAT(host.poll(), IsEmpty());
+}
+
+TEST(Rescue, TakesAwayAPartitionWhoseTermsHaveBecomeWorse) {
+  Host host("");
+  JobReport& job = host.add({kStd, kBig});
+  job.pending = Pending::held;
+  EXPECT_THAT(host.poll(), IsEmpty());
+  Cluster cluster = host.router.cluster();
+  cluster.partitions[kBig].terms.billing = {{"cpu", 10}};
+  ASSERT_FALSE(host.router.update_cluster(cluster));
   host.poll();
-  EXPECT_EQ(host.jobs[0].given_limit, 2h);
+  EXPECT_EQ(job.partitions, PartitionSet{kStd});
+}
+
+TEST(Rescue, TakesAwayAPartitionThatIsNoLongerConfiguredBeforeItsStretch) {
+  Host host("");
+  JobReport& job = host.add({kStd});
+  job.with_unknown = true;
+  job.given_limit = 2h;
+  const std::vector<Revision> revisions = host.poll();
+  ASSERT_THAT(revisions, SizeIs(1));
+  EXPECT_EQ(revisions[0].partitions, PartitionList{kStd});
+  EXPECT_EQ(revisions[0].time_limit, 1h);
+}
+
+TEST(Rescue, IsRememberedByTheHostAcrossARestart) {
+  Host host("policy: all-partitions", ", overflow: [big]");
+  host.fill(kStd);
+  host.add({kStd, kBig}, {.time_limit = 1h, .asked = {kStd}}).pending = Pending::stuck;
+  host.poll();
+  Host restarted("policy: all-partitions", ", overflow: [big]");
+  restarted.jobs = host.jobs;
+  EXPECT_THAT(restarted.poll(), IsEmpty());
+  restarted.jobs[1].avoided = {};
+  Host forgetful("policy: all-partitions", ", overflow: [big]");
+  forgetful.jobs = restarted.jobs;
+  EXPECT_THAT(forgetful.poll(), SizeIs(1));
 }
 
 }  // namespace

@@ -26,10 +26,11 @@ def check(shunt, write_config, tmp_path):
 def test_backfill_and_the_safe_order_are_notes(check):
     done = check()
     assert done.stderr == ""
-    for words in "bf_one_resv_per_job", "bf_max_job_test (500)", "scontrol delete":
+    for words in "bf_max_job_test (500)", "scontrol delete":
         assert words in done.stdout
     told = check(settings="SchedulerParameters=bf_one_resv_per_job,bf_max_job_test=3000").stdout
     assert "bf_one_resv" not in told and "as few as 1500 jobs" in told
+    assert "bf_one_resv" not in check().stdout
     assert "bf_" not in check(settings="SchedulerType=sched/builtin").stdout
 
 

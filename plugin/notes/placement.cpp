@@ -1,4 +1,4 @@
-#include "plugin/callbacks/placement.hpp"
+#include "plugin/notes/placement.hpp"
 
 #include <algorithm>
 
@@ -34,36 +34,32 @@ void set_asked(JobRequest& request, const Cluster& cluster, std::string_view nam
   }
 }
 
-double stretch_for(const Cluster& cluster, const JobNote& note, std::string_view names) {
-  const Partition* named = note.named ? partition_named(cluster, note.home) : nullptr;
-  const double written_for = named != nullptr ? named->speed : 1;
-  double stretch = 1;
-  for (const Partition& partition : cluster.partitions) {
-    if (written_for / partition.speed > stretch && lists(names, partition.name)) {
-      stretch = written_for / partition.speed;
-    }
-  }
-  return stretch;
-}
-
-std::uint32_t stretch_least_minutes(const Cluster& cluster, std::uint32_t asked, JobNote& note) {
-  double stretch = stretch_for(cluster, note, note.partitions);
-  if (note.has_limit && note.asked_minutes > 0) {
-    // Never further than the limit, which a slow home does not always stretch.
-    const double given_limit = note.given_minutes.value_or(note.asked_minutes);
-    if (note.asked_minutes != INFINITE)
-      stretch = std::min(stretch, given_limit / note.asked_minutes);
-  }
+std::uint32_t stretch_least_minutes(std::uint32_t asked, double stretch, JobNote& note) {
   const std::uint32_t given =
       std::min(stretched(asked, stretch), note.given_minutes.value_or(INFINITE));
   note.least_minutes = given != asked ? asked : 0;
-  note.given_least_minutes = given;
+  note.given_least_minutes = given != asked ? given : 0;
   return given;
+}
+
+std::string without_gpu_type(std::string_view request, std::string_view type) {
+  const std::string typed = "gpu:" + std::string(type);
+  std::string text(request);
+  for (std::size_t at = text.find(typed); at != std::string::npos; at = text.find(typed, at + 1)) {
+    const std::size_t end = at + typed.size();
+    const bool starts_name =
+        at == 0 || std::string_view(":/,;").find(text[at - 1]) != std::string_view::npos;
+    if (starts_name && (end == text.size() || text.find_first_of(":=,;", end) == end)) {
+      text.erase(end - type.size() - 1, type.size() + 1);
+    }
+  }
+  return text;
 }
 
 void write_placement(const Placement& placement, job_desc_msg_t& request) {
   if (!placement.partitions.empty()) set_field(request.partition, placement.partitions);
   if (placement.qos) set_field(request.qos, *placement.qos);
+  if (!placement.excluded_nodes.empty()) set_field(request.exc_nodes, placement.excluded_nodes);
   request.time_limit = placement.limit_minutes.value_or(request.time_limit);
   request.time_min = placement.least_minutes.value_or(request.time_min);
 }

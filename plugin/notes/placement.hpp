@@ -18,15 +18,15 @@ const Partition* partition_named(const Cluster& cluster, std::string_view name);
 /// Fills in `asked` and `asked_other`.
 void set_asked(JobRequest& request, const Cluster& cluster, std::string_view names);
 
-/// By how much the noted job's times must be stretched to hold in all these partitions.
-double stretch_for(const Cluster& cluster, const JobNote& note, std::string_view names);
-
 inline std::uint32_t stretched(std::uint32_t minutes, double stretch) {
   return minutes == INFINITE ? minutes : whole_minutes(std::chrono::minutes{minutes} * stretch);
 }
 
-/// Stretches the user's --time-min for the note's partitions, and records that in the note.
-std::uint32_t stretch_least_minutes(const Cluster& cluster, std::uint32_t asked, JobNote& note);
+/// Stretches the user's --time-min as far as the note's limit allows, and records that in the note.
+std::uint32_t stretch_least_minutes(std::uint32_t asked, double stretch, JobNote& note);
+
+/// A request for GRES, such as gres/gpu:a100:2, without this type of GPU.
+std::string without_gpu_type(std::string_view request, std::string_view type);
 
 void write_placement(const Placement& placement, job_desc_msg_t& request);
 

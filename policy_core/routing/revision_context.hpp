@@ -1,0 +1,57 @@
+#pragma once
+
+#include "policy_core/eligibility/job_amounts.hpp"
+#include "policy_core/policies/policy.hpp"
+#include "policy_core/routing/job_group.hpp"
+#include "policy_core/routing/live_view.hpp"
+
+namespace shunt {
+
+/// GPUs count only where the cluster's description has them.
+inline Footprint footprint_of(const JobRequest& job, const JobSize& size, const Layout& layout) {
+  const bool with_gpus = job.needs != nullptr && layout.eligibility().inventory().judges_gres;
+  return {static_cast<double>(std::max(job.cpus, 1U)),
+          with_gpus ? static_cast<double>(gpus_asked(*job.needs)) : 0, size.expected_run};
+}
+
+/// Those of `among` whose idle CPUs and GPUs add up to enough for the job.
+inline PartitionSet with_enough_idle(PartitionSet among, std::span<const PartitionLoad> loads,
+                                     const Footprint& job) {
+  PartitionSet found;
+  for (const PartitionIndex p : among) {
+    if (jobs_that_fit(loads[p], job) >= 1) found.insert(p);
+  }
+  return found;
+}
+
+/// All that revising needs of the Router, for one call.
+struct RevisionContext {
+  Seconds now;
+  const Layout& layout;
+  const Plan& plan;
+  Dealer& dealer;
+  std::vector<PartitionLoad>& loads;  ///< A copy, from which revisions take their room.
+  const FreeNodes& free_nodes;
+
+  Footprint footprint(const JobGroup& group) const {
+    return footprint_of(group.request(), group.size(), layout);
+  }
+  Situation situation(const JobGroup& group, const Options& options, PartitionSet room) const {
+    return {group.request(),
+            group.size().size,
+            group.size().expected_run,
+            options.eligible,
+            layout.capacities(),
+            loads,
+            plan,
+            dealer,
+            options.eligible_home(),
+            room};
+  }
+  /// Those of `among` in which a job of the group could start now.
+  PartitionSet room_for(const JobGroup& group, Assessment& job, PartitionSet among) const {
+    return job.with_room(with_enough_idle(among, loads, footprint(group)), free_nodes);
+  }
+};
+
+}  // namespace shunt

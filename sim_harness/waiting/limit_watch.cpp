@@ -17,7 +17,7 @@ std::vector<ScheduledPartition> partition_settings(const History& history) {
   std::vector<ScheduledPartition> settings;
   for (const Partition& partition : history.cluster().partitions) {
     const auto found = std::ranges::find(listed, partition.name, &ScheduledPartition::name);
-    settings.push_back(found != listed.end() ? *found : ScheduledPartition{});
+    settings.push_back(found != listed.end() ? *found : ScheduledPartition{partition.name});
   }
   return settings;
 }

@@ -26,7 +26,8 @@ using tuning::Contender;
 constexpr double kLeastRoomElsewhere = 0.05;
 constexpr double kLeastRoomInOnePair = 0.02;
 
-/// From this ratio of their mean waits on, the hosts' jobs are offered a limit on guests.
+/// A limit on guests is suggested if the receiving partition's jobs wait so many times longer
+/// without one.
 constexpr double kHostsPay = 1.1;
 
 const tuning::Goal& mean_wait_goal() {
@@ -83,6 +84,7 @@ class Adviser {
         config_(std::move(config)),
         candidates_(std::move(candidates)),
         options_(options),
+        for_unnamed_(tuning::places_for_unnamed_jobs(scenario_, config_)),
         earlier_(tuning::earlier_part(scenario_, tuning::TuneOptions().holdout)),
         later_(scenario_, static_cast<sim::JobIndex>(earlier_.trace.jobs.size()), options.runner) {}
 
@@ -154,9 +156,9 @@ class Adviser {
   /// Sets aside the overflows that the replay cannot judge.
   std::vector<Change> changes_to_try() {
     std::vector<Change> changes;
-    if (!keeps_file_ && has_unnamed_jobs()) {
+    if (!keeps_file_ && for_unnamed_.size() > 1) {
       const Change routing = close_to_unnamed_jobs();
-      if (!closed_.empty()) changes.push_back(routing);
+      changes.push_back(routing);
       if (const std::string why = why_no_prediction_at_all(); !why.empty()) {
         const auto speaks_for_it = [&](const waiting::IdlePair& pair) {
           return pair.from == default_name() && std::ranges::count(closed_, pair.to) > 0;
@@ -186,8 +188,9 @@ class Adviser {
   /// So that routing the jobs that name no partition is a change like any other, the search starts
   /// without it. Returns the change that brings it back.
   Change close_to_unnamed_jobs() {
-    for (Partition& partition : config_.cluster.partitions) {
-      if (partition.is_default || partition.overflow_only) continue;
+    for (const PartitionIndex position : for_unnamed_) {
+      Partition& partition = config_.cluster.partitions[position];
+      if (partition.is_default) continue;
       partition.overflow_only = true;
       closed_.push_back(partition.name);
     }
@@ -217,13 +220,6 @@ class Adviser {
     }
   }
 
-  bool has_unnamed_jobs() const {
-    return std::ranges::any_of(scenario_.trace.jobs, [&](const sim::TraceJob& job) {
-      const sim::Naming& naming = scenario_.naming[job.profile];
-      return naming.asked.empty() && !naming.asked_other;
-    });
-  }
-
   std::vector<Change> search(std::vector<Change> changes) {
     advice_.changes_tried = std::min(changes.size(), tuning::kMostChangesTried);
     tuning::TrialRunner runner(earlier_, config_, options_.runner);
@@ -240,8 +236,7 @@ class Adviser {
     chosen = choose_changes(config_.policy, std::move(changes), mean_wait_goal(), on_top_of_chosen);
     const bool routes =
         keeps_file_ || std::ranges::count(chosen, Change::Kind::routing, &Change::kind) > 0;
-    if (routes && has_unnamed_jobs() && config_.cluster.partitions.size() > 1 &&
-        !advice_.out_of_time) {
+    if (routes && for_unnamed_.size() > 1 && !advice_.out_of_time) {
       const Config changed = tuning::with_changes(config_, chosen);
       tuning::SearchSpace space(earlier_, changed);
       const auto best =
@@ -293,7 +288,7 @@ class Adviser {
       const Prediction limited = predict(scenario_, today_, step->before, measured[i]);
       const std::string& hosts = step->change.to;
       if (limited.later_mean_wait.surely_lower() &&
-          limited.find(hosts)->after < recommendation.prediction->find(hosts)->after) {
+          kHostsPay * limited.find(hosts)->after < recommendation.prediction->find(hosts)->after) {
         recommendation.with_short_guests = limited;
       }
     }
@@ -319,6 +314,7 @@ class Adviser {
   Config config_;
   std::vector<tuning::Candidate> candidates_;
   const AdviceOptions& options_;
+  PartitionSet for_unnamed_;
   sim::Scenario earlier_;
   tuning::LaterPart later_;
   Contender today_;

@@ -19,6 +19,8 @@ namespace {
 /// queue moves the others up. Below this, even that is too small to recommend.
 constexpr double kLeastShare = 0.003;
 constexpr std::size_t kMostCandidates = 24;
+/// Of a larger log, an even sample of so many jobs shows where jobs are eligible.
+constexpr sim::JobIndex kMostExamined = 20'000;
 
 const Partition* find_by_name(const std::vector<Partition>& partitions, const std::string& name) {
   const auto found = std::ranges::find(partitions, name, &Partition::name);
@@ -94,6 +96,25 @@ Change overflow_between(const Cluster& cluster, const Partition& from, const Par
   return change;
 }
 
+/// Of the time limits, in whole hours, that would turn some guests away, the one that comes nearest
+/// to admitting half. Zero if there is none.
+Seconds halving_limit(const std::vector<double>& limits) {
+  std::map<Seconds, std::ptrdiff_t> jobs_by_hours;
+  for (const double limit : limits)
+    ++jobs_by_hours[std::chrono::ceil<std::chrono::hours>(Seconds{limit})];
+  Seconds best{};
+  std::ptrdiff_t least_imbalance = std::ssize(limits);
+  std::ptrdiff_t admitted = 0;
+  for (const auto& [limit, jobs] : jobs_by_hours) {
+    admitted += jobs;
+    const std::ptrdiff_t imbalance = std::abs(2 * admitted - std::ssize(limits));
+    if (imbalance >= least_imbalance) break;
+    least_imbalance = imbalance;
+    best = limit;
+  }
+  return best;
+}
+
 }  // namespace
 
 std::vector<Candidate> shortlist_overflows(const waiting::Waiting& waiting, const Config& config,
@@ -143,9 +164,20 @@ std::vector<std::string> list_partitions_of(std::span<const Candidate> candidate
   return names;
 }
 
+PartitionSet places_for_unnamed_jobs(const sim::Scenario& scenario, const Config& config) {
+  const Eligibility eligibility(config.cluster);
+  const auto jobs = static_cast<sim::JobIndex>(scenario.trace.jobs.size());
+  PartitionSet places;
+  for (sim::JobIndex job = 0; job < jobs; job += 1 + jobs / kMostExamined) {
+    const JobRequest request = scenario.request(job);
+    if (request.asked.empty() && !request.asked_other)
+      places = places | eligibility.eligible(request);
+  }
+  return places;
+}
+
 bool has_guests(Change& overflow, const sim::Scenario& scenario, const Config& config,
                 sim::JobIndex jobs) {
-  constexpr sim::JobIndex kMostExamined = 20'000;
   const Eligibility eligibility(with_changes(config, {&overflow, 1}).cluster);
   const std::vector<Partition>& partitions = config.cluster.partitions;
   const auto position = [&](const std::string& name) -> PartitionIndex {
@@ -162,10 +194,7 @@ bool has_guests(Change& overflow, const sim::Scenario& scenario, const Config& c
     }
   }
   if (limits.empty()) return false;
-  std::ranges::sort(limits);
-  const Seconds median = std::chrono::ceil<std::chrono::hours>(Seconds{limits[limits.size() / 2]});
-  const bool is_limited = partitions[to].max_guest_time != Partition{}.max_guest_time;
-  if (!is_limited && median.count() < limits.back()) overflow.guest_time = median;
+  if (partitions[to].max_guest_time == kUnlimited) overflow.guest_time = halving_limit(limits);
   return true;
 }
 

@@ -21,6 +21,9 @@ std::vector<Candidate> shortlist_overflows(const waiting::Waiting& waiting, cons
 /// only, so that one scenario serves every trial. Returns their names.
 std::vector<std::string> list_partitions_of(std::span<const Candidate> candidates, Config& config);
 
+/// The partitions that could take some of the jobs that name none.
+PartitionSet places_for_unnamed_jobs(const sim::Scenario& scenario, const Config& config);
+
 /// Whether a job among the first `jobs` could take the overflow. Also sets its `guest_time`.
 bool has_guests(Change& overflow, const sim::Scenario& scenario, const Config& config,
                 sim::JobIndex jobs);

@@ -23,7 +23,7 @@ struct Change {
   std::string to;
   std::vector<std::string> stands_in_for;  ///< The GPU models of `from` that `to` lacks.
   std::vector<Term> allow;                 ///< In which `to` is worse than `from`.
-  /// For an overflow, a limit that would still admit most guests; zero if there is none.
+  /// For an overflow, a limit that would admit about half of the guests; zero if there is none.
   Seconds guest_time{};
   std::vector<std::string> opens;
   PolicyChoice policy;

@@ -133,6 +133,22 @@ def test_where_routing_cannot_help_it_names_the_cause(shunt, files, site, cause)
     assert "routing will not help" in advice["finding"] and cause in advice["finding"]
 
 
+def test_jobs_that_name_no_partition_are_routed_only_if_that_gains(shunt, files, tmp_path):
+    for load, routed in (0.9, True), (0.1, False):
+        log, _, config = files(Site([Partition("cpu", 2, load), Partition("spare", 2, 0.1),
+                                     *BUSY[1:]], 8000))
+        # An #SBATCH line may name a partition, which a log shows only by where the job ran.
+        log.write_text(re.sub(r"sbatch -p \w+", "sbatch", log.read_text()))
+        advice = shunt.json("advise", log, "--config", config, "--output", config)
+        changes = [each["change"] for each in advice["recommendations"]]
+        assert ("routing" in changes) == routed and "overflow" in changes
+        confirm(config)
+        replayed = shunt.json("replay", log, "--config", config, "--scheduler", "slurm")
+        assert replayed["verdict"]["change"]["mean_wait"] == pytest.approx(
+            advice["together"]["mean_wait"])
+        assert ("overflow_only" in config.read_text()) != routed
+
+
 def test_a_partition_that_init_left_out_is_added_for_overflows_only(shunt, files, tmp_path):
     log, _, config = files(Site([*BUSY[:2], Partition("scavenger", 3, 0.3, "v100")], 3000))
     advice = shunt.json("advise", log, "--config", config, "--output", config)
@@ -229,13 +245,15 @@ def test_a_file_that_only_names_partitions_gets_the_facts_and_keeps_its_own(
     config = write_config("mode: enforce  # ours\npartitions: [{name: cpu}, {name: old}]\n")
     assert "needs its nodes" in shunt("advise", tmp_path / "bin" / "jobs.psv", "--config", config,
                                       status=1).stderr
-    advice = shunt.json("advise", "--since", "30d", "--output", config, env=fake_slurm)
+    advice = shunt.json("advise", "--since", "30d", "--output", config,
+                        "--save", tmp_path / "saved", env=fake_slurm)
     assert advice["recommendations"][0]["to"] == "new"
     confirm(config)
     assert "mode: enforce  # ours" in config.read_text()
-    replayed = shunt.json("replay", tmp_path / "bin" / "jobs.psv", "--config", config)
+    replayed = shunt.json("replay", *sorted((tmp_path / "saved").glob("jobs-*")),
+                          "--config", config, "--scheduler", "slurm")
     assert replayed["verdict"]["change"]["mean_wait"] == pytest.approx(
-        advice["together"]["mean_wait"], rel=0.1)
+        advice["together"]["mean_wait"])
 
 
 def test_somebody_elses_cluster_yaml_is_not_replaced(shunt, fake_slurm, tmp_path):

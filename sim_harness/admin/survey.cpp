@@ -118,11 +118,13 @@ Survey::Survey(std::span<const SlurmText> texts, std::string from) : source(std:
   site = describe_site(records, accounting);
   const std::string missing = missing_nodes(records, site);
   if (site.groups.empty()) {
-    std::string cause =
-        site.partitions.empty()
-            ? "no PartitionName line; expected slurm.conf, or the output of `scontrol "
-              "show partition` and `scontrol show node`"
-            : "no partition has any nodes: " + missing;
+    std::string cause = site.partitions.empty() ? "no PartitionName line"
+                                                : "no partition has any nodes: " + missing;
+    if (site.partitions.empty() && unread.empty()) {
+      cause +=
+          "; expected slurm.conf, or the output of `scontrol show partition` and `scontrol show "
+          "node`";
+    }
     for (const std::string& why : unread) cause += "\n  " + printable(why);
     throw InputError(source, 0, cause);
   }

@@ -118,7 +118,8 @@ void read_about(const std::string& path, SavedSite& saved) {
 
 SavedSite ask_this_cluster(Seconds period, const std::string& folder) {
   if (!folder.empty()) make_empty_folder(folder);
-  site::ClusterAnswers answers = site::ask_this_cluster();
+  const double days = std::ceil(std::min(period / std::chrono::days{1}, 10'000.0));
+  site::ClusterAnswers answers = site::ask_this_cluster(static_cast<std::uint32_t>(days));
   const auto now = static_cast<double>(std::time(nullptr));
   SavedSite saved{.source = "this cluster",
                   .texts = std::move(answers.texts),

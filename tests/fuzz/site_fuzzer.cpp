@@ -6,7 +6,9 @@
 
 #include "policy_core/support/input_error.hpp"
 #include "sim_harness/admin/config_text.hpp"
+#include "sim_harness/slurm/relative_limits.hpp"
 #include "sim_harness/slurm/scheduler_text.hpp"
+#include "sim_harness/slurm/unread_text.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -20,13 +22,16 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   });
   try {
     Accounting accounting;
-    records.read(accounting.read(bytes.substr(0, end), "slurm.conf"), "slurm.conf");
+    const std::string rest = accounting.read(bytes.substr(0, end), "slurm.conf");
+    why_unread("slurm.conf", rest, records.read(rest, "slurm.conf"));
     const Site site = describe_site(records, accounting);
     if (site.partitions.empty()) return 0;  // As the command does.
+    make_limits_absolute(site, accounting);
     scheduler_text(records, site, accounting);
     const std::vector<Advice> advice = advise(site);
     if (std::ranges::none_of(advice, &Advice::routed)) std::abort();
     config_text(site, advice, "slurm.conf");
+    choices_text(advice, "slurm.conf", "cluster.yaml");
   } catch (const shunt::InputError&) {
     return 0;
   }

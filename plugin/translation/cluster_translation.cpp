@@ -8,6 +8,7 @@
 #include "plugin/translation/slurm_list.hpp"
 #include "plugin/translation/slurm_string.hpp"
 #include "policy_core/eligibility/terms.hpp"
+#include "policy_core/slurm/partition_rules.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt::plugin {
@@ -101,9 +102,7 @@ bool has_topology(const Record& record, const slurm_conf_t& settings) {
   if constexpr (requires { record.topology_name; }) {
     if (!text_of(record.topology_name).empty()) return true;
   }
-  const std::string_view plugin = text_of(settings.topology_plugin);
-  return !plugin.empty() && !plugin.ends_with("none") && !plugin.ends_with("default") &&
-         !plugin.ends_with("flat");
+  return topology_divides_nodes(text_of(settings.topology_plugin));
 }
 
 /// Where Slurm sends the jobs of a partition that takes none; null if nowhere.
@@ -171,15 +170,10 @@ void complete(Partition& partition, const partition_info_t& record, const SlurmS
 
 /// MaxCPUsPerSocket came with 23.02.
 template <typename Record>
-void apply_socket_limit(const Record& record, const Cluster& cluster, Partition& partition) {
-  if constexpr (requires { record.max_cpus_per_socket; }) {
-    const std::uint32_t per_socket =
-        std::min<std::uint32_t>(tighter(0, record.max_cpus_per_socket), UINT16_MAX);
-    for (const std::size_t group : partition.groups) {
-      partition.limits.max_cpus_per_node = tighter(
-          partition.limits.max_cpus_per_node, per_socket * cluster.groups[group].hardware.sockets);
-    }
-  }
+std::uint32_t cpus_per_socket_in(const Record& record) {
+  if constexpr (requires { record.max_cpus_per_socket; })
+    return tighter(0, record.max_cpus_per_socket);
+  return 0;
 }
 
 }  // namespace
@@ -218,7 +212,8 @@ ClusterView translate_cluster(const Cluster& configured, const SlurmState& state
   group_nodes(state, found, view);
   view.nodes_with_other_gpus = find_other_gpus(state, found);
   for (const PartitionNodes& entry : found) {
-    apply_socket_limit(*state.find_partition(entry.partition->name), cluster, *entry.partition);
+    apply_socket_limit(cpus_per_socket_in(*state.find_partition(entry.partition->name)),
+                       cluster.groups, *entry.partition);
   }
   return view;
 }

@@ -6,6 +6,7 @@
 #include "plugin/translation/slurm_string.hpp"
 #include "policy_core/eligibility/demand.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
+#include "policy_core/slurm/request_rules.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt::plugin {
@@ -68,35 +69,44 @@ void read_memory(std::uint64_t field, JobNeeds& needs) {
   if (megabytes == 0) needs.all_memory = true;
 }
 
-/// A request whose effect on the choice of nodes Shunt does not model; empty if there is none.
+/// The options that a submission and a queued job have in common. `begin` is the earliest start
+/// that the user allows, or zero.
 template <typename Job>
-std::string_view unmodelled_option(const Job& job, const JobNeeds& needs, std::uint32_t cpus,
-                                   const Directory* directory) {
-  if (stated(job.core_spec) != 0) return "--core-spec or --thread-spec";
-  if (job.batch_features != nullptr) return "--batch";
-  if (needs.qos.find(',') != std::string::npos) return "a list of QOS";
-  if (stated(job.contiguous) != 0 && std::max(needs.min_nodes, needs.max_nodes) > 1)
-    return "--contiguous";
-  if ((job.bitflags & GRES_ENFORCE_BIND) != 0 && !needs.gres.empty() && cpus > 1) {
-    return "--gres-flags=enforce-binding";
+RequestOptions common_options_of(const Job& job, std::time_t begin) {
+  RequestOptions options{.begin = Seconds{static_cast<double>(begin)},
+                         .specialises_cores = stated(job.core_spec) != 0,
+                         .batch_features = job.batch_features != nullptr,
+                         .contiguous = stated(job.contiguous) != 0,
+                         .enforces_binding = (job.bitflags & GRES_ENFORCE_BIND) != 0};
+  if (job.deadline != 0 && job.deadline != NO_VAL) {
+    options.deadline = Seconds{static_cast<double>(job.deadline)};
   }
+  if (job.requeue != NO_VAL16) options.requeue = job.requeue != 0;
   // Fields that only some releases have.
-  if constexpr (requires { job.job_size_str; }) {
-    if (job.job_size_str != nullptr) return "a list of node counts";
-  }
-  if constexpr (requires { job.segment_size; }) {
-    if (stated(job.segment_size) != 0) return "--segment";
-  }
-  if constexpr (requires { job.extra; }) {
-    if (job.extra != nullptr && directory != nullptr && directory->extra_constrains)
-      return "--extra";
-  }
-  return needs.unverifiable;
+  if constexpr (requires { job.job_size_str; })
+    options.lists_node_counts = job.job_size_str != nullptr;
+  if constexpr (requires { job.segment_size; }) options.segment = stated(job.segment_size) != 0;
+  if constexpr (requires { job.extra; }) options.extra = job.extra != nullptr;
+  return options;
 }
 
-/// The fields that a submission and a queued job have in common. `min_nodes` must be set.
+RequestOptions submitted_options_of(const job_desc_msg_t& job) {
+  RequestOptions options = common_options_of(job, job.begin_time);
+  options.reservation = !text_of(job.reservation).empty();
+  options.recurring = (job.bitflags & CRON_JOB) != 0;
+  options.heterogeneous = job.het_job_offset != NO_VAL;
+  options.clusters = text_of(job.clusters);
+  options.prefer = text_of(job.prefer);
+  options.held_or_dependent = job.priority == 0 || !text_of(job.dependency).empty();
+  options.overcommit = job.overcommit == 1;
+  options.arbitrary_distribution =
+      job.task_dist != NO_VAL && (job.task_dist & SLURM_DIST_STATE_BASE) == SLURM_DIST_ARBITRARY;
+  return options;
+}
+
+/// The fields that a submission and a queued job have in common.
 template <typename Job>
-void read_needs(const Job& job, std::uint32_t cpus, const Directory* directory, JobNeeds& needs) {
+void read_needs(const Job& job, JobNeeds& needs) {
   if (job.account != nullptr) needs.account = lower_case(job.account);
   if (job.qos != nullptr) needs.qos = lower_case(job.qos);
   if (job.features != nullptr) needs.features = job.features;
@@ -104,56 +114,24 @@ void read_needs(const Job& job, std::uint32_t cpus, const Directory* directory, 
   if (job.exc_nodes != nullptr) needs.excluded_nodes = job.exc_nodes;
   needs.exclusive = job.shared == JOB_SHARED_NONE;
   needs.max_nodes = stated(job.max_nodes);
-  // One node is always contiguous.
-  if (stated(job.contiguous) != 0 && needs.max_nodes == 0) needs.max_nodes = 1;
   needs.cpus_per_task = stated(job.cpus_per_task);
   needs.tasks_per_node = stated(job.ntasks_per_node);
   needs.tasks_per_socket = stated(job.ntasks_per_socket);
   needs.tasks_per_core = stated(job.ntasks_per_core);
-  if (needs.tasks_per_core == 0 && directory != nullptr && directory->one_task_per_core) {
-    needs.tasks_per_core = 1;
-  }
   needs.min_cpus_per_node = stated(job.pn_min_cpus);
   needs.sockets_per_node = stated(job.sockets_per_node);
   needs.cores_per_socket = stated(job.cores_per_socket);
   needs.threads_per_core = stated(job.threads_per_core);
   needs.tmp_disk_mb = stated(job.pn_min_tmp_disk);
   read_gres(job, needs);
-  needs.unverifiable = unmodelled_option(job, needs, cpus, directory);
-}
-
-/// `begin` is the earliest start that the user allows, or zero.
-template <typename Job>
-void read_time_bounds(const Job& job, Seconds now, std::time_t begin, JobNeeds& needs) {
-  needs.earliest_start = std::max(now, Seconds{static_cast<double>(begin)});
   if (job.time_min == INFINITE) needs.min_time = kUnlimited;
   if (stated(job.time_min) != 0) needs.min_time = std::chrono::minutes{job.time_min};
-  if (job.deadline == 0 || job.deadline == NO_VAL) return;
-  needs.time_to_deadline = Seconds{static_cast<double>(job.deadline)} - *needs.earliest_start;
 }
 
-JobKind kind_of(const job_desc_msg_t& job, const Directory* directory) {
-  if (!text_of(job.reservation).empty()) return JobKind::reserved;
-  if ((job.bitflags & CRON_JOB) != 0) return JobKind::recurring;
-  if (job.het_job_offset != NO_VAL) return JobKind::heterogeneous;
-  // Its siblings would be given this cluster's partitions.
-  const bool may_leave = directory != nullptr && !directory->federated_as.empty() &&
-                         text_of(job.clusters) != directory->federated_as;
-  return may_leave ? JobKind::federated : JobKind::ordinary;
-}
-
-void read_times(const job_desc_msg_t& job, Seconds now, JobRequest& request, JobNeeds& needs) {
-  if (job.time_limit == INFINITE || job.time_limit == 0) {
-    request.time_limit = kUnlimited;
-  } else if (job.time_limit != NO_VAL) {
-    request.time_limit = std::chrono::minutes{job.time_limit};
-  }
-  read_time_bounds(job, now, job.begin_time, needs);
-  request.held =
-      job.priority == 0 || !text_of(job.dependency).empty() || needs.earliest_start > now;
-  // Slurm then fits the limit to the deadline, unless the partition has a default.
-  if (needs.time_to_deadline && !request.time_limit)
-    needs.unverifiable = "--deadline without --time";
+std::optional<Seconds> stated_limit_of(const job_desc_msg_t& job) {
+  if (job.time_limit == NO_VAL) return std::nullopt;
+  if (job.time_limit == INFINITE || job.time_limit == 0) return kUnlimited;
+  return std::chrono::minutes{job.time_limit};
 }
 
 /// What the owner of a pending job refers to.
@@ -192,36 +170,21 @@ void tally_submission(const job_desc_msg_t& job) {
 
 TranslatedJob::TranslatedJob(const job_desc_msg_t& job, const Directory* directory, Seconds now)
     : request_{.cpus = std::max(stated(job.min_cpus), 1U),
+               .time_limit = stated_limit_of(job),
                .array_tasks = array_tasks_of(job),
-               .needs = &needs_,
-               .kind = kind_of(job, directory),
                .comment = text_of(job.comment),
                .name = text_of(job.name)} {
   needs_.interactive = job.script == nullptr;
-  needs_.requeues = job.requeue != NO_VAL16
-                        ? job.requeue != 0
-                        : directory == nullptr || directory->requeues_by_default;
   needs_.min_nodes = stated(job.min_nodes);
   needs_.tasks = stated(job.num_tasks);
   read_memory(job.pn_min_memory, needs_);
-  read_needs(job, request_.cpus, directory, needs_);
+  read_needs(job, needs_);
 #ifdef JOB_IMPLICIT_MAX_NODES
   // From 26.05 the tasks stand in for a missing top of the node range, and must be within MaxNodes.
   if (needs_.max_nodes == 0) needs_.max_nodes = needs_.tasks;
 #endif
-  read_times(job, now, request_, needs_);
-  if (directory == nullptr || directory->tests_preference) {
-    needs_.preferred_features = text_of(job.prefer);
-  }
   if (job.min_nodes == 0) needs_.unverifiable = "a job without nodes";
-  if (job.task_dist != NO_VAL && (job.task_dist & SLURM_DIST_STATE_BASE) == SLURM_DIST_ARBITRARY) {
-    needs_.unverifiable = "--distribution=arbitrary";
-  }
-  if (job.overcommit == 1) {
-    needs_.unverifiable = "--overcommit";
-  } else {
-    request_.cpus = implied_cpus(request_);
-  }
+  finish_request(submitted_options_of(job), directory, now, request_, needs_);
   if (directory == nullptr) return;
   const Origin origin{.user = job.user_id,
                       .group = job.group_id,
@@ -234,14 +197,14 @@ std::shared_ptr<const JobNeeds> translate_needs(const slurm_job_info_t& job,
                                                 std::shared_ptr<const Directory> directory,
                                                 Seconds now, Amendments amended) {
   JobNeeds needs;
-  needs.requeues = job.requeue != 0;
   needs.interactive = job.batch_flag == 0;
   needs.min_nodes = stated(job.num_nodes);
   // Slurm has filled in the rest from the partition that the job is in.
   if ((job.bitflags & JOB_NTASKS_SET) != 0) needs.tasks = stated(job.num_tasks);
   if ((job.bitflags & JOB_MEM_SET) != 0) read_memory(job.pn_min_memory, needs);
-  read_needs(job, stated(job.num_cpus), directory.get(), needs);
-  read_time_bounds(job, now, job.eligible_time == INFINITE ? 0 : job.eligible_time, needs);
+  read_needs(job, needs);
+  finish_needs(common_options_of(job, job.eligible_time == INFINITE ? 0 : job.eligible_time),
+               stated(job.num_cpus), directory.get(), now, needs);
   if (!amended.given_qos.empty()) {
     needs.given_qos = amended.given_qos;
     needs.qos.clear();

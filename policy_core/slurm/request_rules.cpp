@@ -14,6 +14,7 @@ std::string_view unmodelled_option(const RequestOptions& options, const JobNeeds
   if (options.arbitrary_distribution) return "--distribution=arbitrary";
   if (options.specialises_cores) return "--core-spec or --thread-spec";
   if (options.batch_features) return "--batch";
+  if (needs.qos.find(',') != std::string::npos) return "a list of QOS";
   if (options.contiguous && std::max(needs.min_nodes, needs.max_nodes) > 1) return "--contiguous";
   if (options.enforces_binding && !needs.gres.empty() && cpus > 1) {
     return "--gres-flags=enforce-binding";
@@ -45,6 +46,7 @@ void finish_needs(const RequestOptions& options, std::uint32_t cpus, const Direc
   }
   if (directory == nullptr || directory->tests_preference)
     needs.preferred_features = options.prefer;
+  needs.requeues = options.requeue.value_or(directory == nullptr || directory->requeues_by_default);
   needs.earliest_start = std::max(now, options.begin.value_or(now));
   if (options.deadline) needs.time_to_deadline = *options.deadline - *needs.earliest_start;
   needs.unverifiable = unmodelled_option(options, needs, cpus, directory);
@@ -55,6 +57,7 @@ void finish_request(const RequestOptions& options, const Directory* directory, S
   request.needs = &needs;
   request.kind = kind_of_request(options, directory);
   finish_needs(options, request.cpus, directory, now, needs);
+  request.held = options.held_or_dependent || needs.earliest_start > now;
   // Slurm then fits the limit to the deadline, unless the partition has a default.
   if (options.deadline && !request.time_limit) needs.unverifiable = "--deadline without --time";
   if (!options.overcommit) request.cpus = implied_cpus(request);

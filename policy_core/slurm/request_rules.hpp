@@ -19,6 +19,8 @@ struct RequestOptions {
   std::string_view prefer;
   std::optional<Seconds> begin;
   std::optional<Seconds> deadline;
+  bool held_or_dependent = false;
+  std::optional<bool> requeue;  ///< Nothing leaves it to JobRequeue.
 
   bool specialises_cores = false;
   bool batch_features = false;
@@ -35,8 +37,8 @@ struct RequestOptions {
 void finish_needs(const RequestOptions& options, std::uint32_t cpus, const Directory* directory,
                   Seconds now, JobNeeds& needs);
 
-/// The same for a new submission, whose kind and CPUs it also settles. `request` is left pointing
-/// to `needs`.
+/// The same for a new submission, whose kind, CPUs and hold it also settles. `request` is left
+/// pointing to `needs`.
 void finish_request(const RequestOptions& options, const Directory* directory, Seconds now,
                     JobRequest& request, JobNeeds& needs);
 

@@ -50,6 +50,7 @@ class DescribedOwner final : private OwnerFacts, public JobOwner {
   bool in_group(std::string_view group) const override {
     return assumes_groups && !outside.contains(group);
   }
+  bool is_same_owner(const Submitter& other) const override { return this == &other; }
   bool holds_qos(std::size_t position, std::string_view name) const override {
     return !knows_held_qos || JobOwner::holds_qos(position, name);
   }

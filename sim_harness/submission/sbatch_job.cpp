@@ -232,6 +232,10 @@ RequestOptions request_options_of(const SbatchOptions& options, const SbatchValu
       // coming reservation.
       .begin = parse_sbatch_instant(values.text("begin"), now),
       .deadline = values.instant("deadline", now),
+      .held_or_dependent = values.has("hold") || !values.text("dependency").empty(),
+      .requeue = values.has("requeue") || values.has("no-requeue")
+                     ? std::optional(values.has("requeue"))
+                     : std::nullopt,
       .specialises_cores = values.has("core-spec") || values.has("thread-spec"),
       .batch_features = values.has("batch"),
       .contiguous = values.has("contiguous"),
@@ -270,7 +274,6 @@ SbatchJob to_sbatch_job(const SbatchOptions& options, Seconds now) {
   needs.exclusive = values.has("exclusive") &&
                     (values.text("exclusive").empty() || values.text("exclusive") == "exclusive");
   needs.interactive = options.command == SubmitCommand::interactive;
-  needs.requeues = !values.has("no-requeue");
   read_sbatch_nodes(values, needs);
   read_sbatch_tasks(values, needs);
   read_sbatch_gres(values, needs);
@@ -278,8 +281,6 @@ SbatchJob to_sbatch_job(const SbatchOptions& options, Seconds now) {
 
   job.request.time_limit = values.limit("time");
   needs.min_time = values.limit("time-min");
-  job.request.held = values.has("hold") || !values.text("dependency").empty() ||
-                     (values.has("begin") && job.options.begin.value_or(kUnlimited) > now);
   job.request.array_tasks =
       values.read("array", "indices such as 1-100:2", count_array_tasks).value_or(1);
   job.request.cpus =

@@ -9,7 +9,9 @@ priority: {fairshare: 10000, age: 1000, max_age: 7d, half_life: 7d}
 nudge: {max: 3000}
 
 partitions:
-  # A job that names only `short` keeps it, and may be given `old` as well.
+  # A job that names only `short` keeps it, and may be given `old` as well. Once it has started
+  # there, `squeue -p short` no longer lists it. Nextflow takes that for the job's death, so
+  # `no_overflow_for` exempts the job names nf-* by default.
   - {name: short, cpus: 2048, max_time: 1d, default: true, overflow: [old]}
   - {name: old, cpus: 1024, max_time: 2d, speed: 0.7}
   # A job that is sent here and names no QOS gets this one, if its user holds it.

@@ -9,6 +9,7 @@
 #include "policy_core/support/text.hpp"
 #include "shunt/partition_list.hpp"
 #include "sim_harness/admin/capacity.hpp"
+#include "sim_harness/admin/gpu_models.hpp"
 #include "sim_harness/slurm/site_terms.hpp"
 
 namespace shunt::site {
@@ -44,12 +45,16 @@ class Advisor {
     Advice advice{.about = &each, .qos = paired_qos(each.partition)};
     if (!each.partition.is_default) advice.rules = rules_for(each.partition);
     std::string because = objection_to(each);
+    const bool is_open = because.empty();
     if (is_meant_to_be_preempted(each)) because = "its jobs can be preempted";
     std::string terms;
     for (const WorseTerm& worse : worse_than_usual(each, advice.rules)) {
       advice.needs_allow.push_back(worse.term);
       terms += (terms.empty() ? "" : "; ") + worse.why;
     }
+    advice.lends_idle_nodes =
+        is_open && (is_meant_to_be_preempted(each) ||
+                    std::ranges::count(advice.needs_allow, Term::preemption) > 0);
     advice.left_out_because = because + (because.empty() || terms.empty() ? "" : "; ") + terms;
     if (advice.routed() && advice.rules == PartitionRules{}) advice.caution = caution_about(each);
     return advice;
@@ -232,13 +237,37 @@ void keep_between_one_and_the_most(std::vector<Advice>& all) {
   }
 }
 
-bool is_good_overflow(const Site& site, const Advice& from, const Advice& to) {
+bool could_overflow(const Advice& from, const Advice& to) {
   const Partition& source = from.about->partition;
   const Partition& target = to.about->partition;
   // The partitions of a list share one QOS.
-  return to.routed() && to.rules == from.rules && to.qos == from.qos &&
-         worse_terms_at(site, *from.about, *to.about).empty() &&
+  return from.routed() && to.routed() && to.rules == from.rules && to.qos == from.qos &&
          !std::ranges::includes(source.groups, target.groups);
+}
+
+/// Nothing that Slurm knows makes one GPU model as good as another, or two GPUs without a type
+/// alike.
+bool has_the_same_gpus(const Site& site, const Partition& source, const Partition& target) {
+  const bool in_doubt =
+      !gpu_types_in(site.groups, source).empty() && gpu_types_in(site.groups, target).contains("");
+  return !in_doubt && other_gpu_model(site.groups, source, target).empty();
+}
+
+void suggest_overflow(const Site& site, Advice& from, Advice& to) {
+  const Partition& source = from.about->partition;
+  const Partition& target = to.about->partition;
+  const std::vector<WorseTerm> worse = worse_terms_at(site, *from.about, *to.about);
+  if (has_the_same_gpus(site, source, target)) {
+    if (worse.empty()) from.overflow.push_back(target.name);
+    return;
+  }
+  // A better GPU may well cost more.
+  const auto is_price = [](const WorseTerm& one) { return one.term == Term::price; };
+  std::set<std::string> types = plausible_stand_ins(site.groups, source, target);
+  if (types.empty() || !std::ranges::all_of(worse, is_price)) return;
+  to.may_stand_in_for.merge(types);
+  to.may_relieve.push_back(source.name);
+  to.relief_costs_more |= !worse.empty();
 }
 
 }  // namespace
@@ -287,10 +316,8 @@ std::vector<Advice> advise(const Site& site) {
   }
   std::ranges::stable_sort(all, {}, [](const Advice& a) { return a.about->partition.max_time; });
   for (Advice& from : all) {
-    for (const Advice& to : all) {
-      if (from.routed() && is_good_overflow(site, from, to)) {
-        from.overflow.push_back(to.about->partition.name);
-      }
+    for (Advice& to : all) {
+      if (could_overflow(from, to)) suggest_overflow(site, from, to);
     }
   }
   return all;

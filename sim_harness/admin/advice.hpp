@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "sim_harness/slurm/site.hpp"
 
 namespace shunt::site {
@@ -13,6 +15,13 @@ struct Advice {
   std::string qos;                    ///< The one that the site pairs with it.
   std::string caution;                ///< What to know about routing to it.
   std::vector<std::string> overflow;  ///< Where jobs that name it would be no worse off.
+  /// Whether it is left out only because its jobs can be preempted, so that it suits guests.
+  bool lends_idle_nodes = false;
+  /// What to ask the administrator: whether its GPUs can run jobs that were meant for these types,
+  /// and so take the overflow of these partitions.
+  std::set<std::string> may_stand_in_for;
+  std::vector<std::string> may_relieve;
+  bool relief_costs_more = false;
 
   bool routed() const { return left_out_because.empty(); }
 };

@@ -35,6 +35,12 @@ constexpr std::string_view kAbovePartitions = R"(
 # it. Nextflow takes that for the job's death, so `no_overflow_for` exempts the job names nf-*.
 partitions:)";
 
+constexpr std::string_view kAboutLending =
+    R"(  # With `overflow_only: true`, a partition lends its idle nodes only to those that have it in
+  # their `overflow`. A job that can be preempted there goes only if Slurm can requeue it. With
+  # `opt_in: true`, it also needs shunt:preemptible in its comment.
+)";
+
 constexpr std::string_view kAboveOtherPartitions = R"(
 # Shunt does not route to these. Where they share nodes with those above, a replay keeps their jobs
 # where they ran. It leaves out the jobs that can delay none of those above.
@@ -55,6 +61,7 @@ class YamlEntry {
   void add(std::string_view key, std::string_view value) {
     lines_.push_back(fmt::format("  {}: {}", key, value));
   }
+  void add_comment(std::string_view text) { lines_.push_back("  # " + printable(text)); }
   void add_count(std::string_view key, std::uint64_t count) {
     if (count > 0) add(key, std::to_string(count));
   }
@@ -109,6 +116,25 @@ void add_description(YamlEntry& entry, const PartitionKey& key) {
   entry.add(key.name, key.form == text ? yaml_text(key.values.front()) : key.values.front());
 }
 
+template <typename Names>
+std::string flow_list(const Names& names) {
+  std::string text;
+  for (const std::string& name : names) text += (text.empty() ? "" : ", ") + yaml_text(name);
+  return '[' + text + ']';
+}
+
+void add_stand_in_question(YamlEntry& entry, const Advice& advice) {
+  if (advice.may_stand_in_for.empty()) return;
+  const std::vector<std::string_view> sources(advice.may_relieve.begin(), advice.may_relieve.end());
+  entry.add_comment(
+      "Its GPUs are another model, and only you know which jobs they can run. To lend them,");
+  entry.add_comment(fmt::format("uncomment the next {}, and add {} to the overflow of {}.",
+                                advice.relief_costs_more ? "two lines" : "line",
+                                advice.about->partition.name, join(sources, " or ")));
+  entry.add("# stands_in_for", flow_list(advice.may_stand_in_for));
+  if (advice.relief_costs_more) entry.add("# allow", "[price]  # Jobs are billed more here.");
+}
+
 void add_advice(YamlEntry& entry, const Advice& advice) {
   if (advice.rules.gpu) {
     entry.add("rules", "{gpu: true}  # Keeps other jobs off its GPU nodes.");
@@ -120,12 +146,8 @@ void add_advice(YamlEntry& entry, const Advice& advice) {
     entry.add("qos", yaml_text(advice.qos) + "  # The only one that it admits.");
   }
   if (!advice.needs_allow.empty()) entry.add("allow", allow_list(advice));
-  if (advice.overflow.empty()) return;
-  std::string names;
-  for (const std::string& name : advice.overflow) {
-    names += (names.empty() ? "" : ", ") + yaml_text(name);
-  }
-  entry.add("# overflow", '[' + names + ']');
+  if (!advice.overflow.empty()) entry.add("# overflow", flow_list(advice.overflow));
+  add_stand_in_question(entry, advice);
 }
 
 std::string one_line_entry(const Advice& advice) {
@@ -139,6 +161,7 @@ std::string one_line_entry(const Advice& advice) {
       .map("rules", rules)
       .text("qos", advice.qos)
       .raw("allow", advice.needs_allow.empty() ? "" : allow_list(advice))
+      .raw("overflow_only", advice.lends_idle_nodes ? "true" : "")
       .yaml();
 }
 
@@ -168,6 +191,7 @@ class ConfigWriter {
       YamlEntry entry = described(each.about->partition);
       add_advice(entry, each);
       text += entry.render(!each.routed());
+      if (each.lends_idle_nodes) text += kAboutLending;
     }
     return text;
   }
@@ -290,6 +314,7 @@ std::string choices_text(std::span<const Advice> advice, std::string_view source
     add_advice(entry, each);
     listed += entry.render();
   }
+  if (std::ranges::any_of(advice, &Advice::lends_idle_nodes)) left_out += kAboutLending;
   return fmt::format(
       "# Written by `shunt init` from {}.\n{}"
       "# `man shunt.yaml` describes every key.\n"

@@ -8,6 +8,7 @@
 #include <climits>
 #include <nlohmann/json.hpp>
 
+#include "policy_core/eligibility/guests.hpp"
 #include "policy_core/eligibility/job_owner.hpp"
 #include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
@@ -148,11 +149,13 @@ void record_decision(const JobRequest& job, const Router& router, Seconds now,
   explanation.shadow = decision.shadow;
   explanation.qos = decision.qos;
   explanation.nudge = decision.nudge;
+  if (decision.drops_gpu_type) explanation.dropped_gpu_type = gpu_type_of(*job.needs);
   const std::string names = partition_names(cluster, decision.partitions, decision.with_default);
   for (const std::string_view name : split(names, ',')) explanation.partitions.emplace_back(name);
   if (names.empty() && decision.outcome != Outcome::no_eligible_partition) return;
   for (PartitionIndex p = 0; p < objections.size(); ++p) {
     if (decision.partitions.members().contains(p)) continue;
+    if (decision.on_offer.contains(p)) explanation.on_offer.push_back(label_of(cluster, p));
     explanation.not_chosen.push_back({label_of(cluster, p), objections[p]});
   }
 }

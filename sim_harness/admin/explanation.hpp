@@ -29,6 +29,9 @@ struct Explanation {
   bool shadow = false;             ///< Nothing would be applied.
   std::string qos;                 ///< The one that it would be given.
   std::int32_t nudge = 0;
+  /// Where it is sent later, at a moment when it could start there and not at home.
+  std::vector<std::string> on_offer;
+  std::string dropped_gpu_type;  ///< That would be taken out of its request, for a stand-in.
 };
 
 /// `config_file` is empty for the local plugin's, and `user`, a name or an id, for the caller.

@@ -10,6 +10,7 @@
 #include "policy_core/support/text.hpp"
 #include "sim_harness/admin/capacity.hpp"
 #include "sim_harness/admin/checks.hpp"
+#include "sim_harness/admin/gpu_models.hpp"
 #include "sim_harness/admin/partition_keys.hpp"
 #include "sim_harness/slurm/site_terms.hpp"
 
@@ -84,7 +85,7 @@ class RouteChecker {
           have_none_in_common({partition.qos}, partition.access.qos.allow)) {
         warn(partition, fmt::format("it does not admit its 'qos', {}", in_quotes(partition.qos)));
       }
-      if (usual == nullptr ||
+      if (usual == nullptr || partition.overflow_only ||
           admits_only_the_homeless(partition.rules, site_.groups, usual->partition)) {
         continue;
       }
@@ -106,7 +107,57 @@ class RouteChecker {
         for (const std::string& obstacle : obstacles_between(source, listed_[*target])) {
           warn(source.partition, fmt::format("its overflow to {} {}", in_quotes(name), obstacle));
         }
+        check_gpu_model(source.partition, listed_[*target].partition);
       }
+    }
+  }
+
+  /// Keys that silently do nothing.
+  void check_guest_keys() const {
+    std::set<std::string> types;
+    std::set<std::string> targets;
+    for (const SitePartition& each : listed_) {
+      types.merge(gpu_types_in(site_.groups, each.partition));
+      targets.insert(each.partition.overflow.begin(), each.partition.overflow.end());
+    }
+    for (const Partition& partition : config_.cluster.partitions) {
+      if (!targets.contains(partition.name) &&
+          (partition.overflow_only || partition.max_guest_time != kUnlimited)) {
+        warn(partition, fmt::format("it has '{}', but no partition has it in its 'overflow'",
+                                    partition.overflow_only ? "overflow_only" : "max_guest_time"));
+      }
+      for (const std::string& type : partition.stands_in_for) {
+        if (types.empty() || types.contains(type)) continue;
+        warn(partition,
+             fmt::format(
+                 "it stands in for {}, which is no GPU type of these partitions; {}",
+                 in_quotes(type),
+                 spelling_hint(type, std::vector<std::string_view>(types.begin(), types.end()))));
+      }
+    }
+    if (targets.empty()) return;
+    const std::vector<std::string>& exempt = config_.plugin.no_overflow_for;
+    found_.notes.push_back(fmt::format(
+        "once a job has overflowed and started elsewhere, 'squeue -p' with the partition that it "
+        "named no longer lists it, and Nextflow takes that for the job's death; 'no_overflow_for' "
+        "exempts {}",
+        exempt.empty()
+            ? "no job name"
+            : "the job names " +
+                  join(std::vector<std::string_view>(exempt.begin(), exempt.end()), ", ")));
+  }
+
+  /// A misspelled name finds no facts in the inventory. Where there is a Slurm, that is asked.
+  void check_described() const {
+    std::vector<std::string_view> described;
+    for (const Partition& other : config_.cluster.other_partitions) {
+      if (cpus_of(config_.cluster, other) > 0) described.emplace_back(other.name);
+    }
+    if (from_slurm_ || described.empty()) return;
+    for (const Partition& partition : config_.cluster.partitions) {
+      if (cpus_of(config_.cluster, partition) > 0) continue;
+      warn(partition,
+           "unlike the others, it has no description; " + spelling_hint(partition.name, described));
     }
   }
 
@@ -145,7 +196,28 @@ class RouteChecker {
     each.partition.overflow = written.overflow;
     each.partition.qos = written.qos;
     each.partition.allow = written.allow;
+    each.partition.speed = written.speed;
+    each.partition.stands_in_for = written.stands_in_for;
+    each.partition.overflow_only = written.overflow_only;
     return each;
+  }
+
+  void check_gpu_model(const Partition& source, const Partition& target) const {
+    const std::string model = other_gpu_model(site_.groups, source, target);
+    const std::set<std::string> own = gpu_types_in(site_.groups, source);
+    const auto is_own = [&](const std::string& type) { return own.contains(type); };
+    if (model.empty() || source.speed != 1 || target.speed != 1 ||
+        std::ranges::any_of(target.stands_in_for, is_own)) {
+      return;
+    }
+    const std::string stand_in =
+        own.rbegin()->empty()
+            ? ""
+            : fmt::format(", or 'stands_in_for: [{}]' if it can run any such job", *own.rbegin());
+    warn(source,
+         fmt::format("its overflow to {} sends jobs to another GPU model ({}), which may be "
+                     "slower or have less memory; give that partition a 'speed'{}",
+                     in_quotes(target.name), model, stand_in));
   }
 
   std::uint64_t cpus_in(const Partition& partition) const {
@@ -200,6 +272,8 @@ void check_routes(const Config& config, const LocalSlurm* slurm, Readiness& foun
   checker.check_ignored_keys();
   checker.check_terms();
   checker.check_overflows();
+  checker.check_guest_keys();
+  checker.check_described();
   checker.check_way_back();
 }
 

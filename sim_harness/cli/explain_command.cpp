@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <memory>
@@ -80,6 +81,19 @@ std::string explanation_headline(const site::Explanation& explanation) {
     text += fmt::format("Its time limit there: {}.\n", format_duration(in_whole_minutes(*limit)));
   }
   if (!explanation.qos.empty()) text += fmt::format("Its QOS: {}.\n", printable(explanation.qos));
+  if (!explanation.on_offer.empty()) {
+    const std::vector<std::string_view> offers(explanation.on_offer.begin(),
+                                               explanation.on_offer.end());
+    text += fmt::format(
+        "While it waits, Shunt would offer it {} whenever it could start there at once.\n",
+        printable(join(offers, " or ")));
+  }
+  if (!explanation.dropped_gpu_type.empty()) {
+    text += fmt::format(
+        "The type {} would be taken out of its request, so that it can also use the GPUs that "
+        "stand in for that type.\n",
+        printable(explanation.dropped_gpu_type));
+  }
   return text + nudge_sentence(explanation);
 }
 
@@ -87,7 +101,10 @@ std::string explanation_text(const site::Explanation& explanation) {
   if (explanation.not_chosen.empty()) return explanation_headline(explanation);
   sim::TextTable table({"not to", "because"}, 2);
   for (const auto& [name, objection] : explanation.not_chosen) {
-    table.add_row({name, objection.value_or("it is eligible, but was not chosen")});
+    const bool is_on_offer = std::ranges::count(explanation.on_offer, name) > 0;
+    table.add_row(
+        {name, objection.value_or(is_on_offer ? "it is on offer, and is added only when it has room"
+                                              : "it is eligible, but was not chosen")});
   }
   return explanation_headline(explanation) + '\n' + table.render();
 }
@@ -103,17 +120,19 @@ std::string explanation_json(const site::Explanation& explanation) {
   for (const auto& [name, objection] : explanation.not_chosen) {
     others.push_back({{"name", name}, {"objection", objection ? Json(*objection) : Json()}});
   }
-  const Json all{{"outcome", explanation.outcome},
-                 {"partitions", explanation.partitions},
-                 {"policy", explanation.policy},
-                 {"reason", decided ? Json(explanation.reason) : Json()},
-                 {"size", decided ? seconds(explanation.size) : Json()},
-                 {"new_time_limit", limit ? seconds(in_whole_minutes(*limit)) : Json()},
-                 {"not_chosen", others},
-                 {"live", explanation.live},
-                 {"mode", mode_name(explanation.mode)},
-                 {"qos", explanation.qos.empty() ? Json() : Json(explanation.qos)},
-                 {"nudge", explanation.nudge}};
+  Json all{{"outcome", explanation.outcome},
+           {"partitions", explanation.partitions},
+           {"policy", explanation.policy},
+           {"reason", decided ? Json(explanation.reason) : Json()},
+           {"size", decided ? seconds(explanation.size) : Json()},
+           {"new_time_limit", limit ? seconds(in_whole_minutes(*limit)) : Json()},
+           {"not_chosen", others},
+           {"live", explanation.live},
+           {"mode", mode_name(explanation.mode)},
+           {"qos", explanation.qos.empty() ? Json() : Json(explanation.qos)},
+           {"nudge", explanation.nudge}};
+  if (!explanation.on_offer.empty()) all["on_offer"] = explanation.on_offer;
+  if (!explanation.dropped_gpu_type.empty()) all["dropped_gpu_type"] = explanation.dropped_gpu_type;
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

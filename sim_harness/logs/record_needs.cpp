@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "policy_core/eligibility/guests.hpp"
 #include "policy_core/support/encoding.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/logs/values.hpp"
@@ -87,6 +88,13 @@ void read_other_gres(const JobRecord& record, JobNeeds& needs) {
   add_gres(whole_name(record[Field::gres]), GresRequest::Per::node, needs);
 }
 
+/// To GPUs that the columns count but give no type.
+void add_gpu_type(std::string_view type, JobNeeds& needs) {
+  if (type.empty() || needs.gpus == 0) return;
+  needs.gres.push_back(
+      {{"gpu", repair_utf8(type), std::exchange(needs.gpus, 0)}, GresRequest::Per::job});
+}
+
 /// The columns say how much a job had, and the command line of what kind. GPUs that no column
 /// counts are left out, since the jobs that asked in their scripts would seem to need none.
 void add_commanded_gres(const JobNeeds& asked, JobNeeds& needs) {
@@ -94,9 +102,8 @@ void add_commanded_gres(const JobNeeds& asked, JobNeeds& needs) {
     if (request.gres.name != "gpu") {
       add_gres(format_gres(request.gres),
                request.per == GresRequest::Per::node ? request.per : GresRequest::Per::job, needs);
-    } else if (!request.gres.type.empty() && needs.gpus > 0) {
-      needs.gres.push_back(
-          {{"gpu", request.gres.type, std::exchange(needs.gpus, 0)}, GresRequest::Per::job});
+    } else {
+      add_gpu_type(request.gres.type, needs);
     }
   }
 }
@@ -145,8 +152,8 @@ void read_naming(const JobRecord& record, const std::optional<JobNote>& note,
                       record[Field::comment].find("shunt:off") != std::string_view::npos;
   if (command.from_scrontab || left_because == "scrontab") profile.kind = JobKind::recurring;
   if (left_because == "federated") profile.kind = JobKind::federated;
-  profile.opted_in = command.opted_in ||
-                     record[Field::comment].find("shunt:preemptible") != std::string_view::npos;
+  profile.opted_in =
+      command.opted_in || record[Field::comment].find(kOptIn) != std::string_view::npos;
   const std::string_view reservation =
       is_absent(record[Field::reservation]) ? command.reservation : record[Field::reservation];
   if (reservation.empty()) return;
@@ -184,6 +191,13 @@ JobProfile profile_of(const JobRecord& record, const std::optional<JobNote>& not
               profile.needs);
   read_gpus(record, requested, allocated, profile.needs);
   read_other_gres(record, profile.needs);
+  if (note && !note->gpu_type.empty()) {
+    // The log shows the request as Shunt left it, or the GPUs that stood in.
+    for (GresRequest& request : profile.needs.gres) {
+      if (request.gres.name == "gpu") request.gres.type = repair_utf8(note->gpu_type);
+    }
+    add_gpu_type(note->gpu_type, profile.needs);
+  }
   if (command.needs != nullptr) add_commanded_needs(*command.needs, cpus, profile.needs);
   read_naming(record, note, command, profile);
   if (note && !note->shadow && !note->qos.empty()) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "policy_core/eligibility/guests.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/support/encoding.hpp"
 #include "policy_core/support/input_error.hpp"
@@ -139,7 +140,7 @@ SubmitLine SubmitLineReader::read(std::string_view line, std::string_view ran_in
     const std::string_view value = unquoted(option->value.value_or(""));
     if (name == "comment") {
       found.opted_out |= value.find("shunt:off") != std::string_view::npos;
-      found.opted_in |= value.find("shunt:preemptible") != std::string_view::npos;
+      found.opted_in |= value.find(kOptIn) != std::string_view::npos;
     } else if (name == "partition" && !value.empty()) {
       if (!doubt.any() || value == "auto" || lists_partition(value, ran_in))
         found.partitions = value;

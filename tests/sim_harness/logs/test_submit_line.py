@@ -80,3 +80,10 @@ def test_a_table_without_cpus_gets_a_hint_that_works(replay, refusal, heading):
     table = f"Submit,Elapsed,{heading}\n1710504000,60,3\n"
     assert f"--columns NCPUS={heading}" in refusal(table)
     assert replay(table, "--columns", f"NCPUS={heading}").jobs[0].cpus == 3
+
+
+def test_a_note_gives_back_the_gpu_type_that_shunt_took_out(replay):
+    note = "shunt: new by adaptive (idle; size 9m; home new; gpu a100)"
+    read = replay(log("sbatch job.sh", "cpu=2,gres/gpu=2", AdminComment=note), cluster=GPUS,
+                  policy="all-partitions")
+    assert read.rows[0]["listed"] == "new"

@@ -119,3 +119,8 @@ def test_it_does_not_replace_slurm_conf(shunt, tmp_path):
     done = shunt("init", "-", "--inventory", tmp_path / "slurm.conf", input=SITE, status=1)
     assert "would replace" in done.stderr
     assert (tmp_path / "slurm.conf").read_text() == SITE
+
+
+def test_check_notices_a_name_that_the_inventory_lacks(shunt, over_facts):
+    config = over_facts("partitions: [{name: cc}]")
+    assert "did you mean 'c'" in shunt("check", "--file-only", config).stderr

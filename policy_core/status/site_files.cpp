@@ -35,11 +35,14 @@ void for_each_stored_field(Record& r, Field field) {
                min_time, max_time, min_cpus, max_cpus, max_memory_mb, min_memory_per_cpu_mb,
                max_memory_per_cpu_mb, min_gpus, max_gpus, gpu_types, features)
   SHUNT_FIELDS(PartitionTerms, billing, jobs_per_cpu, preemptible, preempts, cloud, over_time,
-               submit_slots)
-  SHUNT_FIELDS(PriorityWeights, fairshare, age, max_age, half_life, multifactor, site_factor_plugin)
+               submit_slots, exclusive_user, exclusive_topology)
+  SHUNT_FIELDS(PriorityWeights, fairshare, age, max_age, half_life, multifactor, site_factor_plugin,
+               decides_preemption)
   SHUNT_FIELDS(Partition, name, speed, groups, up, max_time, default_time, is_default, limits,
-               access, rules, overflow, qos, terms, allow, has_topology, has_unseen_nodes)
-  SHUNT_FIELDS(Cluster, groups, partitions, other_partitions, strict, priority)
+               access, rules, overflow, qos, terms, allow, has_topology, has_unseen_nodes,
+               stands_in_for, max_guest_time, overflow_only, opt_in)
+  SHUNT_FIELDS(Cluster, groups, partitions, other_partitions, strict, priority,
+               one_reservation_per_job)
   SHUNT_FIELDS(AccountingLimit, kind, resource, amount, used)
   SHUNT_FIELDS(BillingWeight, resource, weight)
   SHUNT_FIELDS(QosRecord, id, limits, overrides_partition, usage_factor, limit_factor, submit_room,
@@ -50,12 +53,12 @@ void for_each_stored_field(Record& r, Field field) {
                shared_submit_room, submitted, limits_accrual)
   SHUNT_FIELDS(UserRecord, default_account, associations)
   SHUNT_FIELDS(Accounts, requires_association, enforces_qos, default_qos, qos, users, parents,
-               access_covers_children, submitted)
+               access_covers_children, submitted, operators, priority_preempts)
   SHUNT_FIELDS(UnixGroup, id, members, newcomers)
   SHUNT_FIELDS(Magnet, users, groups, accounts)
   SHUNT_FIELDS(Entrance, partition, bars_root, submit_hosts, qos, preempted_qos, magnets)
   SHUNT_FIELDS(Directory, slurm_user, one_task_per_core, extra_constrains, entrances, groups,
-               accounts, tests_preference, federated_as, update_clears_age)
+               accounts, tests_preference, federated_as, update_clears_age, requeues_by_default)
 #undef SHUNT_FIELDS
 #undef SHUNT_FIELD
 }

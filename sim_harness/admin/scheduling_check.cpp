@@ -9,6 +9,7 @@
 #include "policy_core/support/text.hpp"
 #include "shunt/router.hpp"
 #include "sim_harness/admin/checks.hpp"
+#include "sim_harness/admin/comment_check.hpp"
 #include "sim_harness/slurm/record_values.hpp"
 
 namespace shunt::site {
@@ -131,6 +132,7 @@ void check_scheduling(const Config& config, const LocalSlurm& slurm, Readiness& 
   check_backfill(config, slurm, found);
   check_lua(slurm, found);
   check_accrual(slurm, found);
+  check_admin_comments(slurm, found);
 }
 
 void check_nudge(const Config& config, const LocalSlurm* slurm, Readiness& found) {

@@ -19,6 +19,7 @@ enum class Topic : std::uint8_t {
   saving,
   status_file,
   metrics_file,
+  history,
   internal,
 };
 

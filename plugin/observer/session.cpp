@@ -75,6 +75,7 @@ void Session::step() {
                            routing_.partitions_stamp == controller_.partitions_stamp());
   const std::string_view with_config = routing_.cluster && has_caught_up_ ? "routing" : "waiting";
   const std::string_view state = routing_.config ? with_config : "unconfigured";
+  if (state == "routing") history_.note_routing(controller_.now());
   if (reporter_.is_due(state)) report(state);
 }
 
@@ -116,6 +117,7 @@ void Session::adopt(Config config) {
   router->observe(blind_poll(now));
 
   unsaved_ = !first;
+  history_.adopt(config, now);
   routing_.router = std::move(router);
   routing_.config = std::make_shared<const Config>(std::move(config));
   publish();
@@ -237,9 +239,17 @@ void Session::publish() {
   gate_.publish(std::make_shared<const Routing>(routing_));
 }
 
-bool Session::save_is_due() const { return unsaved_ && save_timer_.due(controller_.now()); }
+bool Session::save_is_due() const {
+  const Seconds now = controller_.now();
+  return (unsaved_ && save_timer_.due(now)) || history_.is_due(now);
+}
 
 void Session::save() {
+  if (history_.is_due(controller_.now())) history_.write(folder_.path(), controller_.now());
+  if (unsaved_ && save_timer_.due(controller_.now())) save_state();
+}
+
+void Session::save_state() {
   const Seconds start = controller_.now();
   if (folder_.save(*routing_.router, feed_.position(), start)) {
     unsaved_ = false;
@@ -255,7 +265,8 @@ void Session::save() {
 
 void Session::close() {
   if (routing_.config && !routing_.config->plugin.observe) learn_from_callbacks();
-  if (unsaved_) save();
+  if (unsaved_) save_state();
+  history_.write(folder_.path(), controller_.now());
   report("stopped");
 }
 

@@ -4,6 +4,7 @@
 
 #include "plugin/callbacks/gate.hpp"
 #include "plugin/observer/config_source.hpp"
+#include "plugin/observer/history_writer.hpp"
 #include "plugin/observer/poller.hpp"
 #include "plugin/observer/reporter.hpp"
 #include "plugin/observer/waiting_jobs.hpp"
@@ -33,6 +34,7 @@ class Session {
   bool is_starting() const;
 
  private:
+  void save_state();
   void follow_configuration();
   void adopt(Config config);
   void watch_cluster();
@@ -56,6 +58,7 @@ class Session {
   JobFeed feed_;
   Reporter reporter_;
   WaitingJobs waiting_;
+  HistoryWriter history_{problems_};
 
   Routing routing_;                          ///< Empty until there is a good configuration.
   std::vector<PartitionLoad> polled_loads_;  ///< As of the last reading of all jobs.

@@ -46,7 +46,7 @@ void StateFolder::remove_leftovers() const {
     const std::string name = entry->path().filename();
     if (name.starts_with("state.json.tmp") || name.starts_with("status.json.tmp") ||
         name.starts_with("metrics.prom.tmp") || name.starts_with("cluster.json.tmp") ||
-        name.starts_with("owners.json.tmp")) {
+        name.starts_with("owners.json.tmp") || name.starts_with("history.json.tmp")) {
       std::error_code ignored;
       fs::remove(entry->path(), ignored);
     }
@@ -72,20 +72,24 @@ std::optional<FeedPosition> StateFolder::load(Router& router, Seconds now) {
   return std::nullopt;
 }
 
-void StateFolder::set_aside(Seconds now) {
+std::string set_aside_as_unusable(const std::string& file, std::string_view because, Seconds now) {
   std::error_code error;
   std::string aside;
   auto stamp = static_cast<std::int64_t>(now.count());
   do {
-    aside = fmt::format("{}.unusable-{}", state_path(), stamp++);
+    aside = fmt::format("{}.unusable-{}", file, stamp++);
   } while (fs::exists(fs::symlink_status(aside, error)));
-  fs::rename(state_path(), aside, error);
+  fs::rename(file, aside, error);
   if (error && error != std::errc::no_such_file_or_directory) {
-    throw InputError(
-        state_path(), 0,
-        fmt::format("{}, and it cannot be set aside: {}", unusable_because_, error.message()));
+    throw InputError(file, 0,
+                     fmt::format("{}, and it cannot be set aside: {}", because, error.message()));
   }
-  if (!error) {
+  return error ? "" : aside;
+}
+
+void StateFolder::set_aside(Seconds now) {
+  const std::string aside = set_aside_as_unusable(state_path(), unusable_because_, now);
+  if (!aside.empty()) {
     problems_->mention(Topic::loading, fmt::format("{}: {}; set aside as {}, learning afresh",
                                                    state_path(), unusable_because_, aside));
   }

@@ -10,6 +10,10 @@
 
 namespace shunt::plugin {
 
+/// Renames a file that is unusable `because` of something, and returns the new name; empty if the
+/// file has gone meanwhile. Throws InputError.
+std::string set_aside_as_unusable(const std::string& file, std::string_view because, Seconds now);
+
 /// The files that the plugin writes. Failures to read or write them go to `problems`.
 class StateFolder {
  public:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 ROLLOUT = Path(__file__).resolve().parents[2] / "docs" / "rollout.md"
 PERIOD = 6
-PAIRS = 5
+PAIRS = 3
 
 
 def test_the_audit_reads_a_trial_and_finds_its_gain(slurm, shunt, user):

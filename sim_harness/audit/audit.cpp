@@ -93,7 +93,7 @@ bool shunt_stood_by(const AuditLog& log, const Evidence& evidence, const Design&
     return sighting.mode == Mode::enforce && sighting.time >= design.since;
   });
   if (noted || spans_since(true)) return false;
-  return spans_since(false) || (log.actions.noted() > 0 && !log.actions.notes_replaced());
+  return spans_since(false) || !log.actions.notes_lost();
 }
 
 void judge(const AuditLog& log, const Evidence& evidence, Audit& audit) {

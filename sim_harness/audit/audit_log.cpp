@@ -102,7 +102,7 @@ class AuditLogBuilder {
     }
     for (const sim::UnfinishedJob& job : trace_.unfinished) add_unfinished(job);
     Actions& actions = log_.actions;
-    if (actions.notes_replaced()) actions.unknown_home += homes_lost_;
+    if (actions.notes_lost()) actions.unknown_home += homes_lost_;
     log_.by_home = actions.unknown_home == 0;
     for (std::size_t i = 0; log_.by_home && i < homes_.size(); ++i) {
       log_.jobs[i].partition = homes_[i];
@@ -140,7 +140,7 @@ class AuditLogBuilder {
     ++log_.actions.jobs;
     if (note) {
       count_note(*note, log_.actions);
-      add_sighting(job, *note, course.wait);
+      add_sighting(job, *note);
     } else {
       log_.actions.other_text += job.other_comment ? 1 : 0;
       log_.actions.without_note.add(why_no_note(job, course.fate));
@@ -178,7 +178,7 @@ class AuditLogBuilder {
     if (note && note->routed()) {
       homes = split(note->home.empty() ? default_partition_ : note->home, ',');
       log_.actions.unknown_home += homes.empty() || ran.empty() ? 1 : 0;
-    } else if (job.other_comment) {
+    } else if (job.other_comment || first_noted_ == HUGE_VAL) {
       if (const auto& named = trace_.profiles[job.profile].named) homes = split(*named, ',');
       homes_lost_ += homes.empty() ? 1 : 0;
     }
@@ -191,14 +191,13 @@ class AuditLogBuilder {
   }
 
   /// An array's later tasks bear its note, though they may become eligible periods afterwards.
-  void add_sighting(const sim::TraceJob& job, const JobNote& note, double wait) {
+  void add_sighting(const sim::TraceJob& job, const JobNote& note) {
     // A job that would be refused is routed in either mode.
     if ((note.partitions.empty() && note.nudge == 0) || note.reason == kFallbackReason) return;
     const auto array = sim::array_of(job.id);
     if (array && !arrays_seen_.insert(*array).second) return;
-    const double time = on_the_clock(job.submit);
-    log_.sightings.push_back(
-        {time, time + std::max(0.0, wait), note.shadow ? Mode::shadow : Mode::enforce});
+    const bool shadow = note.shadow || note.began_in_shadow;
+    log_.sightings.push_back({on_the_clock(job.submit), shadow ? Mode::shadow : Mode::enforce});
   }
 
   std::uint32_t position_of(std::string_view partition) {
@@ -223,7 +222,7 @@ class AuditLogBuilder {
   double first_noted_;
   double end_;
   std::map<std::string_view, double> speeds_;
-  std::size_t homes_lost_ = 0;  ///< Jobs with other text for a note, whose command names no home.
+  std::size_t homes_lost_ = 0;  ///< Jobs that may have lost a note, and name no partition.
   AuditLog log_;
   std::vector<std::uint32_t> homes_;  ///< Parallel to the log's jobs, until those are sorted.
   std::map<std::string_view, std::uint32_t> positions_;

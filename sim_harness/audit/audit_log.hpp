@@ -34,7 +34,6 @@ struct AuditedJob {
 /// A submission whose note shows the mode that was in force.
 struct Sighting {
   double time;
-  double waited_until;
   Mode mode;  ///< Enforce or shadow.
 };
 
@@ -65,6 +64,7 @@ struct Actions {
   std::size_t noted() const { return jobs - without_note.total; }
   /// Whether so many notes are lost that a time without any says nothing of Shunt.
   bool notes_replaced() const { return other_text > noted(); }
+  bool notes_lost() const { return noted() == 0 || notes_replaced(); }
 };
 
 struct AuditLog {

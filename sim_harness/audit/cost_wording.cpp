@@ -32,7 +32,8 @@ std::string groups_that_pay(std::string_view kind, std::span<const Group> groups
   }
   if (paying.size() > kMostNamed)
     named.push_back(fmt::format("{} more", paying.size() - kMostNamed));
-  std::string words = fmt::format("jobs wait longer for {} {}", kind, sim::list_in_words(named));
+  std::string words =
+      fmt::format("waits are longer for some {}: {}", kind, sim::list_in_words(named));
   if (groups.size() >= kOneByChanceIn) {
     words += fmt::format("; among {}, about {} would seem to by chance", groups.size(),
                          groups.size() / kOneByChanceIn);
@@ -74,10 +75,10 @@ std::vector<std::string> costs_in_words(const AuditLog& log, const Audit& audit)
   // So few jobs leave the queue empty most of the time, and their own waits say more.
   mention_if_longer("the wait of the largest 1% of the jobs",
                     figures.largest.by_arrival[sim::Metric::mean_wait]);
-  mention(groups_that_pay("the size in CPU-hours", figures.by_size));
+  mention(groups_that_pay("job sizes, in CPU-hours", figures.by_size));
   // Otherwise a partition gains the waits of the jobs that are sent to it.
-  if (log.by_home) mention(groups_that_pay("the partition", figures.by_partition));
-  mention(groups_that_pay("the user", figures.by_user));
+  if (log.by_home) mention(groups_that_pay("partitions", figures.by_partition));
+  mention(groups_that_pay("users", figures.by_user));
   return lines;
 }
 

@@ -72,7 +72,7 @@ std::vector<std::string> method_in_words(const AuditLog& log, const Audit& audit
     method.push_back(fmt::format(
         "For some jobs nothing tells where they would have run without Shunt. So jobs are grouped "
         "by where they ran, and a partition does not hold the same kind of job on both sides.{}",
-        log.actions.notes_replaced() ? "" : " A --config with the default partition mends that."));
+        log.actions.notes_lost() ? "" : " A --config with the default partition mends that."));
   }
   if (audit.figures.gpus) method.push_back(idle_gpus_in_words(*audit.figures.gpus));
   return method;

@@ -18,16 +18,11 @@ struct Votes {
   std::size_t disagree = 0;
 };
 
-/// A job that waited into a later period may carry the note of that period, so it cannot disagree.
 Votes votes_on(const Period& period, std::span<const Sighting> sightings) {
   Votes votes;
   for (auto each = std::ranges::lower_bound(sightings, period.start, {}, &Sighting::time);
        each != sightings.end() && each->time < period.end; ++each) {
-    if ((each->mode == Mode::enforce) == period.with_shunt) {
-      ++votes.agree;
-    } else if (each->waited_until < period.end) {
-      ++votes.disagree;
-    }
+    ++((each->mode == Mode::enforce) == period.with_shunt ? votes.agree : votes.disagree);
   }
   return votes;
 }

@@ -122,6 +122,10 @@ void advise_on_prediction(const Audit& audit, const sim::Interval& prediction,
                             : measured.low > prediction.high ? "falls short of the prediction"
                                                              : "is compatible with the prediction");
   }
+  if (measured.bounded() && measured.value > prediction.value &&
+      audit.design.method == Method::trial) {
+    sentence += " A trial understates a gain, since each period inherits the queue of the last.";
+  }
   advice.push_back(std::move(sentence));
 }
 

@@ -19,3 +19,7 @@ endif()
 add_executable(callback_scale benchmarks/callback_scale.cpp)
 target_include_directories(callback_scale PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(callback_scale PRIVATE Shunt::policy_core fmt::fmt)
+
+add_executable(audit_trials benchmarks/audit_trials.cpp)
+target_include_directories(audit_trials PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(audit_trials PRIVATE shunt_harness)

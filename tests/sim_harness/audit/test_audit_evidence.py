@@ -47,7 +47,19 @@ def test_the_history_stands_in_for_the_notes(judge):
     answer = judge(overwritten(), spans=[(50, 68, {"mode": "shadow", "trial": None}), (*TRIAL, {})])
     assert outcome(answer) == ("gain", "history", 10, 0.5)
     assert says(answer, "replaced the notes") and not says(answer, "--trial-start")
+    assert answer["comparison"]["partition_is"] == "where_it_ran"
     assert answer["jobs"]["reasons"]["without_note"] == {"other_text": answer["jobs"]["total"]}
+
+
+def test_the_command_line_tells_a_home_that_no_note_does(shunt, tmp_path):
+    (tmp_path / "history.json").write_text(history((*TRIAL, {})))
+    header, *rows = dump(job._replace(partition="b" if job.wait < 2000 else "a", note=note)
+                         for job in overwritten() for note in ("", "stats")).splitlines()
+    for jobs in rows[::2], rows[1::2]:
+        text = header + "|SubmitLine\n" + "".join(f"{row}|sbatch -p a x\n" for row in jobs)
+        answer = shunt.json("audit", "-", "--history", tmp_path / "history.json", input=text)
+        assert [group["name"] for group in answer["comparison"]["by_partition"]] == ["a"]
+        assert answer["jobs"]["outside_home_in"] == {"b": 10 * 24}
 
 
 def test_only_the_last_trial_counts_and_only_while_the_plugin_ran(judge):

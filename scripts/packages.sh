@@ -12,12 +12,12 @@ build=(
 demo=("${build[@]}" slurm-wlm-basic-plugins libnss-wrapper)
 slurm_test=(
   "${demo[@]}" python3-pytest python3-pytest-xdist python3-yaml prometheus iproute2 procps
-  dpkg-dev file rpm cpio
+  dpkg-dev file rpm cpio slurmdbd mariadb-{server,client}-core
 )
 test=(
   "${slurm_test[@]}" libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev
   clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy
-  chromium git zstd man-db tzdata slurmdbd mariadb-{server,client}-core
+  chromium git zstd man-db tzdata
 )
 slurm=(munge slurmctld slurmd slurm-client)
 

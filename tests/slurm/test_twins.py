@@ -14,7 +14,10 @@ from twin_script import Site, Step, random_site, random_steps
 
 FIRST_SEED, LAST_SEED = map(int, os.environ.get("TWIN_SEEDS", "1-6").split("-"))
 FEW_POLLS = 4
-FIELDS = ("Name JobArrayID State Partition tres-alloc TimeLimit Reason admin_comment").split()
+#: That a seed must have routed, and seen running on both clusters. It submits about twenty.
+FEWEST_JOBS = 3
+FIELDS = ("Name JobArrayID State Partition tres-alloc TimeLimit Reason admin_comment StartTime"
+          " EndTime NodeList").split()
 ACTIVE = ("PENDING", "RUNNING", "COMPLETING", "CONFIGURING")
 
 
@@ -28,6 +31,9 @@ class Record:
     limit: str
     reason: str
     note: str
+    start: str
+    end: str
+    nodes: str
 
     def amount(self, resource):
         found = re.search(rf"(?:^|,){resource}=([\d.]+)([MG]?)", self.resources)
@@ -47,13 +53,18 @@ class Twin:
         self.ids, self.cancelled, self.reservations = {}, set(), []
         #: By job: how it was last seen running, and what ended it if the script did not.
         self.runs, self.deaths = {}, {}
+        #: Every way in which each run of each task was seen, and each job that Shunt routed.
+        self.sightings, self.routed = {}, set()
 
     def look(self):
         rows = self.cluster.run("squeue", "-ah", "-tall", "-O", ",".join(f"{f}:|" for f in FIELDS))
         records = [Record(*row.split("|")[:len(FIELDS)]) for row in rows.stdout.splitlines()]
         for record in records:
+            if record.note.startswith("shunt: p"):
+                self.routed.add(record.name)
             if record.state == "RUNNING":
                 self.runs[record.name] = record
+                self.sightings.setdefault((record.id, record.start), []).append(record)
             elif record.state not in (*ACTIVE, "CANCELLED") and record.id not in self.cancelled:
                 self.deaths[record.name] = record
         return records
@@ -96,7 +107,10 @@ class Twins:
         #: Those that the script has not treated alike in both, or has ended early.
         self.incomparable = set()
         self.requeued = set()
+        #: Those that had started by the time that the script's own edit reached them.
+        self.edited_late = set()
         self.harms = []
+        self.compared, self.excused = 0, 0
 
     def harm(self, job, what):
         self.harms.append(f"{job} ({self.jobs[job].user}: {' '.join(self.jobs[job].words)}) {what}")
@@ -106,7 +120,9 @@ class Twins:
             if step.action == "submit" or not step.job or step.job in self.jobs:
                 print(f"{time.strftime('%T')} {step}")
                 getattr(self, step.action)(step)
+                self.shunted.look()
         self.drain_queues()
+        self.check_runs()
         for job in self.jobs.keys() - self.incomparable:
             self.compare(job)
         return self.harms
@@ -151,6 +167,8 @@ class Twins:
             return
         alone, shunted = (twin.scontrol("update", f"JobId={twin.ids[step.job]}", *step.words,
                                         user=step.user) for twin in self.both)
+        if step.words[0].startswith("TimeLimit") and self.shunted.states(step.job) != {"PENDING"}:
+            self.edited_late.add(step.job)
         if alone.returncode == shunted.returncode == 0:
             key, value = step.words[0].split("=")
             option = {"TimeLimit": "-t", "Features": "-C", "Partition": "-p"}[key]
@@ -229,14 +247,28 @@ class Twins:
         return (self.jobs.keys() & self.alone.runs.keys()) - self.shunted.runs.keys() - (
             self.incomparable | self.shunted.deaths.keys())
 
+    def check_runs(self):
+        """What must hold of every run, whatever became of the job without Shunt."""
+        for seen in self.shunted.sightings.values():
+            run = seen[0]
+            if run.name not in self.jobs:
+                continue
+            ends = {each.end for each in seen}
+            if len(ends) > 1 and run.name not in self.edited_late:
+                self.harm(run.name, f"has its end moved while it runs: {sorted(ends)}")
+            words = self.jobs[run.name].words
+            for model in re.findall(r"m\d", " ".join(word for word in words if "gpu" in word)):
+                if not self.site.may_serve(model, run.partition, run.nodes):
+                    self.harm(run.name, f"runs on a model that the site did not name: {run}")
+
     def compare(self, job):
         options = " ".join(self.jobs[job].words)
         home = ["p0", *re.findall(r"-p(p\d)", options)][-1]
         death = self.shunted.deaths.get(job)
         # Started again at once, a job sometimes fails in Slurm's own hands, routed or not.
         if death and job in self.requeued and death.reason == "NonZeroExitCode":
-            return
-        if death and job not in self.alone.deaths and (death.partition, death.state) != (
+            self.excused += 1
+        elif death and job not in self.alone.deaths and (death.partition, death.state) != (
                 home, "PREEMPTED"):
             self.harm(job, f"is killed: {death}")
         if job in self.left_behind():
@@ -244,22 +276,24 @@ class Twins:
         before, after = (twin.runs.get(job) for twin in self.both)
         if not before or not after:
             return
+        self.compared += 1
         least = before.minutes() if "--time-min" not in options else min(15, before.minutes())
         worse = {"less time": after.minutes() * self.site.speed(after.partition)
                  < least * self.site.speed(home)}
         # Within one partition, any other difference is Slurm's own choice of nodes.
         if after.partition != before.partition:
-            def memory(run):
-                """A default per node is sure only for as many nodes as the job asked for."""
-                by_default = ("DefMemPerNode" in self.site.partitions[int(run.partition[1:])]
-                              and run is before and not re.search("--mem|-N2", options))
-                per_node = "--mem=" in options or by_default
-                return run.amount("mem") / (run.amount("node") if per_node else 1)
-
-            # MaxMemPerCPU adds CPUs that nobody asked for, and whole nodes come in several sizes.
-            worse |= {"less memory": memory(after) < 0.99 * memory(before),
-                      "fewer CPUs": after.amount("cpu") < before.amount("cpu")
-                      and "--mem" not in options,
+            traits = self.site.partitions[int(before.partition[1:])]
+            per_node = "--mem=" in options or ("DefMemPerNode" in traits and "--mem" not in options)
+            # Slurm may spread a job over any number of nodes, each with that much memory. Then the
+            # job is owed as much for each node that it asked for.
+            owed = before.amount("mem") / before.amount("node") * (1 + ("-N2" in options)) \
+                if per_node else before.amount("mem")
+            on_each = after.amount("mem") / after.amount("node") * (1 + ("-N2" in options))
+            given = on_each if "--mem=" in options else after.amount("mem")
+            # MaxMemPerCPU adds CPUs that nobody asked for.
+            added_cpus = "MaxMemPerCPU" in traits and "--mem" in options
+            worse |= {"less memory": given < 0.99 * owed,
+                      "fewer CPUs": after.amount("cpu") < before.amount("cpu") and not added_cpus,
                       "a larger bill": after.amount("billing") > before.amount("billing")}
         for what in filter(worse.get, worse):
             self.harm(job, f"gets {what}: {after} against {before}")
@@ -273,6 +307,10 @@ def test_no_job_is_worse_off(slurm, user, seed):
     twins = Twins(slurm, site)
     harms = twins.play(random_steps(draw, site))
     assert not harms, "\n".join(harms)
+    routed = len(twins.shunted.routed & twins.jobs.keys())
+    print(f"{len(twins.jobs)} jobs, {routed} routed, {twins.compared} compared,"
+          f" {twins.excused} excused")
+    assert min(routed, twins.compared) >= FEWEST_JOBS and twins.excused <= 1
 
 
 class HarmfulSite(Site):

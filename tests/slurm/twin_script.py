@@ -1,10 +1,12 @@
 """A random site, and what its users and administrators do there. The seed decides both."""
 import json
 import random
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
 USERS = ["daemon", "bin"]
+MODELS = ["m1", "m2"]
 STEPS = 36
 PLAIN_TRAITS = [
     "MaxTime=60", "MaxTime=240", "DefaultTime=30", "DefaultTime=50", "DefMemPerCPU=100",
@@ -12,7 +14,7 @@ PLAIN_TRAITS = [
     "TRESBillingWeights=CPU=10", "TRESBillingWeights=CPU=1,GRES/gpu=20", "OverSubscribe=EXCLUSIVE",
     "DefCpuPerGPU=2", "DefMemPerGPU=1000", "MaxCPUsPerNode=2", "OverTimeLimit=10", "PriorityTier=2"]
 GUARDED_TRAITS = ["AllowGroups=root", "OverSubscribe=FORCE:2", "MinNodes=2",
-                  "PreemptMode=CANCEL PriorityTier=0"]
+                  "PreemptMode=CANCEL PriorityTier=0", "PreemptMode=REQUEUE PriorityTier=0"]
 ACCOUNTING_TRAITS = ["QOS=capped", "QOS=few", "QOS=brief", "AllowAccounts=b", "DenyQos=high"]
 RECORDS = """add qos capped MaxTRESPerUser=cpu=2
 add qos few MaxSubmitJobsPerUser=3
@@ -50,6 +52,13 @@ class Site:
         return next((float(entry.get("speed", 1)) for entry in self.config["partitions"]
                      if entry["name"] == partition), 1)
 
+    def may_serve(self, model: str, partition: str, nodes: str) -> bool:
+        """Whether a job that asked for this model may run there. A pool's nodes are alike."""
+        entry = next(each for each in self.config["partitions"] if each["name"] == partition)
+        pools = set(re.findall("[abc]", nodes))
+        return model in entry.get("stands_in_for", []) or all(
+            f"gpu:{model}:" in node for node in self.nodes if node[0] in pools)
+
     def yaml(self) -> str:
         return "".join(f"{key}: {json.dumps(value)}\n" for key, value in self.config.items())
 
@@ -75,7 +84,12 @@ def random_partition(draw: random.Random, number: int, pools: list[str], account
 def random_config(draw: random.Random, names: list[str]) -> dict[str, Any]:
     entries: list[dict[str, Any]] = []
     for name in names:
-        entries.append({"name": name, "speed": 1 if name == "p0" else draw.choice([1, 1, 0.5])})
+        entries.append({"name": name, "speed": draw.choice([1, 1, 0.5] if name != "p0"
+                                                           else [1, 1, 1, 0.5, 2])})
+        if draw.random() < 0.4:
+            entries[-1]["stands_in_for"] = [draw.choice(MODELS)]
+        if draw.random() < 0.5:
+            entries[-1]["allow"] = ["preemption"]
         if draw.random() < 0.5:
             entries[-1]["overflow"] = [other for other in names if other != name]
     draw.shuffle(entries)
@@ -91,12 +105,12 @@ def random_site(draw: random.Random) -> Site:
     nodes, pools, gpu_nodes = [], [], []
     for pool in "abc"[:draw.choice([2, 3])]:
         names = [f"{pool}{number}" for number in range(draw.choice([1, 2]))]
-        gpus = draw.random() < 0.3
+        gpus, model = draw.random() < 0.5, draw.choice(MODELS)
         hardware = (f"CPUs={draw.choice([2, 4, 8])} RealMemory={draw.choice([8000, 32000])} "
-                    f"Features={draw.choice(['x', 'y', 'x,y'])}" + " Gres=gpu:2" * gpus)
+                    f"Features={draw.choice(['x', 'y', 'x,y'])}" + f" Gres=gpu:{model}:2" * gpus)
         nodes += [f"{name} {hardware}" for name in names]
         pools.append(",".join(names))
-        gpu_nodes += names * gpus
+        gpu_nodes += [f"{name} Type={model}" for name in names] * gpus
     partitions = [random_partition(draw, number, pools, accounting)
                   for number in range(len(pools) + draw.choice([0, 1]))]
     settings = ["SelectTypeParameters=CR_CPU_Memory", "DefMemPerCPU=500", "GresTypes=gpu",
@@ -129,6 +143,8 @@ def random_options(draw: random.Random, site: Site) -> list[str]:
         (0.25, ["--mem=3000", "--mem=7000", "--mem=20000", "--mem-per-cpu=3000"]),
         (0.2, ["-Cx", "-Cy", "-Cx|y", "--prefer=x", "--exclusive", "--gres=gpu:1", "--gpus=2",
                f"-x{draw.choice(site.node_names)}", f"-w{draw.choice(site.node_names)}"]),
+        (0.15, [f"{option}{model}:1" for option in ("--gres=gpu:", "--gpus=") for model in MODELS]),
+        (0.15, ["--no-requeue"]),
         (0.35, [f"-p{name}" for name in site.partition_names]),
         (0.25 * bool(site.accounting), ["-Ab", "-qhigh", "-qdear"]),
         (0.1, ["--array=1-3"]),
@@ -155,8 +171,10 @@ def random_administration(draw: random.Random, site: Site, number: int) -> str:
 
 
 def random_steps(draw: random.Random, site: Site) -> list[Step]:
-    steps: list[Step] = []
-    jobs: list[Step] = []
+    # A few plain jobs come first, so that every site has some to route and to compare.
+    jobs = [Step("submit", ["-t10", *["-Ab"] * bool(site.accounting)], f"j{STEPS + number}",
+                 USERS[0]) for number in (1, 2, 3)]
+    steps = list(jobs)
     for number in range(1, STEPS + 1):
         kind = draw.choices(["submit", "admin", "cancel", "hold", "release", "requeue", "update",
                              "pause"], [12, 3, 2, 0.5, 1, 1, 2, 2])[0]

@@ -28,9 +28,10 @@ MOST_MILLISECONDS = 5
 POLLS = 2
 
 CONFIGURATION = ("version: 1\n"
-                 "partitions: [{name: a}, {name: b, speed: 0.7}, {name: c, speed: 0.5}]\n")
+                 "partitions: [{name: a}, {name: b}, {name: c, speed: 0.5}]\n")
 REQUESTS = [(minutes, cpus) for minutes in (10, 60, 240, 1440) for cpus in (1, 4, 24)]
-POLLING_CALLS = r"REQUEST_(?:JOB|NODE|PARTITION|ASSOC_MGR)_INFO\b.*total_time:(\d+)"
+POLLING_CALLS = (r"REQUEST_(?:JOB|NODE|PARTITION|ASSOC_MGR|BUILD|RESERVATION)_INFO(?:_SINGLE)?\b"
+                 r".*total_time:(\d+)")
 
 
 def start(clusters: ExitStack, build: Path, plugin: str, queue: int) -> Cluster:

@@ -17,6 +17,8 @@ std::optional<Config> ConfigSource::check() {
     problems_.forget(Topic::configuration);
     written_ = value_or_throw(std::move(*edit));
     written_->cluster.strict = true;
+    // The off switch has to see the queue, also at a site that forbids polls.
+    written_->plugin.observe |= written_->plugin.mode == Mode::revert;
     problems_.forget(Topic::users);
     return resolve(*written_);
   }

@@ -28,6 +28,8 @@ bool is_unwanted(const Relisting& job, Stance stance) {
   const Position& position = job.group().position();
   const bool for_a_period = stance == Stance::pause && position.keeps_age;
   if (!position.exempt && !for_a_period && stance != Stance::revert) return false;
+  const auto routed = job.layout().routed_home(job.group().request());
+  if (routed && !job.layout().cluster().partitions[*routed].up) return false;
   const HomeState home = job.group().options(job.layout()).home.state;
   return home == HomeState::resting ? stance == Stance::revert : home != HomeState::cannot_run;
 }

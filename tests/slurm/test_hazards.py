@@ -1,4 +1,8 @@
 """What is in an added partition, or comes to it later, that could kill a job or give it less."""
+import os
+import shutil
+import subprocess
+
 import pytest
 
 NODES = ["f1 CPUs=8", "s1 CPUs=8"]
@@ -9,8 +13,9 @@ MULTIFACTOR = ["PriorityType=priority/multifactor", "PriorityWeightAge=1000"]
 ACCOUNTS = "add account a\nadd user daemon Account=a\n"
 
 
-def slurm_version(cluster):
-    return cluster.run("sbatch", "-V").stdout.split()[-1]
+def slurm_version():
+    daemon = shutil.which("slurmctld", path=os.environ["PATH"] + ":/usr/sbin")
+    return subprocess.check_output([daemon, "-V"], text=True).split()[-1]
 
 
 @pytest.mark.parametrize("where", ["the cluster", "a QOS"])
@@ -85,7 +90,7 @@ def test_a_topology_file_keeps_a_job_of_several_nodes_at_home(slurm):
         "{switch: one, nodes: 'f[1-2]'}, {switch: two, nodes: s1}, {switch: three, nodes: s2}]}}\n"
     cluster = slurm(CONFIG, nodes=["f1", "f2", "s1", "s2"], files={"topology.yaml": topology},
                     partitions=["fast Nodes=f[1-2] Default=YES", "other Nodes=s[1-2]"])
-    reads_the_file = slurm_version(cluster) >= "25.05"
+    reads_the_file = slurm_version() >= "25.05"
     assert cluster.route("-t10", "-N2") == ["fast"] + ["other"] * (not reads_the_file)
     assert cluster.route("-t10", "-N1") == ["fast", "other"]
 
@@ -128,3 +133,30 @@ def test_a_reconfigure_loses_nothing_that_was_learned(slurm):
         cluster.wait_for_status(lambda now: now["jobs_learned"] == learned)
         cluster.scontrol("reconfigure")
         assert cluster.wait_for_poll(2)["jobs_learned"] == learned
+
+
+def test_a_job_that_waits_for_a_passing_reason_keeps_its_partitions(slurm):
+    """From 24.11 it waits for the cap on powered nodes. Older releases have no such reason."""
+    capped = slurm_version() >= "24.11"
+    power = ["SlurmctldParameters=max_powered_nodes=1", "SuspendProgram=/bin/true",
+             "ResumeProgram=/bin/true", "SuspendTime=3600", "SuspendTimeout=1"]
+    cluster = slurm(CONFIG, nodes=[*NODES, "up1"], settings=power if capped else ["Licenses=x:1"],
+                    partitions=[*SITE["partitions"], "awake Nodes=up1"])
+    if capped:
+        cluster.scontrol("update NodeName=f1,s1 State=POWER_DOWN_FORCE")
+        cluster.wait_for(lambda: cluster.run("sinfo", "-hpfast,other", "-o%t").stdout.split()
+                         in (["idle~"], ["idle~"] * 2), "the nodes to be off")
+    else:
+        cluster.fill("awake", 1, "-Lx")
+    job = cluster.submit("-t10", *["-Lx"] * (not capped))
+    cluster.wait_for(lambda: cluster.field(job, "Reason") in ("MaxPoweredUpNodes", "Licenses"))
+    cluster.wait_for_poll(3)
+    assert cluster.place(job)[0] == "fast,other"
+
+
+def test_a_job_with_a_list_of_qos_is_left_alone(slurm, user):
+    cluster = slurm(CONFIG, **SITE, accounting="add qos high\nadd account a QOS=normal,high"
+                    " DefaultQOS=normal\nadd user daemon Account=a")
+    done = cluster.sbatch("--hold", "-t10", "--qos=normal,high", user=user, check=False)
+    assert (done.returncode == 0) == (slurm_version() >= "24.11")
+    assert cluster.wait_for_poll()["passed_through"]["no_eligible_partition"] == 1

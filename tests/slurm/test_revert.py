@@ -59,3 +59,13 @@ def test_a_waiting_job_has_its_partitions_only_in_the_enforce_periods_of_a_trial
     job = cluster.submit("--hold", "-t10")
     for names in "short", "long,medium,short", "short", "long,medium,short":
         cluster.wait_for_place(job, names, "10:00")
+
+
+def test_it_works_at_a_site_that_forbids_polls_and_moves(slurm):
+    config = ("observe: false\nmax_moves_per_minute: 0\npartitions:"
+              " [{name: short, cpus: 16, default: true}, {name: long, cpus: 16, speed: 0.5}]\n")
+    cluster = slurm(config)
+    job = cluster.submit("--hold", "-t10")
+    assert cluster.place(job) == ("long,short", "20:00")
+    cluster.reconfigure_shunt("mode: revert\n" + config)
+    cluster.wait_for_place(job, "short", "10:00")

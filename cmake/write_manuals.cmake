@@ -1,5 +1,5 @@
 # Fills the man pages' templates with what the built command says about itself.
-foreach(part IN ITEMS commands policies bash)
+foreach(part IN ITEMS commands keys policies bash)
   execute_process(COMMAND ${SHUNT} --manual ${part} OUTPUT_VARIABLE ${part}
                   OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 endforeach()

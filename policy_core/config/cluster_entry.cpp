@@ -1,267 +1,267 @@
 #include "policy_core/config/cluster_entry.hpp"
 
-#include <algorithm>
+#include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+
+#include "policy_core/config/value_kinds.hpp"
 #include "policy_core/eligibility/host_list.hpp"
-#include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt {
 namespace {
 
-constexpr std::uint64_t kMostCpus = 50'000'000;
-constexpr std::uint64_t kMostCpusPerNode = 65'535;
+struct SpeedValue {
+  static double read(const SettingReader& value) { return value.number(0.001, 1000); }
+};
 
-std::uint32_t count_at(const SettingReader& entry, std::string_view key, std::uint64_t most,
-                       std::uint64_t least = 1) {
-  const auto value = entry.find(key);
-  return value ? static_cast<std::uint32_t>(value->integer(least, most)) : 0;
-}
+struct RulesValue {
+  static PartitionRules read(const SettingReader& value) { return read_rules(value); }
+};
 
-bool flag_at(const SettingReader& entry, std::string_view key) {
-  const auto value = entry.find(key);
-  return value && value->boolean();
-}
+/// Not written with the other facts, because it stands before a partition's nodes.
+struct DefaultValue {
+  static bool read(const SettingReader& value) { return value.boolean(); }
+};
 
-std::uint64_t memory_at(const SettingReader& entry, std::string_view key) {
-  const auto value = entry.find(key);
-  if (!value) return 0;
-  const auto megabytes = parse_memory_mb(value->text());
-  if (!megabytes || *megabytes == 0) {
-    value->fail("expected a size such as 4096M or 192G, found " + in_quotes(value->text()));
+/// Slurm shows MinNodes=1 or MinNodes=0 where there is no such limit.
+struct MinNodesValue : CountValue<0, kMostHosts> {
+  static KeyValue write(std::uint32_t count) {
+    return count > 1 ? CountValue::write(count) : KeyValue{};
   }
-  return *megabytes;
-}
+};
 
-/// Slurm keeps accounts and QOS in lower case.
-std::vector<std::string> lower_words_at(const SettingReader& entry, std::string_view key) {
-  std::vector<std::string> words = words_at(entry, key);
-  for (std::string& word : words) word = lower_case(word);
-  return words;
-}
-
-std::vector<std::string> unless_all(std::vector<std::string> words) {
-  if (words.size() == 1 && lower_case(words.front()) == "all") return {};
-  return words;
-}
-
-void read_node_count(const SettingReader& entry, NodeGroup& group) {
-  const auto nodes = entry.find("nodes");
-  if (!nodes) return;
-  if (parse_number(nodes->text())) {
-    group.nodes = count_at(entry, "nodes", kMostHosts);
-    return;
+/// Empty for ALL.
+template <typename Names>
+struct AdmittedValue : Names {
+  static std::vector<std::string> read(const SettingReader& value) {
+    std::vector<std::string> names = Names::read(value);
+    if (names.size() == 1 && lower_case(names.front()) == "all") names.clear();
+    return names;
   }
-  auto hosts = expand_host_list(nodes->text());
-  if (!hosts || hosts->empty()) {
-    nodes->fail("expected a number or a host list such as \"n[01-16]\", found " +
-                in_quotes(nodes->text()));
-  }
-  if (std::vector sorted = *hosts;
-      std::ranges::sort(sorted), std::ranges::adjacent_find(sorted) != sorted.end()) {
-    nodes->fail("names a node twice");
-  }
-  group.nodes = static_cast<std::uint32_t>(hosts->size());
-  group.hosts = std::move(*hosts);
-}
+};
 
-void read_cpu_count(const SettingReader& entry, NodeGroup& group) {
-  group.cpus = count_at(entry, "cpus", kMostCpus);
-  const std::uint64_t per_node = count_at(entry, "cpus_per_node", kMostCpusPerNode);
-  if (per_node != 0) {
-    if (group.nodes == 0) group.nodes = static_cast<std::uint32_t>(group.cpus / per_node);
-    const std::uint64_t total = per_node * group.nodes;
-    const SettingReader culprit = entry.require("cpus_per_node");
-    if (group.cpus != 0 && group.cpus != total) culprit.fail("times the nodes is not 'cpus'");
-    if (total == 0) culprit.fail("needs 'nodes' or 'cpus' beside it");
-    if (total > kMostCpus) culprit.fail("makes more than 50 million CPUs");
-    group.cpus = static_cast<std::uint32_t>(total);
-  } else if (group.nodes != 0 && group.cpus % group.nodes != 0) {
-    entry.require("cpus").fail("is not a multiple of 'nodes'; unlike nodes need 'node_groups'");
-  }
-}
-
-PartitionLimits read_limits(const SettingReader& entry) {
-  const PartitionLimits limits{
-      .min_nodes = count_at(entry, "min_nodes", kMostHosts, 0),
-      .max_nodes = count_at(entry, "max_nodes", kMostHosts),
-      .max_cpus = count_at(entry, "max_cpus", kMostCpus),
-      .max_cpus_per_node = count_at(entry, "max_cpus_per_node", kMostCpusPerNode),
-      .max_memory_per_node_mb = memory_at(entry, "max_memory_per_node"),
-      .max_memory_per_cpu_mb = memory_at(entry, "max_memory_per_cpu"),
-      .default_memory_per_node_mb = memory_at(entry, "default_memory_per_node"),
-      .default_memory_per_cpu_mb = memory_at(entry, "default_memory_per_cpu"),
-      .default_memory_per_gpu_mb = memory_at(entry, "default_memory_per_gpu"),
-      .default_cpus_per_gpu = count_at(entry, "default_cpus_per_gpu", kMostCpusPerNode),
-      .exclusive = flag_at(entry, "exclusive")};
-  if (limits.max_nodes != 0 && limits.min_nodes > limits.max_nodes) {
-    entry.require("min_nodes").fail("is above 'max_nodes'");
-  }
-  return limits;
-}
-
-PartitionAccess read_access(const SettingReader& entry) {
-  return {
-      .accounts = {unless_all(lower_words_at(entry, "allow_accounts")),
-                   lower_words_at(entry, "deny_accounts")},
-      .qos = {unless_all(lower_words_at(entry, "allow_qos")), lower_words_at(entry, "deny_qos")},
-      .groups = unless_all(words_at(entry, "allow_groups")),
-      .root_only = flag_at(entry, "root_only"),
-      .needs_reservation = flag_at(entry, "needs_reservation")};
-}
-
-Seconds duration_at(const SettingReader& entry, std::string_view key, Seconds least) {
-  const auto value = entry.find(key);
-  return value ? value->duration(least) : Seconds{0};
-}
-
-std::string name_at(const SettingReader& entry, std::string_view key) {
-  const std::vector<std::string> words = lower_words_at(entry, key);
-  if (words.size() == 1 && words[0].find_first_of(" \t;()") == std::string::npos) return words[0];
-  if (const auto value = entry.find(key)) value->fail("expected the name of one QOS");
-  return "";
-}
-
-PartitionRules read_rules(const SettingReader& section) {
-  section.allow_only({"gpu", "interactive", "accounts", "qos", "users", "groups", "min_time",
-                      "max_time", "min_cpus", "max_cpus", "min_memory", "max_memory",
-                      "min_memory_per_cpu", "max_memory_per_cpu", "min_gpus", "max_gpus",
-                      "gpu_types", "features"});
-  PartitionRules rules{.min_memory_mb = memory_at(section, "min_memory"),
-                       .accounts = lower_words_at(section, "accounts"),
-                       .qos = lower_words_at(section, "qos"),
-                       .users = words_at(section, "users"),
-                       .groups = words_at(section, "groups"),
-                       .min_time = duration_at(section, "min_time", Seconds{1}),
-                       .max_time = duration_at(section, "max_time", Seconds{1}),
-                       .min_cpus = count_at(section, "min_cpus", kMostCpus),
-                       .max_cpus = count_at(section, "max_cpus", kMostCpus),
-                       .max_memory_mb = memory_at(section, "max_memory"),
-                       .min_memory_per_cpu_mb = memory_at(section, "min_memory_per_cpu"),
-                       .max_memory_per_cpu_mb = memory_at(section, "max_memory_per_cpu"),
-                       .min_gpus = count_at(section, "min_gpus", kMostCpus),
-                       .max_gpus = count_at(section, "max_gpus", kMostCpus),
-                       .gpu_types = words_at(section, "gpu_types"),
-                       .features = words_at(section, "features")};
-  if (const auto value = section.find("gpu")) rules.gpu = value->boolean();
-  if (const auto value = section.find("interactive")) rules.interactive = value->boolean();
-  for (const auto& [key, what] :
-       {std::pair("accounts", "account"), std::pair("qos", "QOS"), std::pair("users", "user"),
-        std::pair("groups", "group"), std::pair("gpu_types", "type"),
-        std::pair("features", "feature")}) {
-    if (const auto value = section.find(key); value && words_at(section, key).empty()) {
-      value->fail(std::string("names no ") + what + "; leave it out to accept all");
+struct QosValue {
+  static std::string read(const SettingReader& value) {
+    const std::vector<std::string> names = LowerNamesValue::read(value);
+    if (names.size() != 1 || names[0].find_first_of(" \t;()") != std::string::npos) {
+      value.fail("expected the name of one QOS");
     }
+    return names[0];
   }
-  const auto check_range = [&](const std::string& what, auto least, auto most) {
-    if (most != decltype(most){} && least > most) {
-      section.require("min_" + what).fail("is above 'max_" + what + "'");
-    }
-  };
-  check_range("time", rules.min_time, rules.max_time);
-  check_range("cpus", rules.min_cpus, rules.max_cpus);
-  check_range("gpus", rules.min_gpus, rules.max_gpus);
-  check_range("memory", rules.min_memory_mb, rules.max_memory_mb);
-  check_range("memory_per_cpu", rules.min_memory_per_cpu_mb, rules.max_memory_per_cpu_mb);
-  if (rules.gpu == false && (rules.min_gpus != 0 || !rules.gpu_types.empty())) {
-    section.require("gpu").fail("is false, but another rule asks for GPUs");
-  }
-  return rules;
-}
+  static KeyValue write(const std::string& name) { return {{name}, KeyValue::Form::text}; }
+};
 
-PartitionTerms read_terms(const SettingReader& entry) {
-  PartitionTerms terms{
-      .jobs_per_cpu = std::max(count_at(entry, "oversubscribe", kMostCpusPerNode), 1U),
-      .preempts = flag_at(entry, "preempts"),
-      .cloud = flag_at(entry, "cloud"),
-      .over_time = duration_at(entry, "over_time", Seconds{0}),
-      .submit_slots = name_at(entry, "submit_slots")};
-  if (const auto value = entry.find("preemptible")) {
-    terms.preemptible =
-        static_cast<Preemption>(value->choice({"off", "suspend", "requeue", "cancel"}));
+struct TermsValue {
+  static std::vector<Term> read(const SettingReader& value) {
+    std::vector<Term> terms;
+    for (const std::string& word : NamesValue::read(value)) {
+      const auto position = std::ranges::find(kTermNames, word) - kTermNames.begin();
+      if (position == std::ssize(kTermNames)) {
+        value.fail("unknown term " + in_quotes(word) + "; " + spelling_hint(word, kTermNames));
+      }
+      terms.push_back(static_cast<Term>(position));
+    }
+    return terms;
   }
-  if (const auto value = entry.find("billing")) {
-    auto weights = parse_billing_weights(value->text());
+};
+
+struct PreemptionValue {
+  static constexpr std::array<std::string_view, 4> kModes{"off", "suspend", "requeue", "cancel"};
+
+  static Preemption read(const SettingReader& value) {
+    return static_cast<Preemption>(value.choice(kModes));
+  }
+  static KeyValue write(Preemption mode) {
+    return {{std::string(kModes.at(static_cast<std::size_t>(mode)))}};
+  }
+};
+
+struct BillingValue {
+  static std::vector<BillingWeight> read(const SettingReader& value) {
+    auto weights = parse_billing_weights(value.text());
     if (!weights) {
-      value->fail("expected weights such as \"CPU=1,Mem=0.25G\", found " +
-                  in_quotes(value->text()));
+      value.fail("expected weights such as \"CPU=1,Mem=0.25G\", found " + in_quotes(value.text()));
     }
-    terms.billing = std::move(*weights);
+    return std::move(*weights);
   }
-  return terms;
-}
+  static KeyValue write(std::vector<BillingWeight> weights) {
+    std::ranges::sort(weights, {}, &BillingWeight::resource);
+    std::string text;
+    for (const auto& [resource, weight] : weights) {
+      const bool memory = resource == "mem";
+      text += fmt::format("{}{}={}{}", text.empty() ? "" : ",", resource,
+                          weight * (memory ? 1024 : 1), memory ? "G" : "");
+    }
+    return {{text}, KeyValue::Form::text};
+  }
+};
 
-std::vector<Term> read_allowed_terms(const SettingReader& entry) {
-  std::vector<Term> terms;
-  for (const std::string& word : words_at(entry, "allow")) {
-    const auto position = std::ranges::find(kTermNames, word) - kTermNames.begin();
-    if (position == std::ssize(kTermNames)) {
-      entry.require("allow").fail("unknown term " + in_quotes(word) + "; " +
-                                  spelling_hint(word, kTermNames));
-    }
-    terms.push_back(static_cast<Term>(position));
-  }
-  return terms;
-}
+constexpr std::array kChoiceKeys{
+    Key<Partition>{{"name", "required", "The partition's name in `slurm.conf`."}},
+    key_for<NamesValue, &Partition::overflow>(
+        {"overflow", "none",
+         "The partitions where a job that names only this one may also start. Under `adaptive`, "
+         "the job is offered one of them only while this partition is full and none of that one's "
+         "own jobs waits. Once the job has started elsewhere, `squeue -p` with this partition no "
+         "longer lists it; see `no_overflow_for`."}),
+    key_for<NamesValue, &Partition::stands_in_for>(
+        {"stands_in_for", "none",
+         "GPU types whose jobs this partition's GPUs may serve. With `[a100]`, a job that asked "
+         "for `gpu:a100` may run here."}),
+    key_for<DurationValue<1>, &Partition::max_guest_time>(
+        {"max_guest_time", "unlimited",
+         "The longest time limit of a job that overflows into this partition."}),
+    key_for<FlagValue, &Partition::overflow_only>({"overflow_only", "`false`",
+                                                   "With `true`, Shunt sends only overflowing jobs "
+                                                   "here, and not those that name no partition."}),
+    key_for<FlagValue, &Partition::opt_in>(
+        {"opt_in", "`false`",
+         "With `true`, Shunt sends only jobs with `shunt:preemptible` in their `--comment` here."}),
+    key_for<SpeedValue, &Partition::speed>(
+        {"speed", "1",
+         "How fast its nodes are beside the others. A job that takes an hour at speed 1 takes two "
+         "at 0.5, so Shunt doubles the time limit of a job that it sends there."}),
+    key_for<TermsValue, &Partition::allow>(
+        {"allow", "none",
+         "The ways in which this partition may be worse for a job than the job's own: `memory`, "
+         "`cpus_per_gpu`, `whole_nodes`, `oversubscription`, `price`, `preemption`, `preempting`, "
+         "`submit_slots`, `cloud` or `over_time`."}),
+    key_for<QosValue, &Partition::qos>(
+        {"qos", "none",
+         "The QOS that a job gets if it is sent here and names none. A partition may be listed "
+         "again with another `qos`."}),
+    key_for<RulesValue, &Partition::rules>(
+        {"rules", "none", "Which jobs Shunt may send here: a mapping with the keys under Rules."}),
+};
+
+constexpr std::array kStricterKeys{
+    key_for<DurationValue<1>, &Partition::max_time>(
+        {"max_time", "`MaxTime`", "The longest time limit."}),
+    key_for<MinNodesValue, &Partition::limits, &PartitionLimits::min_nodes>(
+        {"min_nodes", "`MinNodes`", "The fewest nodes of one job."}),
+    key_for<CountValue<1, kMostHosts>, &Partition::limits, &PartitionLimits::max_nodes>(
+        {"max_nodes", "`MaxNodes`", "The most nodes of one job."}),
+    key_for<CountValue<1, kMostCpus>, &Partition::limits, &PartitionLimits::max_cpus>(
+        {"max_cpus", "", "The most CPUs of one job."}),
+};
+
+constexpr std::array kFactKeys{
+    Key<Partition>{{"node_groups", "",
+                    "The names of the entries of the top-level `node_groups` that it consists of, "
+                    "in place of the keys under Hardware."}},
+    key_for<DefaultValue, &Partition::is_default>(
+        {"default", "`Default=YES`", "`true` for the partition of a job that names none."}),
+    key_for<DurationValue<0>, &Partition::default_time>(
+        {"default_time", "`DefaultTime`", "The time limit of a job that states none."}),
+    key_for<CountValue<1, kMostCpusPerNode>, &Partition::limits,
+            &PartitionLimits::max_cpus_per_node>(
+        {"max_cpus_per_node", "`MaxCPUsPerNode`",
+         "The most CPUs of a node that the partition's jobs may use."}),
+    key_for<MemoryValue, &Partition::limits, &PartitionLimits::max_memory_per_node_mb>(
+        {"max_memory_per_node", "`MaxMemPerNode`",
+         "The most memory that a job may have on a node."}),
+    key_for<MemoryValue, &Partition::limits, &PartitionLimits::max_memory_per_cpu_mb>(
+        {"max_memory_per_cpu", "`MaxMemPerCPU`",
+         "The most memory that a job may have with each CPU."}),
+    key_for<MemoryValue, &Partition::limits, &PartitionLimits::default_memory_per_node_mb>(
+        {"default_memory_per_node", "`DefMemPerNode`",
+         "What a job that asks for no memory gets on each node."}),
+    key_for<MemoryValue, &Partition::limits, &PartitionLimits::default_memory_per_cpu_mb>(
+        {"default_memory_per_cpu", "`DefMemPerCPU`",
+         "What a job that asks for no memory gets with each CPU."}),
+    key_for<MemoryValue, &Partition::limits, &PartitionLimits::default_memory_per_gpu_mb>(
+        {"default_memory_per_gpu", "`DefMemPerGPU`",
+         "What a job that asks for no memory gets with each GPU."}),
+    key_for<CountValue<1, kMostCpusPerNode>, &Partition::limits,
+            &PartitionLimits::default_cpus_per_gpu>(
+        {"default_cpus_per_gpu", "`DefCpuPerGPU`",
+         "The CPUs that a job gets with each GPU unless it says otherwise."}),
+    key_for<FlagValue, &Partition::limits, &PartitionLimits::exclusive>(
+        {"exclusive", "`OverSubscribe=EXCLUSIVE`", "`true` if every job gets whole nodes."}),
+    key_for<FlagValue, &Partition::terms, &PartitionTerms::exclusive_user>(
+        {"exclusive_user", "`ExclusiveUser=YES`",
+         "`true` if a node runs the jobs of one user at a time."}),
+    key_for<AdmittedValue<LowerNamesValue>, &Partition::access, &PartitionAccess::accounts,
+            &AccessList::allow>(
+        {"allow_accounts", "`AllowAccounts`", "The accounts that may use it."}),
+    key_for<LowerNamesValue, &Partition::access, &PartitionAccess::accounts, &AccessList::deny>(
+        {"deny_accounts", "`DenyAccounts`", "The accounts that may not."}),
+    key_for<AdmittedValue<LowerNamesValue>, &Partition::access, &PartitionAccess::qos,
+            &AccessList::allow>({"allow_qos", "`AllowQos`", "The QOS that may use it."}),
+    key_for<LowerNamesValue, &Partition::access, &PartitionAccess::qos, &AccessList::deny>(
+        {"deny_qos", "`DenyQos`", "The QOS that may not."}),
+    key_for<AdmittedValue<NamesValue>, &Partition::access, &PartitionAccess::groups>(
+        {"allow_groups", "`AllowGroups`", "The Unix groups that may use it."}),
+    key_for<FlagValue, &Partition::access, &PartitionAccess::root_only>(
+        {"root_only", "`RootOnly=YES`", "`true` if only root may submit to it."}),
+    key_for<FlagValue, &Partition::access, &PartitionAccess::needs_reservation>(
+        {"needs_reservation", "`ReqResv=YES`",
+         "`true` if a job needs a reservation to run there."}),
+    key_for<BillingValue, &Partition::terms, &PartitionTerms::billing>(
+        {"billing", "`TRESBillingWeights`",
+         "What its resources cost, such as `\"CPU=1,Mem=0.25G\"`."}),
+    key_for<CountValue<1, kMostCpusPerNode>, &Partition::terms, &PartitionTerms::jobs_per_cpu>(
+        {"oversubscribe", "`OverSubscribe=FORCE`", "How many jobs are made to share a CPU."}),
+    key_for<PreemptionValue, &Partition::terms, &PartitionTerms::preemptible>(
+        {"preemptible", "`PreemptMode`",
+         "What becomes of its jobs when those of a higher tier need their nodes: `off`, `suspend`, "
+         "`requeue` or `cancel`."}),
+    key_for<FlagValue, &Partition::terms, &PartitionTerms::preempts>(
+        {"preempts", "`PriorityTier`", "`true` if its jobs preempt those of another partition."}),
+    key_for<FlagValue, &Partition::terms, &PartitionTerms::cloud>(
+        {"cloud", "`State=CLOUD`", "`true` if it has cloud nodes."}),
+    key_for<DurationValue<0>, &Partition::terms, &PartitionTerms::over_time>(
+        {"over_time", "`OverTimeLimit`", "How long a job may outlast its time limit."}),
+    key_for<QosValue, &Partition::terms, &PartitionTerms::submit_slots>(
+        {"submit_slots", "`QOS`",
+         "The partition's own QOS, if that limits the number of submitted jobs."}),
+    key_for<FlagValue, &Partition::has_topology>(
+        {"topology", "`TopologyPlugin`, `topology.yaml`",
+         "`true` if not every set of its nodes can run a job together."}),
+};
 
 }  // namespace
 
-std::vector<std::string> words_at(const SettingReader& entry, std::string_view key) {
-  const auto value = entry.find(key);
-  if (!value) return {};
-  std::vector<std::string> words;
-  const bool is_list = value->setting().kind == Setting::Kind::list;
-  for (const SettingReader& item : is_list ? value->list() : std::vector{*value}) {
-    for (std::string_view rest = item.text(); !rest.empty();) {
-      const std::string_view word = trim(take_item(rest));
-      if (word.empty() || printable(word) != word) item.fail(in_quotes(word) + " is not a name");
-      words.emplace_back(word);
-    }
-  }
-  return words;
+KeyGroup choice_keys() {
+  return {"Choices for a partition",
+          "These keys stand in an entry of `partitions`. Slurm knows nothing of them, so they "
+          "always come from the file.",
+          "Default", help_of(kChoiceKeys)};
 }
 
-NodeGroup read_node_group(const SettingReader& entry, std::string name) {
-  NodeGroup group{.name = std::move(name)};
-  read_node_count(entry, group);
-  read_cpu_count(entry, group);
-  group.hardware = {.sockets = count_at(entry, "sockets", kMostCpusPerNode),
-                    .threads_per_core = count_at(entry, "threads_per_core", kMostCpusPerNode),
-                    .memory_mb = memory_at(entry, "memory"),
-                    .tmp_disk_mb = memory_at(entry, "tmp_disk"),
-                    .features = words_at(entry, "features")};
-  for (const std::string& word : words_at(entry, "gres")) {
-    const auto gres = parse_gres_list(word);
-    if (!gres) entry.require("gres").fail("expected gpu:4 or gpu:a100:4, found " + in_quotes(word));
-    std::ranges::copy(*gres, std::back_inserter(group.hardware.gres));
-  }
-  return group;
+KeyGroup stricter_keys() {
+  return {"Limits of a partition",
+          "The plugin asks Slurm for these too, and heeds whichever is stricter. So they can keep "
+          "Shunt from sending a partition all that Slurm would admit.",
+          "In slurm.conf", help_of(kStricterKeys)};
+}
+
+KeyGroup fact_keys() {
+  return {"Facts about a partition",
+          "`shunt init` writes these keys for replays. The plugin asks Slurm instead, unless "
+          "`observe` is `false`. Leave a key out where Slurm says `UNLIMITED`, `ALL` or `NONE`.",
+          "In slurm.conf", help_of(kFactKeys)};
 }
 
 Partition read_partition_keys(const SettingReader& entry) {
-  Partition partition{.name = entry.require("name").text(),
-                      .is_default = flag_at(entry, "default"),
-                      .limits = read_limits(entry),
-                      .access = read_access(entry),
-                      .overflow = words_at(entry, "overflow"),
-                      .qos = name_at(entry, "qos"),
-                      .terms = read_terms(entry),
-                      .allow = read_allowed_terms(entry),
-                      .has_topology = flag_at(entry, "topology"),
-                      .stands_in_for = words_at(entry, "stands_in_for"),
-                      .overflow_only = flag_at(entry, "overflow_only"),
-                      .opt_in = flag_at(entry, "opt_in")};
-  if (const auto value = entry.find("max_guest_time")) {
-    partition.max_guest_time = value->duration(Seconds{1});
-  }
-  if (const auto value = entry.find("speed")) partition.speed = value->number(0.001, 1000);
-  if (const auto value = entry.find("rules")) partition.rules = read_rules(*value);
-  if (const auto value = entry.find("max_time")) partition.max_time = value->duration(Seconds{1});
-  if (const auto value = entry.find("default_time")) {
-    partition.default_time = value->duration(Seconds{0});
+  Partition partition{.name = entry.require("name").text()};
+  read_keys(kChoiceKeys, entry, partition);
+  read_keys(kStricterKeys, entry, partition);
+  read_keys(kFactKeys, entry, partition);
+  if (partition.limits.max_nodes != 0 && partition.limits.min_nodes > partition.limits.max_nodes) {
+    entry.require("min_nodes").fail("is above 'max_nodes'");
   }
   return partition;
+}
+
+std::vector<KeyValue> keys_describing(const Partition& partition) {
+  std::vector<KeyValue> keys;
+  write_keys(kStricterKeys, partition, keys);
+  write_keys(kFactKeys, partition, keys);
+  return keys;
 }
 
 }  // namespace shunt

@@ -7,58 +7,13 @@
 #include <utility>
 
 #include "policy_core/config/cluster_entry.hpp"
+#include "policy_core/config/value_kinds.hpp"
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/support/text.hpp"
 #include "shunt/partition_list.hpp"
 
 namespace shunt {
 namespace {
-
-constexpr std::array<std::string_view, 9> kHardwareKeys{
-    "cpus",   "nodes",    "cpus_per_node", "sockets", "threads_per_core",
-    "memory", "tmp_disk", "gres",          "features"};
-
-/// What only the file can say, or may say more strictly than Slurm.
-constexpr std::array<std::string_view, 14> kOwnKeys{
-    "name",          "speed",          "rules",         "overflow",  "qos",
-    "allow",         "max_time",       "min_nodes",     "max_nodes", "max_cpus",
-    "stands_in_for", "max_guest_time", "overflow_only", "opt_in"};
-
-/// What the plugin asks Slurm for, as it does for the hardware.
-constexpr std::array<std::string_view, 26> kSlurmsKeys{"node_groups",
-                                                       "default",
-                                                       "default_time",
-                                                       "max_cpus_per_node",
-                                                       "max_memory_per_node",
-                                                       "max_memory_per_cpu",
-                                                       "default_memory_per_node",
-                                                       "default_memory_per_cpu",
-                                                       "default_memory_per_gpu",
-                                                       "default_cpus_per_gpu",
-                                                       "exclusive",
-                                                       "allow_accounts",
-                                                       "deny_accounts",
-                                                       "allow_qos",
-                                                       "deny_qos",
-                                                       "allow_groups",
-                                                       "root_only",
-                                                       "needs_reservation",
-                                                       "billing",
-                                                       "oversubscribe",
-                                                       "preemptible",
-                                                       "preempts",
-                                                       "cloud",
-                                                       "over_time",
-                                                       "submit_slots",
-                                                       "topology"};
-
-void allow_hardware_and(const SettingReader& entry, std::span<const std::string_view> own,
-                        std::span<const std::string_view> others = {}) {
-  std::vector keys(own.begin(), own.end());
-  std::ranges::copy(kHardwareKeys, std::back_inserter(keys));
-  std::ranges::copy(others, std::back_inserter(keys));
-  entry.allow_only(keys);
-}
 
 /// Once all the names are known.
 void check_overflow(const SettingReader& entry, const Partition& partition,
@@ -84,8 +39,10 @@ bool has_any(const SettingReader& entry, std::span<const std::string_view> keys)
 
 class ClusterReader {
  public:
+  ClusterReader() { group_keys_.emplace_back("name"); }
+
   void read_shared_group(const SettingReader& entry) {
-    allow_hardware_and(entry, std::span(kOwnKeys).first(1));
+    entry.allow_only(group_keys_);
     const SettingReader name = entry.require("name");
     if (!shared_groups_.emplace(name.text(), groups_.size()).second) {
       name.fail(in_quotes(name.text()) + " is listed twice");
@@ -95,7 +52,7 @@ class ClusterReader {
 
   /// `tiers` are the entries whose names it may repeat with another QOS.
   Partition read_partition(const SettingReader& entry, std::span<const Partition> tiers = {}) {
-    allow_hardware_and(entry, kOwnKeys, kSlurmsKeys);
+    entry.allow_only(partition_keys_);
     Partition partition = read_partition_keys(entry);
     const auto first = std::ranges::find(tiers, partition.name, &Partition::name);
     if (first != tiers.end()) return as_tier(entry, std::move(partition), *first, tiers);
@@ -125,16 +82,14 @@ class ClusterReader {
         })) {
       entry.require("name").fail(in_quotes(own.name) + " is listed twice");
     }
-    for (const std::string_view key : std::span(kSlurmsKeys).subspan(1)) {
-      if (const auto value = entry.find(key))
-        value->fail("belongs in the first entry of this name");
-    }
-    for (const std::string_view key : {"speed", "overflow"}) {
-      if (const auto value = entry.find(key))
+    constexpr std::array kOfATier{"name", "qos", "rules", "allow", "node_groups"};
+    for (const std::string_view key : key_names({choice_keys(), fact_keys()})) {
+      const auto value = entry.find(key);
+      if (value && std::ranges::count(kOfATier, key) == 0)
         value->fail("belongs in the first entry of this name");
     }
     Partition tier = first;
-    if (entry.find("node_groups") || has_any(entry, kHardwareKeys)) tier.groups = groups_of(entry);
+    if (entry.find("node_groups") || has_any(entry, hardware_keys_)) tier.groups = groups_of(entry);
     tier.max_time = own.max_time;
     tier.limits.min_nodes = own.limits.min_nodes;
     tier.limits.max_nodes = own.limits.max_nodes;
@@ -165,7 +120,7 @@ class ClusterReader {
   }
 
   std::vector<std::size_t> shared_groups(const SettingReader& entry) const {
-    for (const std::string_view key : kHardwareKeys) {
+    for (const std::string_view key : hardware_keys_) {
       if (const auto value = entry.find(key)) value->fail("belongs in the node group, not here");
     }
     const SettingReader list = entry.require("node_groups");
@@ -186,6 +141,10 @@ class ClusterReader {
     return positions;
   }
 
+  std::vector<std::string_view> hardware_keys_ = key_names({hardware_keys()});
+  std::vector<std::string_view> group_keys_ = hardware_keys_;
+  std::vector<std::string_view> partition_keys_ =
+      key_names({choice_keys(), stricter_keys(), fact_keys(), hardware_keys()});
   std::vector<NodeGroup> groups_;
   std::map<std::string_view, std::size_t> shared_groups_;  ///< Positions, by name.
   std::vector<std::string_view> partition_names_;
@@ -195,18 +154,6 @@ class ClusterReader {
 };
 
 }  // namespace
-
-std::vector<std::string_view> cluster_section_keys() {
-  return {"partitions", "node_groups", "other_partitions"};
-}
-
-std::span<const std::string_view> hardware_keys() { return kHardwareKeys; }
-
-std::vector<std::string_view> keys_ignored_by_plugin() {
-  std::vector keys(kHardwareKeys.begin(), kHardwareKeys.end());
-  std::ranges::copy(kSlurmsKeys, std::back_inserter(keys));
-  return keys;
-}
 
 void read_cluster_section(const SettingReader& root, Config& config) {
   ClusterReader reader;

@@ -2,10 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
+#include "policy_core/config/cluster_entry.hpp"
 #include "policy_core/config/cluster_section.hpp"
 #include "policy_core/config/inventory_file.hpp"
 #include "policy_core/config/plugin_section.hpp"
 #include "policy_core/config/scheduler_section.hpp"
+#include "policy_core/config/value_kinds.hpp"
 #include "policy_core/config/yaml_tree.hpp"
 #include "policy_core/learning/job_sizer.hpp"
 #include "policy_core/policies/policy_table.hpp"
@@ -18,16 +22,7 @@ namespace {
 
 constexpr std::uint64_t kConfigVersion = 1;
 constexpr std::size_t kLargestConfigBytes = 32U << 20U;
-constexpr Seconds kLongestSetting = std::chrono::days{36500};
-
-std::vector<std::string_view> top_level_keys() {
-  std::vector<std::string_view> keys{
-      "version", "policy",   "size",      "learning", "poll_interval", "seed", "default_time_limit",
-      "nudge",   "priority", "scheduler", "inventory"};
-  std::ranges::copy(cluster_section_keys(), std::back_inserter(keys));
-  std::ranges::copy(plugin_section_keys(), std::back_inserter(keys));
-  return keys;
-}
+constexpr int kMostDaysInASetting = 36500;
 
 void check_version(const SettingReader& root) {
   const auto version = root.find("version");
@@ -36,62 +31,139 @@ void check_version(const SettingReader& root) {
   }
 }
 
-PolicyChoice read_policy(const SettingReader& policy) {
-  const Setting& setting = policy.setting();
-  if (setting.kind != Setting::Kind::mapping) return {lower_case(policy.text()), {}, setting.line};
-  const SettingReader name = policy.require("name");
-  PolicyChoice choice{lower_case(name.text()), setting.children, name.setting().line};
-  std::erase_if(choice.parameters, [](const Setting& entry) { return entry.key == "name"; });
-  return choice;
+struct PolicyValue {
+  static PolicyChoice read(const SettingReader& policy) {
+    const Setting& setting = policy.setting();
+    if (setting.kind != Setting::Kind::mapping)
+      return {lower_case(policy.text()), {}, setting.line};
+    const SettingReader name = policy.require("name");
+    PolicyChoice choice{lower_case(name.text()), setting.children, name.setting().line};
+    std::erase_if(choice.parameters, [](const Setting& entry) { return entry.key == "name"; });
+    return choice;
+  }
+};
+
+struct SizeValue {
+  static SizeMeasure read(const SettingReader& value) {
+    return static_cast<SizeMeasure>(value.choice(kSizeMeasureNames));
+  }
+};
+
+struct SeedValue {
+  static std::uint64_t read(const SettingReader& value) { return value.integer(0, UINT64_MAX); }
+};
+
+struct NudgeValue {
+  static NudgeSettings read(const SettingReader& nudge) {
+    if (nudge.setting().kind != Setting::Kind::mapping) return {nudge.boolean()};
+    nudge.allow_only({"max"});
+    return {true, static_cast<std::int32_t>(nudge.require("max").integer(1, 1'000'000'000))};
+  }
+};
+
+constexpr std::array kLearningKeys{
+    key_for<DurationValue<1, kMostDaysInASetting>, &LearningSettings::half_life>(
+        {"half_life", "`7d`",
+         "After this long, a job counts half in what Shunt knows of sizes and run times."}),
+    key_for<DurationValue<1, kMostDaysInASetting>, &LearningSettings::rate_half_life>(
+        {"rate_half_life", "`6h`",
+         "After this long, a submission counts half in the rate at which jobs arrive."}),
+    key_for<CountValue<1, 1'000'000'000>, &LearningSettings::min_jobs>(
+        {"min_jobs", "100",
+         "Until Shunt has seen this many jobs, a policy keeps to the cutoffs and shares in the "
+         "file."}),
+};
+
+KeyGroup learning_keys() {
+  return {"Learning", "These keys stand under `learning`.", "Default", help_of(kLearningKeys)};
 }
 
-LearningSettings read_learning(const SettingReader& section) {
-  section.allow_only({"half_life", "rate_half_life", "min_jobs"});
-  LearningSettings learning;
-  if (const auto value = section.find("half_life")) {
-    learning.half_life = value->duration(Seconds{1}, kLongestSetting);
+struct LearningValue {
+  static LearningSettings read(const SettingReader& section) {
+    section.allow_only(key_names({learning_keys()}));
+    LearningSettings learning;
+    read_keys(kLearningKeys, section, learning);
+    return learning;
   }
-  if (const auto value = section.find("rate_half_life")) {
-    learning.rate_half_life = value->duration(Seconds{1}, kLongestSetting);
-  }
-  if (const auto value = section.find("min_jobs")) {
-    learning.min_jobs = static_cast<std::uint32_t>(value->integer(1, 1'000'000'000));
-  }
-  return learning;
-}
+};
 
-NudgeSettings read_nudge(const SettingReader& nudge) {
-  if (nudge.setting().kind != Setting::Kind::mapping) return {nudge.boolean()};
-  nudge.allow_only({"max"});
-  return {true, static_cast<std::int32_t>(nudge.require("max").integer(1, 1'000'000'000))};
+constexpr std::array kTopLevelKeys{
+    Key<Config>{{"version", "required", "1. Every later release reads this version."}},
+    Key<Config>{{"inventory", "none",
+                 "A file of facts from `shunt init --inventory`, by a path relative to this file. "
+                 "Keys here override it, by partition name."}},
+    Key<Config>{{"partitions", "required",
+                 "From 1 to 64 partitions where Shunt may send jobs. For a policy with size "
+                 "intervals, the one for the shortest jobs comes first."}},
+    Key<Config>{
+        {"other_partitions", "none",
+         "Partitions where Shunt sends no job. In a replay, their jobs still occupy the nodes that "
+         "they share with the others. An entry whose name is also under `partitions` is ignored."}},
+    Key<Config>{{"node_groups", "none",
+                 "Sets of alike nodes that partitions share. Each has a `name` and the keys under "
+                 "Hardware."}},
+    key_for<PolicyValue, &Config::policy>(
+        {"policy", "`adaptive`",
+         "The name of a policy, or a mapping with its `name` and parameters, such as `{name: "
+         "fixed-cutoffs, cutoffs: [1h]}`."}),
+    key_for<SizeValue, &Config::size>(
+        {"size", "`time-limit`",
+         "What a job's size is: `time-limit`, `cpu-time`, `estimate`, `estimated-work` or, in a "
+         "replay only, `actual`. Some policies, such as `adaptive`, have a measure of their own."}),
+    key_for<NudgeValue, &Config::nudge>({"nudge", "`false`",
+                                         "With `true`, small jobs get a bounded bonus in priority. "
+                                         "`{max: 3000}` also sets the most points."}),
+    key_for<LearningValue, &Config::learning>(
+        {"learning", "",
+         "How fast Shunt forgets the past: a mapping with the keys under Learning."}),
+    key_for<DurationValue<0, 1>, &Config::poll_interval>(
+        {"poll_interval", "`10s`",
+         "How often Shunt looks at the cluster. In a replay, 0 looks at every submission."}),
+    key_for<DurationValue<1, kMostDaysInASetting>, &Config::default_time_limit>(
+        {"default_time_limit", "`1d`",
+         "The time limit that Shunt assumes when it sizes a job that has none. Without this key, a "
+         "replay gives such jobs their longest run, rounded up to an hour."}),
+    key_for<SeedValue, &Config::seed>({"seed", "1", "The seed of all random choices."}),
+    Key<Config>{{"priority", "",
+                 "Slurm's priority weights, for replays. `shunt init` writes them, and `replay.md` "
+                 "in the manual describes them."}},
+    Key<Config>{{"scheduler", "",
+                 "Slurm's backfill, limits, shares and reservations, for replays. `shunt init` "
+                 "writes them, and `replay.md` describes them."}},
+};
+
+KeyGroup top_level_keys() {
+  return {"Top-level keys", "Only `version` and `partitions` are required.", "Default",
+          help_of(kTopLevelKeys)};
 }
 
 Config read_config(const SettingReader& root, const std::string& file) {
-  root.allow_only(top_level_keys());
+  root.allow_only(key_names({top_level_keys(), plugin_keys()}));
   root.require("version");
 
   Config config{.file = file};
   read_cluster_section(root, config);
   read_scheduler_section(root, config);
   config.plugin = read_plugin_section(root);
-  if (const auto value = root.find("policy")) config.policy = read_policy(*value);
-  if (const auto value = root.find("size")) {
-    config.size = static_cast<SizeMeasure>(value->choice(kSizeMeasureNames));
-  }
-  if (const auto value = root.find("learning")) config.learning = read_learning(*value);
-  if (const auto value = root.find("poll_interval")) {
-    config.poll_interval = value->duration(Seconds{0}, std::chrono::days{1});
-  }
-  if (const auto value = root.find("default_time_limit")) {
-    config.default_time_limit = value->duration(Seconds{1}, kLongestSetting);
-  }
-  if (const auto value = root.find("seed")) config.seed = value->integer(0, UINT64_MAX);
-  if (const auto value = root.find("nudge")) config.nudge = read_nudge(*value);
+  read_keys(kTopLevelKeys, root, config);
   make_policy(config);
   return config;
 }
 
 }  // namespace
+
+std::vector<std::string_view> key_names(std::initializer_list<KeyGroup> groups) {
+  std::vector<std::string_view> names;
+  for (const KeyGroup& group : groups) {
+    for (const KeyHelp& key : group.keys) names.push_back(key.name);
+  }
+  return names;
+}
+
+std::vector<KeyGroup> all_key_groups() {
+  return {top_level_keys(), plugin_keys(), choice_keys(),   rule_keys(),
+          stricter_keys(),  fact_keys(),   hardware_keys(), learning_keys()};
+}
 
 Result<Config> load_config(const std::string& path) {
   try {

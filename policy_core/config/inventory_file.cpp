@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "policy_core/config/cluster_section.hpp"
+#include "policy_core/config/cluster_entry.hpp"
 #include "policy_core/config/yaml_tree.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
@@ -65,7 +65,7 @@ void lay_entries_over(Setting& below, Setting above) {
     if (child_at(entry, "cpus") != nullptr || child_at(entry, "nodes") != nullptr) {
       erase_key(facts, "node_groups");
     } else if (child_at(entry, "node_groups") != nullptr) {
-      for (const std::string_view key : hardware_keys()) erase_key(facts, key);
+      for (const std::string_view key : key_names({hardware_keys()})) erase_key(facts, key);
     }
     lay_over(facts, std::move(entry));
   }

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "policy_core/support/setting_reader.hpp"
+#include "policy_core/config/key_table.hpp"
 #include "shunt/config.hpp"
 #include "shunt/result.hpp"
 
 namespace shunt {
 
 /// The top-level keys that read_plugin_section() reads.
-std::vector<std::string_view> plugin_section_keys();
+KeyGroup plugin_keys();
 
 PluginSettings read_plugin_section(const SettingReader& root);
 

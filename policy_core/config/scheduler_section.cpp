@@ -3,10 +3,10 @@
 #include <ctime>
 #include <set>
 
-#include "policy_core/config/cluster_entry.hpp"
 #include "policy_core/config/job_limits.hpp"
 #include "policy_core/config/scheduler_model.hpp"
 #include "policy_core/config/scheduler_preemption.hpp"
+#include "policy_core/config/value_kinds.hpp"
 #include "policy_core/eligibility/host_list.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/support/text.hpp"

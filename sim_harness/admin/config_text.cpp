@@ -4,11 +4,10 @@
 
 #include <algorithm>
 
-#include "policy_core/eligibility/host_list.hpp"
+#include "policy_core/config/cluster_entry.hpp"
 #include "policy_core/eligibility/resource_text.hpp"
 #include "policy_core/eligibility/terms.hpp"
 #include "policy_core/support/text.hpp"
-#include "sim_harness/admin/partition_keys.hpp"
 #include "sim_harness/slurm/flow_map.hpp"
 
 namespace shunt::site {
@@ -53,7 +52,7 @@ constexpr std::string_view kAboveNodeGroups = R"(
 node_groups:
 )";
 
-/// The keys of one list entry. What is zero, false or empty is left out.
+/// One entry of a list, with a key on each line.
 class YamlEntry {
  public:
   explicit YamlEntry(std::string_view name) { lines_.push_back("- name: " + yaml_text(name)); }
@@ -62,14 +61,14 @@ class YamlEntry {
     lines_.push_back(fmt::format("  {}: {}", key, value));
   }
   void add_comment(std::string_view text) { lines_.push_back("  # " + printable(text)); }
-  void add_count(std::string_view key, std::uint64_t count) {
-    if (count > 0) add(key, std::to_string(count));
-  }
-  void add_memory(std::string_view key, std::uint64_t megabytes) {
-    if (megabytes > 0) add(key, format_memory(megabytes));
-  }
-  void add_flag(std::string_view key, bool value) {
-    if (value) add(key, "true");
+  void add(const std::vector<KeyValue>& keys) {
+    for (const auto& [values, form, name] : keys) {
+      if (form == KeyValue::Form::list) {
+        add_list(name, values);
+      } else {
+        add(name, form == KeyValue::Form::text ? yaml_text(values.front()) : values.front());
+      }
+    }
   }
   void add_list(std::string_view key, const std::vector<std::string>& items) {
     if (items.empty()) return;
@@ -92,29 +91,6 @@ class YamlEntry {
  private:
   std::vector<std::string> lines_;
 };
-
-void add_hardware(YamlEntry& entry, const NodeGroup& group) {
-  entry.add_count("cpus", group.cpus);
-  if (group.nodes > 0) {
-    const std::string hosts = compress_host_list(group.hosts);
-    entry.add("nodes", parse_number(hosts) ? std::to_string(group.nodes) : yaml_text(hosts));
-  }
-  const NodeHardware& hardware = group.hardware;
-  entry.add_count("sockets", hardware.sockets);
-  entry.add_count("threads_per_core", hardware.threads_per_core);
-  entry.add_memory("memory", hardware.memory_mb);
-  entry.add_memory("tmp_disk", hardware.tmp_disk_mb);
-  std::vector<std::string> gres(hardware.gres.size());
-  std::ranges::transform(hardware.gres, gres.begin(), format_gres);
-  entry.add_list("gres", gres);
-  entry.add_list("features", hardware.features);
-}
-
-void add_description(YamlEntry& entry, const PartitionKey& key) {
-  using enum PartitionKey::Form;
-  if (key.form == list) return entry.add_list(key.name, key.values);
-  entry.add(key.name, key.form == text ? yaml_text(key.values.front()) : key.values.front());
-}
 
 template <typename Names>
 std::string flow_list(const Names& names) {
@@ -221,7 +197,7 @@ class ConfigWriter {
     for (std::size_t group = 0; group < site_.groups.size(); ++group) {
       if (!listed_apart_[group]) continue;
       YamlEntry entry(site_.groups[group].name);
-      add_hardware(entry, site_.groups[group]);
+      entry.add(keys_describing(site_.groups[group]));
       text += entry.render();
     }
     return text.empty() ? text : std::string(kAboveNodeGroups) + text;
@@ -230,9 +206,9 @@ class ConfigWriter {
  private:
   YamlEntry located(const Partition& partition) const {
     YamlEntry entry(partition.name);
-    entry.add_flag("default", partition.is_default);
+    if (partition.is_default) entry.add("default", "true");
     if (partition.groups.size() == 1 && !listed_apart_[partition.groups[0]]) {
-      add_hardware(entry, site_.groups[partition.groups[0]]);
+      entry.add(keys_describing(site_.groups[partition.groups[0]]));
     } else {
       std::vector<std::string> names;
       for (const std::size_t group : partition.groups) names.push_back(site_.groups[group].name);
@@ -243,7 +219,7 @@ class ConfigWriter {
 
   YamlEntry described(const Partition& partition) const {
     YamlEntry entry = located(partition);
-    for (const PartitionKey& key : keys_describing(partition)) add_description(entry, key);
+    entry.add(keys_describing(partition));
     return entry;
   }
 

@@ -4,14 +4,13 @@
 #include <map>
 #include <set>
 
-#include "policy_core/config/cluster_section.hpp"
+#include "policy_core/config/cluster_entry.hpp"
 #include "policy_core/eligibility/partition_names.hpp"
 #include "policy_core/status/job_note.hpp"
 #include "policy_core/support/text.hpp"
 #include "sim_harness/admin/capacity.hpp"
 #include "sim_harness/admin/checks.hpp"
 #include "sim_harness/admin/gpu_models.hpp"
-#include "sim_harness/admin/partition_keys.hpp"
 #include "sim_harness/slurm/site_terms.hpp"
 
 namespace shunt::site {
@@ -50,15 +49,15 @@ class RouteChecker {
 
   void check_ignored_keys() const {
     if (!config_.plugin.observe) return;
-    const std::vector<std::string_view> ignored = keys_ignored_by_plugin();
+    const std::vector<std::string_view> ignored = key_names({fact_keys()});
     std::set<std::string> seen;
     std::set<std::string_view> harmless;
     for (const Partition& written : config_.cluster.partitions) {
       if (!seen.insert(written.name).second) continue;
       const SitePartition* real = from_slurm_ ? site_.find(written.name) : nullptr;
       const auto slurms =
-          real != nullptr ? keys_describing(real->partition) : std::vector<PartitionKey>{};
-      for (const PartitionKey& key : keys_describing(written)) {
+          real != nullptr ? keys_describing(real->partition) : std::vector<KeyValue>{};
+      for (const KeyValue& key : keys_describing(written)) {
         if (std::ranges::count(ignored, key.name) == 0) continue;
         const auto rule = rule_in_place_of(key.name);
         if (real != nullptr ? std::ranges::count(slurms, key) > 0 : !rule) {

@@ -8,6 +8,7 @@
 #include <cstdio>
 
 #include "policy_core/support/text.hpp"
+#include "sim_harness/cli/key_manual.hpp"
 #include "sim_harness/cli/manual.hpp"
 #include "sim_harness/cli/option_checks.hpp"
 
@@ -55,11 +56,16 @@ CommandManual describe_command(const CLI::App& app) {
 
 /// For installing, and so not in the help: `shunt --manual PART` prints a generated text.
 void print_manual(const CommandManual& program, std::string_view part) {
-  check_word("--manual", "part", part,
-             std::array<std::string_view, 3>{"commands", "policies", "bash"});
-  fmt::print("{}", part == "commands"   ? commands_man_section(program)
-                   : part == "policies" ? policies_man_section()
-                                        : bash_completion(program));
+  const std::map<std::string_view, std::string> parts{{"commands", commands_man_section(program)},
+                                                      {"policies", policies_man_section()},
+                                                      {"keys", keys_man_sections()},
+                                                      {"bash", bash_completion(program)},
+                                                      {"configuration.md", keys_reference_page()}};
+  std::vector<std::string_view> names;
+  names.reserve(parts.size());
+  for (const auto& [name, text] : parts) names.push_back(name);
+  check_word("--manual", "part", part, names);
+  fmt::print("{}", parts.at(part));
 }
 
 /// CLI11 would only say that a subcommand is required.

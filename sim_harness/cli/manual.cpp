@@ -38,18 +38,6 @@ std::string folded(std::string label, std::string_view text, std::size_t column)
   return lines + line + '\n';
 }
 
-std::string roff(std::string_view text) {
-  std::string escaped = "\\&";
-  for (const char c : text) {
-    escaped += c == '\\' ? "\\e" : c == '-' ? "\\-" : c == '\'' ? "\\(aq" : std::string(1, c);
-  }
-  return escaped;
-}
-
-std::string roff_item(std::string_view term, std::string_view text) {
-  return fmt::format(".TP\n\\fB{}\\fR\n{}\n", roff(term), roff(text));
-}
-
 std::string roff_footer(std::string_view footer) {
   std::string text = footer.empty() ? "" : ".PP\n";
   for (const std::string_view line : split(footer, '\n')) {
@@ -109,6 +97,18 @@ complete -F _shunt shunt
 )";
 
 }  // namespace
+
+std::string roff(std::string_view text) {
+  std::string escaped = "\\&";
+  for (const char c : text) {
+    escaped += c == '\\' ? "\\e" : c == '-' ? "\\-" : c == '\'' ? "\\(aq" : std::string(1, c);
+  }
+  return escaped;
+}
+
+std::string roff_item(std::string_view term, std::string_view text) {
+  return fmt::format(".TP\n\\fB{}\\fR\n{}\n", roff(term), roff(text));
+}
 
 std::string CommandManual::synopsis() const {
   if (!subcommands.empty()) return name + " COMMAND [OPTIONS]";

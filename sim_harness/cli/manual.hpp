@@ -29,6 +29,10 @@ struct CommandManual {
   std::string synopsis() const;
 };
 
+/// Text, and a term with its description, for a man page.
+std::string roff(std::string_view text);
+std::string roff_item(std::string_view term, std::string_view text);
+
 /// For --help, within 80 columns where it can be.
 std::string help_text(const CommandManual& command);
 

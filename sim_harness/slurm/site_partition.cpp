@@ -57,7 +57,9 @@ PartitionTerms terms_in(const SlurmRecord& record, const SlurmRecords& all) {
   }
   return {.billing = std::move(*billing),
           .jobs_per_cpu = sharers_of_a_cpu(record, "force"),
-          .over_time = over_time_from(own_or_inherited(record, all, "overtimelimit"))};
+          .over_time = over_time_from(own_or_inherited(record, all, "overtimelimit")),
+          .exclusive_user =
+              flag_in(record, "exclusiveuser") || lower_case(record.text({"exclusive"})) == "user"};
 }
 
 void warn_of_sharing(const SlurmRecord& record, const SitePartition& each,
@@ -72,7 +74,7 @@ void warn_of_sharing(const SlurmRecord& record, const SitePartition& each,
     warn(sharing, "jobs that ask to share CPUs run together; a replay queues them");
   }
   if (each.partition.limits.exclusive) return;
-  if (flag_in(record, "exclusiveuser") || lower_case(record.text({"exclusive"})) == "user") {
+  if (each.partition.terms.exclusive_user) {
     warn(flag_in(record, "exclusiveuser") ? "ExclusiveUser=YES" : "Exclusive=USER",
          "a node runs one user's jobs at a time; a replay mixes them");
   }

@@ -1,7 +1,6 @@
 """`cmake --install`, the manuals, the examples, and Shunt as another project's dependency."""
 import os
 import re
-import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -95,10 +94,8 @@ def test_the_configurations_man_page_has_exactly_the_keys_that_load(prefix, shun
     keys = set().union(*map(accepted, [
         "?: 1", "partitions: [{?: 1}]", "partitions: [{name: a, rules: {?: 1}}]",
         partitions + "learning: {?: 1}", partitions + "node_groups: [{?: 1}]"]))
-    template = (ROOT / "docs/man/shunt.yaml.5.in").read_text().split(".SH KEYS\n")[1]
-    bold = re.findall(r"^\.BR? (.*)", template.split("@policies@")[0], re.M)
-    assert {word for line in bold for word in shlex.split(line)
-            if re.fullmatch(r"\w+", word)} == keys
+    source = (prefix / "share/man/man5/shunt.yaml.5").read_text().split(".SH POLICIES")[0]
+    assert set(re.findall(r"^\\fB\\&(\w+)\\fR$", source, re.M)) == keys
 
     page = man_page(prefix, "man5/shunt.yaml.5")
     for policy in accepted(partitions + "policy: ?"):

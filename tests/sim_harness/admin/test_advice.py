@@ -29,6 +29,7 @@ WORSE = [
     ("whole_nodes", "", "OverSubscribe=EXCLUSIVE", ""),
     ("whole_nodes", "Exclusive=NODE", "", ""),
     ("whole_nodes", "", "SelectTypeParameters=CR_Socket", ""),
+    ("whole_nodes", "ExclusiveUser=YES", "", ""),
     ("oversubscription", "", "OverSubscribe=FORCE:2", ""),
     ("price", "", 'TRESBillingWeights="CPU=10"', ""),
     ("price", "TRESBillingWeights=CPU=1,Mem=0.1G", "TRESBillingWeights=CPU=1,Mem=0.25G", ""),

@@ -64,6 +64,26 @@ void decode_utf16(std::string_view& input, std::endian order, std::string& utf8)
   }
 }
 
+std::string encode_utf16(std::string_view utf8, std::endian order) {
+  std::string bytes;
+  const auto append = [&](char32_t unit) {
+    const auto high = static_cast<char>(unit >> 8U);
+    const auto low = static_cast<char>(unit);
+    bytes += order == std::endian::big ? std::string{high, low} : std::string{low, high};
+  };
+  for (std::size_t at = 0; at < utf8.size();) {
+    const auto first = static_cast<unsigned char>(utf8[at++]);
+    const int ones = std::countl_one(first);
+    char32_t code = first & (0x7fU >> ones);
+    for (int left = ones - 1; left > 0 && at < utf8.size(); --left) {
+      code = code << 6U | (static_cast<unsigned char>(utf8[at++]) & 0x3fU);
+    }
+    if (code > 0xffff) append(0xd800 + ((code - 0x10000) >> 10U));
+    append(code > 0xffff ? 0xdc00 + (code & 0x3ffU) : code);
+  }
+  return bytes;
+}
+
 std::string repair_utf8(std::string_view text) {
   std::string repaired;
   repaired.reserve(text.size());

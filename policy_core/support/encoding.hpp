@@ -17,6 +17,9 @@ std::optional<std::endian> utf16_order(std::string_view start);
 /// Moves whole characters from `input` to `utf8`, and leaves an unfinished last one in `input`.
 void decode_utf16(std::string_view& input, std::endian order, std::string& utf8);
 
+/// The reverse, for text that is valid UTF-8.
+std::string encode_utf16(std::string_view utf8, std::endian order);
+
 /// Takes every byte that is not part of a UTF-8 character as Latin-1.
 std::string repair_utf8(std::string_view text);
 

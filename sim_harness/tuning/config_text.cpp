@@ -1,7 +1,6 @@
 #include "sim_harness/tuning/config_text.hpp"
 
 #include <fmt/core.h>
-#include <iconv.h>
 
 #include <algorithm>
 #include <array>
@@ -9,6 +8,7 @@
 
 #include "policy_core/config/inventory_file.hpp"
 #include "policy_core/config/yaml_tree.hpp"
+#include "policy_core/support/encoding.hpp"
 #include "policy_core/support/files.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
@@ -24,30 +24,6 @@ constexpr std::size_t kContextLines = 2;
 constexpr std::string_view kRemark = "change ";
 constexpr std::string_view kPrefaceStart = "# ---- From `shunt advise`";
 constexpr std::string_view kPrefaceEnd = "# ----";
-
-struct ByteOrderMark {
-  std::string_view bytes;
-  const char* wide_encoding;
-};
-
-constexpr std::array<ByteOrderMark, 3> kMarks{
-    {{"\xEF\xBB\xBF", nullptr}, {"\xFF\xFE", "UTF-16LE"}, {"\xFE\xFF", "UTF-16BE"}}};
-
-std::string recode(std::string input, const char* from, const char* to, const std::string& file) {
-  std::string output(2 * input.size(), '\0');
-  char* source = input.data();
-  char* target = output.data();
-  std::size_t unread = input.size();
-  std::size_t room = output.size();
-  iconv_t converter = iconv_open(to, from);
-  if (reinterpret_cast<std::intptr_t>(converter) != -1) {
-    iconv(converter, &source, &unread, &target, &room);
-    iconv_close(converter);
-  }
-  if (unread > 0) throw InputError(file, 0, fmt::format("cannot convert {} to {}", from, to));
-  output.resize(output.size() - room);
-  return output;
-}
 
 /// A value that is the same before and after the edits, unless they touch something else.
 std::string all_but(std::span<const KeyEdit> edits, std::string_view yaml,
@@ -109,13 +85,17 @@ std::pair<std::size_t, std::size_t> next_agreement(Lines before, Lines after) {
 }  // namespace
 
 ConfigText::ConfigText(std::string_view bytes, std::string file) : file_(std::move(file)) {
-  for (const ByteOrderMark& mark : kMarks) {
-    if (!bytes.starts_with(mark.bytes)) continue;
-    mark_ = mark.bytes;
-    wide_encoding_ = mark.wide_encoding;
+  std::string_view rest = bytes;
+  wide_order_ = utf16_order(bytes);
+  if (wide_order_) {
+    decode_utf16(rest, *wide_order_, text_);
+  } else {
+    text_ = bytes;
   }
-  text_ = bytes.substr(mark_.size());
-  if (wide_encoding_ != nullptr) text_ = recode(text_, wide_encoding_, "UTF-8", file_);
+  has_mark_ = text_.starts_with(kUtf8Mark);
+  if (has_mark_) text_.erase(0, kUtf8Mark.size());
+  // An edit must not change what it cannot write back.
+  if (wide_order_ && this->bytes() != bytes) throw InputError(file_, 0, "it is not valid UTF-16");
 }
 
 ConfigText ConfigText::read(const std::string& path) {
@@ -123,8 +103,8 @@ ConfigText ConfigText::read(const std::string& path) {
 }
 
 std::string ConfigText::bytes() const {
-  return std::string(mark_) +
-         (wide_encoding_ != nullptr ? recode(text_, "UTF-8", wide_encoding_, file_) : text_);
+  const std::string marked = std::string(has_mark_ ? kUtf8Mark : "") + text_;
+  return wide_order_ ? encode_utf16(marked, *wide_order_) : marked;
 }
 
 ConfigText ConfigText::with_policy(const PolicyChoice& policy) const {

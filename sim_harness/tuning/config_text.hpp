@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bit>
+#include <optional>
 #include <string>
 
 #include "sim_harness/tuning/change.hpp"
@@ -34,8 +36,8 @@ class ConfigText {
 
  private:
   std::string file_;
-  std::string_view mark_;
-  const char* wide_encoding_ = nullptr;
+  bool has_mark_ = false;
+  std::optional<std::endian> wide_order_;  ///< Set for UTF-16.
   std::string text_;
 };
 

@@ -167,6 +167,8 @@ void add_partitions(MetricsText& out, const Status& status) {
       [](auto& p) { return p.load.waiting_jobs; });
   add("partition_backlog_cpu_seconds", "Expected work that runs or waits there.",
       [](auto& p) { return p.load.backlog(); });
+  add("partition_backlog_gpu_seconds", "The same of its GPU jobs, in GPUs.",
+      [](auto& p) { return p.load.running_gpu_work + p.load.waiting_gpu_work; });
   add("partition_first_choices_total", "Decisions that listed it first.",
       [](auto& p) { return p.first_choices; });
   out.metric("partition_share", "The planned fraction of jobs.");

@@ -121,6 +121,7 @@ void Reporter::describe_router(const Config& config, const Router& router) {
   status_.jobs_learned = now.jobs_learned;
   status_.arrival_rate = now.arrival_rate;
   status_.plan = now.plan;
+  status_.gpu_plan = now.gpu_plan.value_or(Plan{});
   status_.partitions.clear();
   const Cluster& cluster = router.cluster();
   for (PartitionIndex p = 0; p < cluster.partitions.size(); ++p) {

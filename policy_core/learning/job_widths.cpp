@@ -28,27 +28,31 @@ std::optional<double> JobWidths::Shapes::going_with(double memory_mb) const {
 }
 
 JobWidths::JobWidths(const Cluster& cluster) : partitions_(cluster.partitions.size()) {
-  const auto add_nodes = [&](const Partition& partition, ByResource& shapes) {
+  const auto add_nodes = [&](const Partition& partition, ByResource<Shapes>& shapes) {
     for (const std::size_t position : partition.groups) {
+      // An outage must not change how jobs are measured.
       const NodeGroup& group = cluster.groups[position];
-      if (group.nodes == 0) continue;
-      shapes[0].add(group.hardware.memory_mb, group.cpus / group.nodes);
-      shapes[1].add(group.hardware.memory_mb, gpus_per_node(group));
+      const std::uint32_t nodes = group.nodes + group.withheld_nodes;
+      if (nodes == 0) continue;
+      shapes.for_cpus.add(group.hardware.memory_mb, (group.cpus + group.withheld_cpus) / nodes);
+      shapes.for_gpus.add(group.hardware.memory_mb, gpus_per_node(group));
     }
   };
   for (PartitionIndex p = 0; p < partitions_.size(); ++p) {
     add_nodes(cluster.partitions[p], partitions_[p]);
     add_nodes(cluster.partitions[p], anywhere_);
-    for (Shapes& shapes : partitions_[p]) shapes.settle();
   }
   for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {
     for (const Partition& partition : *list) {
       if (partition.is_default) add_nodes(partition, default_);
     }
   }
-  for (Shapes& shapes : default_) shapes.settle();
-  for (Shapes& shapes : anywhere_) shapes.settle();
-  knows_gpus_ = anywhere_[1].least_amount() > 0;
+  for (const Resource resource : kResources) {
+    for (ByResource<Shapes>& shapes : partitions_) shapes[resource].settle();
+    default_[resource].settle();
+    anywhere_[resource].settle();
+  }
+  knows_gpus_ = anywhere_.for_gpus.least_amount() > 0;
 }
 
 JobWidth JobWidths::of(const JobRequest& job) const {
@@ -62,7 +66,7 @@ JobWidth JobWidths::of(const JobRequest& job) const {
   if (memory == 0 && !whole_nodes) return width;
 
   // The nodes of its home count if they could run it, so that a width does not depend on routing.
-  const auto kind = static_cast<std::size_t>(width.resource);
+  const Resource kind = width.resource;
   const PartitionIndex named = job.asked.empty() ? partitions_.size() : *job.asked.begin();
   const Shapes& home = (named < partitions_.size() ? partitions_[named] : default_)[kind];
   // A job that asks for memory by the CPU may be spread over as many nodes as it has tasks.

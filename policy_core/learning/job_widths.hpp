@@ -12,6 +12,19 @@ namespace shunt {
 /// What a job is counted in. GPU jobs and other jobs are learned and planned for apart.
 enum class Resource : std::uint8_t { cpus, gpus };
 
+inline constexpr std::array kResources{Resource::cpus, Resource::gpus};
+
+template <typename T>
+struct ByResource {
+  T for_cpus;
+  T for_gpus;
+
+  T& operator[](Resource resource) { return resource == Resource::gpus ? for_gpus : for_cpus; }
+  const T& operator[](Resource resource) const {
+    return resource == Resource::gpus ? for_gpus : for_cpus;
+  }
+};
+
 /// How much a job takes of its scarcest resource.
 struct JobWidth {
   Resource resource = Resource::cpus;
@@ -49,11 +62,10 @@ class JobWidths {
     std::vector<std::pair<double, double>> steps_;
     std::uint32_t least_amount_ = 0;
   };
-  using ByResource = std::array<Shapes, 2>;
 
-  std::vector<ByResource> partitions_;
-  ByResource default_;
-  ByResource anywhere_;
+  std::vector<ByResource<Shapes>> partitions_;
+  ByResource<Shapes> default_;
+  ByResource<Shapes> anywhere_;
   bool knows_gpus_ = false;
 };
 

@@ -9,6 +9,11 @@ constexpr double kNewsInTime = 0.125;
 /// A partition's mean response comes from a few bad days, so it needs a longer memory than sizes.
 constexpr double kResponseHalfLives = 2;
 
+double width_in(const JobRequest& job, const JobSize& size) {
+  return size.width.resource == Resource::gpus ? size.width.amount
+                                               : std::max(size.width.amount, job.cpus);
+}
+
 }  // namespace
 
 Learner::Learner(const LearningSettings& settings)
@@ -26,7 +31,8 @@ double Learner::weigh(Seconds time) {
 
 void Learner::add_submitted(const JobRequest& job, const JobSize& size, Seconds time) {
   const double weight = weigh(time) * job.array_tasks;
-  histogram_.add_submitted(size.size.count(), job.cpus, size.expected_run.count(), weight);
+  histogram_.add_submitted(size.size.count(), width_in(job, size), size.expected_run.count(),
+                           weight);
   limits_.add(size.limit.count(), weight);
   arrivals_.add(time, job.array_tasks);
   if (submitted_ < settings_.min_jobs) news_at_ = 0;
@@ -35,8 +41,8 @@ void Learner::add_submitted(const JobRequest& job, const JobSize& size, Seconds 
 
 void Learner::add_finished(const JobRequest& job, const JobSize& size, Seconds run, Seconds time) {
   const double weight = weigh(time);
-  histogram_.add_finished(size.size.count(), job.cpus, size.expected_run.count(), run.count(),
-                          weight);
+  histogram_.add_finished(size.size.count(), width_in(job, size), size.expected_run.count(),
+                          run.count(), weight);
   runs_.add(run.count(), weight);
   if (++finished_ == settings_.min_jobs) news_at_ = 0;
 }

@@ -49,53 +49,64 @@ Moments::Summary decode_moments(const json& row) {
   return {amount(row.at(0)), amount(row.at(1), -kLargestMean, kLargestMean), amount(row.at(2))};
 }
 
+Learner::State decode_learned(const json& part) {
+  const json& arrivals = part.at("arrivals");
+  Learner::State learned{whole(part.at("submitted")),
+                         whole(part.at("finished")),
+                         instant(part.at("origin")),
+                         {amount(arrivals.at(0)), instant(arrivals.at(1)), instant(arrivals.at(2))},
+                         decode_moments(part.at("limits")),
+                         decode_moments(part.at("runs"))};
+  for (const json& row : rows(part, "bins")) {
+    const double smallest = amount(row.at(0));
+    learned.bins.push_back({smallest, amount(row.at(1), smallest), amount(row.at(2)),
+                            amount(row.at(3)), amount(row.at(4)), amount(row.at(5)),
+                            amount(row.at(6))});
+  }
+  if (part.contains("responses")) {
+    if (rows(part, "responses").size() > kMaxPartitions) refuse_state("too many partitions");
+    for (const json& row : rows(part, "responses")) {
+      learned.responses.push_back({amount(row.at(0)), amount(row.at(1))});
+    }
+  }
+  return learned;
+}
+
+std::vector<Cutoff> decode_cutoffs(const json& part) {
+  std::vector<Cutoff> cutoffs;
+  for (const json& row : rows(part, "cutoffs")) {
+    Cutoff& cutoff = cutoffs.emplace_back(Cutoff{Seconds{amount(row.at(0))}});
+    if (row.size() == 1) continue;
+    cutoff.band_low = Seconds{amount(row.at(1))};
+    cutoff.band_high = Seconds{amount(row.at(2))};
+    cutoff.share_below = amount(row.at(3), 0, 1);
+  }
+  return cutoffs;
+}
+
 SavedState decode_document(const json& document) {
   if (const std::uint64_t version = whole(document.at("version")); version != kStateVersion) {
     refuse_state(
         fmt::format("version {} is unknown; this release reads {}", version, kStateVersion));
   }
-  const json& arrivals = document.at("arrivals");
-  SavedState state{
-      .size_measure = document.at("size").get<std::string>(),
-      .learned = {whole(document.at("submitted")),
-                  whole(document.at("finished")),
-                  instant(document.at("origin")),
-                  {amount(arrivals.at(0)), instant(arrivals.at(1)), instant(arrivals.at(2))},
-                  decode_moments(document.at("limits")),
-                  decode_moments(document.at("runs"))},
-      .policy = document.at("policy").get<std::string>(),
-      .partitions = document.at("partitions").get<std::vector<std::string>>()};
-  for (const json& row : rows(document, "bins")) {
-    const double smallest = amount(row.at(0));
-    state.learned.bins.push_back({smallest, amount(row.at(1), smallest), amount(row.at(2)),
-                                  amount(row.at(3)), amount(row.at(4)), amount(row.at(5)),
-                                  amount(row.at(6))});
-  }
-  if (document.contains("responses")) {
-    if (rows(document, "responses").size() > kMaxPartitions) refuse_state("too many partitions");
-    for (const json& row : rows(document, "responses")) {
-      state.learned.responses.push_back({amount(row.at(0)), amount(row.at(1))});
-    }
+  SavedState state{.size_measure = document.at("size").get<std::string>(),
+                   .learned = {decode_learned(document)},
+                   .policy = document.at("policy").get<std::string>(),
+                   .partitions = document.at("partitions").get<std::vector<std::string>>(),
+                   .cutoffs = {decode_cutoffs(document)}};
+  if (const auto part = document.find("gpu_jobs"); part != document.end()) {
+    state.learned.for_gpus = decode_learned(*part);
+    state.cutoffs.for_gpus = decode_cutoffs(*part);
   }
   for (const json& row : rows(document, "history")) {
     state.history.push_back({whole(row.at(0)),
                              static_cast<float>(amount(row.at(1), 0, kMostJobsInGroup)),
                              static_cast<float>(amount(row.at(2), 1, kMostJobsInGroup))});
   }
-  for (const json& row : rows(document, "cutoffs")) {
-    Cutoff& cutoff = state.cutoffs.emplace_back(Cutoff{Seconds{amount(row.at(0))}});
-    if (row.size() == 1) continue;
-    cutoff.band_low = Seconds{amount(row.at(1))};
-    cutoff.band_high = Seconds{amount(row.at(2))};
-    cutoff.share_below = amount(row.at(3), 0, 1);
-  }
   return state;
 }
 
-}  // namespace
-
-std::string encode_state(const SavedState& state) {
-  const Learner::State& learned = state.learned;
+json encode_part(const Learner::State& learned, const std::vector<Cutoff>& planned) {
   json bins = json::array();
   for (const SizeHistogram::Bin& bin : learned.bins) {
     bins.push_back({bin.smallest, bin.largest, bin.jobs, bin.cpus, bin.expected,
@@ -105,12 +116,8 @@ std::string encode_state(const SavedState& state) {
   for (const Responses& sums : learned.responses) {
     responses.push_back(json::array({sums.jobs, sums.seconds}));
   }
-  json history = json::array();
-  for (const UsageHistory::Entry& entry : state.history) {
-    history.push_back({entry.key, entry.usage, entry.jobs});
-  }
   json cutoffs = json::array();
-  for (const Cutoff& cutoff : state.cutoffs) {
+  for (const Cutoff& cutoff : planned) {
     json row = json::array({std::min(cutoff.size.count(), kLargestAmount)});
     if (cutoff.band_high != kUnlimited) {
       row.insert(row.end(),
@@ -118,22 +125,34 @@ std::string encode_state(const SavedState& state) {
     }
     cutoffs.push_back(std::move(row));
   }
-  const json document{
-      {"version", kStateVersion},
-      {"size", state.size_measure},
-      {"submitted", learned.submitted},
-      {"finished", learned.finished},
-      {"origin", learned.origin.count()},
-      {"arrivals",
-       {learned.arrivals.jobs, learned.arrivals.first.count(), learned.arrivals.last.count()}},
-      {"limits", encode_moments(learned.limits)},
-      {"runs", encode_moments(learned.runs)},
-      {"bins", std::move(bins)},
-      {"responses", std::move(responses)},
-      {"history", std::move(history)},
-      {"policy", state.policy},
-      {"partitions", state.partitions},
-      {"cutoffs", std::move(cutoffs)}};
+  return {{"submitted", learned.submitted},
+          {"finished", learned.finished},
+          {"origin", learned.origin.count()},
+          {"arrivals",
+           {learned.arrivals.jobs, learned.arrivals.first.count(), learned.arrivals.last.count()}},
+          {"limits", encode_moments(learned.limits)},
+          {"runs", encode_moments(learned.runs)},
+          {"bins", std::move(bins)},
+          {"responses", std::move(responses)},
+          {"cutoffs", std::move(cutoffs)}};
+}
+
+}  // namespace
+
+std::string encode_state(const SavedState& state) {
+  json history = json::array();
+  for (const UsageHistory::Entry& entry : state.history) {
+    history.push_back({entry.key, entry.usage, entry.jobs});
+  }
+  json document = encode_part(state.learned.for_cpus, state.cutoffs.for_cpus);
+  document["version"] = kStateVersion;
+  document["size"] = state.size_measure;
+  document["history"] = std::move(history);
+  document["policy"] = state.policy;
+  document["partitions"] = state.partitions;
+  if (state.learned.for_gpus.submitted > 0) {
+    document["gpu_jobs"] = encode_part(state.learned.for_gpus, state.cutoffs.for_gpus);
+  }
   return document.dump(-1, ' ', false, json::error_handler_t::replace);
 }
 

@@ -12,11 +12,11 @@ namespace shunt {
 /// What a Router keeps over a restart. docs/monitoring.md gives the format.
 struct SavedState {
   std::string size_measure;  ///< What the histogram's sizes mean.
-  Learner::State learned;
+  ByResource<Learner::State> learned;
   std::vector<UsageHistory::Entry> history;
   std::string policy;                   ///< Whose cutoffs these are,
   std::vector<std::string> partitions;  ///< and for which partitions.
-  std::vector<Cutoff> cutoffs;
+  ByResource<std::vector<Cutoff>> cutoffs;
 };
 
 std::string encode_state(const SavedState& state);

@@ -20,7 +20,7 @@ struct Responses {
   double seconds = 0;
 };
 
-/// What has been learned about the jobs.
+/// What has been learned about the jobs of one Resource. For GPU jobs, read GPUs for CPUs.
 struct Workload {
   std::vector<SizeBin> sizes;  ///< Ascending, without empty bins.
   double arrival_rate = 0;     ///< Jobs per second.

@@ -92,7 +92,7 @@ class Adaptive : public Borrowing {
   bool lends(const Situation& situation, PartitionIndex partition) const override {
     const Plan& plan = situation.plan;
     if (headroom_ == 0 || !plan.learned || plan.weights[partition] > 0) return true;
-    const double taken = static_cast<double>(situation.job.cpus) * situation.job.array_tasks;
+    const double taken = situation.width * situation.job.array_tasks;
     return is_small_for(situation, partition) ||
            situation.loads[partition].idle_cpus - taken >=
                headroom_ * situation.capacities[partition].cpus;

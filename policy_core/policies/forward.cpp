@@ -12,7 +12,7 @@ class Forward : public Policy {
 
   Choice choose(const Situation& situation) const override {
     const PartitionIndex home = homes_.of(situation);
-    const double cpus = situation.job.cpus;
+    const double cpus = situation.width;
     if (rules_.has_room(home, situation.loads[home], cpus)) return {{home}, "home has room"};
     PartitionSet others = situation.eligible;
     others.erase(home);

@@ -63,7 +63,7 @@ class FutureCost : public Policy {
 
   Choice choose(const Situation& situation) const override {
     const Plan& plan = situation.plan;
-    const Seconds work = situation.expected_run * situation.job.cpus;
+    const Seconds work = situation.expected_run * situation.width;
     const double relative_size = kSimple || !plan.learned ? 1 : work.count() / plan.mean_work;
     const bool by_own_load = !kSimple && !load_;
     const auto weights_at = [&](double load) {

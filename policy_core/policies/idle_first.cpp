@@ -8,7 +8,7 @@ class IdleFirst : public Policy {
   Choice choose(const Situation& situation) const override {
     for (const PartitionIndex p : situation.capacities.fastest_first().only(situation.eligible)) {
       const PartitionLoad& load = situation.loads[p];
-      if (load.waiting_cpus + situation.job.cpus <= load.idle_cpus) {
+      if (load.waiting_cpus + situation.width <= load.idle_cpus) {
         return one_or_spread(situation, p, "idle CPUs");
       }
     }

@@ -28,7 +28,8 @@ struct Dealer {
   std::vector<double> credit;  ///< Per partition, for policies that take turns. Starts at 0.
 };
 
-/// One job, and all that a policy may know about the cluster.
+/// One job, and all that a policy may know about the cluster. For a GPU job, the capacities, loads
+/// and plan count GPUs wherever they say CPUs.
 struct Situation {
   const JobRequest& job;
   Seconds size;           ///< By the configured measure.
@@ -43,6 +44,7 @@ struct Situation {
   /// The eligible partitions whose free resources hold it now, whatever else waits there. Empty
   /// for a policy that does not use the load.
   PartitionSet room;
+  double width = 1;  ///< What it takes of those CPUs or GPUs; see JobWidths.
 };
 
 struct Choice {

@@ -63,7 +63,7 @@ PartitionSet more_for_array(const Situation& situation, PartitionSet listed, Par
   PartitionSet more;
   if (job.array_tasks <= 1) return more;
   const auto tasks_in = [&](PartitionIndex p) {
-    return std::floor(situation.capacities[p].own_cpus / std::max(job.cpus, 1U));
+    return std::floor(situation.capacities[p].own_cpus / situation.width);
   };
   double unplaced = job.array_tasks;
   for (const PartitionIndex p : listed) unplaced -= tasks_in(p);
@@ -107,7 +107,7 @@ Seconds expected_wait(const Situation& situation, PartitionIndex partition) {
   if (rate == 0) return kUnlimited;
   // All waiting work goes first, but only enough of the running work to free the job's CPUs.
   const PartitionLoad& load = situation.loads[partition];
-  const double lacking = situation.job.cpus - (load.waiting_jobs > 0 ? 0 : load.idle_cpus);
+  const double lacking = situation.width - (load.waiting_jobs > 0 ? 0 : load.idle_cpus);
   const double busy = std::max(1.0, situation.capacities[partition].cpus - load.idle_cpus);
   return Seconds{(waiting + running * std::min(1.0, lacking / busy)) / rate};
 }

@@ -39,7 +39,7 @@ std::vector<double> equal_shares(const Capacities& capacities);
 /// Whether the job fits the partition's idle CPUs, with no job ahead of it.
 inline bool starts_at_once(const Situation& situation, PartitionIndex partition) {
   const PartitionLoad& load = situation.loads[partition];
-  return load.waiting_jobs == 0 && load.idle_cpus >= situation.job.cpus;
+  return load.waiting_jobs == 0 && load.idle_cpus >= situation.width;
 }
 
 /// Until the job would start there, were jobs taken in order. Exact for a one-CPU partition.

@@ -13,7 +13,7 @@ class ThresholdRandom : public Policy {
 
   Choice choose(const Situation& situation) const override {
     const PartitionIndex home = homes_.of(situation);
-    if (rules_.has_room(home, situation.loads[home], situation.job.cpus)) {
+    if (rules_.has_room(home, situation.loads[home], situation.width)) {
       return {{home}, "home has room"};
     }
     Situation away = situation;

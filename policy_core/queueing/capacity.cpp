@@ -57,6 +57,12 @@ Capacities::Capacities(const Cluster& cluster)
   };
   fastest_first_ = descending([](const Capacity& partition) { return partition.speed; });
   largest_first_ = descending([](const Capacity& partition) { return partition.rate(); });
+  if (std::ranges::any_of(cluster.groups,
+                          [](const auto& group) { return gpus_per_node(group) > 0; })) {
+    apart_ = std::make_shared<const ByResource<Capacities>>(
+        ByResource<Capacities>{Capacities(cluster_for(cluster, Resource::cpus)),
+                               Capacities(cluster_for(cluster, Resource::gpus))});
+  }
 }
 
 std::vector<double> Capacities::shares() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "policy_core/learning/job_widths.hpp"
@@ -38,6 +39,11 @@ class Capacities {
   const PartitionList& largest_first() const { return largest_first_; }
   /// The partitions that share CPUs with this one, itself included.
   PartitionSet overlapping(PartitionIndex partition) const { return overlapping_[partition]; }
+  bool has_gpus() const { return apart_ != nullptr; }
+  /// Those of cluster_for(). Without GPUs, these themselves.
+  const Capacities& for_jobs_of(Resource resource) const {
+    return apart_ ? (*apart_)[resource] : *this;
+  }
 
  private:
   std::vector<Capacity> partitions_;
@@ -45,6 +51,7 @@ class Capacities {
   PartitionList fastest_first_;
   PartitionList largest_first_;
   double total_rate_ = 0;
+  std::shared_ptr<const ByResource<Capacities>> apart_;
 };
 
 }  // namespace shunt

@@ -14,7 +14,18 @@ struct Footprint {
   double cpus = 1;
   double gpus = 0;
   Seconds expected_run{};
+  JobWidth width;
+
+  /// What its work is counted in. A GPU job takes CPUs from other jobs as well.
+  double width_in(Resource resource) const {
+    if (resource == Resource::gpus) return width.resource == resource ? width.amount : 0;
+    return width.resource == resource ? std::max<double>(cpus, width.amount) : cpus;
+  }
 };
+
+/// The loads as a policy sees them for a job of this resource. It may point into `scratch`.
+std::span<const PartitionLoad> loads_for(Resource resource, std::span<const PartitionLoad> loads,
+                                         std::vector<PartitionLoad>& scratch);
 
 /// How many such jobs the idle CPUs and GPUs would hold, wherever on its nodes they are.
 double jobs_that_fit(const PartitionLoad& load, const Footprint& job);

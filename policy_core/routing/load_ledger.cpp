@@ -23,8 +23,8 @@ bool LoadLedger::update(const JobReport& report, const JobSize& size, LoadEntry&
         next.start + size.expected_run / capacities_[*next.partitions.begin()].speed;
   }
   const auto facts = [](const LoadEntry& of) {
-    return std::tie(of.size.limit, of.partitions, of.cpus, of.tasks, of.running, of.pending,
-                    of.start);
+    return std::tie(of.size.limit, of.size.width, of.partitions, of.cpus, of.tasks, of.running,
+                    of.pending, of.start);
   };
   if (facts(entry) == facts(next)) return false;
   count(report.id, entry, -1);
@@ -39,11 +39,11 @@ void LoadLedger::count_departure(PartitionSet partitions) {
 
 void LoadLedger::count(std::uint64_t id, LoadEntry& entry, double sign) {
   if (entry.partitions.empty()) return;
+  const Footprint job{entry.cpus, 0, entry.size.expected_run, entry.size.width};
   if (!entry.running) {
     // Only a job that waits for its turn competes for the CPUs.
     if (entry.pending == Pending::turn) {
-      add_waiting(waiting_, capacities_, entry.partitions, sign * entry.tasks,
-                  {entry.cpus, 0, entry.size.expected_run});
+      add_waiting(waiting_, capacities_, entry.partitions, sign * entry.tasks, job);
     } else if (entry.pending == Pending::in_transit) {
       waiting_[*entry.partitions.begin()].incoming_cpus += sign * entry.tasks * entry.cpus;
     }
@@ -52,7 +52,10 @@ void LoadLedger::count(std::uint64_t id, LoadEntry& entry, double sign) {
   Running& sum = running_[*entry.partitions.begin()];
   sum.jobs += sign;
   sum.cpus += sign * entry.cpus;
-  sum.cpu_ends += sign * entry.cpus * entry.expected_end.count();
+  for (const Resource resource : kResources) {
+    sum.widths[resource] += sign * job.width_in(resource);
+    sum.ends[resource] += sign * job.width_in(resource) * entry.expected_end.count();
+  }
   if (sum.jobs == 0) sum = {};  // Sheds rounding errors.
   if (sign > 0) {
     by_expected_end_.emplace(std::pair(entry.expected_end, id), &entry);
@@ -83,8 +86,12 @@ void LoadLedger::close_poll(Seconds now, std::vector<PartitionLoad>& loads) {
     const Running& running = running_[p];
     loads[p].idle_cpus = std::max(0.0, capacities_[p].cpus - running.cpus);
     loads[p].running_jobs = running.jobs;
-    loads[p].running_work =
-        std::max(0.0, running.cpu_ends - running.cpus * now.count()) * capacities_[p].speed;
+    const auto work_left = [&](Resource resource) {
+      return std::max(0.0, running.ends[resource] - running.widths[resource] * now.count()) *
+             capacities_[p].speed;
+    };
+    loads[p].running_work = work_left(Resource::cpus);
+    loads[p].running_gpu_work = work_left(Resource::gpus);
     waiting_[p].departures = 0;
   }
 }

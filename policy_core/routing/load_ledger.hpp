@@ -43,7 +43,8 @@ class LoadLedger {
   struct Running {
     double jobs = 0;
     double cpus = 0;
-    double cpu_ends = 0;  ///< The sum of CPUs x expected end.
+    ByResource<double> widths{};
+    ByResource<double> ends{};  ///< The sum of width x expected end.
   };
 
   void extend_overdue(Seconds now);

@@ -83,14 +83,16 @@ Router::Core::Core(const Config& config)
              config.size == SizeMeasure::actual, config.size == SizeMeasure::cpu_time),
       nudge_scale_(nudge_settings_, settings_, cluster().priority),
       view_(idle_loads(*layout_)),
-      dealer_{Random(config.seed), std::vector<double>(capacities().size())},
+      dealers_{{Random(config.seed), std::vector<double>(capacities().size())},
+               {Random(scramble(config.seed, 1)), std::vector<double>(capacities().size())}},
       exemptions_(config, layout_->eligibility()),
-      learner_(config.learning),
+      learners_{Learner(config.learning), Learner(config.learning)},
       ledger_(capacities()),
       reviser_(config, *policy_, *info_, jobs_),
       nudger_(nudge_scale_, jobs_),
-      revising_dealer_{Random(~config.seed), dealer_.credit} {
-  replan(Seconds{0}, {});
+      revising_dealer_{Random(~config.seed), dealers_.for_cpus.credit} {
+  sizer_.set_widths(JobWidths(cluster()));
+  for (const Resource resource : kResources) replan(resource, Seconds{0}, {});
 }
 
 std::shared_ptr<const Layout> Router::Core::make_layout(Cluster described) const {
@@ -100,7 +102,7 @@ std::shared_ptr<const Layout> Router::Core::make_layout(Cluster described) const
 
 Plan Router::Core::plan() const {
   const std::scoped_lock lock(mutex_);
-  return plan_;
+  return plans_[main_resource_];
 }
 
 bool Router::Core::needs_polls() const {
@@ -118,7 +120,11 @@ void Router::Core::observe(const Poll& poll) {
     for (TrackedJob* job : jobs_.missing_from(poll.jobs)) forget(*job);
   }
   take_loads(poll);
-  if (info_->uses_workload && learner_.has_news(poll.time)) replan(poll.time, plan_);
+  for (const Resource resource : kResources) {
+    if (follows(resource) && learners_[resource].has_news(poll.time)) {
+      replan(resource, poll.time, plans_[resource]);
+    }
+  }
 }
 
 void Router::Core::take_report(const JobReport& report, Seconds now) {
@@ -126,9 +132,11 @@ void Router::Core::take_report(const JobReport& report, Seconds now) {
   if (!((report.partitions | report.request.asked) - known).empty()) return;
   TrackedJob* tracked = jobs_.find(report.id);
   // An estimate stays as it was at submission, unless the job has been resized.
-  const bool unchanged =
-      tracked != nullptr && tracked->size.limit == sizer_.limit_of(report.request) &&
-      (report.phase != JobPhase::waiting || tracked->load.cpus == report.request.cpus);
+  const bool unchanged = tracked != nullptr &&
+                         tracked->size.limit == sizer_.limit_of(report.request) &&
+                         (report.phase != JobPhase::waiting ||
+                          (tracked->load.cpus == report.request.cpus &&
+                           tracked->size.width == sizer_.widths().of(report.request)));
   const JobSize size = unchanged ? tracked->size : sizer_.measure(report.request);
   learn_from(report, size);
   if (report.phase == JobPhase::finished) {
@@ -152,14 +160,15 @@ void Router::Core::take_report(const JobReport& report, Seconds now) {
 void Router::Core::learn_from(const JobReport& report, const JobSize& size) {
   // Jobs of other partitions tell about their users, but not about the work to be routed.
   const bool ours = !report.request.asked_other || !report.partitions.empty();
-  if (report.newly_submitted && ours) learner_.add_submitted(report.request, size, report.submit);
+  Learner& learner = learners_[size.width.resource];
+  if (report.newly_submitted && ours) learner.add_submitted(report.request, size, report.submit);
   if (report.phase != JobPhase::finished) return;
   const double speed =
       report.partitions.empty() ? 1 : capacities()[*report.partitions.begin()].speed;
   const Seconds run = std::clamp((report.end - report.start) * speed, Seconds{0}, size.limit);
-  if (ours) learner_.add_finished(report.request, size, run, report.end);
+  if (ours) learner.add_finished(report.request, size, run, report.end);
   if (!report.partitions.empty()) {
-    learner_.add_response(*report.partitions.begin(), report.end - report.submit, report.end);
+    learner.add_response(*report.partitions.begin(), report.end - report.submit, report.end);
   }
   const std::scoped_lock lock(mutex_);
   sizer_.record_run(report.request, run);
@@ -235,7 +244,7 @@ std::vector<Revision> Router::Core::revise_lists(Seconds now) {
   const bool current = loads_current(now);
   lock.unlock();
   scratch_loads_ = before;
-  const RevisionContext context{now,         *layout_, plan_, revising_dealer_, scratch_loads_,
+  const RevisionContext context{now,         *layout_, plans_, revising_dealer_, scratch_loads_,
                                 *free_nodes_};
   std::vector<Revision> revisions = reviser_.revise(context, stance_, current);
   if (!revisions.empty()) {
@@ -249,35 +258,44 @@ std::vector<Revision> Router::Core::revise_lists(Seconds now) {
 Seconds Router::Core::quiet_until() const {
   return std::min({reviser_.quiet_until(), nudger_.quiet_until(), next_period_,
                    layout_->expects_reservation() ? next_recheck_ : kUnlimited,
-                   info_->uses_workload ? learner_.stale_at() : kUnlimited});
+                   follows(Resource::cpus) ? learners_.for_cpus.stale_at() : kUnlimited,
+                   follows(Resource::gpus) ? learners_.for_gpus.stale_at() : kUnlimited});
 }
 
 RouterStatus Router::Core::status(Seconds now) const {
   const bool reverts = settings_.mode == Mode::revert;
   const std::uint64_t without_home = reverts ? reviser_.jobs_without_home(*layout_) : 0;
   const std::scoped_lock lock(mutex_);
-  return {.policy = info_->name,
-          .mode = mode_at(settings_, seed_, now),
-          .size = sizer_.size_measure(),
-          .plan = plan_,
-          .loads = {view_.loads().begin(), view_.loads().end()},
-          .loads_current = trusted_until_ && loads_current(now),
-          .jobs_learned = learner_.submitted(),
-          .arrival_rate = learner_.arrival_rate(now),
-          .max_nudge = nudge_scale_.max(),
-          .nudge_objection = nudge_scale_.objection(),
-          .jobs_without_home = without_home};
+  return {
+      .policy = info_->name,
+      .mode = mode_at(settings_, seed_, now),
+      .size = sizer_.size_measure(),
+      .plan = plans_[main_resource_],
+      .loads = {view_.loads().begin(), view_.loads().end()},
+      .loads_current = trusted_until_ && loads_current(now),
+      .jobs_learned = learners_.for_cpus.submitted() + learners_.for_gpus.submitted(),
+      .arrival_rate = learners_.for_cpus.arrival_rate(now) + learners_.for_gpus.arrival_rate(now),
+      .max_nudge = nudge_scale_.max(),
+      .nudge_objection = nudge_scale_.objection(),
+      .jobs_without_home = without_home,
+      .gpu_plan = has_gpu_jobs() ? std::optional(plans_.for_gpus) : std::nullopt};
 }
 
-void Router::Core::replan(Seconds now, const Plan& current) {
-  const auto workload = info_->uses_workload ? learner_.workload(now) : std::nullopt;
-  const bool solvable = workload && capacities().total_rate() > 0;
-  Plan next = policy_->plan({capacities(), solvable ? &*workload : nullptr, current});
-  learner_.mark_planned(now);
+void Router::Core::replan(Resource resource, Seconds now, const Plan& current) {
+  Learner& learner = learners_[resource];
+  const bool apart = resource == Resource::gpus || has_gpu_jobs();
+  const Capacities& available = apart ? capacities().for_jobs_of(resource) : capacities();
+  const auto workload = info_->uses_workload ? learner.workload(now) : std::nullopt;
+  const bool solvable = workload && available.total_rate() > 0 &&
+                        (resource == Resource::cpus || capacities().has_gpus());
+  Plan next = policy_->plan({available, solvable ? &*workload : nullptr, current});
+  learner.mark_planned(now);
   planned_at_ = now;
   reviser_.note_change();
+  const bool only_gpu_jobs = has_gpu_jobs() && learners_.for_cpus.submitted() == 0;
   const std::scoped_lock lock(mutex_);
-  std::swap(plan_, next);
+  std::swap(plans_[resource], next);
+  main_resource_ = only_gpu_jobs ? Resource::gpus : Resource::cpus;
 }
 
 void Router::Core::update_cluster(Cluster described) {
@@ -291,43 +309,55 @@ void Router::Core::update_cluster(Cluster described) {
   for (auto& [id, job] : jobs_.jobs()) ledger_.count(id, job.load, 1);
   reviser_.recheck_all();
   const NudgeScale scale(nudge_settings_, settings_, next->cluster().priority);
+  JobWidths widths(next->cluster());
   auto unknown = std::make_shared<const FreeNodes>();
   {
     const std::scoped_lock lock(mutex_);
     free_nodes_.swap(unknown);
     layout_.swap(next);
+    sizer_.set_widths(std::move(widths));
     nudge_scale_ = scale;
   }
-  replan(planned_at_, plan_);
+  for (const Resource resource : kResources) replan(resource, planned_at_, plans_[resource]);
 }
 
 std::string Router::Core::save() const {
-  return encode_state({std::string(measure_name(sizer_.size_measure())), learner_.state(),
-                       sizer_.history().entries(), std::string(info_->name),
-                       partition_names(cluster()),
-                       plan_.learned ? plan_.cutoffs : std::vector<Cutoff>{}});
+  SavedState state{.size_measure = std::string(measure_name(sizer_.size_measure())),
+                   .history = sizer_.history().entries(),
+                   .policy = std::string(info_->name),
+                   .partitions = partition_names(cluster())};
+  for (const Resource resource : kResources) {
+    state.learned[resource] = learners_[resource].state();
+    if (plans_[resource].learned) state.cutoffs[resource] = plans_[resource].cutoffs;
+  }
+  return encode_state(state);
 }
 
 void Router::Core::restore(std::string_view saved) {
   SavedState state = decode_state(saved);
-  Plan saved_plan;
-  if (state.size_measure != measure_name(sizer_.size_measure())) {
-    // Sizes by another measure would mislead. Run times and the arrival rate still hold.
-    state.learned.bins.clear();
-    state.learned.submitted = 0;
-  } else if (state.policy == info_->name && !state.cutoffs.empty() &&
-             state.partitions == partition_names(cluster())) {
-    saved_plan = {.cutoffs = state.cutoffs, .learned = true};
+  const bool same_partitions = state.partitions == partition_names(cluster());
+  ByResource<Plan> saved_plans;
+  for (const Resource resource : kResources) {
+    Learner::State& learned = state.learned[resource];
+    if (state.size_measure != measure_name(sizer_.size_measure())) {
+      // Sizes by another measure would mislead. Run times and the arrival rate still hold.
+      learned.bins.clear();
+      learned.submitted = 0;
+    } else if (state.policy == info_->name && !state.cutoffs[resource].empty() && same_partitions) {
+      saved_plans[resource] = {.cutoffs = state.cutoffs[resource], .learned = true};
+    }
+    if (!same_partitions) learned.responses.clear();
+    learners_[resource].assign(learned);
   }
-  if (state.partitions != partition_names(cluster())) state.learned.responses.clear();
   UsageHistory history;
   for (const UsageHistory::Entry& entry : state.history) history.insert(entry);
-  learner_.assign(state.learned);
   {
     const std::scoped_lock lock(mutex_);
     sizer_.assign(std::move(history));
   }
-  replan(state.learned.arrivals.last, saved_plan);
+  const Seconds last =
+      std::max(state.learned.for_cpus.arrivals.last, state.learned.for_gpus.arrivals.last);
+  for (const Resource resource : kResources) replan(resource, last, saved_plans[resource]);
 }
 
 }  // namespace shunt

@@ -75,7 +75,12 @@ class Router::Core {
     return settings_.mode == Mode::enforce || settings_.mode == Mode::revert;
   }
   std::vector<Revision> revise_lists(Seconds now);
-  void replan(Seconds now, const Plan& current);
+  bool has_gpu_jobs() const { return learners_.for_gpus.submitted() > 0; }
+  /// Whether the plan for such jobs has to follow what is learned.
+  bool follows(Resource resource) const {
+    return info_->uses_workload && (resource == Resource::cpus || has_gpu_jobs());
+  }
+  void replan(Resource resource, Seconds now, const Plan& current);
 
   std::unique_ptr<const Policy> policy_;
   const PolicyInfo* info_;
@@ -86,19 +91,21 @@ class Router::Core {
   NudgeSettings nudge_settings_;
 
   /// Guards the members of this block, and is held only for short steps of bounded length. Only the
-  /// observing thread writes those from `layout_` to `plan_`, so it may read them without the lock.
+  /// observing thread writes those from `layout_` to `plans_`, so it may read them without the
+  /// lock.
   mutable std::mutex mutex_;
   std::shared_ptr<const Layout> layout_;
   std::shared_ptr<const FreeNodes> free_nodes_;  ///< Made for `layout_`.
   JobSizer sizer_;
   NudgeScale nudge_scale_;
-  Plan plan_;
+  Resource main_resource_ = Resource::cpus;  ///< GPUs where all jobs have had them.
+  ByResource<Plan> plans_;
   LiveView view_;
-  Dealer dealer_;
+  ByResource<Dealer> dealers_;
   std::optional<Seconds> trusted_until_;  ///< Before any poll, it counts from the first job.
 
   Exemptions exemptions_;
-  Learner learner_;
+  ByResource<Learner> learners_;
   JobTable jobs_;
   LoadLedger ledger_;
   Reviser reviser_;

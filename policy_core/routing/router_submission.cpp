@@ -16,7 +16,7 @@ Decision Router::Core::route(const JobRequest& job, Seconds now) {
   std::unique_lock lock(mutex_);
   if (!trusted_until_) trusted_until_ = now + usual_trust();
   const JobSize size = sizer_.measure(job);
-  Decision decision = decide(job, size, intake, now, dealer_);
+  Decision decision = decide(job, size, intake, now, dealers_[size.width.resource]);
   lock.unlock();
   settle(intake, decision);
   if (!uses_load_ || job.held) return decision;
@@ -33,8 +33,9 @@ Explanation Router::Core::explain(const JobRequest& job, Seconds now) const {
   Intake intake(current_layout(), job);
   take_in(intake, now);
   std::unique_lock lock(mutex_);
-  Dealer dealer = dealer_;
-  Explanation explanation{decide(job, sizer_.measure(job), intake, now, dealer)};
+  const JobSize size = sizer_.measure(job);
+  Dealer dealer = dealers_[size.width.resource];
+  Explanation explanation{decide(job, size, intake, now, dealer)};
   lock.unlock();
   settle(intake, explanation.decision);
   const Layout& layout = *intake.layout;
@@ -103,16 +104,9 @@ Choice Router::Core::choose(const JobRequest& job, const JobSize& size, const In
   const Options& options = intake.options;
   const PartitionSet room =
       with_enough_idle(intake.room, view_.loads(), footprint_of(job, size, layout));
-  const Situation situation{job,
-                            size.size,
-                            size.expected_run,
-                            options.eligible,
-                            layout.capacities(),
-                            view_.loads(),
-                            plan_,
-                            dealer,
-                            options.eligible_home(),
-                            room};
+  std::vector<PartitionLoad> gpu_loads;
+  const Situation situation =
+      situation_of(job, size, options, room, layout, view_.loads(), plans_, dealer, gpu_loads);
   const Choice choice = policy_->choose(situation);
   if ((choice.partitions.members() & options.on_offer).empty()) return choice;
   PartitionList list = layout.standing(options, choice.partitions);

@@ -31,6 +31,8 @@ void fields(auto& visit, PartitionStatus& partition) {
   visit.added("overflow", partition.overflow);
   visit.added("gpus", partition.gpus);
   visit.added("idle_gpus", partition.load.idle_gpus);
+  visit.added("running_gpu_work", partition.load.running_gpu_work);
+  visit.added("waiting_gpu_work", partition.load.waiting_gpu_work);
 }
 
 void fields(auto& visit, WaitHistogram& histogram) {
@@ -93,6 +95,8 @@ void fields(auto& visit, Status& status) {
   visit("learned", status.plan.learned);
   visit("note", status.plan.note);
   visit("partitions", status.partitions);
+  visit.added("gpu_cutoff_splits", status.gpu_plan.cutoffs);
+  visit.added("gpu_shares", status.gpu_plan.shares);
   visit.added("trial", status.trial);
   visit.added("trial_mode", status.trial_mode);
   visit.added("max_nudge", status.max_nudge);

@@ -93,6 +93,7 @@ struct Status {
   std::uint64_t jobs_learned = 0;
   double arrival_rate = 0;
   Plan plan;
+  Plan gpu_plan;  ///< Empty until a GPU job has been seen. Only cutoffs and shares are stored.
   std::vector<PartitionStatus> partitions;
 
   JobCounts counts;

@@ -108,15 +108,31 @@ std::string gpu_lines(const JobCounts& counts) {
                                                      mean(other_seconds, other_jobs)));
 }
 
-std::string plan_lines(const Status& status, Seconds now) {
-  std::string text = status_line("Policy", fmt::format("{}, size: {}", status.policy, status.size));
+std::string cutoffs_line(std::string_view label, const Plan& plan) {
   std::string cutoffs;
-  for (const Cutoff& cutoff : status.plan.cutoffs) {
+  for (const Cutoff& cutoff : plan.cutoffs) {
     cutoffs += (cutoffs.empty() ? "" : ", ") + format_rough_duration(cutoff.size);
   }
-  if (!cutoffs.empty()) {
-    text += status_line("Cutoffs", cutoffs + (status.plan.learned ? " (learned)" : ""));
+  return cutoffs.empty() ? "" : status_line(label, cutoffs + (plan.learned ? " (learned)" : ""));
+}
+
+/// The partition's share of the jobs without GPUs, or else of the GPU jobs.
+std::string share_cell(const Status& status, std::size_t partition) {
+  const auto share_in = [&](const Plan& plan) {
+    return partition < plan.shares.size() ? plan.shares[partition] : 0;
+  };
+  if (share_in(status.plan) == 0 && share_in(status.gpu_plan) > 0) {
+    return fmt::format("{:.0f}% of GPU jobs", 100 * share_in(status.gpu_plan));
   }
+  return partition < status.plan.shares.size() ? fmt::format("{:.0f}%", 100 * share_in(status.plan))
+                                               : "-";
+}
+
+std::string plan_lines(const Status& status, Seconds now) {
+  std::string text = status_line("Policy", fmt::format("{}, size: {}", status.policy, status.size));
+  text += cutoffs_line("Cutoffs", status.plan);
+  if (status.gpu_plan.cutoffs != status.plan.cutoffs)
+    text += cutoffs_line("GPU cutoffs", status.gpu_plan);
   if (!status.plan.note.empty()) text += status_line("Note", status.plan.note);
   text += option_lines(status, now) + gpu_lines(status.counts);
   text += status_line("Data", data_words(status, now));
@@ -148,8 +164,7 @@ std::string partition_table(const Status& status) {
         {partition.name, partition.up ? "up" : "down", fmt::format("{:.0f}", partition.cpus),
          polled(partition.load.idle_cpus), polled(partition.load.running_jobs),
          polled(partition.load.waiting_jobs), polled(partition.load.backlog() / 3600, 1),
-         p < status.plan.shares.size() ? fmt::format("{:.0f}%", 100 * status.plan.shares[p]) : "-",
-         std::to_string(partition.first_choices)},
+         share_cell(status, p), std::to_string(partition.first_choices)},
         fmt::format("{:.0f}", partition.gpus), polled(partition.load.idle_gpus)));
   }
   return table.render();

@@ -137,8 +137,9 @@ Replays replay_all(const LoadedScenario& loaded, const ReplayArguments& argument
     }
     if (i < replays.rows.size()) {
       replays.rows[i] = {
-          policies[i],       result.oracle, sim::summarise(scenario, result, first, last),
-          result.final_plan, effect.reach,  sim::mean_wait_of(scenario, result, largest)};
+          policies[i],          result.oracle, sim::summarise(scenario, result, first, last),
+          result.final_plan,    effect.reach,  sim::mean_wait_of(scenario, result, largest),
+          result.final_gpu_plan};
     }
     if (!arguments.jobs_out.empty() || reports) replays.results[i] = std::move(result);
   });

@@ -64,16 +64,16 @@ SizeMix mix_of_jobs(std::vector<SizedJob> sized, const sim::Trace& trace) {
 }  // namespace
 
 std::vector<LoggedDemand> logged_demand(const sim::Scenario& scenario, const Config& config) {
-  std::array<std::vector<SizedJob>, 2> by_resource;
+  ByResource<std::vector<SizedJob>> by_resource;
   for (const SizedJob& job : size_routed_jobs(scenario, config)) {
-    by_resource.at(static_cast<std::size_t>(job.width.resource)).push_back(job);
+    by_resource[job.width.resource].push_back(job);
   }
-  const bool has_gpu_jobs = !by_resource[1].empty();
+  const bool has_gpu_jobs = !by_resource.for_gpus.empty();
   const Eligibility eligibility(config.cluster);
   const double span = scenario.trace.jobs.back().submit - scenario.trace.jobs.front().submit;
   std::vector<LoggedDemand> demands;
-  for (const Resource resource : {Resource::cpus, Resource::gpus}) {
-    std::vector<SizedJob>& sized = by_resource.at(static_cast<std::size_t>(resource));
+  for (const Resource resource : kResources) {
+    std::vector<SizedJob>& sized = by_resource[resource];
     Cluster cluster = has_gpu_jobs ? cluster_for(config.cluster, resource) : config.cluster;
     const auto open = static_cast<std::size_t>(std::ranges::count_if(
         cluster.partitions, [&](const Partition& each) { return each.up || !has_gpu_jobs; }));

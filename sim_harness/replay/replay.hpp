@@ -60,6 +60,7 @@ struct ReplayResult {
   std::vector<std::string_view> reasons;
   std::vector<PlanSample> plans;
   Plan final_plan;
+  std::optional<Plan> final_gpu_plan;  ///< See RouterStatus::gpu_plan.
   /// Revisions, each of which is one update in Slurm, also for an array.
   std::size_t moves = 0;
   std::size_t nudges = 0;       ///< Those that change only the nudge.

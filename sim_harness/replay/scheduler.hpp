@@ -32,11 +32,8 @@ class Scheduler {
   /// Simulation::nudge() has changed for a waiting job.
   virtual void nudged(JobIndex /*job*/) {}
 
-  /// Whether it picks the nodes itself, and so can take a lower limit for a running job.
-  virtual bool takes_shorter_limits() const { return false; }
-  /// `limit` counts from the job's start. RunningJob::deadline stays as it was.
-  virtual void shortened(JobIndex /*job*/, double /*limit*/) {}
-  /// Whether it will call Simulation::update_cluster() or waits_for(), which only polls can show.
+  /// Whether it will call Simulation::update_cluster(), waits_for() or preempt(), which only polls
+  /// can show.
   virtual bool reports_trouble() const { return false; }
   /// See Poll::free_nodes. Asked at every poll.
   virtual std::span<const FreeNode> free_nodes() { return {}; }

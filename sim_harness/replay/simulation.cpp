@@ -78,6 +78,7 @@ ReplayResult Simulation::run(Scheduler& scheduler) {
     if (now_ == next || revised) step();
   }
   result_.final_plan = router_.plan();
+  result_.final_gpu_plan = router_.status(Seconds{now_}).gpu_plan;
   return std::move(result_);
 }
 

@@ -105,6 +105,7 @@ class Simulation {
   std::deque<std::pair<double, WaitingJob>> requeued_;  ///< Each with when it may start again.
   /// What the limit of a job that names no partition is written for, if that is slower than 1.
   double unnamed_speed_ = 1;
+  std::unordered_map<JobIndex, double> requeued_at_;  ///< Slurm shows that as the submit time.
   ReplayResult result_;
   double now_ = 0;
   JobIndex submitted_ = 0;

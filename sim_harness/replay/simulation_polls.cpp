@@ -97,6 +97,8 @@ JobReport Simulation::report(std::uint64_t id) {
     JobState& state = states_[first];
     state.changed = false;
     report.phase = state.phase;
+    if (state.preempted && state.phase != JobPhase::gone)
+      report.submit = Seconds{requeued_at_.at(first)};
     report.newly_submitted = !std::exchange(state.polled, true);
   }
 

@@ -17,6 +17,7 @@ void Simulation::preempt(const WaitingJob& victim, bool requeues) {
   std::ranges::make_heap(running_, EndsLater{});
   if (requeues) {
     --started_;
+    requeued_at_[job] = now_;
     requeued_.emplace_back(now_ + kRequeueDelay, victim);
   }
   if (!polling_) return;

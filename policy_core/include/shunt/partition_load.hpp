@@ -4,7 +4,8 @@ namespace shunt {
 
 /// A partition as of the last poll, plus the jobs routed since.
 ///
-/// Work is CPUs x expected run time at speed 1. A job that waits for several partitions counts as
+/// Work is CPUs x expected run time at speed 1, where a job with much memory counts as taking that
+/// part of its nodes' CPUs. A job that waits for several partitions counts as
 /// a whole job in each, while its work is divided among them by capacity.
 struct PartitionLoad {
   double idle_cpus = 0;
@@ -18,6 +19,10 @@ struct PartitionLoad {
   /// Of jobs on their way here, which no other field counts. See Pending::in_transit.
   double incoming_cpus = 0;
   double idle_gpus = 0;  ///< On nodes that have an idle CPU.
+  /// Of the GPU jobs alone, whose work is GPUs x expected run time.
+  double waiting_gpus = 0;
+  double running_gpu_work = 0;
+  double waiting_gpu_work = 0;
 
   double jobs() const { return running_jobs + waiting_jobs; }
   double backlog() const { return running_work + waiting_work; }

@@ -29,6 +29,8 @@ struct RouterStatus {
   /// Under Mode::revert, the waiting jobs that stay where they are, since their home cannot run
   /// them.
   std::uint64_t jobs_without_home = 0;
+  /// For GPU jobs, in GPUs, once there have been any. `plan` is the same if there were no others.
+  std::optional<Plan> gpu_plan;
 };
 
 /// Decides what becomes of each job, learns from polls, and revises jobs that wait.

@@ -10,7 +10,8 @@ Reach reach_of(const Scenario& scenario, const ReplayResult& result, JobIndex fi
               .moves = per_job(result.moves),
               .nudges = per_job(result.nudges),
               .updates = per_job(result.moves + result.nudges + result.shortenings),
-              .all_updates = result.moves + result.nudges + result.shortenings};
+              .all_updates = result.moves + result.nudges + result.shortenings,
+              .overlong = per_job(result.overlong)};
   for (JobIndex index = first; index < result.jobs.size(); ++index) {
     const JobOutcome& job = result.jobs[index];
     ++reach.outcomes[job.outcome];

@@ -17,6 +17,7 @@ struct Reach {
   double nudges = 0;
   double updates = 0;  ///< Those two, and limits that were lowered.
   std::size_t all_updates = 0;
+  double overlong = 0;             ///< The share that started with a longer limit than they need.
   std::size_t given_a_choice = 0;  ///< Routed jobs whose list was more than, or not, their home.
 
   std::size_t count(Outcome outcome) const {

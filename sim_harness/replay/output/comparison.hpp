@@ -15,6 +15,7 @@ struct PolicySummary {
   Plan final_plan;
   Reach reach;
   double largest_jobs_wait = 0;  ///< The mean over largest_jobs(); only for JSON.
+  std::optional<Plan> final_gpu_plan;
 };
 
 struct Comparison {

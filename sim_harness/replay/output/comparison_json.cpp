@@ -19,6 +19,12 @@ Json service_json(const std::optional<Service>& service) {
 
 Json number_or_null(std::optional<double> number) { return number ? Json(*number) : Json(nullptr); }
 
+Json cutoffs_json(const Plan& plan) {
+  Json cutoffs = Json::array();
+  for (const Cutoff& cutoff : plan.cutoffs) cutoffs.push_back(cutoff.size.count());
+  return cutoffs;
+}
+
 Json gpus_json(const std::optional<GpuSummary>& gpus) {
   if (!gpus) return nullptr;
   return {{"jobs", gpus->jobs},
@@ -79,8 +85,6 @@ std::string comparison_json(const Comparison& comparison) {
            {"gpu_utilisation", number_or_null(summary.partitions[p].gpu_utilisation)},
            {"job_share", summary.partitions[p].job_share}});
     }
-    Json cutoffs = Json::array();
-    for (const Cutoff& cutoff : row.final_plan.cutoffs) cutoffs.push_back(cutoff.size.count());
     Json outcomes = Json::object();
     for (const auto& [outcome, count] : row.reach.outcomes) {
       outcomes[std::string(to_string(outcome))] = count;
@@ -96,7 +100,8 @@ std::string comparison_json(const Comparison& comparison) {
                        {"worst_user", service_json(summary.worst_user)},
                        {"worst_account", service_json(summary.worst_account)},
                        {"partitions", partitions},
-                       {"cutoffs", cutoffs},
+                       {"cutoffs", cutoffs_json(row.final_plan)},
+                       {"gpu_cutoffs", cutoffs_json(row.final_gpu_plan.value_or(Plan{}))},
                        {"note", row.final_plan.note},
                        {"largest_jobs_mean_wait", row.largest_jobs_wait},
                        {"outcomes", outcomes},
@@ -105,6 +110,7 @@ std::string comparison_json(const Comparison& comparison) {
                        {"updates_per_job", row.reach.updates},
                        {"revisions_per_job", row.reach.moves},
                        {"nudges_per_job", row.reach.nudges},
+                       {"overlong_limits", row.reach.overlong},
                        {"gpus", gpus_json(summary.gpus)},
                        {"preemption", lost_work_json(summary.lost_work)}});
     if (summary.reality) results.back()["waits"] = reality_json(scenario, *summary.reality);

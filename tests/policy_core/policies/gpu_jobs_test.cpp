@@ -35,7 +35,8 @@ void finish_cpu_jobs(testing::DrivenRouter& site, Seconds limit) {
 }
 
 TEST(GpuJobs, AreSizedAndNudgedByTheirGpus) {
-  const testing::DrivenRouter site(gpu_site("size: cpu-time\nnudge: true\npriority: {age: 1000}\npolicy: sita-e"));
+  const testing::DrivenRouter site(
+      gpu_site("size: cpu-time\nnudge: true\npriority: {age: 1000}\npolicy: sita-e"));
   const Decision one = site.preview({.cpus = 30, .time_limit = 1h, .needs = &kOneGpu});
   const Decision two = site.preview({.cpus = 2, .time_limit = 1h, .needs = &kTwoGpus});
   EXPECT_EQ(std::pair(one.size, two.size), (std::pair<Seconds, Seconds>(1h, 2h)));

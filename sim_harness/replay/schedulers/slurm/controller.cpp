@@ -174,14 +174,6 @@ RunningJob Controller::as_held(JobIndex job, const Need& need) const {
           .partition = state.partition};
 }
 
-void Controller::shortened(JobIndex job, double limit) {
-  Job& state = jobs_[job];
-  resources_of(state.partition)
-      .move_deadline(as_held(job, needs_.of(job, state.partition)), state.start + limit);
-  state.limit = limit;
-  note_change();
-}
-
 void Controller::released(const RunningJob& running) {
   catch_up();
   const Need need = needs_.of(running.job, running.partition);

@@ -33,8 +33,6 @@ class Controller : public Scheduler {
   double next_wakeup() const override { return wakeup_; }
   void withdraw(JobIndex job) override;
   void nudged(JobIndex job) override;
-  bool takes_shorter_limits() const override { return settings_.on_nodes; }
-  void shortened(JobIndex job, double limit) override;
   bool reports_trouble() const override { return preemptible_.possible(); }
   std::span<const FreeNode> free_nodes() override;
 

@@ -99,12 +99,6 @@ bool Nodes::put_back() {
   return true;
 }
 
-void Nodes::move_deadline(const RunningJob& running, double deadline) {
-  auto hold = holds_.extract({horizon_.round_down(running.deadline), running.job});
-  hold.key().first = horizon_.round_down(deadline);
-  holds_.insert(std::move(hold));
-}
-
 void Nodes::list_free_nodes(double now, std::vector<FreeNode>& nodes) const {
   for (std::uint32_t n = 0; n < table_.size(); ++n) {
     const NodeTable::Node& node = table_[n];

@@ -18,7 +18,6 @@ class Nodes : public Resources {
   void release(const RunningJob& running) override;
   void lift(const RunningJob& running) override;
   bool put_back() override;
-  void move_deadline(const RunningJob& running, double deadline) override;
   void list_free_nodes(double now, std::vector<FreeNode>& nodes) const override;
 
  private:

@@ -151,19 +151,6 @@ bool Pools::put_back() {
   return true;
 }
 
-void Pools::move_deadline(const RunningJob& running, double deadline) {
-  const auto [holder, is_new] = holders_.try_emplace(running.job);
-  if (is_new) {
-    holder->second.holds = {
-        {horizon_.round_down(running.deadline), pools_of_[running.partition][0], running.cpus}};
-  }
-  for (Hold& hold : holder->second.holds) {
-    drop_hold(hold);
-    hold.deadline = horizon_.round_down(deadline);
-    add_hold(hold);
-  }
-}
-
 std::vector<Pools::Hold>::iterator Pools::place_of(const Hold& hold) {
   return std::ranges::lower_bound(holds_, hold, [](const Hold& one, const Hold& other) {
     return one.deadline != other.deadline ? one.deadline > other.deadline : one.pool < other.pool;

@@ -22,7 +22,6 @@ class Pools : public Resources {
   void release(const RunningJob& running) override;
   void lift(const RunningJob& running) override;
   bool put_back() override;
-  void move_deadline(const RunningJob& running, double deadline) override;
 
  private:
   /// Pools are numbered apart from the cluster's groups, so that the timeline has only these.

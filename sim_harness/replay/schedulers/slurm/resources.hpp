@@ -50,7 +50,6 @@ class Resources {
   /// Undoes the latest lift() that is left, unless what the job held has been taken since. It then
   /// counts as released, and the result is false.
   virtual bool put_back() = 0;
-  virtual void move_deadline(const RunningJob& running, double deadline) = 0;
   /// Appends the nodes that have an idle CPU and are not closed.
   virtual void list_free_nodes(double /*now*/, std::vector<FreeNode>& /*nodes*/) const {}
 };

@@ -72,7 +72,8 @@ def site_for(arm: str, build: Path) -> Site:
         demand=[(0.9, gpu_jobs("a100", "a100", 12)), (0.3, gpu_jobs("h100", "h100", 4)),
                 (0.3, gpu_jobs("lab", "a100", 4))],
         files={"gres.conf": "".join(
-            f"NodeName={node} Name=gpu Type={model} File=/dev/null,/dev/zero,/dev/full,/dev/random\n"
+            f"NodeName={node} Name=gpu Type={model} "
+            "File=/dev/null,/dev/zero,/dev/full,/dev/random\n"
             for node, model in models.items())})
     if arm == "shunt":
         own = next(Path("/usr").glob("lib*/**/select_cons_tres.so")).parent

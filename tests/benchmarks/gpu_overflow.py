@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Shows what an overflow from a busy GPU partition to a quiet one gains, and what its hosts pay.
 
-Every job names its partition. The sites come from `shunt generate --site`, or from folders that have
-a log named jobs.txt and an inventory named cluster.yaml, with the partitions a100 and h100.
+Every job names its partition. The sites come from `shunt generate --site`, or from folders that
+have a log named jobs.txt and an inventory named cluster.yaml, with the partitions a100 and h100.
 """
 import argparse
 import csv
@@ -67,8 +67,8 @@ def main() -> None:
           + " --- |" * (1 + len(HEADINGS)))
     for label, by_site in zip(ROWS, zip(*tables)):
         means = [statistics.fmean(column) for column in zip(*by_site)]
-        print(f"| {label} | "
-              + " | ".join(f"{mean:,.0f}" if mean >= 100 else f"{mean:.2f}" for mean in means) + " |")
+        cells = [f"{mean:,.0f}" if mean >= 100 else f"{mean:.2f}" for mean in means]
+        print(f"| {label} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

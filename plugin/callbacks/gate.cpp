@@ -24,14 +24,14 @@ Outcome Gate::submit(job_desc_msg_t& job, char** message) noexcept {
   } catch (...) {
     note_failure("unknown exception");
   }
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   ++tally_.outcomes[static_cast<std::size_t>(outcome)];
   ++submissions_;
   return outcome;
 }
 
 std::shared_ptr<const Routing> Gate::current_routing() {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   return routing_;
 }
 
@@ -88,12 +88,12 @@ void Gate::keep_for_learner(JobRequest request, Seconds now) {
   Unlearned job{request, std::string(request.user), std::string(request.name), now};
   job.request.user = job.request.name = job.request.comment = {};
   job.request.needs = nullptr;
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   if (unlearned_.size() < kMostUnlearned) unlearned_.push_back(std::move(job));
 }
 
 void Gate::count(const Cluster& cluster, const JobRequest& request, const Decision& decision) {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   if (!decision.partitions.empty()) {
     ++tally_.first_choices[label_of(cluster, decision.partitions[0])];
   }
@@ -105,27 +105,27 @@ void Gate::count(const Cluster& cluster, const JobRequest& request, const Decisi
 }
 
 void Gate::publish(std::shared_ptr<const Routing> routing) {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   routing_.swap(routing);
 }
 
 Tally Gate::take_tally() {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   return std::exchange(tally_, {});
 }
 
 std::vector<Unlearned> Gate::take_unlearned() {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   return std::exchange(unlearned_, {});
 }
 
 void Gate::note_failure(std::string_view what) noexcept {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   failure_[what.copy(failure_.data(), failure_.size() - 1)] = '\0';
 }
 
 std::string Gate::take_failure() {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   return std::exchange(failure_, {}).data();
 }
 

@@ -6,11 +6,11 @@
 #include <atomic>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <vector>
 
 #include "plugin/callbacks/routed_jobs.hpp"
 #include "plugin/controller.hpp"
+#include "policy_core/support/mutex.hpp"
 #include "shunt/router.hpp"
 
 namespace shunt::plugin {
@@ -86,11 +86,12 @@ class Gate {
   RoutedJobs routed_jobs_;
   std::atomic<std::uint64_t> submissions_ = 0;
 
-  std::mutex mutex_;  ///< Guards what follows.
-  std::shared_ptr<const Routing> routing_;
-  Tally tally_;
-  std::vector<Unlearned> unlearned_;
-  std::array<char, 200> failure_{};  ///< Of fixed size, since the failure may be lack of memory.
+  Mutex mutex_;
+  std::shared_ptr<const Routing> routing_ SHUNT_GUARDED_BY(mutex_);
+  Tally tally_ SHUNT_GUARDED_BY(mutex_);
+  std::vector<Unlearned> unlearned_ SHUNT_GUARDED_BY(mutex_);
+  /// Of fixed size, since the failure may be lack of memory.
+  std::array<char, 200> failure_ SHUNT_GUARDED_BY(mutex_){};
 };
 
 }  // namespace shunt::plugin

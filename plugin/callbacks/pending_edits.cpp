@@ -12,7 +12,7 @@ bool Address::covers(JobId job, JobId submission, std::optional<std::uint32_t> t
 }
 
 void PendingEdits::record(Edit edit) {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   if (edits_.size() >= kMostJobs && !edits_.contains(edit.address.id)) {
     last_lost_ = edit.time;
     return;
@@ -28,7 +28,7 @@ void PendingEdits::record(Edit edit) {
 }
 
 bool PendingEdits::is_named(const Address& address) const {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   const auto job = edits_.find(address.id);
   return job != edits_.end() && std::ranges::any_of(job->second, [&](const Edit& edit) {
            return edit.named && (edit.address.tasks.empty() || address.tasks.empty() ||
@@ -38,7 +38,7 @@ bool PendingEdits::is_named(const Address& address) const {
 
 std::vector<JobId> PendingEdits::ids(std::size_t most) const {
   std::vector<JobId> found;
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   for (auto job = edits_.begin(); job != edits_.end() && found.size() < most; ++job)
     found.push_back(job->first);
   return found;
@@ -59,14 +59,14 @@ Edits::iterator PendingEdits::hand_over(Edits::iterator job, Seconds polled, Edi
 
 Edits PendingEdits::take_before(Seconds polled) {
   Edits shown;
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   for (auto job = edits_.begin(); job != edits_.end();) job = hand_over(job, polled, shown);
   return shown;
 }
 
 Edits PendingEdits::take_before(Seconds polled, std::span<const JobId> read) {
   Edits shown;
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   for (const JobId id : read) {
     if (const auto job = edits_.find(id); job != edits_.end()) hand_over(job, polled, shown);
   }
@@ -74,16 +74,16 @@ Edits PendingEdits::take_before(Seconds polled, std::span<const JobId> read) {
 }
 
 void PendingEdits::announce(const QueuedJob& job, Seconds seen) {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   announced_ = {job.id, job.submission};
   announced_seen_ = seen;
 }
 
 bool PendingEdits::announced_is_overtaken() const {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   if (announced_seen_ == kUnlimited) return false;
-  return last_lost_ >= announced_seen_ ||
-         std::ranges::any_of(announced_, [&](JobId id) { return edits_.contains(id); });
+  return last_lost_ >= announced_seen_ || edits_.contains(announced_[0]) ||
+         edits_.contains(announced_[1]);
 }
 
 }  // namespace shunt::plugin

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <mutex>
 #include <span>
 #include <unordered_map>
 #include <vector>
 
 #include "plugin/controller.hpp"
+#include "policy_core/support/mutex.hpp"
 
 namespace shunt::plugin {
 
@@ -54,14 +54,15 @@ class PendingEdits {
   bool announced_is_overtaken() const;
 
  private:
-  /// Moves one job's edits from before `polled` to `shown`. The lock must be held.
-  Edits::iterator hand_over(Edits::iterator job, Seconds polled, Edits& shown);
+  /// Moves one job's edits from before `polled` to `shown`.
+  Edits::iterator hand_over(Edits::iterator job, Seconds polled, Edits& shown)
+      SHUNT_REQUIRES(mutex_);
 
-  mutable std::mutex mutex_;
-  Edits edits_;
-  Seconds last_lost_ = -kUnlimited;
-  std::array<JobId, 2> announced_{};
-  Seconds announced_seen_{};
+  mutable Mutex mutex_;
+  Edits edits_ SHUNT_GUARDED_BY(mutex_);
+  Seconds last_lost_ SHUNT_GUARDED_BY(mutex_) = -kUnlimited;
+  std::array<JobId, 2> announced_ SHUNT_GUARDED_BY(mutex_){};
+  Seconds announced_seen_ SHUNT_GUARDED_BY(mutex_){};
 };
 
 }  // namespace shunt::plugin

@@ -30,7 +30,7 @@ void RoutedJobs::Table::add(const QueuedJob& job, Record record) {
 }
 
 void RoutedJobs::add_submission(UserId user, RoutedJob job, Seconds now) {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   std::vector<Submitted>& known = unseen_[user];
   auto same = std::ranges::find(known, job, &Submitted::job);
   if (same == known.end() && known.size() >= kMostPerUser) {
@@ -50,7 +50,7 @@ void RoutedJobs::replace(std::span<const QueuedJob> jobs, Seconds polled) {
     table.add(job, record_of(job));
     table.newest = std::max(table.newest, job.id);
   }
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   std::swap(polled_, table);
   for (auto& [user, known] : unseen_) {
     std::erase_if(known, [&](const Submitted& job) { return job.time < polled; });
@@ -60,7 +60,7 @@ void RoutedJobs::replace(std::span<const QueuedJob> jobs, Seconds polled) {
 
 void RoutedJobs::update(const QueuedJob& job) {
   Record record = record_of(job);
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   polled_.add(job, std::move(record));
 }
 
@@ -71,7 +71,7 @@ std::vector<RoutedJob> RoutedJobs::candidates(const Address& address, UserId use
         std::ranges::count(jobs, record.job) == 0)
       jobs.push_back(record.job);
   };
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   if (const auto array = polled_.arrays.find(address.id); array != polled_.arrays.end()) {
     const Record* others = nullptr;
     std::uint32_t found = 0;

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <mutex>
 #include <span>
 #include <unordered_map>
 
 #include "plugin/callbacks/pending_edits.hpp"
+#include "policy_core/support/mutex.hpp"
 
 namespace shunt::plugin {
 
@@ -53,9 +53,9 @@ class RoutedJobs {
 
   static Record record_of(const QueuedJob& job);
 
-  mutable std::mutex mutex_;
-  Table polled_;
-  std::unordered_map<UserId, std::vector<Submitted>> unseen_;
+  mutable Mutex mutex_;
+  Table polled_ SHUNT_GUARDED_BY(mutex_);
+  std::unordered_map<UserId, std::vector<Submitted>> unseen_ SHUNT_GUARDED_BY(mutex_);
 };
 
 }  // namespace shunt::plugin

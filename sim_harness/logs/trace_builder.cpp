@@ -118,10 +118,10 @@ void TraceBuilder::drop_finished_later() {
   std::vector<bool> finished(unfinished.size());
   for (const std::vector<TraceJob>* ended : {&trace_.jobs, &trace_.unreplayable}) {
     for (const TraceJob& job : *ended) {
-      for (const UnfinishedJob& earlier :
-           std::ranges::equal_range(unfinished, job.id, {}, identity)) {
-        if (earlier.cancelled || job.submit < earlier.job.submit) continue;
-        finished[&earlier - unfinished.data()] = true;
+      auto earlier = std::ranges::lower_bound(unfinished, job.id, {}, identity);
+      for (; earlier != unfinished.end() && earlier->job.id == job.id; ++earlier) {
+        if (earlier->cancelled || job.submit < earlier->job.submit) continue;
+        finished[earlier - unfinished.begin()] = true;
       }
     }
   }

@@ -33,6 +33,13 @@ CALLS = {
     "status": "status --state-dir {release}/state --json",
     "reproduce": "reproduce min-max --quick --runs 8 --seed 1 --threads 1 --json",
 }
+#: The same for what the first release did not have.
+LATER_CALLS = {
+    "audit": f"audit jobs.txt {READING} {TIERS} --since 1700030000 --report audit.html --json",
+    "replay of named jobs": f"replay jobs.txt {READING} --policy recorded,adaptive --route-all"
+                            " --config {release}/conf/named-partitions.yaml --scheduler slurm"
+                            " --json",
+}
 
 
 def fields(value: object, path: str = "") -> dict[str, str]:
@@ -78,11 +85,12 @@ def describe(shunt: Path, release: Path, folder: Path) -> dict[str, dict[str, st
 
     write_inputs(folder)
     interface = {}
-    for name, call in CALLS.items():
+    calls = CALLS if release.name == "0.1.0" else CALLS | LATER_CALLS
+    for name, call in calls.items():
         output = run(*(word.format(release=release) for word in call.split()))
         if "--json" in call:
             interface[f"JSON of {name}"] = fields(json.loads(output))
-    for command in ["", *sorted({call.split()[0] for call in CALLS.values()})]:
+    for command in ["", *sorted({call.split()[0] for call in calls.values()})]:
         flags = re.findall(r"^  (?:(-\w), )?(--[\w-]+)", run(*command.split(), "--help"), re.M)
         interface[f"flags of shunt {command}".strip()] = {
             flag: "flag" for pair in flags for flag in pair if flag}

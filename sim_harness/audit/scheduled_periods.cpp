@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ranges>
 
 #include "policy_core/routing/mode.hpp"
 #include "sim_harness/audit/occupancy.hpp"
@@ -58,6 +57,7 @@ std::vector<Period> accepted_pairs(const Schedule& schedule, const AuditLog& log
 template <typename Matches>
 History last_run_in(const History& history, double until, Seconds longest_gap, Matches matches) {
   History run;
+  // NOLINTNEXTLINE(modernize-loop-convert): clang 14 cannot compile this library's views.
   for (auto span = history.rbegin(); span != history.rend(); ++span) {
     if (span->from.count() >= until || !matches(*span, run.empty() ? *span : run.front())) continue;
     if (!run.empty() && abs(run.back().from - span->until) > longest_gap) break;

@@ -57,7 +57,7 @@ void count_false_gains_in(const std::string& file) {
   TrialSite site{.trace = sim::read_trace({file})};
   std::erase_if(site.trace.jobs, [](const sim::TraceJob& job) { return job.recorded_wait < 0; });
   std::ranges::stable_sort(site.trace.jobs, {}, &sim::TraceJob::submit);
-  if (site.trace.jobs.empty()) throw InputError(file, 0, "it has no waits");
+  if (site.trace.jobs.empty()) return fmt::print("{} has no waits\n", file);
   std::vector<double> waits;
   for (const sim::TraceJob& job : site.trace.jobs) waits.push_back(job.recorded_wait);
   const double first = site.trace.jobs.front().submit;
@@ -132,7 +132,7 @@ class SiteOfQueues {
 };
 
 void measure_days(std::size_t queues, std::size_t trials, const std::vector<double>& lengths) {
-  constexpr std::array kPeriodDays{1.0, 2.0, 4.0, 8.0};
+  constexpr std::array kPeriodDays{0.25, 0.5, 1.0, 2.0, 4.0};
   struct Row {
     std::vector<std::vector<Verdict>> by_length;
     std::vector<double> measured;
@@ -166,7 +166,6 @@ void measure_days(std::size_t queues, std::size_t trials, const std::vector<doub
     }
     fmt::print("  {:.2f}\n", sim::percentile(rows[p].measured, 0.5));
   }
-  std::fflush(stdout);
 }
 
 }  // namespace
@@ -182,8 +181,7 @@ int main(int argc, char** argv) try {
   } else if (part == "real-logs") {
     std::for_each(words.begin() + 1, words.end(), count_false_gains_in);
   } else if (part == "days") {
-    measure_days(8, trials(30), {16, 32, 48, 64, 96, 128});
-    measure_days(1, trials(30), {64, 128, 256, 384, 512});
+    measure_days(8, trials(30), {16, 32, 64, 96, 128, 192, 256});
   } else {
     fmt::print(stderr,
                "usage: audit_trials false-gains [TRIALS] | real-logs LOG... | days [TRIALS]\n");

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
 
 #include "policy_core/support/text.hpp"
@@ -24,168 +25,234 @@ std::string number(double value) {
   return value == std::floor(value) ? fmt::format("{:.0f}", value) : fmt::format("{}", value);
 }
 
-class MetricsText {
+/// Writes the samples of one metric.
+class Samples {
  public:
-  /// By Prometheus's convention, the name tells a counter from a gauge.
-  MetricsText& metric(std::string_view name, std::string_view help) {
-    name_ = name;
-    text_ += fmt::format("# HELP shunt_{0} {1}\n# TYPE shunt_{0} {2}\n", name, help,
-                         name.ends_with("_total") ? "counter" : "gauge");
-    return *this;
+  Samples(std::string& text, std::string_view name) : text_(text), name_(name) {}
+
+  template <typename Value>
+  void add(Value value, const std::string& labels = "") {
+    if constexpr (std::is_arithmetic_v<Value>) {
+      write("", static_cast<double>(value), labels);
+    } else if constexpr (std::is_same_v<Value, Seconds>) {
+      write("", value.count(), labels);
+    } else if (value) {
+      add(*value, labels);
+    }
   }
 
-  void histogram(std::string_view name, std::string_view help) {
-    text_ += fmt::format("# HELP shunt_{0} {1}\n# TYPE shunt_{0} histogram\n", name, help);
+  void add_histogram(const WaitHistogram& waits, const std::string& labels) {
+    double jobs = 0;
+    for (std::size_t bucket = 0; bucket < waits.jobs.size(); ++bucket) {
+      jobs += static_cast<double>(waits.jobs[bucket]);
+      const std::string bound = bucket < kWaitBounds.size() ? number(kWaitBounds[bucket]) : "+Inf";
+      write("_bucket", jobs, labels + (labels.empty() ? "" : ",") + label("le", bound));
+    }
+    write("_sum", waits.seconds, labels);
+    write("_count", jobs, labels);
   }
-  /// For the samples of a histogram, whose names differ from its own.
-  MetricsText& series(std::string_view name) {
-    name_ = name;
-    return *this;
-  }
-
-  void sample(double value, const std::string& labels = "") {
-    text_ += fmt::format("shunt_{}{} {}\n", name_, labels.empty() ? "" : "{" + labels + "}",
-                         number(value));
-  }
-  void sample(std::uint64_t count, const std::string& labels = "") {
-    sample(static_cast<double>(count), labels);
-  }
-  void sample(bool flag, const std::string& labels = "") { sample(flag ? 1.0 : 0.0, labels); }
-  void sample(std::optional<Seconds> time) {
-    if (time) sample(time->count());
-  }
-
-  const std::string& text() const { return text_; }
 
  private:
-  std::string text_;
-  std::string name_;
+  void write(std::string_view suffix, double value, const std::string& labels) {
+    text_ += fmt::format("shunt_{}{}{} {}\n", name_, suffix,
+                         labels.empty() ? "" : "{" + labels + "}", number(value));
+  }
+
+  std::string& text_;
+  std::string_view name_;
 };
 
-void add_health(MetricsText& out, const Status& status) {
-  out.metric("info", "The release, mode and policy in use.")
-      .sample(true, fmt::format("{},{},{}", label("release", status.release),
-                                label("mode", status.mode), label("policy", status.policy)));
-  out.metric("routing", "1 if decisions are being made.").sample(status.state == "routing");
-  out.metric("enforcing", "1 if decisions are applied: not under shadow or revert.")
-      .sample(status.state == "routing" && status.mode != "shadow" && status.mode != "revert" &&
-              status.trial_mode != "shadow");
-  if (status.jobs_to_revert) {
-    out.metric("jobs_to_revert",
-               "Waiting jobs that mode revert has yet to give back what they asked for.")
-        .sample(*status.jobs_to_revert);
+struct MetricRow {
+  std::string_view name;
+  std::string_view labels;
+  std::string_view help;
+  void (*write)(Samples& out, const Status& status);
+  bool is_histogram = false;
+
+  /// By Prometheus's convention, the name tells a counter from a gauge.
+  std::string_view type() const {
+    return is_histogram ? "histogram" : name.ends_with("_total") ? "counter" : "gauge";
   }
-  out.metric("max_nudge", "In points; 0 while the nudge is off or stands down.")
-      .sample(static_cast<double>(status.max_nudge));
-  out.metric("problems", "Problems that 'shunt status' lists.")
-      .sample(std::uint64_t{status.problems.size()});
-  out.metric("live_data", "1 if policies see the current loads.").sample(status.live);
-  out.metric("status_timestamp_seconds", "When this file was written.").sample(status.written);
-  out.metric("config_timestamp_seconds", "When the configuration in use was loaded.")
-      .sample(status.config_loaded);
-  out.metric("poll_timestamp_seconds", "When the last good poll began.").sample(status.polled);
-  out.metric("poll_duration_seconds", "How long it took.").sample(status.poll_duration);
-  out.metric("poll_interval_seconds", "The pause between polls.").sample(status.poll_interval);
-  out.metric("polls_total", "Polls that succeeded.").sample(status.polls);
-  out.metric("poll_failures_total", "Polls that failed.").sample(status.poll_failures);
-  out.metric("save_timestamp_seconds", "When the state was last saved.").sample(status.saved);
-  out.metric("save_failures_total", "Saves that failed.").sample(status.save_failures);
+};
+
+bool is_enforcing(const Status& status) {
+  return status.state == "routing" && status.mode != "shadow" && status.mode != "revert" &&
+         status.trial_mode != "shadow";
 }
 
-void add_jobs(MetricsText& out, const Status& status) {
-  out.metric("jobs_routed_total", "Submissions that were given partitions.")
-      .sample(status.counts.routed);
-  out.metric("jobs_shadowed_total", "Decisions that were only recorded.")
-      .sample(status.counts.shadowed);
-  out.metric("jobs_moved_total", "Pending jobs that were moved.").sample(status.counts.moved);
-  out.metric("jobs_overflowed_total", "Jobs that named a partition and were given another.")
-      .sample(status.counts.overflowed);
-  out.metric("jobs_nudged_total", "Submissions that got a nudge.").sample(status.counts.nudged);
-  out.metric("limits_revised_total", "Changes to a time limit.")
-      .sample(status.counts.limits_revised);
-  out.metric("nudges_revised_total", "Changes to a nudge.").sample(status.counts.nudges_revised);
-  out.metric("revisions_refused_total", "Updates that Slurm refused.")
-      .sample(status.counts.revisions_refused);
-  out.metric("jobs_passed_through_total", "Submissions that were left alone.");
+void write_info(Samples& out, const Status& status) {
+  out.add(1, fmt::format("{},{},{}", label("release", status.release), label("mode", status.mode),
+                         label("policy", status.policy)));
+}
+
+void write_passed_through(Samples& out, const Status& status) {
   for (const auto& [reason, count] : status.counts.passed_through) {
-    out.sample(count, label("reason", reason));
+    out.add(count, label("reason", reason));
   }
-  out.metric("jobs_learned_total", "Jobs that the learner has seen.").sample(status.jobs_learned);
-  out.metric("arrival_rate", "Learned jobs per second.").sample(status.arrival_rate);
-  out.metric("cutoff_seconds", "The boundaries between size intervals.");
+}
+
+void write_cutoffs(Samples& out, const Status& status) {
   for (std::size_t i = 0; i < status.plan.cutoffs.size(); ++i) {
-    out.sample(status.plan.cutoffs[i].size.count(), label("cutoff", std::to_string(i + 1)));
+    out.add(status.plan.cutoffs[i].size, label("cutoff", std::to_string(i + 1)));
   }
 }
 
-void add_histogram(MetricsText& out, const std::string& name, const WaitHistogram& waits,
-                   const std::string& labels) {
-  std::uint64_t jobs = 0;
-  out.series(name + "_bucket");
-  for (std::size_t bucket = 0; bucket < waits.jobs.size(); ++bucket) {
-    jobs += waits.jobs[bucket];
-    const std::string bound = bucket < kWaitBounds.size() ? number(kWaitBounds[bucket]) : "+Inf";
-    out.sample(jobs, labels + (labels.empty() ? "" : ",") + label("le", bound));
+void write_waits(Samples& out, const Status& status) {
+  for (std::size_t size = 0; size < status.counts.waits.size(); ++size) {
+    const std::string least = number(size == 0 ? 0 : kCpuHourBounds[size - 1]);
+    const std::string most =
+        size < kCpuHourBounds.size() ? "-" + number(kCpuHourBounds[size]) : "+";
+    out.add_histogram(status.counts.waits[size], label("cpu_hours", least + most));
   }
-  out.series(name + "_sum").sample(waits.seconds, labels);
-  out.series(name + "_count").sample(jobs, labels);
 }
 
-void add_waits(MetricsText& out, const JobCounts& counts) {
-  out.histogram("job_wait_seconds", "From eligible to started, by CPUs times time limit.");
-  for (std::size_t size = 0; size < counts.waits.size(); ++size) {
-    const double least = size == 0 ? 0 : kCpuHourBounds[size - 1];
-    const std::string size_class =
-        label("cpu_hours", size < kCpuHourBounds.size()
-                               ? number(least) + "-" + number(kCpuHourBounds[size])
-                               : number(least) + "+");
-    add_histogram(out, "job_wait_seconds", counts.waits[size], size_class);
-  }
-  out.histogram("gpu_job_wait_seconds", "From eligible to started, for jobs with GPUs.");
-  add_histogram(out, "gpu_job_wait_seconds", counts.gpu_job_waits, "");
-  out.metric("gpu_busy_seconds_total", "GPUs in use, times time.").sample(counts.gpu_hours * 3600);
-  out.metric("gpu_idle_in_demand_seconds_total",
-             "GPUs that stood idle while a GPU job waited, times time.")
-      .sample(counts.gpu_hours_idle_in_demand * 3600);
-}
-
-void add_partitions(MetricsText& out, const Status& status) {
-  const auto add = [&](std::string_view name, std::string_view help, auto value_of) {
-    out.metric(name, help);
-    for (const PartitionStatus& partition : status.partitions) {
-      out.sample(value_of(partition), label("partition", partition.name));
-    }
-  };
-  add("partition_up", "1 if jobs may be routed there.", [](auto& p) { return p.up; });
-  add("partition_cpus", "CPUs in service.", [](auto& p) { return p.cpus; });
-  add("partition_idle_cpus", "Idle CPUs.", [](auto& p) { return p.load.idle_cpus; });
-  add("partition_gpus", "GPUs in service.", [](auto& p) { return p.gpus; });
-  add("partition_idle_gpus", "Idle GPUs on nodes that have an idle CPU.",
-      [](auto& p) { return p.load.idle_gpus; });
-  add("partition_running_jobs", "Running jobs.", [](auto& p) { return p.load.running_jobs; });
-  add("partition_waiting_jobs", "Jobs that wait for its CPUs.",
-      [](auto& p) { return p.load.waiting_jobs; });
-  add("partition_backlog_cpu_seconds", "Expected work that runs or waits there.",
-      [](auto& p) { return p.load.backlog(); });
-  add("partition_backlog_gpu_seconds", "The same of its GPU jobs, in GPUs.",
-      [](auto& p) { return p.load.running_gpu_work + p.load.waiting_gpu_work; });
-  add("partition_first_choices_total", "Decisions that listed it first.",
-      [](auto& p) { return p.first_choices; });
-  out.metric("partition_share", "The planned fraction of jobs.");
+void write_shares(Samples& out, const Status& status) {
   for (std::size_t p = 0; p < std::min(status.plan.shares.size(), status.partitions.size()); ++p) {
-    out.sample(status.plan.shares[p], label("partition", status.partitions[p].name));
+    out.add(status.plan.shares[p], label("partition", status.partitions[p].name));
   }
 }
+
+template <typename Value>
+void add_per_partition(Samples& out, const Status& status, Value value_of) {
+  for (const PartitionStatus& partition : status.partitions) {
+    out.add(value_of(partition), label("partition", partition.name));
+  }
+}
+
+constexpr auto kMetricRows = std::to_array<MetricRow>({
+    {"info", "release, mode, policy", "Always 1. The labels say what is in use.", write_info},
+    {"routing", "", "1 if Shunt is making decisions, in shadow mode too.",
+     [](Samples& out, const Status& s) { out.add(s.state == "routing"); }},
+    {"enforcing", "",
+     "1 if the decisions are applied: not in shadow or revert mode, nor in a shadow period.",
+     [](Samples& out, const Status& s) { out.add(is_enforcing(s)); }},
+    {"jobs_to_revert", "",
+     "In revert mode, the waiting jobs that have not yet got back what they asked for.",
+     [](Samples& out, const Status& s) { out.add(s.jobs_to_revert); }},
+    {"max_nudge", "",
+     "The most priority points that the nudge adds; 0 while it is off or cannot work.",
+     [](Samples& out, const Status& s) { out.add(s.max_nudge); }},
+    {"problems", "", "How many problems 'shunt status' lists.",
+     [](Samples& out, const Status& s) { out.add(s.problems.size()); }},
+    {"live_data", "", "1 if the policy sees the current load of the partitions.",
+     [](Samples& out, const Status& s) { out.add(s.live); }},
+    {"status_timestamp_seconds", "", "When this file was written.",
+     [](Samples& out, const Status& s) { out.add(s.written); }},
+    {"config_timestamp_seconds", "", "When the configuration in use was loaded.",
+     [](Samples& out, const Status& s) { out.add(s.config_loaded); }},
+    {"poll_timestamp_seconds", "", "When the last successful poll of the controller began.",
+     [](Samples& out, const Status& s) { out.add(s.polled); }},
+    {"poll_duration_seconds", "", "How long the last successful poll took.",
+     [](Samples& out, const Status& s) { out.add(s.poll_duration); }},
+    {"poll_interval_seconds", "", "The pause between polls, which grows while they are slow.",
+     [](Samples& out, const Status& s) { out.add(s.poll_interval); }},
+    {"polls_total", "", "Polls that succeeded.",
+     [](Samples& out, const Status& s) { out.add(s.polls); }},
+    {"poll_failures_total", "", "Polls that failed.",
+     [](Samples& out, const Status& s) { out.add(s.poll_failures); }},
+    {"save_timestamp_seconds", "", "When the learned state was last saved.",
+     [](Samples& out, const Status& s) { out.add(s.saved); }},
+    {"save_failures_total", "", "Attempts to save the learned state that failed.",
+     [](Samples& out, const Status& s) { out.add(s.save_failures); }},
+    {"jobs_routed_total", "", "Submissions whose partitions Shunt chose.",
+     [](Samples& out, const Status& s) { out.add(s.counts.routed); }},
+    {"jobs_shadowed_total", "", "Submissions for which a decision was only recorded.",
+     [](Samples& out, const Status& s) { out.add(s.counts.shadowed); }},
+    {"jobs_moved_total", "", "Changes to the partitions of a waiting job.",
+     [](Samples& out, const Status& s) { out.add(s.counts.moved); }},
+    {"jobs_overflowed_total", "", "Jobs that named a partition and were given another as well.",
+     [](Samples& out, const Status& s) { out.add(s.counts.overflowed); }},
+    {"jobs_nudged_total", "", "Submissions that got a nudge in priority.",
+     [](Samples& out, const Status& s) { out.add(s.counts.nudged); }},
+    {"limits_revised_total", "", "Changes to the time limit of a waiting job.",
+     [](Samples& out, const Status& s) { out.add(s.counts.limits_revised); }},
+    {"nudges_revised_total", "", "Changes to the nudge of a waiting job.",
+     [](Samples& out, const Status& s) { out.add(s.counts.nudges_revised); }},
+    {"revisions_refused_total", "", "Changes to a waiting job that Slurm refused.",
+     [](Samples& out, const Status& s) { out.add(s.counts.revisions_refused); }},
+    {"jobs_passed_through_total", "reason",
+     "Submissions that were left alone, by the reasons of 'shunt status'.", write_passed_through},
+    {"jobs_learned_total", "", "Jobs that Shunt has learned from.",
+     [](Samples& out, const Status& s) { out.add(s.jobs_learned); }},
+    {"arrival_rate", "", "Jobs submitted per second, as learned.",
+     [](Samples& out, const Status& s) { out.add(s.arrival_rate); }},
+    {"cutoff_seconds", "cutoff",
+     "The job sizes at which the policy changes partition, numbered from 1.", write_cutoffs},
+    {"job_wait_seconds", "cpu_hours",
+     "Waits from eligible to started, by CPUs times time limit: 0-1, 1-10, 10-100, 100-1000 or "
+     "1000+.",
+     write_waits, true},
+    {"gpu_job_wait_seconds", "", "Waits of GPU jobs, from eligible to started.",
+     [](Samples& out, const Status& s) { out.add_histogram(s.counts.gpu_job_waits, ""); }, true},
+    {"gpu_busy_seconds_total", "", "GPU-seconds that jobs held.",
+     [](Samples& out, const Status& s) { out.add(s.counts.gpu_hours * 3600); }},
+    {"gpu_idle_in_demand_seconds_total", "", "GPU-seconds that stood idle while a GPU job waited.",
+     [](Samples& out, const Status& s) { out.add(s.counts.gpu_hours_idle_in_demand * 3600); }},
+    {"partition_up", "partition", "1 if jobs may be routed to the partition.",
+     [](Samples& out, const Status& s) {
+       add_per_partition(out, s, [](auto& p) { return p.up; });
+     }},
+    {"partition_cpus", "partition", "CPUs in service.",
+     [](Samples& out,
+        const Status& s) { add_per_partition(out, s, [](auto& p) { return p.cpus; }); }},
+    {"partition_idle_cpus", "partition", "Idle CPUs.",
+     [](Samples& out,
+        const Status& s) { add_per_partition(out, s, [](auto& p) { return p.load.idle_cpus; }); }},
+    {"partition_gpus", "partition", "GPUs in service.",
+     [](Samples& out,
+        const Status& s) { add_per_partition(out, s, [](auto& p) { return p.gpus; }); }},
+    {"partition_idle_gpus", "partition", "Idle GPUs on nodes that have an idle CPU.",
+     [](Samples& out, const Status& s) {
+       add_per_partition(out, s, [](auto& p) { return p.load.idle_gpus; });
+     }},
+    {"partition_running_jobs", "partition", "Running jobs.",
+     [](Samples& out,
+        const Status&
+            s) { add_per_partition(out, s, [](auto& p) { return p.load.running_jobs; }); }},
+    {"partition_waiting_jobs", "partition", "Jobs that wait for the partition's resources.",
+     [](Samples& out, const Status& s) {
+       add_per_partition(out, s, [](auto& p) { return p.load.waiting_jobs; });
+     }},
+    {"partition_backlog_cpu_seconds", "partition",
+     "The CPU time that its running and waiting jobs are still expected to use.",
+     [](Samples& out, const Status& s) {
+       add_per_partition(out, s, [](auto& p) { return p.load.backlog(); });
+     }},
+    {"partition_backlog_gpu_seconds", "partition",
+     "The GPU time that its running and waiting jobs are still expected to use.",
+     [](Samples& out, const Status& s) {
+       add_per_partition(out, s,
+                         [](auto& p) { return p.load.running_gpu_work + p.load.waiting_gpu_work; });
+     }},
+    {"partition_first_choices_total", "partition", "Decisions that listed the partition first.",
+     [](Samples& out, const Status& s) {
+       add_per_partition(out, s, [](auto& p) { return p.first_choices; });
+     }},
+    {"partition_share", "partition",
+     "The fraction of jobs that the policy plans for the partition, if it has such a plan.",
+     write_shares},
+});
 
 }  // namespace
 
 std::string format_metrics(const Status& status) {
-  MetricsText out;
-  add_health(out, status);
-  add_jobs(out, status);
-  add_waits(out, status.counts);
-  add_partitions(out, status);
-  return out.text();
+  std::string text;
+  for (const MetricRow& row : kMetricRows) {
+    text +=
+        fmt::format("# HELP shunt_{0} {1}\n# TYPE shunt_{0} {2}\n", row.name, row.help, row.type());
+    Samples samples(text, row.name);
+    row.write(samples, status);
+  }
+  return text;
+}
+
+std::string describe_metrics() {
+  std::string text;
+  for (const MetricRow& row : kMetricRows) {
+    text +=
+        fmt::format("| `shunt_{}` | {} | {} | {} |\n", row.name, row.type(), row.labels, row.help);
+  }
+  return text;
 }
 
 }  // namespace shunt::plugin

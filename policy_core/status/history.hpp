@@ -9,7 +9,7 @@
 #include "shunt/config.hpp"
 
 // The plugin's record of which settings were in force when, so that `shunt audit` need not rely on
-// the jobs' admin comments. docs/audit.md gives the format. Instants are Unix times.
+// the jobs' admin comments. docs/reference/files.md gives the format. Instants are Unix times.
 namespace shunt {
 
 inline constexpr std::string_view kHistoryFileName = "history.json";

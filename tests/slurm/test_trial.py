@@ -1,9 +1,10 @@
-"""From a trial on a real cluster to its audit, by the commands of the rollout page."""
+"""From a trial on a real cluster to its audit, by the commands of the manual."""
 import re
+import shutil
 import time
 from pathlib import Path
 
-ROLLOUT = Path(__file__).resolve().parents[2] / "docs" / "rollout.md"
+DOCS = Path(__file__).resolve().parents[2] / "docs"
 PERIOD = 6
 PAIRS = 3
 
@@ -22,13 +23,18 @@ def test_the_audit_reads_a_trial_and_finds_its_gain(slurm, shunt, user):
     cluster.wait_for(lambda: cluster.run(*by_time).stdout.split() == ["COMPLETED"] * len(jobs))
     routed = sum(cluster.comment(job).startswith("shunt: ") for job in jobs)
 
-    [commands] = [block for block in re.findall(r"```sh\n(.*?)```", ROLLOUT.read_text(), re.DOTALL)
-                  if "shunt audit" in block]
-    text = cluster.run("bash", "-eo", "pipefail", "-c", f"PATH={shunt.path.parent}:$PATH\n"
-                       + commands.replace("/etc/slurm", str(cluster.folder))).stdout
-    assert "periods in enforce" in " ".join(text.split())
+    # On the controller, and then as on another machine.
+    shutil.copy(cluster.state_dir / "history.json", cluster.folder)
+    blocks = [block for page in ("rollout.md", "audit.md")
+              for block in re.findall(r"```sh\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
+              if re.search("^shunt audit", block, re.MULTILINE)]
+    assert len(blocks) == 3
+    for commands in blocks:
+        text = cluster.run("bash", "-eo", "pipefail", "-c",
+                           f"PATH={shunt.path.parent}:$PATH\n{commands}").stdout
+        assert "periods in enforce" in text and "by the plugin's history" in text
     assert "<html" in (cluster.folder / "audit.html").read_text()
-    answer = shunt.json("audit", "trial.txt", "--config", "shunt.yaml", cwd=cluster.folder)
+    answer = shunt.json("audit", "jobs.txt", "--config", "shunt.yaml", cwd=cluster.folder)
     assert (answer["method"], answer["comparison"]["periods_from"]) == ("trial", "configuration")
     assert answer["jobs"]["routed"] == routed and 0 < answer["jobs"]["outside_home"] <= routed
     assert answer["comparison"]["all"]["mean_wait"]["ratio"] < 1

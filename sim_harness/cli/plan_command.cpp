@@ -48,14 +48,17 @@ std::vector<PolicyModel> named_models(const std::vector<std::string>& names) {
 }
 
 planning::Forecast forecast_with(std::vector<PolicyModel> models, const Config& config,
-                                 const SizeMix& sizes, double arrival_rate) {
+                                 const SizeMix& sizes, double arrival_rate,
+                                 std::optional<double> real_mean_wait = {}) {
   if (models.empty()) {
     std::ranges::copy_if(
         planning::policy_models(), std::back_inserter(models), [&](const PolicyModel& model) {
           return model.policy != "fixed-cutoffs" || model.policy == config.policy.name;
         });
   }
-  return planning::forecast(config, sizes, arrival_rate, models);
+  planning::Forecast forecast = planning::forecast(config, sizes, arrival_rate, models);
+  forecast.misfit = misfit_of(forecast, real_mean_wait);
+  return forecast;
 }
 
 void print_forecasts(const PlanArguments& arguments,
@@ -97,7 +100,8 @@ void plan_from_log(const PlanArguments& arguments, const std::vector<PolicyModel
     const double share = static_cast<double>(demand.jobs) / static_cast<double>(jobs);
     const double rate = arguments.rate ? *arguments.rate * share : demand.arrival_rate.value_or(0);
     config.cluster = demand.cluster;
-    forecasts.push_back(forecast_with(models, config, demand.sizes, rate));
+    forecasts.push_back(forecast_with(models, config, demand.sizes, rate,
+                                      arguments.rate ? std::nullopt : demand.real_mean_wait));
     forecasts.back().resource = demand.resource;
   }
   print_forecasts(arguments, forecasts);

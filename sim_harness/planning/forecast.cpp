@@ -1,9 +1,12 @@
 #include "sim_harness/planning/forecast.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "policy_core/policies/borrowing.hpp"
 #include "policy_core/policies/policy_table.hpp"
+#include "policy_core/support/duration.hpp"
 #include "sim_harness/replay/replay.hpp"
 
 namespace shunt::planning {
@@ -60,6 +63,32 @@ PolicyForecast forecast_policy(const PolicyModel& model, const Config& config, c
 }  // namespace
 
 bool Forecast::stable() const { return load() < kFullLoad; }
+
+std::string misfit_of(const Forecast& forecast, std::optional<double> real_mean_wait) {
+  constexpr double kNegligibleWait = 60;
+  constexpr double kTimesTooShort = 10;
+  constexpr double kNegligiblePartOfARun = 0.001;
+  std::vector<double> waits;
+  for (const PolicyForecast& policy : forecast.policies) {
+    if (policy.outcome.stable()) waits.push_back(policy.outcome.overall.wait.mean);
+  }
+  std::erase_if(waits, [](double wait) { return !std::isfinite(wait); });
+  if (waits.empty()) return {};
+  // One policy may do far better or worse than the site does, but not most of them.
+  std::ranges::sort(waits);
+  const double usual = waits[waits.size() / 2];
+  std::string evidence;
+  if (real_mean_wait && *real_mean_wait > std::max(kNegligibleWait, kTimesTooShort * usual)) {
+    evidence = fmt::format("the log's jobs waited {} on average, over ten times what they predict",
+                           format_rough_duration(Seconds{*real_mean_wait}));
+  } else if (!real_mean_wait && usual < kNegligiblePartOfARun * forecast.jobs.mean_run()) {
+    evidence = "they predict next to no wait, since a steady stream of jobs seldom fills it";
+  } else {
+    return {};
+  }
+  return "The models do not fit this cluster: " + evidence +
+         ". Real waits come from bursts, wide jobs and limits, which only `shunt replay` has.";
+}
 
 Forecast forecast(const Config& config, const SizeMix& sizes, double arrival_rate,
                   std::span<const PolicyModel> models) {

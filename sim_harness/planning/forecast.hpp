@@ -36,6 +36,7 @@ struct Forecast {
   std::vector<PolicyForecast> policies;
   Resource resource = Resource::cpus;  ///< What the jobs are counted in.
   PartitionSet closed;                 ///< The partitions that take none of them.
+  std::string misfit;  ///< Why its waits mean nothing for this cluster; empty if they may.
 
   double load() const { return arrival_rate / max_rate; }
   bool stable() const;
@@ -45,6 +46,9 @@ struct Forecast {
 /// Throws InputError for a bad parameter.
 Forecast forecast(const Config& config, const SizeMix& sizes, double arrival_rate,
                   std::span<const PolicyModel> models);
+
+/// Empty unless the models predict next to no wait, or far less than the log's `real_mean_wait`.
+std::string misfit_of(const Forecast& forecast, std::optional<double> real_mean_wait);
 
 /// Both take one forecast, or that for jobs without GPUs followed by that for GPU jobs.
 std::string forecast_text(std::span<const Forecast> forecasts);

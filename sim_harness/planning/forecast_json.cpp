@@ -71,6 +71,7 @@ Json one_forecast_json(const Forecast& forecast) {
           {"mean_run", forecast.jobs.mean_run()},
           {"mean_cpus", forecast.jobs.mean_cpus()},
           {"run_variation", forecast.jobs.variation()},
+          {"misfit", forecast.misfit.empty() ? Json() : Json(forecast.misfit)},
           {"results", std::move(results)}};
 }
 

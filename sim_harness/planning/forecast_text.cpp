@@ -73,7 +73,8 @@ std::string settings_table(const PolicyForecast& policy, const Forecast& forecas
   for (const Column& column : settings) {
     if (!column.values.empty()) header.emplace_back(column.heading);
   }
-  header.insert(header.end(), {"job share", "utilisation", "mean wait", "response", "slowdown"});
+  header.insert(header.end(), {"job share", "utilisation"});
+  if (forecast.misfit.empty()) header.insert(header.end(), {"mean wait", "response", "slowdown"});
   sim::TextTable table(header);
   for (std::size_t p = 0; p < prediction.partitions.size(); ++p) {
     if (forecast.closed.contains(p) && prediction.partitions[p].share == 0) continue;
@@ -136,11 +137,15 @@ std::string forecast_text(std::span<const Forecast> forecasts) {
   std::string text;
   for (const Forecast& forecast : forecasts) {
     if (!text.empty()) text += '\n';
-    text += demand_lines(forecast, forecasts.size() > 1) + '\n' + comparison_table(forecast);
+    text += demand_lines(forecast, forecasts.size() > 1) + '\n';
+    text +=
+        forecast.misfit.empty()
+            ? comparison_table(forecast)
+            : forecast.misfit + "\nSo only the settings that each policy would choose are shown.\n";
     for (const PolicyForecast& policy : forecast.policies) {
       text += '\n' + settings_table(policy, forecast);
     }
-    text += rate_error_table(forecast);
+    if (forecast.misfit.empty()) text += rate_error_table(forecast);
   }
   return text;
 }

@@ -61,6 +61,18 @@ SizeMix mix_of_jobs(std::vector<SizedJob> sized, const sim::Trace& trace) {
   return SizeMix(bins);
 }
 
+std::optional<double> real_mean_wait_of(const std::vector<SizedJob>& sized,
+                                        const sim::Scenario& scenario) {
+  double total = 0;
+  double jobs = 0;
+  for (const SizedJob& job : sized) {
+    const double wait = scenario.trace.jobs[job.index].recorded_wait;
+    total += std::max(0.0, wait);
+    jobs += wait >= 0 ? 1 : 0;
+  }
+  return jobs > 0 && scenario.time_scale == 1 ? std::optional(total / jobs) : std::nullopt;
+}
+
 }  // namespace
 
 std::vector<LoggedDemand> logged_demand(const sim::Scenario& scenario, const Config& config) {
@@ -82,9 +94,10 @@ std::vector<LoggedDemand> logged_demand(const sim::Scenario& scenario, const Con
       return eligibility.eligible(scenario.request(job.index)).size() < open;
     });
     const std::size_t jobs = sized.size();
+    const auto real_mean_wait = real_mean_wait_of(sized, scenario);
     demands.push_back({resource, std::move(cluster), mix_of_jobs(std::move(sized), scenario.trace),
                        span > 0 ? std::optional(static_cast<double>(jobs) / span) : std::nullopt,
-                       jobs, static_cast<std::size_t>(restricted)});
+                       jobs, static_cast<std::size_t>(restricted), real_mean_wait});
   }
   if (demands.empty()) {
     throw InputError(scenario.trace.name, 0,

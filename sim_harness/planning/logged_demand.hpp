@@ -15,7 +15,8 @@ struct LoggedDemand {
   SizeMix sizes;    ///< Ordered by the configured measure of size, with their true run times.
   std::optional<double> arrival_rate;  ///< Unknown if they all arrive at once.
   std::size_t jobs = 0;
-  std::size_t restricted_jobs = 0;  ///< Those that some partition for such jobs cannot take.
+  std::size_t restricted_jobs = 0;       ///< Those that some partition for such jobs cannot take.
+  std::optional<double> real_mean_wait;  ///< If the log has waits, and its times are as logged.
 };
 
 /// One for each resource that has jobs, CPUs first. Throws InputError if none has.

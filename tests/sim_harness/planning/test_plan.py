@@ -162,3 +162,24 @@ def test_gpu_jobs_are_planned_apart_and_in_gpus(shunt, write_config):
     assert answer["results"][0]["shares"] == [1, 0, 0]
     assert gpus["results"][0]["shares"] == approx([0, 0.25, 0.75])
     assert "mean GPUs 2" in shunt("plan", *arguments, input=log).stdout
+
+
+def test_it_says_when_its_models_do_not_fit(shunt, write_config):
+    def text_and_misfit(cpus, *arguments, **options):
+        arguments = ["--config", write_config(hosts(1, 1, cpus=cpus)), *arguments]
+        return (shunt("plan", *arguments, **options).stdout,
+                shunt.json("plan", *arguments, **options)["misfit"])
+
+    steady = ["--sizes", "exp:3600", "--load", 0.8, "--policy", "proportional"]
+    text, misfit = text_and_misfit(2, *steady)
+    assert misfit is None and "mean wait" in text
+    text, misfit = text_and_misfit(2000, *steady)
+    assert "next to no wait" in misfit and misfit in text and "mean wait" not in text
+
+    def log(wait):
+        return "JobID|Submit|Start|End|Timelimit|NCPUS\n" + "".join(
+            f"{job}|{at}|{at + wait}|{at + wait + 600}|10|1\n"
+            for job, at in enumerate(range(1700000000, 1700060000, 600), 1))
+
+    assert text_and_misfit(50, "-", input=log(0))[1] is None
+    assert "waited 2h on average" in text_and_misfit(50, "-", input=log(7200))[1]

@@ -129,8 +129,9 @@ def compare(options: argparse.Namespace) -> None:
             for arm in ARMS]
     if not all(real):
         sys.exit(f"{options.folder}: it needs recordings of both {' and '.join(ARMS)}")
-    replayed = list(zip(*(replayed_figures(log, options.build)
-                          for log in sorted(options.folder.glob("today.*.psv")))))
+    by_log = [replayed_figures(log, options.build)
+              for log in sorted(options.folder.glob("today.*.psv"))]
+    replayed = [[figures[arm] for figures in by_log] for arm in range(len(ARMS))]
     print("| | Mean wait in each run | In the replays | Requeues in each run | In the replays |\n|"
           + " --- |" * 5)
     for arm, runs, replays in zip(ARMS, real, replayed):

@@ -2,7 +2,7 @@
 """Shows what an overflow from a busy GPU partition to a quiet one gains, and what its hosts pay.
 
 Every job names its partition. The sites come from `shunt generate --site`, or from folders that
-have a log named jobs.txt and an inventory named cluster.yaml, with the partitions a100 and h100.
+have a log named jobs.txt and an inventory named cluster.yaml, with the same four partitions.
 """
 import argparse
 import csv
@@ -17,8 +17,10 @@ from private_cluster import ROOT, run
 CONFIG = """version: 1
 inventory: {inventory}
 partitions:
-  - {{name: a100, overflow: [h100]}}
-  - {{name: h100, stands_in_for: [a100]{more}}}
+  - {{name: cpu}}
+  - {{name: a100, rules: {{gpu: true}}, overflow: [h100]}}
+  - {{name: h100, rules: {{gpu: true}}, stands_in_for: [a100]{more}}}
+  - {{name: l40s, rules: {{gpu: true}}}}
 """
 ROWS = {"The site as it runs": ("recorded", ""),
         "`all-partitions`": ("all-partitions", ""),

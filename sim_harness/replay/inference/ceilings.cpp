@@ -26,12 +26,15 @@ constexpr double kShareOfTimeAbove = 0.01;
 constexpr std::size_t kUsersNamed = 3;
 constexpr std::array<std::string_view, 3> kCountedWords{"CPUs", "running jobs", "GPUs"};
 
+/// For how long a user held each amount, the highest first.
+using TimeHolding = std::map<std::int64_t, double, std::greater<>>;
+
 /// A ceiling that a user might have, and what the log says of it.
 struct Candidate {
   Ceiling ceiling;
   std::int64_t held = 0;
   double changed_at = 0;
-  std::map<std::int64_t, double> time_holding;
+  TimeHolding time_holding;
   double last_end = -HUGE_VAL;
   bool passed = false;   ///< Since the user's last start.
   bool reached = false;  ///< A job has waited at it until another of the user's ended.
@@ -47,12 +50,12 @@ struct Candidate {
   }
 };
 
-std::uint32_t usual_most(const std::map<std::int64_t, double>& time_holding) {
+std::uint32_t usual_most(const TimeHolding& time_holding) {
   std::int64_t most = 0;
   double above = 0;
-  for (auto level = time_holding.rbegin(); level != time_holding.rend(); ++level) {
-    if (above <= kShareOfTimeAbove * level->second) most = level->first;
-    above += level->second;
+  for (const auto& [amount, time] : time_holding) {
+    if (above <= kShareOfTimeAbove * time) most = amount;
+    above += time;
   }
   return static_cast<std::uint32_t>(std::min<std::int64_t>(most, UINT32_MAX));
 }

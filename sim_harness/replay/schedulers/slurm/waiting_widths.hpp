@@ -30,9 +30,9 @@ class WaitingWidths {
   template <typename Fits>
   bool any_might_fit(std::uint32_t most_cpus, const Fits& fits) const {
     std::uint32_t shortest = UINT32_MAX;
-    for (auto shape = shapes_.rbegin(); shape != shapes_.rend(); ++shape) {
-      const auto cpus = static_cast<std::uint32_t>(shape->key >> kLimitBits);
-      const auto limit = static_cast<std::uint32_t>(shape->key);
+    for (std::size_t i = shapes_.size(); i-- > 0;) {
+      const auto cpus = static_cast<std::uint32_t>(shapes_[i].key >> kLimitBits);
+      const auto limit = static_cast<std::uint32_t>(shapes_[i].key);
       if (cpus > most_cpus) break;
       if (limit >= shortest) continue;
       shortest = limit;

@@ -185,7 +185,8 @@ void run_advise(const AdviseArguments& arguments) {
 
   sim::ReadOptions reading = arguments.scenario.reading;
   reading.keep_unfinished = true;
-  sim::Trace trace = saved.job_files.empty() ? sim::Trace{} : read_logs(saved.job_files, reading);
+  sim::Trace trace;
+  if (!saved.job_files.empty()) trace = read_logs(saved.job_files, reading);
   if (!saved.source.empty()) trace.name = saved.source;
   if (saved.history && !saved.job_files.empty()) {
     const std::string warning = site::hidden_jobs_warning(trace.users);

@@ -106,12 +106,14 @@ def false_alarms(shunt: Path, folder: Path, wanted: int) -> bool:
 def speed(shunt: Path, folder: Path, jobs: int) -> bool:
     """Twelve partitions, sized so that the jobs take about three months."""
     scale = max(1, round(jobs / 100_000))
-    loads = [0.9, 0.5, 0.85, 0.4, 0.88, 0.6]
+    # A larger partition has to be fuller before its jobs wait.
+    loads = [1 - idle / scale**0.5 for idle in (0.1, 0.5, 0.15, 0.6, 0.12, 0.4)]
     site = Site([Partition(f"cpu{i}", 3 * scale, load) for i, load in enumerate(loads)]
-                + [Partition(f"gpu{i}", 3 * scale, load - 0.05, f"model{i}")
+                + [Partition(f"gpu{i}", 3 * scale, load - 0.05 / scale**0.5, f"model{i}")
                    for i, load in enumerate(loads)], jobs, users=100 * scale)
     done, seconds = advise(shunt, site, folder)
-    print(f"{jobs} jobs: {seconds:.0f} s on the clock (at most {SECONDS_PER_JOB * jobs:.0f}), "
+    print(f"{jobs} jobs with a mean wait of {site.mean_wait / 60:.0f} minutes: "
+          f"{seconds:.0f} s on the clock (at most {SECONDS_PER_JOB * jobs:.0f}), "
           f"{done.cpu_seconds:.0f} s of CPU, {done.peak_bytes / 1e6:.0f} MB; "
           f"{done.output['changes_tried']} changes tried and "
           f"{len(done.output['recommendations'])} recommended")

@@ -18,7 +18,8 @@ std::vector<GroupChange> Change::losing_users() const {
   std::vector<GroupChange> losers;
   std::copy_if(users.rbegin(), users.rend(), std::back_inserter(losers),
                std::mem_fn(&GroupChange::loses));
-  std::ranges::stable_partition(losers, [](auto& user) { return user.jobs >= kFewestJobsToRank; });
+  std::stable_partition(losers.begin(), losers.end(),
+                        [](auto& user) { return user.jobs >= kFewestJobsToRank; });
   return losers;
 }
 

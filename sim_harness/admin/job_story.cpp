@@ -13,6 +13,8 @@
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/input_error.hpp"
 #include "policy_core/support/text.hpp"
+#include "shunt/config_file.hpp"
+#include "sim_harness/admin/installation.hpp"
 #include "sim_harness/admin/outcome_words.hpp"
 #include "sim_harness/slurm/record_values.hpp"
 #include "sim_harness/slurm/scontrol.hpp"
@@ -25,22 +27,52 @@ constexpr std::size_t kMostNotesTold = 4;
 constexpr std::uint32_t kEndlessMinutes = 0xfffffff0;
 
 bool controller_lacks_shunt() {
-  try {
-    if (!controller_answers()) return false;
-    SlurmRecords records({});
-    records.read(scontrol_show("config"), "scontrol");
-    return !mentions(records.setting("jobsubmitplugins"), "shunt");
-  } catch (const InputError&) {
-    return false;
-  }
+  if (!controller_answers()) return false;
+  SlurmRecords records({});
+  records.read(scontrol_show("config"), "scontrol");
+  return !mentions(records.setting("jobsubmitplugins"), "shunt");
 }
 
-std::string guess_why_no_note(const std::string& id, const ListedJob& job) {
+bool comes_from_scrontab(const std::string& id) {
+  return program_output({"scontrol", "show", "job", id}).find("\n   CronJob=Yes") !=
+         std::string::npos;
+}
+
+bool has_exempt_user(const std::string& id) {
+  const std::vector<std::string> exempt =
+      value_or_throw(load_config(local_shunt_conf())).plugin.exempt_users;
+  const std::string owner =
+      program_output({"squeue", "-ah", "-t", "all", "-j", id, "-o", "%u %U "});
+  return std::ranges::any_of(split(owner, ' '), [&](std::string_view name) {
+    return std::ranges::count(exempt, name) > 0;
+  });
+}
+
+/// Without Shunt's note, a job is outside the default partition only if it was put there.
+bool is_outside_default(const ListedJob& job) {
+  const std::string names = program_output({"sinfo", "--all", "--noheader", "--format=%P"});
+  return std::ranges::count(split(names, '\n'), job.partitions + '*') == 0;
+}
+
+/// The first reason that Slurm's answers prove; empty if they prove none.
+std::string find_why_no_note(const std::string& id, const ListedJob& job) {
+  // Slurm forgets a job some minutes after its end, and not every user may read shunt.yaml.
+  const auto is_known = [](const auto& question, const auto&... arguments) {
+    try {
+      return question(arguments...);
+    } catch (const InputError&) {
+      return false;
+    }
+  };
   if (job.id.find('+') != std::string::npos) return why_left_alone("heterogeneous");
   if (!job.reservation.empty()) return why_left_alone("reservation");
   if (user_comment_of(id).find("shunt:off") != std::string::npos)
     return why_left_alone("opted_out");
-  return controller_lacks_shunt() ? "this cluster does not run Shunt now" : "";
+  if (is_known(controller_lacks_shunt)) return "this cluster does not run Shunt now";
+  if (!controller_answers()) return {};
+  if (is_known(comes_from_scrontab, id)) return why_left_alone("scrontab");
+  if (is_known(has_exempt_user, id)) return why_left_alone("exempt_user");
+  return is_known(is_outside_default, job) ? why_left_alone("explicit_partition") : "";
 }
 
 /// a, b or c
@@ -124,8 +156,9 @@ std::string shunt_sentences(const JobStory& story, const ListedJob& job) {
     return fmt::format("Shunt has not touched it: {}.\n", story.why_no_note);
   }
   if (!note) {
-    return "Shunt has not touched it. It leaves alone a job that names its partition, comes from\n"
-           "scrontab or an exempt user, or asks for something that Shunt cannot check.\n";
+    return "Shunt has not touched it, most likely because it names its partition. To be sure, "
+           "repeat\n"
+           "the job's options in: shunt explain -- OPTIONS\n";
   }
   std::string text =
       note->shadow ? "Shunt only watched it (shadow mode) and changed nothing.\n" : "";
@@ -207,7 +240,7 @@ JobStory find_job_story(const std::string& id) {
   JobStory story{id, find_job(id)};
   const auto unnoted = std::ranges::find_if(
       story.records, [](const ListedJob& job) { return !find_note(job.admin_comment); });
-  if (unnoted != story.records.end()) story.why_no_note = guess_why_no_note(id, *unnoted);
+  if (unnoted != story.records.end()) story.why_no_note = find_why_no_note(id, *unnoted);
   return story;
 }
 

@@ -70,6 +70,13 @@ def test_a_job_that_was_left_alone_whatever_its_user_wrote(cluster, explain, opt
     assert "secret" not in text and "forged" not in text
 
 
+def test_one_reason_is_given(slurm, user):
+    cluster = slurm(f"exempt_users: [{user}]\n" + slurm.PARTITIONS, slurmd=False)
+    named, exempt = cluster.submit("-p", "long"), cluster.submit(user=user)
+    for job, why in (named, "it names a partition"), (exempt, "its user is exempt"):
+        assert f"Shunt has not touched it: {why}.\n" in cluster.shunt("explain", job).stdout
+
+
 @pytest.mark.parametrize("note, words", [
     ("shunt: fast by sita-e (small job; size 10m; no limit, given 60m)", "given it 1h"),
     ("ticket 5; shunt (shadow): slow by adaptive (x; size 1h)", "would have sent it to slow"),

@@ -1,6 +1,6 @@
 #!/bin/bash
-# Builds Shunt, routes some jobs in a private Slurm on loopback, compares policies on a generated
-# log, and removes the cluster. A Slurm that is configured on this machine is never touched.
+# Builds Shunt, gives advice on a made-up GPU cluster, applies that advice in a private Slurm on
+# loopback, and removes it again. A Slurm that is configured on this machine is never touched.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 build=$(realpath -m "${SHUNT_BUILD:-build}")
@@ -15,14 +15,17 @@ remove_cluster() {
   rm -rf "$folder"
 }
 
-# Usage: submit COUNT NAME SBATCH_OPTION...
+# Usage: submit NAME SBATCH_OPTION...
 submit() {
-  local count=$1 name=$2
-  shift 2
-  echo "$count x sbatch $*"
-  for ((; count > 0; count--)); do
-    sbatch --quiet --job-name="$name" --output=/dev/null --chdir="$folder" --wrap='sleep 300' "$@"
-  done
+  local name=$1
+  shift
+  echo "sbatch --job-name=$name $*"
+  sbatch --quiet --job-name="$name" --output=/dev/null --chdir="$folder" --wrap='sleep 300' "$@"
+}
+
+show_queue() {
+  echo
+  squeue --sort=i --Format=JobID:7,Name:10,Partition:11,State:9,ReasonList:0
 }
 
 # Waits up to a minute for a command to print something.
@@ -48,41 +51,42 @@ folder=$(mktemp -d /tmp/shunt-demo-XXXXXX)
 trap remove_cluster EXIT
 trap 'exit 130' INT TERM HUP
 
-heading "Starting a private Slurm in $folder"
-cat >"$folder/shunt.yaml" <<'YAML'
-version: 1
-poll_interval: 1s
-partitions:
-  - {name: big, cpus: 128}
-  - {name: mid, cpus: 64, speed: 0.7, overflow: [old]}
-  - {name: old, cpus: 64, speed: 0.5}
-YAML
-cat "$folder/shunt.yaml"
-scripts/private-slurm.sh start "$folder" --plugin-dir "$build/lib" \
-  --node 'n1 CPUs=128' --node 'n2 CPUs=64' --node 'n3 CPUs=64' \
-  --partition 'big Nodes=n1 Default=YES' --partition 'mid Nodes=n2' \
-  --partition 'old Nodes=n3 MaxTime=2-0' >/dev/null
+heading "Advice on a made-up cluster with three models of GPU, and 90 days of made-up jobs"
+"$shunt" generate --site "$folder/site"
+(cd "$folder" && "$shunt" advise site --output shunt.yaml --report "$build/advice.html") |
+  sed '/^How far to trust this/,$d'
+echo "The same advice as a page to forward: $build/advice.html"
+
+heading "Confirming change 1 in shunt.yaml, and switching from shadow mode to enforce"
+sed -i -e 's/# \(.*  # change 1\)$/\1/' -e 's/^mode: shadow/mode: enforce\npoll_interval: 1s/' \
+  "$folder/shunt.yaml"
+grep -Ev '^ *(#|$)' "$folder/shunt.yaml"
+
+heading "Starting a private Slurm in $folder with those partitions, each with one pretend node"
+cluster=(--node cpu1 --partition 'cpu Nodes=cpu1 Default=YES' --set GresTypes=gpu)
+for model in a100 h100 l40s; do
+  cluster+=(--node "$model-1 Gres=gpu:$model:1" --partition "$model Nodes=$model-1")
+  echo "NodeName=$model-1 Name=gpu Type=$model File=/dev/null" >>"$folder/gres.conf"
+done
+scripts/private-slurm.sh start "$folder" --plugin-dir "$build/lib" "${cluster[@]}" >/dev/null
 unset "${!SLURM_@}" "${!SBATCH_@}" "${!SQUEUE_@}" SHUNT_CONF
 export SLURM_CONF=$folder/slurm.conf
 await plugin_is_routing
 
-heading "Filling two partitions, then submitting jobs that name one of them or none"
-submit 4 pinned -t 12:00:00 -c 32 -p big
-submit 1 pinned -t 12:00:00 -c 64 -p mid --comment=shunt:off
-await squeue --noheader --partition=mid --states=running
-submit 1 named -t 30 -c 8 -p mid
-submit 1 long -t 3-0 -c 32
-submit 2 small -t 5 -c 2
-await squeue --noheader --name=named --states=running
-await squeue --noheader --name=small --states=running
+heading "Both GPUs are busy, so a job that asks for an a100 waits in a100"
+for model in a100 h100; do
+  submit "busy-$model" -p "$model" --gres=gpu:1 -t 8:00:00 --comment=shunt:off
+  await squeue --noheader --name="busy-$model" --states=running
+done
+submit yours -p a100 --gres=gpu:a100:1 -t 30
+show_queue
 
-heading "Where they went, and why"
-squeue --sort=i --Format=JobID:6,Name:8,NumCPUs:6,TimeLimit:12,State:9,Partition:13,admin_comment:0
+heading "The h100 falls idle. Shunt offers it to the waiting job, and Slurm starts the job there"
+echo "scancel --name=busy-h100"
+scancel --name=busy-h100
+await squeue --noheader --name=yours --states=running
+show_queue
 
-heading "shunt explain -- -t 3-0 -c 8"
-"$shunt" explain -- -t 3-0 -c 8
-
-heading "The same partitions under a generated log of 20,000 jobs"
-"$shunt" generate --jobs 20000 --cpus 256 |
-  "$shunt" replay - --config "$folder/shunt.yaml" --load 0.75 \
-    --policy all-partitions,adaptive,least-work,sita-e
+job=$(squeue --noheader --name=yours --format=%i)
+heading "shunt explain $job"
+"$shunt" explain "$job"

@@ -33,22 +33,21 @@ def assert_nothing_is_left(output):
     assert subprocess.run(["pgrep", "-f", folder]).returncode == 1
 
 
-def test_it_routes_compares_and_cleans_up(demo):
+def test_it_advises_applies_the_advice_and_cleans_up(demo):
     output = demo.stdout.read()
     assert demo.wait() == 0
-    assert re.search(r"small .*RUNNING .*shunt: \S+ by adaptive", output)
-    assert re.search(r"named .*RUNNING +old +shunt: mid,old by adaptive \(offered", output)
-    assert re.search(r"long .*PENDING .*shunt: big by adaptive", output)
-    assert "all-partitions" in output and "sita-e" in output
+    assert "made-up" in output and "Letting a100 jobs also start on h100 would cut" in output
+    assert re.search(r"yours +a100 +PENDING.*yours +h100 +RUNNING.*Why: offered", output, re.S)
     assert_nothing_is_left(output)
 
 
-@pytest.mark.parametrize("moment", ["name: old", "-t 3-0"])
+@pytest.mark.parametrize("moment", ["Starting a private Slurm", "job-name=yours"])
 def test_ctrl_c_cleans_up(demo, moment):
     output = ""
     while moment not in (line := demo.stdout.readline()):
         assert line, output
         output += line
+    output += line
     os.killpg(demo.pid, signal.SIGINT)
     output += demo.stdout.read()
     assert demo.wait() == 130

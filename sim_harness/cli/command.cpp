@@ -49,18 +49,20 @@ CommandManual describe_command(const CLI::App& app) {
   std::stable_partition(manual.options.begin(), manual.options.end(),
                         [](const OptionManual& o) { return o.names.back() != "--help"; });
   for (const CLI::App* command : app.get_subcommands({})) {
-    manual.subcommands.push_back(describe_command(*command));
+    manual.subcommands.emplace_back(describe_command(*command)).group = command->get_group();
   }
   return manual;
 }
 
 /// For installing, and so not in the help: `shunt --manual PART` prints a generated text.
 void print_manual(const CommandManual& program, std::string_view part) {
-  const std::map<std::string_view, std::string> parts{{"commands", commands_man_section(program)},
-                                                      {"policies", policies_man_section()},
-                                                      {"keys", keys_man_sections()},
-                                                      {"bash", bash_completion(program)},
-                                                      {"configuration.md", keys_reference_page()}};
+  const std::map<std::string_view, std::string> parts{
+      {"commands", commands_man_section(program)},
+      {"policies", policies_man_section()},
+      {"keys", keys_man_sections()},
+      {"bash", bash_completion(program)},
+      {"commands.md", commands_reference_page(program)},
+      {"configuration.md", keys_reference_page()}};
   std::vector<std::string_view> names;
   names.reserve(parts.size());
   for (const auto& [name, text] : parts) names.push_back(name);
@@ -112,8 +114,9 @@ void add_subcommands(CLI::App& app, std::span<const Subcommand> subcommands,
                      std::string_view first_word) {
   const auto named = std::ranges::find(subcommands, first_word, &Subcommand::name);
   if (named != subcommands.end()) subcommands = {named, 1};
-  for (const auto& [name, summary, define] : subcommands) {
-    Command command(*app.add_subcommand(std::string(name), std::string(summary)));
+  for (const auto& [group, name, summary, define] : subcommands) {
+    Command command(
+        *app.add_subcommand(std::string(name), std::string(summary))->group(std::string(group)));
     define(command);
   }
 }

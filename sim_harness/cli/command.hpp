@@ -58,6 +58,7 @@ class Command {
 };
 
 struct Subcommand {
+  std::string_view group;  ///< Its heading in the help. Those of one group stand together.
   std::string_view name;
   std::string_view summary;
   void (*define)(Command& command);  ///< Adds its options and its action.

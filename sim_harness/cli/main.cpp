@@ -17,18 +17,23 @@ void define_audit(Command& command);
 void define_generate(Command& command);
 void define_reproduce(Command& command);
 
+constexpr std::string_view kStart = "Start here";
+constexpr std::string_view kRun = "Set up and run the plugin";
+constexpr std::string_view kStudy = "Study a log or a model";
+
 constexpr std::array<Subcommand, 11> kSubcommands{{
-    {"advise", "Say why jobs wait on a cluster, and what to change", define_advise},
-    {"init", "Print a first shunt.yaml for a cluster", define_init},
-    {"check", "Check a configuration and the plugin against this Slurm", define_check},
-    {"replay", "Replay a job log and compare policies", define_replay},
-    {"tune", "Search for the best policy and overflows on a log", define_tune},
-    {"plan", "Compute settings and waits from queueing models", define_plan},
-    {"explain", "Show where a job would go, and why not elsewhere", define_explain},
-    {"status", "Show what the plugin is doing", define_status},
-    {"audit", "Show from sacct what Shunt did, and whether it helped", define_audit},
-    {"generate", "Write a synthetic job log in SWF", define_generate},
-    {"reproduce", "Check the results of the policies' papers", define_reproduce},
+    {kStart, "advise", "Say why jobs wait on a cluster, and what to change", define_advise},
+    {kRun, "init", "Print a first shunt.yaml for a cluster", define_init},
+    {kRun, "check", "Check a configuration and the plugin against this Slurm", define_check},
+    {kRun, "status", "Show what the plugin is doing", define_status},
+    {kRun, "explain", "Show what Shunt did to a job, or would do to a new one", define_explain},
+    {kRun, "audit", "Measure whether Shunt shortened the real waits", define_audit},
+    {kStudy, "replay", "Simulate a job log under other settings", define_replay},
+    {kStudy, "tune", "Search at length for the best policy and overflows", define_tune},
+    {kStudy, "plan", "Compute settings and waits from queueing models", define_plan},
+    {kStudy, "generate", "Write a made-up job log, or a whole made-up site", define_generate},
+    {kStudy, "reproduce", "Check the results of the papers that the policies come from",
+     define_reproduce},
 }};
 
 }  // namespace shunt::cli

@@ -19,11 +19,6 @@ std::string joined(const std::vector<std::string>& words, std::string_view separ
   return join(std::vector<std::string_view>(words.begin(), words.end()), separator);
 }
 
-std::string option_heading(const OptionManual& option) {
-  if (option.positional()) return option.names.front() + (option.repeats ? "..." : "");
-  return joined(option.names, ", ") + (option.value.empty() ? "" : " " + option.value);
-}
-
 /// `label`, and beside it `text` folded into the columns from `column` on.
 std::string folded(std::string label, std::string_view text, std::size_t column) {
   std::string lines;
@@ -110,14 +105,19 @@ std::string roff_item(std::string_view term, std::string_view text) {
   return fmt::format(".TP\n\\fB{}\\fR\n{}\n", roff(term), roff(text));
 }
 
+std::string OptionManual::heading() const {
+  if (positional()) return names.front() + (repeats ? "..." : "");
+  return joined(names, ", ") + (value.empty() ? "" : " " + value);
+}
+
 std::string CommandManual::synopsis() const {
   if (!subcommands.empty()) return name + " COMMAND [OPTIONS]";
   std::string text = name;
   for (const OptionManual& option : options) {
     if (option.required) {
-      text += " " + option_heading(option);
+      text += " " + option.heading();
     } else if (option.positional()) {
-      text += " [" + option_heading(option) + "]";
+      text += " [" + option.heading() + "]";
     }
   }
   return text + " [OPTIONS]";
@@ -126,12 +126,15 @@ std::string CommandManual::synopsis() const {
 std::string help_text(const CommandManual& command) {
   std::string text = folded("", command.summary, 0) + "\nUsage: " + command.synopsis() + '\n';
   if (!command.subcommands.empty()) text += "\nCommands:\n";
+  std::string_view group;
   for (const CommandManual& subcommand : command.subcommands) {
+    if (std::exchange(group, subcommand.group) != subcommand.group)
+      text += fmt::format("\n{}\n", group);
     text += folded(fmt::format("  {}", subcommand.last_word()), subcommand.summary, kCommandColumn);
   }
   text += "\nOptions:\n";
   for (const OptionManual& option : command.options) {
-    text += folded("  " + option_heading(option), option.help, kOptionColumn);
+    text += folded("  " + option.heading(), option.help, kOptionColumn);
   }
   if (!command.footer.empty()) text += '\n';
   for (const std::string_view line : split(command.footer, '\n')) {
@@ -145,7 +148,7 @@ std::string commands_man_section(const CommandManual& program) {
   for (const CommandManual& command : program.subcommands) {
     text += fmt::format(".SS \"{}\"\n{}.\n", roff(command.synopsis()), roff(command.summary));
     for (const OptionManual& option : command.options) {
-      if (option.names.back() != "--help") text += roff_item(option_heading(option), option.help);
+      if (option.names.back() != "--help") text += roff_item(option.heading(), option.help);
     }
     text += roff_footer(command.footer);
   }

@@ -14,6 +14,8 @@ struct OptionManual {
   bool required = false;
   bool repeats = false;
 
+  /// As it is typed: "--config FILE".
+  std::string heading() const;
   bool positional() const { return !names.front().starts_with('-'); }
 };
 
@@ -24,6 +26,7 @@ struct CommandManual {
   std::string footer;
   std::vector<OptionManual> options;
   std::vector<CommandManual> subcommands;
+  std::string group;  ///< The heading under which a subcommand is listed.
 
   std::string_view last_word() const { return std::string_view(name).substr(name.rfind(' ') + 1); }
   std::string synopsis() const;
@@ -41,6 +44,9 @@ std::string commands_man_section(const CommandManual& program);
 
 /// The section of shunt.yaml(5) on the policies and their parameters.
 std::string policies_man_section();
+
+/// docs/reference/commands.md.
+std::string commands_reference_page(const CommandManual& program);
 
 std::string bash_completion(const CommandManual& program);
 

@@ -200,16 +200,18 @@ void run_replay(const ReplayArguments& arguments) {
 }
 
 std::string policy_help() {
-  std::string help = "Policies:\n";
-  for (const PolicyInfo& info : policy_table()) {
-    help += fmt::format("  {:<20}{}\n", info.name, info.summary);
+  std::string help = "The usual policies (`man shunt.yaml` has them all):\n";
+  for (const std::string_view name : {"adaptive", "fixed-cutoffs", "all-partitions"}) {
+    help += fmt::format("  {:<20}{}\n", name, find_policy(name)->summary);
   }
-  return help + fmt::format("  {:<20}where the log says that the job ran", sim::kRecordedPolicy);
+  return help + fmt::format("  {:<20}today: each job where the log says that it ran",
+                            sim::kRecordedPolicy);
 }
 
 std::string scheduler_help() {
-  std::string help = "\n\nSchedulers (only the first four resemble Slurm):";
+  std::string help = "\n\nThe usual schedulers (docs/reference/commands.md has them all):";
   for (const sim::Discipline& discipline : sim::disciplines()) {
+    if (discipline.name != sim::kSlurmDiscipline && discipline.name != "easy") continue;
     help += fmt::format("\n  {:<20}{}", discipline.name, discipline.summary);
   }
   return help;

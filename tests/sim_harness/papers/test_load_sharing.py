@@ -36,9 +36,11 @@ def flood(tmp_path):
     return tmp_path / "flood.txt"
 
 
-def test_help_lists_every_scheduler(shunt):
-    listed = shunt("replay", "--help").stdout.split("Schedulers")[1].split("\n\n")[0]
-    assert re.findall(r"^  (\S+)", listed, re.MULTILINE) == SCHEDULERS
+def test_the_reference_lists_every_scheduler_and_the_help_the_usual_ones(shunt):
+    listed = shunt("--manual", "commands.md").stdout.split("## Schedulers")[1]
+    assert re.findall(r"^\| `(\S+)`", listed, re.MULTILINE) == SCHEDULERS
+    usual = shunt("replay", "--help").stdout.split("usual schedulers")[1].split("\n\n")[0]
+    assert sorted(re.findall(r"^  (\S+)", usual, re.MULTILINE)) == ["easy", "slurm"]
 
 
 def test_each_scheduler_orders_a_log_in_its_own_way(shunt, write_config, tmp_path):

@@ -53,8 +53,8 @@ trap 'exit 130' INT TERM HUP
 
 heading "Advice on a made-up cluster with three models of GPU, and 90 days of made-up jobs"
 "$shunt" generate --site "$folder/site"
-(cd "$folder" && "$shunt" advise site --output shunt.yaml --report "$build/advice.html") |
-  sed '/^How far to trust this/,$d'
+(cd "$folder" && "$shunt" advise site --output shunt.yaml --report "$build/advice.html" >advice.txt)
+sed '/^How far to trust this/,$d' "$folder/advice.txt"
 echo "The same advice as a page to forward: $build/advice.html"
 
 heading "Confirming change 1 in shunt.yaml, and switching from shadow mode to enforce"

@@ -41,7 +41,7 @@ TEST(GpuJobs, AreSizedAndNudgedByTheirGpus) {
   const Decision two = site.preview({.cpus = 2, .time_limit = 1h, .needs = &kTwoGpus});
   EXPECT_EQ(std::pair(one.size, two.size), (std::pair<Seconds, Seconds>(1h, 2h)));
   EXPECT_GT(one.nudge, two.nudge);
-  const JobNeeds all_memory{.memory_per_node_mb = 256 * 1024};
+  const JobNeeds all_memory{.memory_per_node_mb = 256UL * 1024};
   EXPECT_EQ(site.preview({.cpus = 1, .time_limit = 1h, .needs = &all_memory}).size, 64h);
 }
 

@@ -13,7 +13,7 @@ constexpr double kSitePausePerCost = 100;
 constexpr mode_t kClusterFileMode = 0644;
 
 bool same_owners(const Directory& one, const Directory& other) {
-  return one.accounts == other.accounts && one.entrances == other.entrances &&
+  return one.accounts == other.accounts && one.owner_rules == other.owner_rules &&
          one.groups == other.groups && one.tests_preference == other.tests_preference &&
          one.federated_as == other.federated_as;
 }

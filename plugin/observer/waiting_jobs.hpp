@@ -54,7 +54,7 @@ class WaitingJobs {
   Updater updater_;
 
   std::unordered_map<JobId, QueuedJob> jobs_;
-  std::unordered_map<JobId, Seconds> followed_;  ///< Until when.
+  std::unordered_map<JobId, Seconds> followed_;  ///< Updated jobs, and until when to watch each.
   std::unordered_set<JobId> without_age_;        ///< See restore_priorities().
 
   // Of the current round.

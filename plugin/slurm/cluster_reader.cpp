@@ -70,9 +70,9 @@ std::vector<std::string> groups_that_matter(const Cluster& cluster, const Direct
       names.insert(partition.rules.groups.begin(), partition.rules.groups.end());
     }
   }
-  for (const Entrance& entrance : directory.entrances) {
-    for (const Magnet& magnet : entrance.magnets)
-      names.insert(magnet.groups.begin(), magnet.groups.end());
+  for (const OwnerRules& rules : directory.owner_rules) {
+    for (const MagneticReservation& magnetic : rules.magnetic_reservations)
+      names.insert(magnetic.groups.begin(), magnetic.groups.end());
   }
   return {names.begin(), names.end()};
 }

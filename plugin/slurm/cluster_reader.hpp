@@ -12,7 +12,7 @@ class ClusterReader {
  public:
   /// May block, and throws std::exception on failure.
   ClusterView read(const Cluster& configured);
-  /// Of the last reading.
+  /// The users, accounts and QOS as of the last read().
   const std::shared_ptr<const Directory>& directory() const { return directory_; }
 
  private:

@@ -27,16 +27,16 @@ std::vector<std::string> preempted_qos(const partition_info_t& record, const Slu
   return {victims.begin(), victims.end()};
 }
 
-Entrance entrance_of(const partition_info_t& record) {
-  Entrance entrance{.partition = record.name,
-                    .bars_root = (record.flags & PART_FLAG_NO_ROOT) != 0,
-                    .qos = lower_case(text_of(record.qos_char))};
+OwnerRules owner_rules_of(const partition_info_t& record) {
+  OwnerRules rules{.partition = record.name,
+                   .bars_root = (record.flags & PART_FLAG_NO_ROOT) != 0,
+                   .qos = lower_case(text_of(record.qos_char))};
   if (!names_in(record.allow_alloc_nodes).empty()) {
     auto hosts = expand_host_list(record.allow_alloc_nodes).value_or(std::vector<std::string>{});
     std::ranges::sort(hosts);
-    entrance.submit_hosts = std::move(hosts);
+    rules.submit_hosts = std::move(hosts);
   }
-  return entrance;
+  return rules;
 }
 
 }  // namespace
@@ -60,12 +60,11 @@ Directory translate_directory(const Cluster& cluster, const SlurmState& state,
   for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {
     for (const Partition& partition : *list) {
       const partition_info_t* record = state.find_partition(partition.name);
-      Entrance& entrance = directory.entrances.emplace_back(
-          record != nullptr ? entrance_of(*record) : Entrance{partition.name});
+      OwnerRules& rules = directory.owner_rules.emplace_back(
+          record != nullptr ? owner_rules_of(*record) : OwnerRules{partition.name});
       if (record == nullptr) continue;
-      entrance.magnets = magnets_in(*record, state, find_user);
-      if (preempts_by_qos)
-        entrance.preempted_qos = preempted_qos(*record, state, *directory.accounts);
+      rules.magnetic_reservations = magnetic_reservations_in(*record, state, find_user);
+      if (preempts_by_qos) rules.preempted_qos = preempted_qos(*record, state, *directory.accounts);
     }
   }
   return directory;

@@ -10,7 +10,7 @@ namespace shunt::plugin {
 namespace {
 
 /// A job may well wait this long, and would then be drawn into the reservation.
-constexpr Seconds kMagnetHorizon = std::chrono::days{1};
+constexpr Seconds kMagneticHorizon = std::chrono::days{1};
 
 /// By node. Empty if the reservation takes whole nodes.
 std::unordered_map<std::string_view, std::uint32_t> reserved_cores(const reserve_info_t& record,
@@ -46,17 +46,18 @@ bool names_those_admitted(const char* list) {
   return !text_of(list).empty() && !text_of(list).starts_with('-');
 }
 
-Magnet magnet_of(const reserve_info_t& record, const UserFinder& find_user) {
-  Magnet magnet{.groups = names_in(record.groups)};
-  if (names_those_admitted(record.users) || !magnet.groups.empty()) {
-    std::vector<std::uint32_t>& users = magnet.users.emplace();
+MagneticReservation magnetic_reservation_of(const reserve_info_t& record,
+                                            const UserFinder& find_user) {
+  MagneticReservation magnetic{.groups = names_in(record.groups)};
+  if (names_those_admitted(record.users) || !magnetic.groups.empty()) {
+    std::vector<std::uint32_t>& users = magnetic.users.emplace();
     for (const std::string& name : names_in(record.users)) {
       if (const auto user = find_user(name)) users.push_back(*user);
     }
     std::ranges::sort(users);
   }
-  if (names_those_admitted(record.accounts)) magnet.accounts = names_in(record.accounts);
-  return magnet;
+  if (names_those_admitted(record.accounts)) magnetic.accounts = names_in(record.accounts);
+  return magnetic;
 }
 
 }  // namespace
@@ -82,17 +83,18 @@ std::vector<Booking> translate_bookings(const SlurmState& state) {
   return bookings;
 }
 
-std::vector<Magnet> magnets_in(const partition_info_t& partition, const SlurmState& state,
-                               const UserFinder& find_user) {
-  std::vector<Magnet> magnets;
+std::vector<MagneticReservation> magnetic_reservations_in(const partition_info_t& partition,
+                                                          const SlurmState& state,
+                                                          const UserFinder& find_user) {
+  std::vector<MagneticReservation> magnetic_reservations;
   for (const reserve_info_t& record : state.reservations) {
     if ((record.flags & RESERVE_FLAG_MAGNETIC) != 0 && seconds_of(record.end_time) > state.now &&
-        seconds_of(record.start_time) < state.now + kMagnetHorizon &&
+        seconds_of(record.start_time) < state.now + kMagneticHorizon &&
         share_a_node(record.node_inx, partition.node_inx)) {
-      magnets.push_back(magnet_of(record, find_user));
+      magnetic_reservations.push_back(magnetic_reservation_of(record, find_user));
     }
   }
-  return magnets;
+  return magnetic_reservations;
 }
 
 }  // namespace shunt::plugin

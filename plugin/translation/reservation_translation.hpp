@@ -24,7 +24,8 @@ std::vector<Booking> translate_bookings(const SlurmState& state);
 using UserFinder = std::function<std::optional<std::uint32_t>(const std::string&)>;
 
 /// The magnetic reservations, running or soon to, that have nodes of the partition.
-std::vector<Magnet> magnets_in(const partition_info_t& partition, const SlurmState& state,
-                               const UserFinder& find_user);
+std::vector<MagneticReservation> magnetic_reservations_in(const partition_info_t& partition,
+                                                          const SlurmState& state,
+                                                          const UserFinder& find_user);
 
 }  // namespace shunt::plugin

@@ -31,14 +31,14 @@ struct SlurmState {
 
 inline Seconds seconds_of(std::time_t time) { return Seconds{static_cast<double>(time)}; }
 
-/// Empty for ALL.
+/// The names in one of Slurm's access lists, or none if it reads ALL.
 inline std::vector<std::string> names_in(const char* list) {
   if (lower_case(text_of(list)) == "all") return {};
   const std::vector<std::string_view> names = split(text_of(list), ',');
   return {names.begin(), names.end()};
 }
 
-/// Of a PreemptMode.
+/// What one of Slurm's PreemptMode values does to a job.
 inline Preemption preemption_of(std::uint16_t mode) {
   if ((mode & PREEMPT_MODE_CANCEL) != 0) return Preemption::cancel;
   if ((mode & PREEMPT_MODE_REQUEUE) != 0) return Preemption::requeue;

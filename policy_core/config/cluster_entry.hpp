@@ -17,7 +17,7 @@ KeyGroup rule_keys();
 
 NodeGroup read_node_group(const SettingReader& entry, std::string name);
 PartitionRules read_rules(const SettingReader& section);
-/// All but its nodes.
+/// Reads everything about a partition except its nodes.
 Partition read_partition_keys(const SettingReader& entry);
 
 /// Those that say what Slurm knows, and differ from their defaults. For a partition, that leaves

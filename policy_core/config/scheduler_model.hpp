@@ -98,7 +98,7 @@ struct ScheduledAssociation {
   std::string parent;                ///< An account; empty for the root.
   std::optional<double> shares = 1;  ///< Nothing for Fairshare=parent.
   double usage = 0;                  ///< Decayed, in billed seconds, as of the log's end.
-  std::optional<double> priority;    ///< These three are inherited.
+  std::optional<double> priority;    ///< Inherited from the parent, like `max_jobs` and `qos`.
   std::optional<double> max_jobs;
   std::string qos;
   Tres total = kNoCaps;

@@ -11,8 +11,8 @@ enum class Bound : std::uint8_t { asked, given };
 
 class Usage {
  public:
-  explicit Usage(const Tenancy& tenancy)
-      : demand_(tenancy.demand), placement_(tenancy.placement), billing_(tenancy.billing) {}
+  explicit Usage(const JobInPartition& placed)
+      : demand_(placed.demand), placement_(placed.placement), billing_(placed.billing) {}
 
   double of(std::string_view resource, Bound bound) const {
     if (resource != "billing") return static_cast<double>(count(resource, bound));
@@ -61,7 +61,7 @@ class Usage {
   }
 
   const Demand& demand_;
-  const Placement& placement_;
+  const NodeChoice& placement_;
   std::span<const BillingWeight> billing_;
 };
 
@@ -86,12 +86,12 @@ double used_by_others(const AccountingLimit& limit, const Standing& standing, st
 
 }  // namespace
 
-Bill bill_for(const Tenancy& tenancy) { return Usage(tenancy).bill(Bound::given); }
+Bill bill_for(const JobInPartition& placed) { return Usage(placed).bill(Bound::given); }
 
-Allowance allowance_for(const Tenancy& tenancy) {
+Allowance allowance_for(const JobInPartition& placed) {
   using Kind = AccountingLimit::Kind;
-  const Standing& standing = tenancy.standing;
-  const Usage usage(tenancy);
+  const Standing& standing = placed.standing;
+  const Usage usage(placed);
   Allowance allowance;
   for (std::size_t source = 0; source < standing.limits.size(); ++source) {
     for (const AccountingLimit& limit : standing.limits[source]) {
@@ -112,7 +112,7 @@ Allowance allowance_for(const Tenancy& tenancy) {
         continue;
       }
       // Slurm divides by the nodes asked for, not by those that the job will need.
-      if (limit.kind == Kind::per_node) used /= std::max(tenancy.demand.needs.min_nodes, 1U);
+      if (limit.kind == Kind::per_node) used /= std::max(placed.demand.needs.min_nodes, 1U);
       const bool scaled = is_tres && source + 1 == standing.limits.size();
       const double amount = limit.amount * (scaled ? standing.limit_factor : 1);
       if (is_minimum ? used < amount : used > amount) return {.broken = &limit};

@@ -6,9 +6,9 @@
 namespace shunt {
 
 /// One job as it would run in one partition.
-struct Tenancy {
+struct JobInPartition {
   const Demand& demand;
-  const Placement& placement;
+  const NodeChoice& placement;
   const Standing& standing;
   std::span<const BillingWeight> billing;
 };
@@ -21,7 +21,7 @@ struct Allowance {
   Seconds budget = kUnlimited;  ///< For how long it could run on the minutes that they leave.
 };
 
-Allowance allowance_for(const Tenancy& tenancy);
+Allowance allowance_for(const JobInPartition& placed);
 
 /// What it is billed. Slurm takes the sum or, with PriorityFlags=MAX_TRES, about the largest term.
 struct Bill {
@@ -29,6 +29,6 @@ struct Bill {
   double largest = 0;
 };
 
-Bill bill_for(const Tenancy& tenancy);
+Bill bill_for(const JobInPartition& placed);
 
 }  // namespace shunt

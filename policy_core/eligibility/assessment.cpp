@@ -29,10 +29,10 @@ bool clearly_fits(const JobRequest& job, const Cluster& cluster, const Inventory
 
 Judge& Assessment::judge() { return judge_ ? *judge_ : judge_.emplace(cluster_, inventory_, job_); }
 
-const Verdict& Assessment::verdict(std::size_t position) {
-  verdicts_.resize(inventory_.partitions.size());
-  std::optional<Verdict>& known = verdicts_[position];
-  return known ? *known : known.emplace(judge().verdict(position));
+const Judgement& Assessment::judgement(std::size_t position) {
+  judgements_.resize(inventory_.partitions.size());
+  std::optional<Judgement>& known = judgements_[position];
+  return known ? *known : known.emplace(judge().judgement(position));
 }
 
 Home Assessment::home() {
@@ -56,7 +56,7 @@ PartitionSet Assessment::eligible() {
   }
   if (p < count && judge().home().state == HomeState::unsure) return found = {};
   for (; p < count; ++p) {
-    if (is_open(verdict(p))) found.insert(p);
+    if (is_open(judgement(p))) found.insert(p);
   }
   return found;
 }
@@ -65,23 +65,24 @@ template <typename Test>
 PartitionSet Assessment::judged_where(Test test) {
   eligible();
   PartitionSet found;
-  for (PartitionIndex p = 0; p < std::min(verdicts_.size(), cluster_.partitions.size()); ++p) {
-    if (const auto& known = verdicts_[p]; known && test(p, *known)) found.insert(p);
+  for (PartitionIndex p = 0; p < std::min(judgements_.size(), cluster_.partitions.size()); ++p) {
+    if (const auto& known = judgements_[p]; known && test(p, *known)) found.insert(p);
   }
   return found;
 }
 
 PartitionSet Assessment::harmful() {
-  return judged_where([](PartitionIndex, const Verdict& found) { return is_harm(found.obstacle); });
+  return judged_where(
+      [](PartitionIndex, const Judgement& found) { return is_harm(found.obstacle); });
 }
 
 PartitionSet Assessment::preemptible() {
   return judged_where(
-      [](PartitionIndex, const Verdict& found) { return is_open(found) && found.preemptible; });
+      [](PartitionIndex, const Judgement& found) { return is_open(found) && found.preemptible; });
 }
 
 bool Assessment::uses_stand_in() {
-  return !judged_where([&](PartitionIndex p, const Verdict& found) {
+  return !judged_where([&](PartitionIndex p, const Judgement& found) {
             return is_open(found) && judge().stands_in(p);
           }).empty();
 }
@@ -139,13 +140,13 @@ std::size_t Assessment::anchor_of(const Listing& listing) {
   return tiers.empty() ? listing.partitions[0] : tiers[0];
 }
 
-/// The verdict under the QOS of a list, with an obstacle if the partition is paired with another.
-Verdict Assessment::verdict_beside(PartitionIndex partition, const Verdict& anchor) {
+/// The judgement under the QOS of a list, with an obstacle if the partition is paired with another.
+Judgement Assessment::judge_beside(PartitionIndex partition, const Judgement& anchor) {
   if (cluster_.partitions[partition].qos.empty() && anchor.gives_qos) {
-    return judge().verdict_with(partition, anchor.qos);
+    return judge().judge_with(partition, anchor.qos);
   }
-  const Verdict& alone = verdict(partition);
-  return alone.qos == anchor.qos ? alone : Verdict{Obstacle::qos};
+  const Judgement& alone = judgement(partition);
+  return alone.qos == anchor.qos ? alone : Judgement{Obstacle::qos};
 }
 
 void Assessment::share_limit(Listing& listing) {
@@ -156,7 +157,7 @@ void Assessment::share_limit(Listing& listing) {
   };
   const std::size_t anchor = anchor_of(listing);
   const Partition& anchored = partition_at(cluster_, anchor);
-  const Verdict first = verdict(anchor);
+  const Judgement first = judgement(anchor);
   Seconds limit = std::max(first.limit, in(anchor, own_limit()));
   Seconds ceiling = first.ceiling;
   std::optional<Seconds> common_default = anchored.default_time.value_or(ceiling);
@@ -167,7 +168,7 @@ void Assessment::share_limit(Listing& listing) {
     if (p == anchor) kept.insert(p);
     if (named.contains(p)) continue;
     const Partition& partition = cluster_.partitions[p];
-    const Verdict there = verdict_beside(p, first);
+    const Judgement there = judge_beside(p, first);
     // A job with no limit to preserve gets the default of its first choice.
     const Seconds shared = own_limit() ? std::max(limit, there.limit) : limit;
     if (!is_open(there) || there.association != first.association ||
@@ -194,7 +195,7 @@ std::string Assessment::qos_for(const Listing& listing) {
   const JobNeeds& needs = needs_of(job_);
   if (!needs.qos.empty() || (!inventory_.gives_qos && needs.given_qos.empty())) return "";
   if (listing.partitions.empty() && !(listing.with_default && judge().home().position)) return "";
-  const Verdict& anchor = verdict(anchor_of(listing));
+  const Judgement& anchor = judgement(anchor_of(listing));
   // A QOS that was given for another partition is taken back.
   const bool changes = needs.given_qos.empty() ? anchor.gives_qos : anchor.qos != needs.given_qos;
   return std::string(changes ? anchor.qos : "");

@@ -57,12 +57,12 @@ class Assessment {
 
  private:
   Judge& judge();
-  const Verdict& verdict(std::size_t position);
+  const Judgement& judgement(std::size_t position);
   /// Those of the partitions that had to be judged of which `test` holds.
   template <typename Test>
   PartitionSet judged_where(Test test);
   std::size_t anchor_of(const Listing& listing);
-  Verdict verdict_beside(PartitionIndex partition, const Verdict& anchor);
+  Judgement judge_beside(PartitionIndex partition, const Judgement& anchor);
   void share_limit(Listing& listing);
   std::string qos_for(const Listing& listing);
 
@@ -70,7 +70,7 @@ class Assessment {
   const Inventory& inventory_;
   const JobRequest& job_;
   std::optional<Judge> judge_;
-  std::vector<std::optional<Verdict>> verdicts_;  ///< By position.
+  std::vector<std::optional<Judgement>> judgements_;  ///< By position.
   std::optional<PartitionSet> eligible_;
 };
 

@@ -95,7 +95,7 @@ struct Accounts {
   std::map<std::uint32_t, UserRecord> users;
   ByName<std::vector<std::string>> parents;
   bool access_covers_children = true;  ///< Whether access lists heed the parents.
-  std::uint32_t submitted = 0;         ///< By all users.
+  std::uint32_t submitted = 0;         ///< The waiting and running jobs of all users.
   /// Who may edit the jobs of others: operators, administrators and coordinators. Ascending.
   std::vector<std::uint32_t> operators;
   bool priority_preempts = false;  ///< Some QOS has PreemptMode=WITHIN or PRIORITY.
@@ -105,38 +105,38 @@ struct Accounts {
 
 struct UnixGroup {
   std::uint32_t id = 0;
-  std::vector<std::uint32_t> members;    ///< Ascending, as is the next.
+  std::vector<std::uint32_t> members;    ///< User ids, ascending, as in `newcomers`.
   std::vector<std::uint32_t> newcomers;  ///< Members whom Slurm's own cache may lack as yet.
 
   bool operator==(const UnixGroup&) const = default;
 };
 
 /// Who is drawn into a magnetic reservation. Where that is not certain, everybody is.
-struct Magnet {
+struct MagneticReservation {
   std::optional<std::vector<std::uint32_t>> users;   ///< Ascending; nothing for any user.
   std::vector<std::string> groups;                   ///< Their members count among the users.
-  std::optional<std::vector<std::string>> accounts;  ///< With those below them.
+  std::optional<std::vector<std::string>> accounts;  ///< Their sub-accounts count too.
 
-  bool operator==(const Magnet&) const = default;
+  bool operator==(const MagneticReservation&) const = default;
 };
 
 /// What a partition asks of a job's owner, beyond Partition::access.
-struct Entrance {
+struct OwnerRules {
   std::string partition;
   bool bars_root = false;
   std::optional<std::vector<std::string>> submit_hosts;  ///< AllocNodes, ascending.
   std::string qos;
   std::vector<std::string> preempted_qos;  ///< Whose jobs others may preempt on its nodes.
-  std::vector<Magnet> magnets;
+  std::vector<MagneticReservation> magnetic_reservations;
 
-  bool operator==(const Entrance&) const = default;
+  bool operator==(const OwnerRules&) const = default;
 };
 
 struct Directory {
   std::uint32_t slurm_user = 0;
   bool one_task_per_core = false;
-  bool extra_constrains = false;    ///< Whether --extra selects nodes.
-  std::vector<Entrance> entrances;  ///< By position; see Submitter::standing_in().
+  bool extra_constrains = false;        ///< Whether --extra selects nodes.
+  std::vector<OwnerRules> owner_rules;  ///< By position; see Submitter::standing_in().
   ByName<UnixGroup> groups;
   std::shared_ptr<const Accounts> accounts;  ///< Null if Slurm has none, or they cannot matter.
   const SubmitTally* tally = nullptr;

@@ -47,9 +47,9 @@ PartitionSet Eligibility::eligible(const JobRequest& job) const {
 
 std::optional<std::string> Eligibility::objection(const JobRequest& job,
                                                   PartitionIndex partition) const {
-  const Verdict verdict = Judge(cluster_, *inventory_, job).verdict(partition);
-  if (verdict.obstacle == Obstacle::none) return std::nullopt;
-  return describe(verdict, job, cluster_, cluster_.partitions[partition]);
+  const Judgement judgement = Judge(cluster_, *inventory_, job).judgement(partition);
+  if (judgement.obstacle == Obstacle::none) return std::nullopt;
+  return describe(judgement, job, cluster_, cluster_.partitions[partition]);
 }
 
 Home Eligibility::home_of(const JobRequest& job) const { return Assessment(*this, job).home(); }

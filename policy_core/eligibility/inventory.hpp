@@ -30,8 +30,8 @@ struct PartitionFacts {
   /// Partitions that have this in common offer such a job the same terms.
   std::size_t terms_class = 0;
   std::vector<BillingWeight> billing;   ///< Without the types of GRES that it lacks.
-  Seconds first_reserved = kUnlimited;  ///< When the first of its coming reservations begins,
-  Seconds last_released{};              ///< and when the last one ends.
+  Seconds first_reserved = kUnlimited;  ///< When the first of its coming reservations begins.
+  Seconds last_released{};              ///< When the last of its reservations ends.
 };
 
 /// What the configuration says about all jobs.
@@ -48,7 +48,7 @@ struct Inventory {
 
   struct Host {
     std::size_t group;
-    std::size_t number;  ///< Among all hosts.
+    std::size_t number;  ///< The host's index in the whole cluster.
   };
 
   // Which kinds of request the description can judge.

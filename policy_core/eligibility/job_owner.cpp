@@ -63,25 +63,26 @@ bool JobOwner::in_group(std::string_view group) const {
 }
 
 Standing JobOwner::standing_in(std::size_t position, std::string_view qos) const {
-  if (position >= directory_.entrances.size()) return {.barred = "it has not been read yet"};
-  const Entrance& entrance = directory_.entrances[position];
+  if (position >= directory_.owner_rules.size()) return {.barred = "it has not been read yet"};
+  const OwnerRules& rules = directory_.owner_rules[position];
   Standing standing{.account = account_, .qos = qos};
   standing.has_magnetic_reservation = std::ranges::any_of(
-      entrance.magnets, [&](const Magnet& magnet) { return is_drawn_by(magnet); });
-  if (entrance.bars_root && origin_.user == 0) {
+      rules.magnetic_reservations,
+      [&](const MagneticReservation& magnetic) { return is_drawn_by(magnetic); });
+  if (rules.bars_root && origin_.user == 0) {
     standing.barred = "it takes no jobs from root";
-  } else if (entrance.submit_hosts &&
-             !std::ranges::binary_search(*entrance.submit_hosts, origin_.host, std::less<>{})) {
+  } else if (rules.submit_hosts &&
+             !std::ranges::binary_search(*rules.submit_hosts, origin_.host, std::less<>{})) {
     standing.barred = "the submitting host is not in its AllocNodes";
   } else if (directory_.accounts) {
-    add_accounting(entrance, standing);
+    add_accounting(rules, standing);
   }
   return standing;
 }
 
 bool JobOwner::holds_qos(std::size_t position, std::string_view qos) const {
-  if (!directory_.accounts || position >= directory_.entrances.size()) return false;
-  const Association* association = association_in(directory_.entrances[position].partition);
+  if (!directory_.accounts || position >= directory_.owner_rules.size()) return false;
+  const Association* association = association_in(directory_.owner_rules[position].partition);
   const QosRecord* record = find_qos(qos);
   return association != nullptr && record != nullptr &&
          std::ranges::count(association->qos_ids, record->id) > 0;
@@ -95,7 +96,7 @@ bool JobOwner::keeps_age() const {
     return qos != nullptr && qos->limits_accrual;
   };
   return !limits_accrual(qos_) &&
-         std::ranges::none_of(directory_.entrances, limits_accrual, &Entrance::qos) &&
+         std::ranges::none_of(directory_.owner_rules, limits_accrual, &OwnerRules::qos) &&
          std::ranges::none_of(associations_, [&](const Association& one) {
            return one.account == account_ &&
                   (one.limits_accrual || limits_accrual(one.default_qos));
@@ -114,15 +115,15 @@ std::string_view JobOwner::default_qos_in(std::string_view partition) const {
   return association != nullptr ? association->default_qos : directory_.accounts->default_qos;
 }
 
-bool JobOwner::is_drawn_by(const Magnet& magnet) const {
+bool JobOwner::is_drawn_by(const MagneticReservation& magnetic) const {
   const auto is_member = [&](const std::string& group) { return in_group(group); };
   const auto is_covered = [&](const std::string& account) {
     return account_.empty() || account == account_ ||
            std::ranges::count(parent_accounts_, account) > 0;
   };
-  return (!magnet.users || std::ranges::binary_search(*magnet.users, origin_.user) ||
-          std::ranges::any_of(magnet.groups, is_member)) &&
-         (!magnet.accounts || std::ranges::any_of(*magnet.accounts, is_covered));
+  return (!magnetic.users || std::ranges::binary_search(*magnetic.users, origin_.user) ||
+          std::ranges::any_of(magnetic.groups, is_member)) &&
+         (!magnetic.accounts || std::ranges::any_of(*magnetic.accounts, is_covered));
 }
 
 const Association* JobOwner::association_in(std::string_view partition) const {
@@ -139,19 +140,19 @@ const QosRecord* JobOwner::find_qos(std::string_view name) const {
   return name.empty() ? nullptr : entry_of(directory_.accounts->qos, name);
 }
 
-void JobOwner::add_accounting(const Entrance& entrance, Standing& standing) const {
+void JobOwner::add_accounting(const OwnerRules& rules, Standing& standing) const {
   const Accounts& accounts = *directory_.accounts;
   if (accounts.access_covers_children) standing.parent_accounts = parent_accounts_;
-  const Association* association = association_in(entrance.partition);
+  const Association* association = association_in(rules.partition);
   if (association == nullptr && (accounts.requires_association || has_partition_associations_)) {
     standing.barred = "the user has no association for the account there";
     return;
   }
   if (standing.qos.empty()) standing.qos = qos_;
-  if (standing.qos.empty()) standing.qos = default_qos_in(entrance.partition);
+  if (standing.qos.empty()) standing.qos = default_qos_in(rules.partition);
   const QosRecord* job_qos = find_qos(standing.qos);
-  const QosRecord* partition_qos = find_qos(entrance.qos);
-  if (job_qos == nullptr || (partition_qos == nullptr && !entrance.qos.empty())) {
+  const QosRecord* partition_qos = find_qos(rules.qos);
+  if (job_qos == nullptr || (partition_qos == nullptr && !rules.qos.empty())) {
     standing.barred = "the job's QOS or its own is not known";
     return;
   }
@@ -160,10 +161,10 @@ void JobOwner::add_accounting(const Entrance& entrance, Standing& standing) cons
   const QosRecord* second = job_first ? partition_qos : job_qos;
   add_qos_limits(*first, 0, standing);
   if (second != nullptr) add_qos_limits(*second, 1, standing);
-  standing.partition_qos = entrance.qos;
+  standing.partition_qos = rules.qos;
   standing.lifts_partition_limits = job_qos->lifts_partition_limits;
   standing.preempts = !job_qos->preempts.empty();
-  if (std::ranges::count(entrance.preempted_qos, standing.qos) > 0) {
+  if (std::ranges::count(rules.preempted_qos, standing.qos) > 0) {
     standing.preemptible = job_qos->when_preempted;
   }
   standing.usage_factor = job_qos->usage_factor;
@@ -182,7 +183,7 @@ void JobOwner::add_accounting(const Entrance& entrance, Standing& standing) cons
     standing.other_jobs += tally->by_user_since(directory_.tally_at_reading, origin_.user);
   }
   if (association->own_submit_room != kNoSubmitLimit) standing.submit_slots[2] = association->id;
-  if (!has_submit_room(entrance, *association, std::array{first, second})) {
+  if (!has_submit_room(rules, *association, std::array{first, second})) {
     standing.risk = "a limit on submitted jobs may be reached there";
   } else if (origin_.wants_licenses && limits_licenses(partition_qos)) {
     standing.risk = "its QOS limits licenses, which Shunt cannot check";
@@ -200,12 +201,12 @@ void JobOwner::add_qos_limits(const QosRecord& qos, std::size_t source, Standing
   }
 }
 
-bool JobOwner::has_submit_room(const Entrance& entrance, const Association& association,
+bool JobOwner::has_submit_room(const OwnerRules& rules, const Association& association,
                                std::span<const QosRecord* const> qos) const {
   std::uint64_t own = origin_.untallied_jobs;
   std::uint64_t shared = origin_.untallied_jobs;
   if (!origin_.queued_in.empty()) {
-    if (lists_partition(origin_.queued_in, entrance.partition)) return true;
+    if (lists_partition(origin_.queued_in, rules.partition)) return true;
     // Slurm checks no limit on a move, and any number of jobs may be moved before the next reading.
     for (const Association& one : associations_) own += one.submitted;
     shared += directory_.accounts->submitted;

@@ -39,10 +39,10 @@ class JobOwner : public Submitter {
  private:
   const Association* association_in(std::string_view partition) const;
   const QosRecord* find_qos(std::string_view name) const;
-  bool is_drawn_by(const Magnet& magnet) const;
-  void add_accounting(const Entrance& entrance, Standing& standing) const;
+  bool is_drawn_by(const MagneticReservation& magnetic) const;
+  void add_accounting(const OwnerRules& rules, Standing& standing) const;
   void add_qos_limits(const QosRecord& qos, std::size_t source, Standing& standing) const;
-  bool has_submit_room(const Entrance& entrance, const Association& association,
+  bool has_submit_room(const OwnerRules& rules, const Association& association,
                        std::span<const QosRecord* const> qos) const;
 
   const Directory& directory_;

@@ -89,23 +89,23 @@ Judge::Trial Judge::admit(std::size_t position, std::string_view qos) {
   const Partition& partition = partition_at(cluster_, position);
   Trial trial{position, standing_of(needs_, position, qos)};
   const Standing& standing = trial.standing;
-  Verdict& verdict = trial.verdict = {
+  Judgement& judgement = trial.judgement = {
       .obstacle = judge_access(partition.access, needs_, standing, cluster_.strict),
       .ceiling = partition.max_time,
       .association = standing.association,
       .qos = standing.qos,
       .gives_qos = !qos.empty()};
-  verdict.detail = verdict.obstacle == Obstacle::account ? standing.account
-                   : verdict.obstacle == Obstacle::qos   ? standing.qos
-                                                         : standing.barred;
+  judgement.detail = judgement.obstacle == Obstacle::account ? standing.account
+                     : judgement.obstacle == Obstacle::qos   ? standing.qos
+                                                             : standing.barred;
   if (!plain_ && !demand(position).unverifiable.empty()) {
-    verdict.obstacle = Obstacle::unverifiable;
-    verdict.detail = demand(position).unverifiable;
+    judgement.obstacle = Obstacle::unverifiable;
+    judgement.detail = demand(position).unverifiable;
   }
   return trial;
 }
 
-Verdict Judge::check_rules(const Trial& trial) {
+Judgement Judge::check_rules(const Trial& trial) {
   if (inventory_.partitions[trial.position].open_to_all) return {};
   const Partition& partition = partition_at(cluster_, trial.position);
   const Seconds limit = limit_.value_or(partition.default_time.value_or(partition.max_time));
@@ -114,39 +114,39 @@ Verdict Judge::check_rules(const Trial& trial) {
 }
 
 void Judge::place(Trial& trial, const Supply& supply) {
-  Verdict& verdict = trial.verdict;
-  if (!is_open(verdict) || (surely_fits(trial.position) && !trial.standing.has_limits())) return;
-  verdict.obstacle =
+  Judgement& judgement = trial.judgement;
+  if (!is_open(judgement) || (surely_fits(trial.position) && !trial.standing.has_limits())) return;
+  judgement.obstacle =
       trial.placement.emplace(search(trial.position).place(trial.position, supply)).obstacle;
-  if (!is_open(verdict) || !trial.standing.has_limits()) return;
-  trial.allowance = allowance_for(tenancy_of(trial));
-  verdict.ceiling = std::min(verdict.ceiling, trial.allowance.max_time);
-  verdict.broken = trial.allowance.broken;
-  if (verdict.broken != nullptr) verdict.obstacle = Obstacle::accounting_limit;
+  if (!is_open(judgement) || !trial.standing.has_limits()) return;
+  trial.allowance = allowance_for(job_in(trial));
+  judgement.ceiling = std::min(judgement.ceiling, trial.allowance.max_time);
+  judgement.broken = trial.allowance.broken;
+  if (judgement.broken != nullptr) judgement.obstacle = Obstacle::accounting_limit;
 }
 
-Tenancy Judge::tenancy_of(Trial& trial) {
+JobInPartition Judge::job_in(Trial& trial) {
   if (!trial.placement)
     trial.placement = search(trial.position).place(trial.position, inventory_.in_service);
   return {demand(trial.position), *trial.placement, trial.standing,
           inventory_.partitions[trial.position].billing};
 }
 
-void Judge::check_time(std::size_t position, Verdict& verdict) const {
+void Judge::check_time(std::size_t position, Judgement& judgement) const {
   const Partition& partition = partition_at(cluster_, position);
   const double speed = speed_of(position);
-  verdict.limit = limit_ ? *limit_ / speed : partition.default_time.value_or(verdict.ceiling);
-  if (!is_open(verdict)) return;
-  if (exceeds(verdict.limit, partition.max_time)) {
-    verdict.obstacle = Obstacle::max_time;
-  } else if (exceeds(verdict.limit, verdict.ceiling) || verdict.ceiling <= Seconds{0}) {
-    verdict.obstacle = Obstacle::accounting_time;
-  } else if (!limit_ && verdict.limit <= Seconds{0}) {
-    verdict.obstacle = Obstacle::no_default_time;
-  } else if (needs_.min_time && exceeds(*needs_.min_time / speed, verdict.limit)) {
-    verdict.obstacle = Obstacle::min_time;
-  } else if (misses_deadline(needs_, verdict.limit, speed)) {
-    verdict.obstacle = Obstacle::deadline;
+  judgement.limit = limit_ ? *limit_ / speed : partition.default_time.value_or(judgement.ceiling);
+  if (!is_open(judgement)) return;
+  if (exceeds(judgement.limit, partition.max_time)) {
+    judgement.obstacle = Obstacle::max_time;
+  } else if (exceeds(judgement.limit, judgement.ceiling) || judgement.ceiling <= Seconds{0}) {
+    judgement.obstacle = Obstacle::accounting_time;
+  } else if (!limit_ && judgement.limit <= Seconds{0}) {
+    judgement.obstacle = Obstacle::no_default_time;
+  } else if (needs_.min_time && exceeds(*needs_.min_time / speed, judgement.limit)) {
+    judgement.obstacle = Obstacle::min_time;
+  } else if (misses_deadline(needs_, judgement.limit, speed)) {
+    judgement.obstacle = Obstacle::deadline;
   }
 }
 
@@ -172,34 +172,34 @@ void Judge::find_home(std::size_t position) {
 }
 
 Obstacle Judge::place_at_home(Trial& trial) {
-  Verdict& verdict = trial.verdict;
+  Judgement& judgement = trial.judgement;
   place(trial, inventory_.in_service);
-  if (!is_about_nodes(verdict.obstacle)) return Obstacle::none;
-  const Obstacle shortage = verdict.obstacle;
+  if (!is_about_nodes(judgement.obstacle)) return Obstacle::none;
+  const Obstacle shortage = judgement.obstacle;
   if (inventory_.withholds_nodes) {
-    verdict.obstacle = Obstacle::none;
+    judgement.obstacle = Obstacle::none;
     place(trial, inventory_.whole);
   }
   // Nodes of which nothing is known may suit the job once they are back.
-  if (verdict.obstacle == Obstacle::out_of_service &&
+  if (judgement.obstacle == Obstacle::out_of_service &&
       !partition_at(cluster_, trial.position).groups.empty()) {
-    verdict.obstacle = Obstacle::none;
+    judgement.obstacle = Obstacle::none;
   }
   return shortage;
 }
 
 void Judge::time_at_home(Trial& trial) {
-  Verdict& verdict = trial.verdict;
+  Judgement& judgement = trial.judgement;
   written_for_ = usual_speed_of_limit(cluster_, inventory_, job_);
   if (!limit_) take_limit_from_home(trial);
-  const bool was_open = is_open(verdict);
-  check_time(trial.position, verdict);
+  const bool was_open = is_open(judgement);
+  check_time(trial.position, judgement);
   if (was_open && speed_of(trial.position) < 1 &&
-      (!is_open(verdict) || !cost_of_stretch(trial).empty())) {
+      (!is_open(judgement) || !cost_of_stretch(trial).empty())) {
     // Without Shunt the job would have had this slow partition with no stretch.
     written_for_ = partition_at(cluster_, trial.position).speed;
-    verdict.obstacle = Obstacle::none;
-    check_time(trial.position, verdict);
+    judgement.obstacle = Obstacle::none;
+    check_time(trial.position, judgement);
   }
 }
 
@@ -207,35 +207,35 @@ void Judge::try_home(std::size_t position, std::string_view qos) {
   Trial& trial = at_home_.emplace(admit(position, qos));
   const Obstacle shortage = place_at_home(trial);
   time_at_home(trial);
-  const Verdict rules = job_.asked.empty() ? check_rules(trial) : Verdict{};
+  const Judgement rules = job_.asked.empty() ? check_rules(trial) : Judgement{};
   const std::string_view doubt = is_open(rules) ? doubt_about_home(trial) : "";
   const bool up = partition_at(cluster_, position).up;
 
   home_ = {.position = position, .ruled_out = !is_open(rules)};
   if (!doubt.empty()) {
     home_.state = HomeState::unsure;
-  } else if (is_open(trial.verdict)) {
+  } else if (is_open(trial.judgement)) {
     home_.state = up && shortage == Obstacle::none ? HomeState::can_run : HomeState::resting;
   }
-  home_verdict_ = trial.verdict;
+  home_judgement_ = trial.judgement;
   // The weightiest objection first.
   for (const auto& [obstacle, detail] :
        {std::pair(doubt.empty() ? Obstacle::none : Obstacle::unverifiable, doubt),
         std::pair(up ? Obstacle::none : Obstacle::not_up, std::string_view()),
         std::pair(rules.obstacle, rules.detail), std::pair(shortage, std::string_view())}) {
     if (obstacle == Obstacle::none) continue;
-    home_verdict_.obstacle = obstacle;
-    home_verdict_.detail = detail;
+    home_judgement_.obstacle = obstacle;
+    home_judgement_.detail = detail;
     break;
   }
 }
 
 void Judge::take_limit_from_home(const Trial& trial) {
   const Partition& home = partition_at(cluster_, trial.position);
-  const Seconds limit = home.default_time.value_or(trial.verdict.ceiling);
+  const Seconds limit = home.default_time.value_or(trial.judgement.ceiling);
   // The last two are Shunt's own caution, and no reason for Slurm to refuse the job.
-  const bool fits = is_open(trial.verdict) || trial.verdict.obstacle == Obstacle::max_cpus ||
-                    trial.verdict.obstacle == Obstacle::nodes_unknown;
+  const bool fits = is_open(trial.judgement) || trial.judgement.obstacle == Obstacle::max_cpus ||
+                    trial.judgement.obstacle == Obstacle::nodes_unknown;
   // A partition that is shut and has no limit is more likely a placeholder than at rest.
   if (fits && limit > Seconds{0} && limit >= needs_.min_time && (home.up || limit != kUnlimited)) {
     limit_ = limit;
@@ -243,9 +243,9 @@ void Judge::take_limit_from_home(const Trial& trial) {
 }
 
 std::string_view Judge::doubt_about_home(const Trial& trial) const {
-  const Verdict& verdict = trial.verdict;
+  const Judgement& judgement = trial.judgement;
   if (trial.standing.has_magnetic_reservation) return "the magnetic reservation open to the job";
-  if (is_about_nodes(verdict.obstacle) || (trial.placement && trial.placement->nodes == 0)) {
+  if (is_about_nodes(judgement.obstacle) || (trial.placement && trial.placement->nodes == 0)) {
     if (partition_at(cluster_, trial.position).has_unseen_nodes) {
       return "the hidden nodes of the job's home";
     }
@@ -255,16 +255,16 @@ std::string_view Judge::doubt_about_home(const Trial& trial) const {
   }
   constexpr std::string_view kMayRun = "whether the job's home could run it";
   // Slurm raises a node count that the user left open to the partition's MinNodes.
-  if (verdict.obstacle == Obstacle::min_nodes && needs_.min_nodes == 0 && cluster_.strict) {
+  if (judgement.obstacle == Obstacle::min_nodes && needs_.min_nodes == 0 && cluster_.strict) {
     return kMayRun;
   }
-  switch (verdict.obstacle) {
+  switch (judgement.obstacle) {
     case Obstacle::unverifiable:
-      return verdict.detail;
+      return judgement.detail;
     case Obstacle::max_time:
     case Obstacle::accounting_time:
       // Slurm shortens the limit as far as --time-min.
-      if (needs_.min_time && *needs_.min_time <= verdict.ceiling) return kMayRun;
+      if (needs_.min_time && *needs_.min_time <= judgement.ceiling) return kMayRun;
       [[fallthrough]];
     case Obstacle::min_nodes:
     case Obstacle::max_nodes:
@@ -288,68 +288,68 @@ bool Judge::meets_reservation(std::size_t position, Seconds limit) {
 }
 
 std::string_view Judge::cost_of_stretch(const Trial& trial) {
-  if (!limit_ || trial.verdict.limit <= *limit_) return "";
+  if (!limit_ || trial.judgement.limit <= *limit_) return "";
   // Any wait would eat into what the stretch has left.
   if (needs_.time_to_deadline) return "its deadline";
   const double jobs = static_cast<double>(job_.array_tasks) + trial.standing.other_jobs;
   const Seconds budget = std::min(trial.allowance.budget, at_home_->allowance.budget);
-  if (trial.verdict.limit * jobs > budget * kShareOfBudget) return "its budget";
+  if (trial.judgement.limit * jobs > budget * kShareOfBudget) return "its budget";
   const std::size_t home = at_home_->position;
-  const bool misses_window = meets_reservation(home, trial.verdict.limit + kReservationMargin) &&
+  const bool misses_window = meets_reservation(home, trial.judgement.limit + kReservationMargin) &&
                              !meets_reservation(home, *limit_);
   return misses_window ? "its start before a reservation" : "";
 }
 
 void Judge::compare_with_home(Trial& trial) {
-  Verdict& verdict = trial.verdict;
-  if (!is_open(verdict)) return;
+  Judgement& judgement = trial.judgement;
+  if (!is_open(judgement)) return;
   const Standing& standing = trial.standing;
   const bool meets_home_limits = at_home_ && at_home_->standing.qos == standing.qos &&
                                  at_home_->standing.partition_qos == standing.partition_qos &&
                                  at_home_->standing.association == standing.association;
   if (!standing.risk.empty() && !meets_home_limits) {
-    verdict.obstacle = Obstacle::barred;
-    verdict.detail = standing.risk;
+    judgement.obstacle = Obstacle::barred;
+    judgement.detail = standing.risk;
     return;
   }
   if (home_.ruled_out || home_.state == HomeState::cannot_run) return;
 
   const Partition& partition = partition_at(cluster_, trial.position);
   const std::size_t home = at_home_->position;
-  const Tenancy there = tenancy_of(trial);
-  const Tenancy at_home = tenancy_of(*at_home_);
+  const JobInPartition there = job_in(trial);
+  const JobInPartition at_home = job_in(*at_home_);
   const auto term = forbidden_term(partition_at(cluster_, home), at_home, partition, there);
   if (there.placement.obstacle != Obstacle::none) {
-    verdict.obstacle = there.placement.obstacle;
+    judgement.obstacle = there.placement.obstacle;
   } else if (term) {
-    verdict.obstacle = Obstacle::worse_terms;
-    verdict.term = *term;
+    judgement.obstacle = Obstacle::worse_terms;
+    judgement.term = *term;
   } else if (partition.has_topology && there.placement.nodes > 1 &&
              partition.groups != partition_at(cluster_, home).groups) {
-    verdict.obstacle = Obstacle::topology;
-  } else if (meets_reservation(trial.position, verdict.limit) &&
-             (!meets_reservation(home, at_home_->verdict.limit) ||
+    judgement.obstacle = Obstacle::topology;
+  } else if (meets_reservation(trial.position, judgement.limit) &&
+             (!meets_reservation(home, at_home_->judgement.limit) ||
               inventory_.partitions[trial.position].last_released >
                   inventory_.partitions[home].last_released)) {
-    verdict.obstacle = Obstacle::coming_reservation;
-  } else if (verdict.detail = cost_of_stretch(trial); !verdict.detail.empty()) {
-    verdict.obstacle = Obstacle::costly_stretch;
+    judgement.obstacle = Obstacle::coming_reservation;
+  } else if (judgement.detail = cost_of_stretch(trial); !judgement.detail.empty()) {
+    judgement.obstacle = Obstacle::costly_stretch;
   }
 }
 
-Verdict Judge::verdict(std::size_t position) {
-  return position == home_.position ? home_verdict_
-                                    : verdict_with(position, qos_on_offer(position));
+Judgement Judge::judgement(std::size_t position) {
+  return position == home_.position ? home_judgement_
+                                    : judge_with(position, qos_on_offer(position));
 }
 
-Verdict Judge::verdict_with(std::size_t position, std::string_view qos) {
+Judgement Judge::judge_with(std::size_t position, std::string_view qos) {
   const PartitionFacts& facts = inventory_.partitions[position];
   const PartitionFacts* home = home_.position ? &inventory_.partitions[*home_.position] : nullptr;
   if (!job_.asked.empty() && (home == nullptr || !home->reach.contains(position))) {
     return {Obstacle::not_overflow};
   }
   if (home_.state == HomeState::unsure)
-    return {.obstacle = Obstacle::unverifiable, .detail = home_verdict_.detail};
+    return {.obstacle = Obstacle::unverifiable, .detail = home_judgement_.detail};
   const Partition& partition = partition_at(cluster_, position);
   if (const std::string_view lack = lacks_invitation(position); !lack.empty()) {
     return {.obstacle = Obstacle::not_invited, .detail = lack};
@@ -360,45 +360,45 @@ Verdict Judge::verdict_with(std::size_t position, std::string_view qos) {
   if (surely_fits(position) && facts.open_to_all && qos.empty() && needs_.submitter == nullptr &&
       !needs_.time_to_deadline && !needs_.earliest_start &&
       (home == nullptr || home->terms_class == facts.terms_class)) {
-    Verdict verdict{.ceiling = partition.max_time, .qos = needs_.qos};
-    check_time(position, verdict);
-    return verdict;
+    Judgement judgement{.ceiling = partition.max_time, .qos = needs_.qos};
+    check_time(position, judgement);
+    return judgement;
   }
   Trial trial = admit(position, qos);
-  if (!is_open(trial.verdict)) return trial.verdict;
-  if (const Verdict rules = check_rules(trial); !is_open(rules)) return rules;
+  if (!is_open(trial.judgement)) return trial.judgement;
+  if (const Judgement rules = check_rules(trial); !is_open(rules)) return rules;
   check_gpu_model(trial);
   place(trial, inventory_.in_service);
-  check_time(position, trial.verdict);
+  check_time(position, trial.judgement);
   compare_with_home(trial);
   check_risks(trial);
-  return trial.verdict;
+  return trial.judgement;
 }
 
 std::string_view Judge::own_qos_at_home() {
   if (!home_.position) return {};
   Trial trial = admit(*home_.position, {});
   place_at_home(trial);
-  check_time(trial.position, trial.verdict);
-  return is_open(trial.verdict) ? trial.verdict.qos : std::string_view{};
+  check_time(trial.position, trial.judgement);
+  return is_open(trial.judgement) ? trial.judgement.qos : std::string_view{};
 }
 
 bool Judge::has_room(std::size_t position, const Supply* free) {
-  const bool keeps_own_qos = position == home_.position && !home_verdict_.gives_qos;
+  const bool keeps_own_qos = position == home_.position && !home_judgement_.gives_qos;
   Trial trial = admit(position, keeps_own_qos ? "" : qos_on_offer(position));
-  if (!is_open(trial.verdict)) return false;
+  if (!is_open(trial.judgement)) return false;
   if (free == nullptr && !trial.standing.has_limits()) return true;
-  check_time(position, trial.verdict);
+  check_time(position, trial.judgement);
   Stay stay;
   if (needs_.earliest_start) {
-    stay = {*needs_.earliest_start, *needs_.earliest_start + trial.verdict.limit};
+    stay = {*needs_.earliest_start, *needs_.earliest_start + trial.judgement.limit};
   }
   trial.placement =
       search(position).place(position, free != nullptr ? *free : inventory_.in_service, stay);
   if (trial.placement->obstacle != Obstacle::none) return false;
-  const Allowance allowance = allowance_for(tenancy_of(trial));
+  const Allowance allowance = allowance_for(job_in(trial));
   return allowance.broken == nullptr && !allowance.full &&
-         !exceeds(std::min(trial.verdict.limit, allowance.max_time), allowance.budget);
+         !exceeds(std::min(trial.judgement.limit, allowance.max_time), allowance.budget);
 }
 
 }  // namespace shunt

@@ -5,8 +5,8 @@
 
 #include "policy_core/eligibility/accounting_limits.hpp"
 #include "policy_core/eligibility/home.hpp"
+#include "policy_core/eligibility/judgement.hpp"
 #include "policy_core/eligibility/placement.hpp"
-#include "policy_core/eligibility/verdict.hpp"
 
 namespace shunt {
 
@@ -38,9 +38,9 @@ class Judge {
   bool stands_in(std::size_t position) const;
 
   /// With the QOS that the partition would give.
-  Verdict verdict(std::size_t position);
+  Judgement judgement(std::size_t position);
   /// Not for the home. `qos` is one to be given, or empty.
-  Verdict verdict_with(std::size_t position, std::string_view qos);
+  Judgement judge_with(std::size_t position, std::string_view qos);
 
   /// See Assessment::own_qos_at_home().
   std::string_view own_qos_at_home();
@@ -53,8 +53,8 @@ class Judge {
   struct Trial {
     std::size_t position;
     Standing standing;
-    Verdict verdict;
-    std::optional<Placement> placement;
+    Judgement judgement;
+    std::optional<NodeChoice> placement;
     Allowance allowance;
   };
 
@@ -72,9 +72,9 @@ class Judge {
 
   // Each step does nothing to a trial that has met an obstacle.
   Trial admit(std::size_t position, std::string_view qos);
-  Verdict check_rules(const Trial& trial);
+  Judgement check_rules(const Trial& trial);
   void place(Trial& trial, const Supply& supply);
-  void check_time(std::size_t position, Verdict& verdict) const;
+  void check_time(std::size_t position, Judgement& judgement) const;
   void compare_with_home(Trial& trial);
   void check_gpu_model(Trial& trial) const;
   void check_risks(Trial& trial) const;
@@ -89,7 +89,7 @@ class Judge {
   void take_limit_from_home(const Trial& trial);
   std::string_view doubt_about_home(const Trial& trial) const;
 
-  Tenancy tenancy_of(Trial& trial);
+  JobInPartition job_in(Trial& trial);
   bool meets_reservation(std::size_t position, Seconds limit);
   std::string_view cost_of_stretch(const Trial& trial);
 
@@ -106,7 +106,7 @@ class Judge {
   double written_for_;
   Home home_;
   std::optional<Trial> at_home_;
-  Verdict home_verdict_;  ///< With its state and rules, which `at_home_` leaves out.
+  Judgement home_judgement_;  ///< With its state and rules, which `at_home_` leaves out.
 };
 
 }  // namespace shunt

@@ -32,19 +32,20 @@ std::string_view Judge::lacks_invitation(std::size_t position) const {
 }
 
 void Judge::check_risks(Trial& trial) const {
-  Verdict& verdict = trial.verdict;
+  Judgement& judgement = trial.judgement;
   // A shortage of nodes passes, and must not hide a risk that would outlast it.
-  if (is_harm(verdict.obstacle)) return;
+  if (is_harm(judgement.obstacle)) return;
   const auto exposure = [&](const Trial& in) {
     return std::max(partition_at(cluster_, in.position).terms.preemptible, in.standing.preemptible);
   };
-  verdict.preemptible = exposure(trial) > (at_home_ ? exposure(*at_home_) : Preemption::none);
-  const std::string_view reason = verdict.preemptible ? reason_to_shun(exposure(trial), job_) : "";
-  if (!reason.empty() && is_open(verdict)) {
-    verdict.obstacle = Obstacle::preemption;
-    verdict.detail = reason;
+  judgement.preemptible = exposure(trial) > (at_home_ ? exposure(*at_home_) : Preemption::none);
+  const std::string_view reason =
+      judgement.preemptible ? reason_to_shun(exposure(trial), job_) : "";
+  if (!reason.empty() && is_open(judgement)) {
+    judgement.obstacle = Obstacle::preemption;
+    judgement.detail = reason;
   } else if (trial.standing.has_magnetic_reservation) {
-    verdict.obstacle = Obstacle::magnetic_reservation;
+    judgement.obstacle = Obstacle::magnetic_reservation;
   }
 }
 
@@ -86,8 +87,8 @@ void Judge::check_gpu_model(Trial& trial) const {
   } else {
     return;
   }
-  trial.verdict.obstacle = Obstacle::gpu_model;
-  trial.verdict.detail = objection;
+  trial.judgement.obstacle = Obstacle::gpu_model;
+  trial.judgement.detail = objection;
 }
 
 }  // namespace shunt

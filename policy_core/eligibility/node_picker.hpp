@@ -7,7 +7,7 @@
 namespace shunt {
 
 /// One way in which a partition could hold a job, with the most that it would be charged.
-struct Placement {
+struct NodeChoice {
   Obstacle obstacle = Obstacle::none;
   std::uint64_t nodes = 0;
   std::uint64_t cpus = 0;
@@ -17,7 +17,7 @@ struct Placement {
 
 /// The nodes of one stock that the job could use and has not been given yet.
 struct Candidate {
-  std::size_t position;  ///< Of the group.
+  std::size_t position;  ///< The index of the node group.
   const NodeGroup* group;
   NodeOffer offer;
   std::uint64_t nodes;
@@ -83,7 +83,7 @@ class NodePicker {
     return tasks_left_ > 0 ? Obstacle::too_few_cpus : Obstacle::none;
   }
 
-  Placement result() const {
+  NodeChoice result() const {
     const Demand& demand = local_.demand;
     const std::uint64_t nodes = std::max(nodes_, demand.min_nodes);
     const std::uint64_t gpus =

@@ -132,7 +132,7 @@ Obstacle NodeSearch::take_counted(std::vector<Candidate>& candidates, NodePicker
   return Obstacle::none;
 }
 
-Placement NodeSearch::combine(std::vector<Candidate> candidates, NodePicker picker) {
+NodeChoice NodeSearch::combine(std::vector<Candidate> candidates, NodePicker picker) {
   steps_left_ -= kStepsPerSortedCandidate * std::ssize(candidates);
   Obstacle obstacle = take_required(demand_, candidates, picker);
   if (obstacle != Obstacle::none) return {obstacle};
@@ -147,7 +147,7 @@ Placement NodeSearch::combine(std::vector<Candidate> candidates, NodePicker pick
   return picker.result();
 }
 
-Placement NodeSearch::place_among(const GroupSet* wanted, const Scope& scope) {
+NodeChoice NodeSearch::place_among(const GroupSet* wanted, const Scope& scope) {
   const bool any_nodes_do = demand_.required.empty() && counted_.empty();
   std::vector<Candidate> candidates;
   std::size_t enough = std::max<std::size_t>(kFewGroups, demand_.min_nodes);
@@ -185,16 +185,17 @@ Placement NodeSearch::place_among(const GroupSet* wanted, const Scope& scope) {
         }
         candidates.push_back(candidate);
         if (candidates.size() < enough) continue;
-        const Placement early = combine(candidates, scope.empty);
+        const NodeChoice early = combine(candidates, scope.empty);
         if (early.obstacle == Obstacle::none) return early;
         enough *= 4;
       }
     }
   }
-  return candidates.empty() ? Placement{nearest_miss} : combine(std::move(candidates), scope.empty);
+  return candidates.empty() ? NodeChoice{nearest_miss}
+                            : combine(std::move(candidates), scope.empty);
 }
 
-Placement NodeSearch::place(std::size_t position, const Supply& supply, Stay stay) {
+NodeChoice NodeSearch::place(std::size_t position, const Supply& supply, Stay stay) {
   const PartitionLimits& limits = partition_at(cluster_, position).limits;
   const PartitionFacts& facts = inventory_.partitions[position];
   if (demand_.requires_unknown_node) return {Obstacle::required_nodes};
@@ -211,9 +212,9 @@ Placement NodeSearch::place(std::size_t position, const Supply& supply, Stay sta
   const std::uint64_t most_nodes = std::min<std::uint64_t>(
       demand_.max_nodes, limits.max_nodes == 0 ? UINT32_MAX : limits.max_nodes);
   const Scope scope{local, facts.members, supply, stay, NodePicker(local, most_nodes)};
-  Placement placement = place_among(choices_.empty() ? nullptr : choices_.data(), scope);
+  NodeChoice placement = place_among(choices_.empty() ? nullptr : choices_.data(), scope);
   for (std::size_t i = 1; i < choices_.size() && placement.obstacle != Obstacle::none; ++i) {
-    const Placement next = place_among(&choices_[i], scope);
+    const NodeChoice next = place_among(&choices_[i], scope);
     if (next.obstacle == Obstacle::none || next.obstacle > placement.obstacle) placement = next;
   }
   const bool falls_short =
@@ -223,7 +224,7 @@ Placement NodeSearch::place(std::size_t position, const Supply& supply, Stay sta
     return {Obstacle::beyond_required};
   }
   if (placement.obstacle != Obstacle::none) return placement;
-  return limits.max_cpus != 0 && placement.cpus > limits.max_cpus ? Placement{Obstacle::max_cpus}
+  return limits.max_cpus != 0 && placement.cpus > limits.max_cpus ? NodeChoice{Obstacle::max_cpus}
                                                                   : placement;
 }
 

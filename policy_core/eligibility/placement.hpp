@@ -25,16 +25,16 @@ class NodeSearch {
              std::int64_t steps);
 
   /// Within the partition's limits on size, on nodes that are not reserved during the stay.
-  Placement place(std::size_t position, const Supply& supply, Stay stay = {});
+  NodeChoice place(std::size_t position, const Supply& supply, Stay stay = {});
 
  private:
   struct Scope;
 
-  Placement place_among(const GroupSet* wanted, const Scope& scope);
+  NodeChoice place_among(const GroupSet* wanted, const Scope& scope);
   NodeOffer offer_in(std::size_t position, const Stock& stock, const Scope& scope);
   std::uint64_t excluded_in(std::size_t group) const;
   Obstacle take_counted(std::vector<Candidate>& candidates, NodePicker& picker);
-  Placement combine(std::vector<Candidate> candidates, NodePicker picker);
+  NodeChoice combine(std::vector<Candidate> candidates, NodePicker picker);
 
   const Demand& demand_;
   const Cluster& cluster_;

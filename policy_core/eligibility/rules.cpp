@@ -65,7 +65,7 @@ std::string_view broken_size_rule(const PartitionRules& rules, const RuleSubject
 
 }  // namespace
 
-Verdict judge_rules(const PartitionRules& rules, const RuleSubject& subject) {
+Judgement judge_rules(const PartitionRules& rules, const RuleSubject& subject) {
   const Demand& demand = subject.demand;
   const auto is_gpu = [](const GresDemand& gres) {
     return gres.name == kGpu || is_gpu_share(gres.name);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "policy_core/eligibility/demand.hpp"
-#include "policy_core/eligibility/verdict.hpp"
+#include "policy_core/eligibility/judgement.hpp"
 
 namespace shunt {
 
@@ -15,6 +15,6 @@ struct RuleSubject {
 };
 
 /// Whether the site wants such a job there. Fills in only the obstacle and its detail.
-Verdict judge_rules(const PartitionRules& rules, const RuleSubject& subject);
+Judgement judge_rules(const PartitionRules& rules, const RuleSubject& subject);
 
 }  // namespace shunt

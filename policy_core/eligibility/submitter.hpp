@@ -68,8 +68,8 @@ struct Standing {
   /// The ids of the two QOS and of the association, each only if it limits submitted jobs.
   std::array<std::uint32_t, 3> submit_slots{};
   std::uint32_t other_jobs = 0;               ///< That the association has submitted.
-  Preemption preemptible = Preemption::none;  ///< By QOS, as is the next.
-  bool preempts = false;
+  Preemption preemptible = Preemption::none;  ///< What a job of another QOS may do to this one.
+  bool preempts = false;                      ///< Whether its QOS may preempt others.
   bool lifts_partition_limits = false;
   bool has_magnetic_reservation = false;  ///< On the partition's nodes, now or soon.
 

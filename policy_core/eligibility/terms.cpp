@@ -78,8 +78,8 @@ bool has_higher_weight(const PartitionTerms& home, const PartitionTerms& other) 
          std::ranges::any_of(other.billing, is_higher, &BillingWeight::resource);
 }
 
-bool gets_less_memory(const PartitionLimits& home, const Tenancy& at_home,
-                      const PartitionLimits& other, const Tenancy& there) {
+bool gets_less_memory(const PartitionLimits& home, const JobInPartition& at_home,
+                      const PartitionLimits& other, const JobInPartition& there) {
   const JobNeeds& needs = there.demand.needs;
   const bool less = there.placement.memory_mb < at_home.placement.memory_mb;
   if (needs.all_memory) return less;
@@ -103,7 +103,7 @@ bool gets_less_memory(const PartitionLimits& home, const Tenancy& at_home,
   return less;
 }
 
-bool is_billed_more(const Tenancy& at_home, const Tenancy& there) {
+bool is_billed_more(const JobInPartition& at_home, const JobInPartition& there) {
   const Bill before = bill_for(at_home);
   const Bill after = bill_for(there);
   const double factor = there.standing.usage_factor;
@@ -141,8 +141,8 @@ std::vector<WorseTerm> worse_terms(const Partition& home, const Partition& other
   return found;
 }
 
-std::optional<Term> forbidden_term(const Partition& home, const Tenancy& at_home,
-                                   const Partition& other, const Tenancy& there) {
+std::optional<Term> forbidden_term(const Partition& home, const JobInPartition& at_home,
+                                   const Partition& other, const JobInPartition& there) {
   const JobNeeds& needs = there.demand.needs;
   Worse worse = compare_settings(home.terms, other.terms);
   flag_of(worse, Term::memory) = gets_less_memory(home.limits, at_home, other.limits, there);

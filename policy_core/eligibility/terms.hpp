@@ -24,17 +24,17 @@ std::string_view harm_of(Term term);
 struct WorseTerm {
   Term term;
   std::string why;  ///< A clause about the other partition.
-  bool allowed;     ///< By its `allow`.
+  bool allowed;     ///< Whether that partition's `allow` names the term.
 };
 
 /// The ways in which `other` is worse than `home` for some jobs, as far as their settings tell.
 std::vector<WorseTerm> worse_terms(const Partition& home, const Partition& other);
 
-struct Tenancy;
+struct JobInPartition;
 
 /// The first way in which it is worse for one job, and does not allow that.
-std::optional<Term> forbidden_term(const Partition& home, const Tenancy& at_home,
-                                   const Partition& other, const Tenancy& there);
+std::optional<Term> forbidden_term(const Partition& home, const JobInPartition& at_home,
+                                   const Partition& other, const JobInPartition& there);
 
 /// TRESBillingWeights, such as CPU=1.0,Mem=0.25G,GRES/gpu=2. Nothing if it is malformed.
 std::optional<std::vector<BillingWeight>> parse_billing_weights(std::string_view text);

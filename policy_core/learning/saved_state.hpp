@@ -14,8 +14,8 @@ struct SavedState {
   std::string size_measure;  ///< What the histogram's sizes mean.
   ByResource<Learner::State> learned;
   std::vector<UsageHistory::Entry> history;
-  std::string policy;                   ///< Whose cutoffs these are,
-  std::vector<std::string> partitions;  ///< and for which partitions.
+  std::string policy;                   ///< The policy that the cutoffs belong to.
+  std::vector<std::string> partitions;  ///< The partitions that they belong to.
   ByResource<std::vector<Cutoff>> cutoffs;
 };
 

@@ -17,8 +17,8 @@ class SizeHistogram {
     double jobs = 0;
     double cpus = 0;
     double expected = 0;           ///< CPUs x expected run time of the submitted jobs.
-    double finished_expected = 0;  ///< The same for finished jobs,
-    double finished_used = 0;      ///< and the CPU time that those took.
+    double finished_expected = 0;  ///< CPUs x expected run time of the finished jobs.
+    double finished_used = 0;      ///< The CPU time that the finished jobs took.
   };
 
   void add_submitted(double size, double cpus, double expected_run, double weight);

@@ -19,8 +19,8 @@ class UsageHistory {
  public:
   struct Entry {
     std::uint64_t key = 0;  ///< A hash of the group; 0 marks a free slot.
-    float usage = 0;        ///< A decayed sum of run / limit,
-    float jobs = 0;         ///< over this many jobs.
+    float usage = 0;        ///< A decayed sum of run time / limit.
+    float jobs = 0;         ///< The decayed count of the jobs in `usage`.
   };
 
   static constexpr std::size_t kCapacity = 1U << 16U;

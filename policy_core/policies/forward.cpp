@@ -16,7 +16,7 @@ class Forward : public Policy {
     if (rules_.has_room(home, situation.loads[home], cpus)) return {{home}, "home has room"};
     PartitionSet others = situation.eligible;
     others.erase(home);
-    const auto taker = rules_.probe(others, situation.dealer.random, [&](PartitionIndex p) {
+    const auto taker = rules_.probe(others, situation.policy_state.random, [&](PartitionIndex p) {
       return rules_.accepts(p, situation.loads[p], cpus);
     });
     return taker ? Choice{{*taker}, kForwardedReason} : Choice{{home}, "no room elsewhere"};

@@ -12,14 +12,14 @@ constexpr double kHighestWeighedLoad = 0.98;
 /// Enough jobs to know a partition's share of the work to a few percent.
 constexpr double kRememberedJobs = 1000;
 
-/// Keeps in Dealer::credit the work that each partition has been sent, with older jobs fading.
+/// Keeps in PolicyState::credit the work that each partition has been sent, with older jobs fading.
 void remember_work(const Situation& situation, PartitionIndex chosen, Seconds work) {
   const double jobs = situation.job.array_tasks;
   const double kept = std::exp(-jobs / kRememberedJobs);
   const double added = kRememberedJobs * (1 - kept) * work.count();
   if (!std::isfinite(added)) return;
-  for (double& credit : situation.dealer.credit) credit *= kept;
-  situation.dealer.credit[chosen] += added;
+  for (double& credit : situation.policy_state.credit) credit *= kept;
+  situation.policy_state.credit[chosen] += added;
 }
 
 /// A partition's load over the cluster's. Partitions of one speed count as one, so that chance does
@@ -30,9 +30,9 @@ double relative_load(const Situation& situation, PartitionIndex partition) {
   double sent_to_alike = 0;
   double rate_of_alike = 0;
   for (PartitionIndex p = 0; p < capacities.size(); ++p) {
-    sent += situation.dealer.credit[p];
+    sent += situation.policy_state.credit[p];
     if (capacities[p].speed != capacities[partition].speed) continue;
-    sent_to_alike += situation.dealer.credit[p];
+    sent_to_alike += situation.policy_state.credit[p];
     rate_of_alike += capacities[p].rate();
   }
   // Until jobs have shown otherwise, as after a restart, work is taken to follow capacity.

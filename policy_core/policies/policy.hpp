@@ -23,7 +23,7 @@ struct PlanInput {
 };
 
 /// What a policy may change while it chooses.
-struct Dealer {
+struct PolicyState {
   Random random;
   std::vector<double> credit;  ///< Per partition, for policies that take turns. Starts at 0.
 };
@@ -38,7 +38,7 @@ struct Situation {
   const Capacities& capacities;
   std::span<const PartitionLoad> loads;
   const Plan& plan;
-  Dealer& dealer;
+  PolicyState& policy_state;
   /// Where it would be without Shunt, if that is eligible.
   std::optional<PartitionIndex> home;
   /// The eligible partitions whose free resources hold it now, whatever else waits there. Empty

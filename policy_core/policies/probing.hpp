@@ -14,7 +14,7 @@ struct ProbingRules {
   std::vector<double> thresholds;     ///< T: how many jobs may wait in each partition.
   std::vector<double> probe_weights;  ///< f: the odds that a probe goes to each partition.
   bool biased = false;                ///< Whether the weights were configured.
-  std::size_t probe_limit = 2;        ///< Lp
+  std::size_t probe_limit = 2;        ///< The paper calls it Lp.
   Seconds transfer_delay{0};          ///< 1 / gamma: the mean of an exponential time.
   bool probe_while_idle = true;       ///< If false, `reverse` probes once for each job that ends.
 

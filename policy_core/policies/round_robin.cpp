@@ -12,7 +12,7 @@ class RoundRobin : public Policy {
   }
 
   Choice choose(const Situation& situation) const override {
-    std::vector<double>& jobs_since_turn = situation.dealer.credit;
+    std::vector<double>& jobs_since_turn = situation.policy_state.credit;
     PartitionIndex next = *situation.eligible.begin();
     for (const PartitionIndex p : situation.eligible) {
       if (jobs_since_turn[p] > jobs_since_turn[next]) next = p;

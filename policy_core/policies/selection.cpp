@@ -30,7 +30,7 @@ class EligibleWeights {
 
 PartitionIndex draw_by_shares(const Situation& situation, std::span<const double> shares) {
   const EligibleWeights weights(situation, shares);
-  double rest = situation.dealer.random.uniform();
+  double rest = situation.policy_state.random.uniform();
   PartitionIndex drawn = *situation.eligible.begin();
   for (const PartitionIndex p : situation.eligible) {
     if (weights[p] <= 0) continue;
@@ -43,7 +43,7 @@ PartitionIndex draw_by_shares(const Situation& situation, std::span<const double
 
 PartitionIndex take_turn_by_shares(const Situation& situation, std::span<const double> shares) {
   const EligibleWeights weights(situation, shares);
-  std::vector<double>& credit = situation.dealer.credit;
+  std::vector<double>& credit = situation.policy_state.credit;
   const auto due = [&](PartitionIndex p) { return credit[p] + weights[p]; };
   std::optional<PartitionIndex> richest;
   for (const PartitionIndex p : situation.eligible) {

@@ -23,7 +23,7 @@ Choice choose_by_interval(const Situation& situation) {
     return {{draw_by_shares(situation, {})}, "by capacity while learning"};
   }
   // One draw serves all cutoffs, since several may split the same pile.
-  const double draw = situation.dealer.random.uniform();
+  const double draw = situation.policy_state.random.uniform();
   PartitionIndex interval = 0;
   while (interval < cutoffs.size() && draw >= share_below(cutoffs[interval], situation.size)) {
     ++interval;

@@ -20,7 +20,7 @@ class ThresholdRandom : public Policy {
     away.eligible.erase(home);
     // With no probe to warn of a long queue, even odds would swamp a small partition.
     const auto drawn = rules_.biased || away.eligible.empty()
-                           ? rules_.draw(away.eligible, situation.dealer.random)
+                           ? rules_.draw(away.eligible, situation.policy_state.random)
                            : draw_by_shares(away, {});
     return drawn ? Choice{{*drawn}, kForwardedReason} : Choice{{home}, "nowhere else to go"};
   }

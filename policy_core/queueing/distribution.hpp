@@ -26,8 +26,8 @@ struct Hyperexponential {
 };
 
 struct BoundedPareto {
-  double smallest;  ///< k
-  double largest;   ///< p
+  double smallest;  ///< The papers call it k.
+  double largest;   ///< The papers call it p.
   double alpha;
 };
 

@@ -8,7 +8,7 @@
 // What is wrong with a waiting job's list, and what mends it.
 namespace shunt {
 
-/// The first that applies.
+/// What is wrong with a waiting job's list of partitions. The first that applies is given.
 enum class Diagnosis : std::uint8_t {
   unwanted,     ///< Shunt is to let go of the job.
   unsafe,       ///< It lists a partition in which it could be killed early, or fare worse.

@@ -10,7 +10,7 @@
 
 namespace shunt {
 
-/// Narrowest first.
+/// Groups of alike jobs, with those that need the fewest CPUs first.
 using JobGroups = std::multimap<std::tuple<std::uint32_t, Seconds, std::size_t>, JobGroup>;
 
 /// Whether a waiting job may be revised now.

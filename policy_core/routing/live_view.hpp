@@ -64,7 +64,7 @@ class LiveView {
   void count(Routed& routed, const Capacities& capacities);
 
   std::vector<PartitionLoad> loads_;
-  std::vector<Routed> recent_;  ///< A ring.
+  std::vector<Routed> recent_;  ///< The latest jobs, in a ring buffer.
   std::size_t added_ = 0;
 };
 

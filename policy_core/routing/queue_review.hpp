@@ -17,7 +17,7 @@ class QueueReview final : public Review {
   const Capacities& capacities() const override { return context_.layout.capacities(); }
   std::span<const PartitionLoad> loads() const override { return context_.loads; }
   const Plan& plan() const override { return context_.plans.for_cpus; }
-  Random& random() override { return context_.dealer.random; }
+  Random& random() override { return context_.policy_state.random; }
   PartitionSet overflows() const override { return context_.layout.overflows(); }
   void widen(PartitionSet open, std::string_view reason,
              const std::function<bool(const Situation&, PartitionIndex)>& admits) override;

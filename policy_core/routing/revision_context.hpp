@@ -29,7 +29,7 @@ inline PartitionSet with_enough_idle(PartitionSet among, std::span<const Partiti
 inline Situation situation_of(const JobRequest& job, const JobSize& size, const Options& options,
                               PartitionSet room, const Layout& layout,
                               std::span<const PartitionLoad> loads, const ByResource<Plan>& plans,
-                              Dealer& dealer, std::vector<PartitionLoad>& scratch) {
+                              PolicyState& policy_state, std::vector<PartitionLoad>& scratch) {
   const Resource resource = size.width.resource;
   const Capacities& all = layout.capacities();
   return {job,
@@ -39,7 +39,7 @@ inline Situation situation_of(const JobRequest& job, const JobSize& size, const 
           resource == Resource::gpus ? all.for_jobs_of(resource) : all,
           loads_for(resource, loads, scratch),
           plans[resource],
-          dealer,
+          policy_state,
           options.eligible_home(),
           room,
           footprint_of(job, size, layout).width_in(resource)};
@@ -50,7 +50,7 @@ struct RevisionContext {
   Seconds now;
   const Layout& layout;
   const ByResource<Plan>& plans;
-  Dealer& dealer;
+  PolicyState& policy_state;
   std::vector<PartitionLoad>& loads;  ///< A copy, from which revisions take their room.
   const FreeNodes& free_nodes;
   mutable std::vector<PartitionLoad> gpu_loads;  ///< Of the latest situation().
@@ -59,8 +59,8 @@ struct RevisionContext {
     return footprint_of(group.request(), group.size(), layout);
   }
   Situation situation(const JobGroup& group, const Options& options, PartitionSet room) const {
-    return situation_of(group.request(), group.size(), options, room, layout, loads, plans, dealer,
-                        gpu_loads);
+    return situation_of(group.request(), group.size(), options, room, layout, loads, plans,
+                        policy_state, gpu_loads);
   }
   /// Those of `among` in which a job of the group could start now.
   PartitionSet room_for(const JobGroup& group, Assessment& job, PartitionSet among) const {

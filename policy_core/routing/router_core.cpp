@@ -83,14 +83,14 @@ Router::Core::Core(const Config& config)
              config.size == SizeMeasure::actual, config.size == SizeMeasure::cpu_time),
       nudge_scale_(nudge_settings_, settings_, cluster().priority),
       view_(idle_loads(*layout_)),
-      dealers_{{Random(config.seed), std::vector<double>(capacities().size())},
-               {Random(scramble(config.seed, 1)), std::vector<double>(capacities().size())}},
+      policy_states_{{Random(config.seed), std::vector<double>(capacities().size())},
+                     {Random(scramble(config.seed, 1)), std::vector<double>(capacities().size())}},
       exemptions_(config, layout_->eligibility()),
       learners_{Learner(config.learning), Learner(config.learning)},
       ledger_(capacities()),
       reviser_(config, *policy_, *info_, jobs_),
       nudger_(nudge_scale_, jobs_),
-      revising_dealer_{Random(~config.seed), dealers_.for_cpus.credit} {
+      revising_state_{Random(~config.seed), policy_states_.for_cpus.credit} {
   sizer_.set_widths(JobWidths(cluster()));
   for (const Resource resource : kResources) replan(resource, Seconds{0}, {});
 }
@@ -101,7 +101,7 @@ std::shared_ptr<const Layout> Router::Core::make_layout(Cluster described) const
 }
 
 Plan Router::Core::plan() const {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   return plans_[main_resource_];
 }
 
@@ -170,7 +170,7 @@ void Router::Core::learn_from(const JobReport& report, const JobSize& size) {
   if (!report.partitions.empty()) {
     learner.add_response(*report.partitions.begin(), report.end - report.submit, report.end);
   }
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   sizer_.record_run(report.request, run);
 }
 
@@ -206,7 +206,7 @@ void Router::Core::take_loads(const Poll& poll) {
   if (!poll.free_nodes.empty() || !free_nodes_->empty()) {
     free_nodes = std::make_shared<FreeNodes>(cluster(), poll.free_nodes);
   }
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   if (free_nodes) free_nodes_.swap(free_nodes);
   if (trusted_until_ == -kUnlimited) reviser_.note_change();
   view_.replace(polled_loads_, poll.time, poll.jobs_as_of.value_or(poll.time), capacities());
@@ -239,12 +239,12 @@ std::vector<Revision> Router::Core::revise(Seconds now) {
 
 std::vector<Revision> Router::Core::revise_lists(Seconds now) {
   if (reviser_.quiet_until() > now) return {};
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   const std::vector<PartitionLoad> before(view_.loads().begin(), view_.loads().end());
   const bool current = loads_current(now);
   lock.unlock();
   scratch_loads_ = before;
-  const RevisionContext context{now,         *layout_, plans_, revising_dealer_, scratch_loads_,
+  const RevisionContext context{now,         *layout_, plans_, revising_state_, scratch_loads_,
                                 *free_nodes_};
   std::vector<Revision> revisions = reviser_.revise(context, stance_, current);
   if (!revisions.empty()) {
@@ -265,7 +265,7 @@ Seconds Router::Core::quiet_until() const {
 RouterStatus Router::Core::status(Seconds now) const {
   const bool reverts = settings_.mode == Mode::revert;
   const std::uint64_t without_home = reverts ? reviser_.jobs_without_home(*layout_) : 0;
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   return {
       .policy = info_->name,
       .mode = mode_at(settings_, seed_, now),
@@ -293,7 +293,7 @@ void Router::Core::replan(Resource resource, Seconds now, const Plan& current) {
   planned_at_ = now;
   reviser_.note_change();
   const bool only_gpu_jobs = has_gpu_jobs() && learners_.for_cpus.submitted() == 0;
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   std::swap(plans_[resource], next);
   main_resource_ = only_gpu_jobs ? Resource::gpus : Resource::cpus;
 }
@@ -312,7 +312,7 @@ void Router::Core::update_cluster(Cluster described) {
   JobWidths widths(next->cluster());
   auto unknown = std::make_shared<const FreeNodes>();
   {
-    const std::scoped_lock lock(mutex_);
+    const Lock lock(mutex_);
     free_nodes_.swap(unknown);
     layout_.swap(next);
     sizer_.set_widths(std::move(widths));
@@ -352,7 +352,7 @@ void Router::Core::restore(std::string_view saved) {
   UsageHistory history;
   for (const UsageHistory::Entry& entry : state.history) history.insert(entry);
   {
-    const std::scoped_lock lock(mutex_);
+    const Lock lock(mutex_);
     sizer_.assign(std::move(history));
   }
   const Seconds last =

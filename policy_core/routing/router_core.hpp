@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <vector>
 
 #include "policy_core/eligibility/free_nodes.hpp"
@@ -12,6 +11,7 @@
 #include "policy_core/routing/live_view.hpp"
 #include "policy_core/routing/nudger.hpp"
 #include "policy_core/routing/reviser.hpp"
+#include "policy_core/support/mutex.hpp"
 
 namespace shunt {
 
@@ -57,14 +57,16 @@ class Router::Core {
   std::shared_ptr<const Layout> make_layout(Cluster described) const;
   void take_in(Intake& intake, Seconds now) const;
   Decision decide(const JobRequest& job, const JobSize& size, const Intake& intake, Seconds now,
-                  Dealer& dealer) const;
+                  PolicyState& policy_state) const SHUNT_REQUIRES(mutex_);
   Choice choose(const JobRequest& job, const JobSize& size, const Intake& intake,
-                Dealer& dealer) const;
+                PolicyState& policy_state) const SHUNT_REQUIRES(mutex_);
   void settle(Intake& intake, Decision& decision) const;
   const Capacities& capacities() const { return layout_->capacities(); }
   /// How long a poll is trusted, unless it says so itself.
   Seconds usual_trust() const { return 3 * poll_interval_ + Seconds{5}; }
-  bool loads_current(Seconds now) const { return now < trusted_until_.value_or(kUnlimited); }
+  bool loads_current(Seconds now) const SHUNT_REQUIRES(mutex_) {
+    return now < trusted_until_.value_or(kUnlimited);
+  }
   void take_report(const JobReport& report, Seconds now);
   void learn_from(const JobReport& report, const JobSize& size);
   void forget(TrackedJob& job);
@@ -90,27 +92,31 @@ class Router::Core {
   Seconds poll_interval_;
   NudgeSettings nudge_settings_;
 
-  /// Guards the members of this block, and is held only for short steps of bounded length. Only the
-  /// observing thread writes those from `layout_` to `plans_`, so it may read them without the
-  /// lock.
-  mutable std::mutex mutex_;
+  /// It is held only for short steps of bounded length.
+  mutable Mutex mutex_;
+
+  // Only the observing thread writes these. It takes the lock to write them but not to read them,
+  // which Clang's annotations cannot express.
   std::shared_ptr<const Layout> layout_;
   std::shared_ptr<const FreeNodes> free_nodes_;  ///< Made for `layout_`.
   JobSizer sizer_;
   NudgeScale nudge_scale_;
   Resource main_resource_ = Resource::cpus;  ///< GPUs where all jobs have had them.
   ByResource<Plan> plans_;
-  LiveView view_;
-  ByResource<Dealer> dealers_;
-  std::optional<Seconds> trusted_until_;  ///< Before any poll, it counts from the first job.
 
+  LiveView view_ SHUNT_GUARDED_BY(mutex_);
+  ByResource<PolicyState> policy_states_ SHUNT_GUARDED_BY(mutex_);
+  /// When the loads go stale. Before any poll, it counts from the first job.
+  std::optional<Seconds> trusted_until_ SHUNT_GUARDED_BY(mutex_);
+
+  // These need no lock: `exemptions_` never changes, and only the observing thread uses the rest.
   Exemptions exemptions_;
   ByResource<Learner> learners_;
   JobTable jobs_;
   LoadLedger ledger_;
   Reviser reviser_;
   Nudger nudger_;
-  Dealer revising_dealer_;
+  PolicyState revising_state_;
   std::vector<PartitionLoad> polled_loads_;
   std::vector<PartitionLoad> scratch_loads_;
   Seconds planned_at_{};

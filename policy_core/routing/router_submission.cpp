@@ -6,17 +6,17 @@
 namespace shunt {
 
 std::shared_ptr<const Layout> Router::Core::current_layout() const {
-  const std::scoped_lock lock(mutex_);
+  const Lock lock(mutex_);
   return layout_;
 }
 
 Decision Router::Core::route(const JobRequest& job, Seconds now) {
   Intake intake(current_layout(), job);
   take_in(intake, now);
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   if (!trusted_until_) trusted_until_ = now + usual_trust();
   const JobSize size = sizer_.measure(job);
-  Decision decision = decide(job, size, intake, now, dealers_[size.width.resource]);
+  Decision decision = decide(job, size, intake, now, policy_states_[size.width.resource]);
   lock.unlock();
   settle(intake, decision);
   if (!uses_load_ || job.held) return decision;
@@ -32,10 +32,10 @@ Decision Router::Core::route(const JobRequest& job, Seconds now) {
 Explanation Router::Core::explain(const JobRequest& job, Seconds now) const {
   Intake intake(current_layout(), job);
   take_in(intake, now);
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   const JobSize size = sizer_.measure(job);
-  Dealer dealer = dealers_[size.width.resource];
-  Explanation explanation{decide(job, size, intake, now, dealer)};
+  PolicyState policy_state = policy_states_[size.width.resource];
+  Explanation explanation{decide(job, size, intake, now, policy_state)};
   lock.unlock();
   settle(intake, explanation.decision);
   const Layout& layout = *intake.layout;
@@ -65,7 +65,7 @@ void Router::Core::take_in(Intake& intake, Seconds now) const {
   intake.options = intake.layout->options_for(intake.assessment);
   if (intake.options.eligible.empty()) intake.left_alone = Outcome::no_eligible_partition;
   if (!uses_load_) return;
-  std::unique_lock lock(mutex_);
+  Lock lock(mutex_);
   const std::shared_ptr<const FreeNodes> free_nodes =
       intake.layout == layout_ ? free_nodes_ : nullptr;
   lock.unlock();
@@ -73,7 +73,7 @@ void Router::Core::take_in(Intake& intake, Seconds now) const {
 }
 
 Decision Router::Core::decide(const JobRequest& job, const JobSize& size, const Intake& intake,
-                              Seconds now, Dealer& dealer) const {
+                              Seconds now, PolicyState& policy_state) const {
   Decision decision{.size = size.size, .shadow = intake.mode == Mode::shadow};
   if (nudge_scale_.max() > 0 && intake.mode != Mode::fallback && exemptions_.may_nudge(job)) {
     decision.nudge = nudge_scale_.for_work(sizer_.work(job));
@@ -91,7 +91,7 @@ Decision Router::Core::decide(const JobRequest& job, const JobSize& size, const 
       intake.mode == Mode::fallback || blind
           ? Choice{layout.fastest_first(intake.options.eligible),
                    intake.mode == Mode::fallback ? kFallbackReason : "no live data"}
-          : choose(job, size, intake, dealer);
+          : choose(job, size, intake, policy_state);
   decision.partitions = choice.partitions;
   decision.reason = choice.reason;
   decision.outcome = decision.shadow ? Outcome::shadowed : Outcome::routed;
@@ -99,14 +99,14 @@ Decision Router::Core::decide(const JobRequest& job, const JobSize& size, const 
 }
 
 Choice Router::Core::choose(const JobRequest& job, const JobSize& size, const Intake& intake,
-                            Dealer& dealer) const {
+                            PolicyState& policy_state) const {
   const Layout& layout = *intake.layout;
   const Options& options = intake.options;
   const PartitionSet room =
       with_enough_idle(intake.room, view_.loads(), footprint_of(job, size, layout));
   std::vector<PartitionLoad> gpu_loads;
-  const Situation situation =
-      situation_of(job, size, options, room, layout, view_.loads(), plans_, dealer, gpu_loads);
+  const Situation situation = situation_of(job, size, options, room, layout, view_.loads(), plans_,
+                                           policy_state, gpu_loads);
   const Choice choice = policy_->choose(situation);
   if ((choice.partitions.members() & options.on_offer).empty()) return choice;
   PartitionList list = layout.standing(options, choice.partitions);

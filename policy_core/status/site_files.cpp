@@ -55,9 +55,10 @@ void for_each_stored_field(Record& r, Field field) {
   SHUNT_FIELDS(Accounts, requires_association, enforces_qos, default_qos, qos, users, parents,
                access_covers_children, submitted, operators, priority_preempts)
   SHUNT_FIELDS(UnixGroup, id, members, newcomers)
-  SHUNT_FIELDS(Magnet, users, groups, accounts)
-  SHUNT_FIELDS(Entrance, partition, bars_root, submit_hosts, qos, preempted_qos, magnets)
-  SHUNT_FIELDS(Directory, slurm_user, one_task_per_core, extra_constrains, entrances, groups,
+  SHUNT_FIELDS(MagneticReservation, users, groups, accounts)
+  SHUNT_FIELDS(OwnerRules, partition, bars_root, submit_hosts, qos, preempted_qos,
+               magnetic_reservations)
+  SHUNT_FIELDS(Directory, slurm_user, one_task_per_core, extra_constrains, owner_rules, groups,
                accounts, tests_preference, federated_as, update_clears_age, requeues_by_default)
 #undef SHUNT_FIELDS
 #undef SHUNT_FIELD

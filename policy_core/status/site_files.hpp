@@ -14,7 +14,7 @@ inline constexpr std::string_view kClusterFileName = "cluster.json";
 inline constexpr std::string_view kOwnersFileName = "owners.json";
 
 std::string encode_cluster(const Cluster& cluster);
-/// Without its tally.
+/// Leaves out the tally of submissions, which only the running plugin needs.
 std::string encode_directory(const Directory& directory);
 
 /// These throw InputError, which names `file`.

@@ -44,7 +44,7 @@ struct JobCounts {
   std::uint64_t routed = 0;
   std::uint64_t overflowed = 0;  ///< Of those, and of those moved: it named one, and got more.
   std::uint64_t shadowed = 0;
-  std::uint64_t nudged = 0;                             ///< At submission.
+  std::uint64_t nudged = 0;                             ///< Jobs nudged at submission.
   std::map<std::string, std::uint64_t> passed_through;  ///< By reason.
 
   std::uint64_t moved = 0;

@@ -20,7 +20,7 @@ struct VerdictWords {
   std::string_view tally;  ///< Of several.
 };
 
-/// In the order of Verdict.
+/// In the order of Agreement.
 constexpr std::array<VerdictWords, 4> kVerdictWords{{
     {"agrees", "agrees", "agree"},
     {"too_noisy", "too noisy to tell", "too noisy to tell"},

@@ -102,12 +102,12 @@ DescribedOwners::DescribedOwners(const Config& config) : cluster_(config.cluster
       !std::ranges::all_of(model.qos, [](const ScheduledQos& qos) { return qos.preempts.empty(); });
   for (const auto* list : {&cluster_.partitions, &cluster_.other_partitions}) {
     for (const Partition& partition : *list) {
-      Entrance& entrance = directory_->entrances.emplace_back(Entrance{partition.name});
+      OwnerRules& rules = directory_->owner_rules.emplace_back(OwnerRules{partition.name});
       const auto listed =
           std::ranges::find(model.partitions, partition.name, &ScheduledPartition::name);
-      if (listed != model.partitions.end()) entrance.qos = listed->qos;
-      if (preempts) entrance.preempted_qos = qos_preempted_in(partition, cluster_, model);
-      qos_named(entrance.qos);
+      if (listed != model.partitions.end()) rules.qos = listed->qos;
+      if (preempts) rules.preempted_qos = qos_preempted_in(partition, cluster_, model);
+      qos_named(rules.qos);
       qos_named(partition.qos);
     }
   }
@@ -200,7 +200,7 @@ bool DescribedOwners::bears_on_routing(const Submitter& owner) const {
   if (owner.has_partition_associations()) return true;
   const Standing first = owner.standing_in(0, {});
   if (first.lifts_partition_limits) return true;
-  for (std::size_t p = 0; p < directory_->entrances.size(); ++p) {
+  for (std::size_t p = 0; p < directory_->owner_rules.size(); ++p) {
     const bool is_routed = p < cluster_.partitions.size();
     const Partition& partition = is_routed
                                      ? cluster_.partitions[p]

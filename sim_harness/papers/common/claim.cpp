@@ -8,14 +8,14 @@
 namespace shunt::reproduce {
 namespace {
 
-Verdict verdict_on(const Estimate& found, double lowest, double highest) {
+Agreement verdict_on(const Estimate& found, double lowest, double highest) {
   // Written so that a value that is not a number differs.
-  if (!(found.high() >= lowest && found.low() <= highest)) return Verdict::unexplained;
-  if (found.low() >= lowest && found.high() <= highest) return Verdict::agrees;
+  if (!(found.high() >= lowest && found.low() <= highest)) return Agreement::unexplained;
+  if (found.low() >= lowest && found.high() <= highest) return Agreement::agrees;
   const double range = highest - lowest;
   const bool precise = std::isfinite(range) && found.high() - found.low() <= range;
   const bool inside = found.value >= lowest && found.value <= highest;
-  return precise && inside ? Verdict::agrees : Verdict::too_noisy;
+  return precise && inside ? Agreement::agrees : Agreement::too_noisy;
 }
 
 Claim judged(Claim claim, std::string paper_says, Estimate found, double lowest, double highest) {
@@ -88,7 +88,7 @@ Claim Claim::noting(std::string text) const {
 
 Claim Claim::paper_errs(std::string why, double lowest, double highest) const {
   Claim claim = unexplained(std::move(why), lowest, highest);
-  if (differs() && !claim.regression) claim.verdict = Verdict::paper_errs;
+  if (differs() && !claim.regression) claim.verdict = Agreement::paper_errs;
   return claim;
 }
 
@@ -100,9 +100,9 @@ Claim Claim::unexplained(std::string what_is_known, double lowest, double highes
 }
 
 Claim Claim::inconclusive_if(bool too_short, std::string why) const {
-  if (!too_short || verdict == Verdict::agrees) return *this;
+  if (!too_short || verdict == Agreement::agrees) return *this;
   Claim claim = noting(std::move(why));
-  claim.verdict = Verdict::too_noisy;
+  claim.verdict = Agreement::too_noisy;
   claim.regression = false;
   return claim;
 }

@@ -27,7 +27,7 @@ struct Estimate {
 /// it errs on the wide side.
 Estimate operator/(const Estimate& top, const Estimate& bottom);
 
-enum class Verdict : std::uint8_t { agrees, too_noisy, paper_errs, unexplained };
+enum class Agreement : std::uint8_t { agrees, too_noisy, paper_errs, unexplained };
 
 /// One thing that a paper says, and what Shunt finds. Start one with its first two fields:
 ///
@@ -42,7 +42,7 @@ struct Claim {
   std::string paper;  ///< Its value, as text: it may be a bound or a range.
   std::optional<double> paper_value;
   Estimate ours;
-  Verdict verdict = Verdict::unexplained;
+  Agreement verdict = Agreement::unexplained;
   /// It differs, and not by an amount that is known.
   bool regression = true;
   std::string note;
@@ -54,7 +54,9 @@ struct Claim {
   Claim is_at_most(double highest, Estimate found) const;
   Claim is_above(double bound, Estimate found) const;
 
-  bool differs() const { return verdict == Verdict::paper_errs || verdict == Verdict::unexplained; }
+  bool differs() const {
+    return verdict == Agreement::paper_errs || verdict == Agreement::unexplained;
+  }
   Claim noting(std::string text) const;
   /// These two sort a difference, if there is one. It stays a regression unless our interval meets
   /// the range, which is known from an independent calculation or from long runs.

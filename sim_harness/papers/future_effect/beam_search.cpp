@@ -9,7 +9,7 @@ namespace shunt::reproduce {
 namespace {
 
 /// One job's place, and the partial assignment that it extends.
-struct Placement {
+struct Assignment {
   std::uint32_t parent;
   std::uint32_t host;
 };
@@ -64,7 +64,7 @@ std::vector<PartitionIndex> beam_search(const sim::Scenario& scenario, std::size
   Partials kept(hosts);
   Partials candidates(hosts);
   kept.add(std::vector<double>(hosts + 1));
-  std::vector<std::vector<Placement>> placements(jobs.size());
+  std::vector<std::vector<Assignment>> placements(jobs.size());
   std::vector<std::pair<double, std::size_t>> ranking;
   for (sim::JobIndex job = 0; job < jobs.size(); ++job) {
     const double gap =

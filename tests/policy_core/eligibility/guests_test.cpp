@@ -53,7 +53,7 @@ TEST_F(Guests, TheTypeStaysWhereTheHomeHasOtherModelsToo) {
 TEST_F(Guests, NoLimitOnATypeIsEscaped) {
   gpu_site();
   hold_qos({"normal"});
-  directory.entrances[1].qos = "few";
+  directory.owner_rules[1].qos = "few";
   qos("few").limits = {{Kind::per_user, "gres/gpu:h100", 4}};
   EXPECT_THAT(objection(1), says("escape a limit"));
   EXPECT_FALSE(drops_type());
@@ -104,9 +104,9 @@ TEST_F(Guests, APartitionMayTakeOnlyOverflowsOrShortJobsOrThoseThatOptIn) {
 
 TEST_F(Guests, AMagneticReservationClosesAnAddedPartition) {
   pair("", "");
-  directory.entrances[1].magnets = {{.users = {{1001}}}};
+  directory.owner_rules[1].magnetic_reservations = {{.users = {{1001}}}};
   EXPECT_EQ(eligible(), "home,other");
-  directory.entrances[1].magnets = {{.users = {{1000}}}};
+  directory.owner_rules[1].magnetic_reservations = {{.users = {{1000}}}};
   EXPECT_THAT(objection(), says("magnetic"));
 }
 

@@ -73,9 +73,9 @@ TEST_F(Homes, WhereShuntCannotTellTheJobStays) {
   EXPECT_THAT(objection(), says("hidden nodes"));
 
   pair("", "");
-  directory.entrances[0].magnets = {{.users = std::vector<std::uint32_t>{999}}};
+  directory.owner_rules[0].magnetic_reservations = {{.users = std::vector<std::uint32_t>{999}}};
   EXPECT_EQ(eligible(), "home,other");
-  directory.entrances[0].magnets[0].users->push_back(1000);
+  directory.owner_rules[0].magnetic_reservations[0].users->push_back(1000);
   EXPECT_THAT(objection(), says("magnetic"));
 }
 
@@ -153,7 +153,7 @@ TEST_F(Room, AUserAtACapHasNoneThereAndIsStillEligible) {
   const auto with_room = [&] {
     return labels(Assessment(Eligibility(cluster), request()).with_room({0, 1}, {}));
   };
-  directory.entrances[0].qos = "capped";
+  directory.owner_rules[0].qos = "capped";
   qos("capped").limits = {{Kind::per_user, "cpu", 4}};
   qos("capped").used_by_user[999] = {{Kind::per_user, "cpu", 4, 4}};
   qos("capped").used_by_user[1000] = {{Kind::per_user, "cpu", 4, 3}};

@@ -17,7 +17,7 @@ class Owners : public ::testing::Test {
     add_partition(cluster, "home", 64).is_default = true;
     add_partition(cluster, "other", 64);
     cluster.strict = true;
-    directory.entrances = {{.partition = "home"}, {.partition = "other", .qos = "capped"}};
+    directory.owner_rules = {{.partition = "home"}, {.partition = "other", .qos = "capped"}};
     directory.accounts = accounts;
     directory.tally = &tally;
     accounts->requires_association = accounts->enforces_qos = true;
@@ -65,7 +65,7 @@ TEST_F(Owners, RootOnlyAdmitsSlurmUserAndAllocNodesItsHosts) {
   EXPECT_THAT(objection(), says("root only"));
   directory.slurm_user = 1000;
   EXPECT_EQ(objection(), "");
-  directory.entrances[1].submit_hosts = std::vector<std::string>{"login2"};
+  directory.owner_rules[1].submit_hosts = std::vector<std::string>{"login2"};
   EXPECT_THAT(objection(), says("AllocNodes"));
 }
 
@@ -136,7 +136,7 @@ TEST_F(Owners, TheSiteFilesKeepWhatIsWrittenAndRefuseDamage) {
   const std::string text = encode_directory(directory);
   EXPECT_EQ(decode_cluster(encode_cluster(cluster), "file"), cluster);
   EXPECT_EQ(*decode_directory(text, "file").accounts, *accounts);
-  EXPECT_EQ(decode_directory(text, "file").entrances, directory.entrances);
+  EXPECT_EQ(decode_directory(text, "file").owner_rules, directory.owner_rules);
   EXPECT_THROW(decode_directory(text.substr(0, text.size() / 2), "file"), InputError);
 }
 

@@ -22,9 +22,9 @@ class Site : public ::testing::Test {
   void describe(const std::string& yaml) {
     cluster = testing::config_from(yaml).cluster;
     cluster.strict = true;
-    directory.entrances.clear();
+    directory.owner_rules.clear();
     for (const auto* list : {&cluster.partitions, &cluster.other_partitions}) {
-      for (const Partition& partition : *list) directory.entrances.push_back({partition.name});
+      for (const Partition& partition : *list) directory.owner_rules.push_back({partition.name});
     }
   }
 

@@ -96,14 +96,14 @@ TEST_F(Terms, AQosThatIsGivenMustBeNoDearerAndNoMoreExposed) {
   EXPECT_THAT(objection(), says("[price]"));
   qos("scavenge").usage_factor = 0;
   qos("scavenge").when_preempted = Preemption::requeue;
-  directory.entrances[1].preempted_qos = {"scavenge"};
+  directory.owner_rules[1].preempted_qos = {"scavenge"};
   EXPECT_THAT(objection(), says("[preemption]"));
 }
 
 TEST_F(Terms, AMoveFindsRoomForEveryJobThatMightFollow) {
   pair("", "");
   hold_qos({"normal"});
-  directory.entrances[1].qos = "few";
+  directory.owner_rules[1].qos = "few";
   qos("few").max_submit_per_user = 3;
   EXPECT_THAT(objection(), says("[submit_slots]"));
   cluster.partitions[1].allow = {Term::submit_slots};

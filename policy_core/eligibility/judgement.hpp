@@ -11,7 +11,7 @@
 namespace shunt {
 
 /// One job against one partition. The rest is filled in as far as the judging got.
-struct Verdict {
+struct Judgement {
   Obstacle obstacle = Obstacle::none;
   Seconds limit{};                ///< What the job would be given there, stretch included.
   Seconds ceiling = kUnlimited;   ///< The most that it could be given.
@@ -24,10 +24,10 @@ struct Verdict {
   bool preemptible = false;  ///< The job has more to lose by preemption there than at home.
 };
 
-inline bool is_open(const Verdict& verdict) { return verdict.obstacle == Obstacle::none; }
+inline bool is_open(const Judgement& judgement) { return judgement.obstacle == Obstacle::none; }
 
 /// The obstacle in words, as a clause about the partition.
-std::string describe(const Verdict& verdict, const JobRequest& job, const Cluster& cluster,
+std::string describe(const Judgement& judgement, const JobRequest& job, const Cluster& cluster,
                      const Partition& partition);
 
 }  // namespace shunt

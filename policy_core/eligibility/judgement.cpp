@@ -1,4 +1,4 @@
-#include "policy_core/eligibility/verdict.hpp"
+#include "policy_core/eligibility/judgement.hpp"
 
 #include <fmt/core.h>
 
@@ -11,11 +11,11 @@
 namespace shunt {
 namespace {
 
-std::string describe_limit(const Verdict& verdict, const JobRequest& job, double speed) {
-  if (verdict.limit == kUnlimited) return "an unlimited time";
+std::string describe_limit(const Judgement& judgement, const JobRequest& job, double speed) {
+  if (judgement.limit == kUnlimited) return "an unlimited time";
   const std::string_view origin = job.time_limit ? "time limit" : "default time limit";
   const std::string stretch = speed < 1 ? fmt::format(" at speed {}", speed) : "";
-  return fmt::format("the {} of {}{}", origin, format_rough_duration(verdict.limit), stretch);
+  return fmt::format("the {} of {}{}", origin, format_rough_duration(judgement.limit), stretch);
 }
 
 std::string describe_refusal(std::string_view what, std::string_view name) {
@@ -39,24 +39,24 @@ std::string describe_cpus(const JobRequest& job, std::uint32_t cpus) {
 }
 
 /// What speaks against a partition although Slurm might run the job there.
-std::string describe_caution(const Verdict& verdict) {
-  switch (verdict.obstacle) {
+std::string describe_caution(const Judgement& judgement) {
+  switch (judgement.obstacle) {
     case Obstacle::unverifiable:
-      return fmt::format("Shunt cannot check {}", verdict.detail);
+      return fmt::format("Shunt cannot check {}", judgement.detail);
     case Obstacle::too_costly:
       return "it would take too long to check so many unlike nodes";
     case Obstacle::not_overflow:
       return "it is not in the overflow of the partition that the job names";
     case Obstacle::other_rule:
-      return fmt::format("its rule '{}' excludes the job", verdict.detail);
+      return fmt::format("its rule '{}' excludes the job", judgement.detail);
     case Obstacle::worse_terms:
-      return fmt::format("{} than at home, and it has no 'allow: [{}]'", harm_of(verdict.term),
-                         name_of(verdict.term));
+      return fmt::format("{} than at home, and it has no 'allow: [{}]'", harm_of(judgement.term),
+                         name_of(judgement.term));
     case Obstacle::not_invited:
     case Obstacle::gpu_model:
-      return std::string(verdict.detail);
+      return std::string(judgement.detail);
     case Obstacle::preemption:
-      return fmt::format("the job could be preempted there, and {}", verdict.detail);
+      return fmt::format("the job could be preempted there, and {}", judgement.detail);
     case Obstacle::magnetic_reservation:
       return "a magnetic reservation there could draw the job in, and kill it when it ends";
     case Obstacle::topology:
@@ -64,17 +64,17 @@ std::string describe_caution(const Verdict& verdict) {
     case Obstacle::coming_reservation:
       return "a reservation takes its nodes before the job could end";
     default:
-      return fmt::format("a limit stretched for its speed could cost the job {}", verdict.detail);
+      return fmt::format("a limit stretched for its speed could cost the job {}", judgement.detail);
   }
 }
 
 }  // namespace
 
-std::string describe(const Verdict& verdict, const JobRequest& job, const Cluster& cluster,
+std::string describe(const Judgement& judgement, const JobRequest& job, const Cluster& cluster,
                      const Partition& partition) {
   const PartitionLimits& limits = partition.limits;
-  const auto limit = [&] { return describe_limit(verdict, job, partition.speed); };
-  switch (verdict.obstacle) {
+  const auto limit = [&] { return describe_limit(judgement, job, partition.speed); };
+  switch (judgement.obstacle) {
     case Obstacle::none:
       return "";
     case Obstacle::not_up:
@@ -88,13 +88,13 @@ std::string describe(const Verdict& verdict, const JobRequest& job, const Cluste
     case Obstacle::group:
       return "the user is not known to be in its AllowGroups";
     case Obstacle::account:
-      return describe_refusal("account", verdict.detail);
+      return describe_refusal("account", judgement.detail);
     case Obstacle::no_association:
       return "it has AllowAccounts, and the user has no association for the account";
     case Obstacle::qos:
-      return describe_refusal("QOS", verdict.detail);
+      return describe_refusal("QOS", judgement.detail);
     case Obstacle::barred:
-      return std::string(verdict.detail);
+      return std::string(judgement.detail);
     case Obstacle::gpu_rule:
       return partition.rules.gpu == true ? "its rules take only GPU jobs"
                                          : "its rules take no GPU jobs";
@@ -124,10 +124,10 @@ std::string describe(const Verdict& verdict, const JobRequest& job, const Cluste
     case Obstacle::max_memory:
       return "its MaxMemPerNode is " + format_memory(limits.max_memory_per_node_mb);
     case Obstacle::accounting_limit:
-      return describe_broken(*verdict.broken);
+      return describe_broken(*judgement.broken);
     case Obstacle::accounting_time:
       return fmt::format("{} exceeds the {} that QOS and association allow there", limit(),
-                         format_rough_duration(verdict.ceiling));
+                         format_rough_duration(judgement.ceiling));
     case Obstacle::excluded_nodes:
       return "the job excludes all its nodes";
     case Obstacle::features:
@@ -157,7 +157,7 @@ std::string describe(const Verdict& verdict, const JobRequest& job, const Cluste
     case Obstacle::too_few_cpus:
       return describe_cpus(job, cpus_of(cluster, partition));
     default:
-      return describe_caution(verdict);
+      return describe_caution(judgement);
   }
 }
 

@@ -25,7 +25,7 @@ from private_cluster import run
 FAIR_SHARE = "priority: {fairshare: 10000, age: 1000, max_age: 7d, half_life: 7d}\n"
 RATIOS = {"mean_bounded_slowdown": "Slowdown", "mean_wait": "Mean wait", "p99_wait": "p99 wait",
           "largest_jobs_mean_wait": "Largest 1%"}
-HEADINGS = [*RATIOS.values(), "Worst scenario", "Updates a job", "Limits lowered"]
+HEADINGS = [*RATIOS.values(), "Worst scenario", "Updates a job", "% with a long limit"]
 #: Shares of the CPUs. Speeds fall from the file's highest to its lowest.
 SPLITS = {"two": [3 / 4, 1 / 4], "halves": [1 / 2, 1 / 2], "six": [1 / 4] * 2 + [1 / 8] * 4}
 LAYOUTS = ["given", "reversed", "fast-small", *SPLITS, "default-first", "default-last", "tiers",
@@ -128,9 +128,8 @@ class Benchmark:
         options = ["--load", load, "--scheduler", self.options.scheduler, "--threads", 1, "--json"]
         result = json.loads(run(self.options.shunt, "replay", scenario.log, *options,
                                 "--config", "/dev/stdin", input=config))["results"][0]
-        revised = result["revisions_per_job"] + result["nudges_per_job"]
         return {key: result[key] for key in RATIOS} | {
-            "updates": revised, "lowered": result["updates_per_job"] - revised}
+            "updates": result["updates_per_job"], "overlong": 100 * result["overlong_limits"]}
 
     def baseline(self, scenario: Scenario, layout: str, load: float) -> Figures:
         key = repr((scenario.name, cluster_text(scenario, layout), load, self.options.scheduler))
@@ -165,7 +164,7 @@ def print_row(label: str, results: Sequence[Figures]) -> None:
     values = [statistics.geometric_mean(result[key] for result in results) for key in RATIOS]
     values.append(max(result["mean_bounded_slowdown"] for result in results))
     values += [statistics.fmean(result[key] for result in results)
-               for key in ("updates", "lowered")]
+               for key in ("updates", "overlong")]
     print(f"| {label} | " + " | ".join(f"{value:.2f}" for value in values) + " |", flush=True)
 
 

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Shunt VERSION 0.1.0 LANGUAGES CXX
+project(Shunt VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Picks the Slurm partition for each job, and replays job logs to show the effect")
 
 option(SHUNT_BUILD_COMMAND "Build the shunt command" ${PROJECT_IS_TOP_LEVEL})

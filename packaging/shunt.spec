@@ -24,7 +24,7 @@
 %endif
 
 Name:           shunt
-Version:        0.1.0
+Version:        0.2.0
 Release:        1.slurm%{slurm_version}%{?dist}
 Summary:        Picks the Slurm partition for each job
 # rpm demands this tag. The project has no licence.

@@ -7,7 +7,7 @@
 
 namespace shunt::plugin {
 
-/// The content of state.json. docs/monitoring.md gives the format.
+/// The content of state.json. docs/reference/files.md gives the format.
 struct StateFile {
   FeedPosition position;
   std::string learned;  ///< From Router::save().

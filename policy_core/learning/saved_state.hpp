@@ -9,7 +9,7 @@
 
 namespace shunt {
 
-/// What a Router keeps over a restart. docs/monitoring.md gives the format.
+/// What a Router keeps over a restart. docs/reference/files.md gives the format.
 struct SavedState {
   std::string size_measure;  ///< What the histogram's sizes mean.
   ByResource<Learner::State> learned;

@@ -61,7 +61,8 @@ struct JobCounts {
   double gpu_hours_idle_in_demand = 0;  ///< Idle while a GPU job waited for its turn.
 };
 
-/// What the plugin tells the outside. docs/monitoring.md gives the format. Instants are Unix times.
+/// What the plugin tells the outside. docs/reference/status.md gives the format.
+/// Instants are Unix times.
 struct Status {
   std::string release;
   std::string slurm_version;

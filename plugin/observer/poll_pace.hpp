@@ -27,6 +27,17 @@ class PollPace {
     return std::max({configured, kShortest, std::min(pause_per_cost_ * cost_, kLongestBackOff)});
   }
 
+  /// Whether a poll may come before its time, which it then counts. A few may come in a row, but in
+  /// the long run they add at most half to the cost of the regular ones.
+  bool take_early_poll(Seconds now) {
+    const Seconds price = 2 * interval(Seconds{0});
+    // The upper bound matters if the clock has been set back.
+    paid_until_ = std::clamp(paid_until_, now - kEarlyPollsInARow * price, now);
+    if (now - paid_until_ < price) return false;
+    paid_until_ += price;
+    return true;
+  }
+
   /// How long after its start a poll is relied on.
   Seconds lifetime(Seconds configured) const { return 3 * interval(configured) + kGrace; }
 
@@ -35,10 +46,12 @@ class PollPace {
   static constexpr Seconds kShortest{0.25};
   static constexpr Seconds kLongestBackOff{900};
   static constexpr Seconds kGrace{5};
+  static constexpr double kEarlyPollsInARow = 3.5;  ///< The half guards against rounding.
 
   bool backs_off_;
   double pause_per_cost_;
   Seconds cost_{};
+  Seconds paid_until_ = -kUnlimited;
   std::optional<Seconds> last_;
 };
 

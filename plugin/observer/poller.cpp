@@ -92,9 +92,7 @@ void Poller::note_look() {
 }
 
 void Poller::hasten() {
-  if (!early_poll_timer_.due(controller_.now())) return;
-  early_poll_timer_.set(controller_.now(), 2 * pace_.interval(Seconds{0}));
-  poll_timer_ = {};
+  if (pace_.take_early_poll(controller_.now())) poll_timer_ = {};
 }
 
 void Poller::note_failure(std::string_view what) {

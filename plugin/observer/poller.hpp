@@ -35,7 +35,7 @@ class Poller {
   /// Ends the poll that began at `start`.
   std::vector<QueuedJob> read_jobs(Seconds start);
   void note_look();
-  /// Brings the next poll forward, unless that has been done lately.
+  /// Brings the next poll forward, unless that has been done too often lately.
   void hasten();
   void note_failure(std::string_view what);
 
@@ -60,7 +60,7 @@ class Poller {
   std::shared_ptr<const ClusterReading> cluster_;
   std::optional<std::time_t> stamp_;
   std::optional<Seconds> postponed_since_;
-  Timer poll_timer_, cluster_timer_, look_timer_, early_look_timer_, early_poll_timer_;
+  Timer poll_timer_, cluster_timer_, look_timer_, early_look_timer_;
   bool may_look_ = false;  ///< The Router has been shown all jobs, and nothing has failed since.
 
   std::optional<Seconds> polled_;

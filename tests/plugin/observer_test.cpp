@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "plugin/observer/poll_pace.hpp"
 #include "tests/plugin/fake_site.hpp"
 
 namespace shunt::plugin {
@@ -71,6 +72,22 @@ TEST_F(FakeSite, SlowPollsTakeLessThanAHundredthOfTheTime) {
   for (int step = 0; step < 50; ++step) step_after(2);
   EXPECT_GE(polls, 3);
   EXPECT_LE(polls * 0.1, 0.01 * 100);
+}
+
+TEST(PollPace, AllowsAFewEarlyPollsInARowButAddsAtMostHalfInTheLongRun) {
+  PollPace pace;
+  pace.record(Seconds{0.4}, 20'000);
+  ASSERT_EQ(pace.interval(Seconds{10}), Seconds{100});
+  const auto taken_between = [&](int from, int to) {
+    int taken = 0;
+    for (int second = from; second < to; ++second) {
+      if (pace.take_early_poll(Seconds{static_cast<double>(second)})) ++taken;
+    }
+    return taken;
+  };
+  EXPECT_EQ(taken_between(0, 10), 3);
+  EXPECT_EQ(taken_between(10, 10'010), 50);
+  EXPECT_EQ(taken_between(-5000, -4700), 1) << "after the clock has been set back";
 }
 
 TEST_F(FakeSite, PollsGoOnWhenTheClockIsSetBack) {

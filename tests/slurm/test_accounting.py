@@ -1,5 +1,6 @@
 """QOS and association limits, with a private slurmdbd."""
 import json
+import re
 
 import pytest
 
@@ -72,15 +73,17 @@ def test_a_partitions_limit_on_submissions_rejects_no_job(cluster):
     assert sum(is_listed() for _ in range(4)) <= 1
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/logs.md"])
-def test_the_documented_way_from_sacct_to_a_verdict(cluster, shunt, page):
-    blocks = (cluster.script.parents[1] / page).read_text().split("```sh\n")
-    commands = next(block for block in blocks if "shunt init" in block).split("```")[0]
+@pytest.mark.parametrize("page, command, phrases", [
+    ("README.md", "shunt advise", ["wait", "advice.html"]),
+    ("docs/logs.md", "shunt init", ["recorded: real / simulated", "\nadaptive "])])
+def test_the_documented_way_from_sacct_to_a_verdict(cluster, shunt, page, command, phrases):
+    blocks = re.findall(r"```sh\n(.*?)```", (cluster.script.parents[1] / page).read_text(), re.S)
+    commands = next(block for block in blocks if command in block)
     job = int(sbatch(cluster, "-t 5 -p home --wrap=sleep${IFS}2").stdout)
     # A query by id can find a short job before a query by time does.
     by_time = "sacct -aXnP -S now-1days -o JobID,State".split()
     cluster.wait_for(lambda: f"{job}|COMPLETED" in cluster.run(*by_time).stdout.split())
     # Away from the cluster's own shunt.yaml.
     done = cluster.run("bash", "-eo", "pipefail", "-c",
-                       f"cd $(mktemp -dp .); PATH={shunt.path.parent}:$PATH\n{commands}")
-    assert "recorded: real / simulated" in done.stdout and "\nadaptive " in done.stdout
+                       f"cd $(mktemp -dp .); PATH={shunt.path.parent}:$PATH\n{commands}ls")
+    assert all(phrase in done.stdout for phrase in phrases), done.stdout

@@ -10,7 +10,7 @@ namespace shunt::plugin {
 /// Spaces polls so that they take less than 1% of the controller's time.
 class PollPace {
  public:
-  explicit PollPace(bool backs_off = true, double pause_per_cost = 250)
+  explicit PollPace(bool backs_off = true, double pause_per_cost = 350)
       : backs_off_(backs_off), pause_per_cost_(pause_per_cost) {}
 
   /// `records` counts the jobs and nodes that were read.

@@ -8,7 +8,7 @@ import sys
 import time
 from pathlib import Path
 
-from plugin_overhead import MOST_POLLING_SHARE, after_next_poll, verdict
+from plugin_overhead import MOST_POLLING_SHARE, after_next_poll, time_answering, verdict
 from private_cluster import ROOT, Cluster, private_cluster, wait_for
 
 MOST_SECONDS = 30
@@ -19,16 +19,27 @@ def offers(cluster: Cluster) -> int:
     return (cluster.folder / "slurmctld.log").read_text().count("to fast,slow")
 
 
+class Canceller:
+    """scancel reads the whole queue as a poll does, and that time is not Shunt's."""
+
+    def __init__(self, cluster: Cluster) -> None:
+        self.cluster = cluster
+        self.answering = 0.0
+
+    def cancel(self, *filters: str) -> None:
+        before = time_answering(self.cluster)
+        self.cluster.run("scancel", *filters)
+        self.answering += time_answering(self.cluster) - before
+
+
 def fill_slow(cluster: Cluster, own_jobs: int) -> None:
-    """Takes the whole partition, once the jobs that were offered it are gone."""
     for _ in range(1 + own_jobs):
         cluster.submit("-pslow", "-n4", "-t600", "-Jown", command="sleep 3600")
-    cluster.run("scancel", "--partition=slow", "--state=RUNNING", "--name=queued")
 
 
-def delay_after_emptying(cluster: Cluster) -> float:
+def delay_after_emptying(cluster: Cluster, canceller: Canceller) -> float:
     before = offers(cluster)
-    cluster.run("scancel", "--name=own")
+    canceller.cancel("--name=own")
     emptied = time.monotonic()
     wait_for(lambda: offers(cluster) > before, "an offer", timeout=1000)
     return time.monotonic() - emptied
@@ -55,20 +66,23 @@ def main() -> None:
         after_next_poll(cluster)
         first = after_next_poll(cluster)
         delays = []
+        canceller = Canceller(cluster)
         for number in range(arguments.rounds):
             # In every other round, the last poll has shown jobs waiting for the partition.
             own_jobs = 10 * (number % 2)
             if number > 0:
                 fill_slow(cluster, own_jobs)
+                canceller.cancel("--partition=slow", "--state=RUNNING", "--name=queued")
                 after_next_poll(cluster)
             time.sleep(random.Random(number).uniform(5, 20))
-            delays.append(delay_after_emptying(cluster))
+            delays.append(delay_after_emptying(cluster, canceller))
             print(f"With {own_jobs} jobs of its own gone too: offered after {delays[-1]:.1f} s",
                   flush=True)
             time.sleep(MOST_SECONDS)
         last = after_next_poll(cluster)
         status = cluster.status()
     period, answering, observing = (after - before for before, after in zip(first, last))
+    answering -= canceller.answering
     print(f"The whole queue is read every {status['poll_interval']:.0f} s. In {period:.0f} s, "
           f"{answering:.2f} s went into answering and {observing:.2f} s into the observer")
     met = [verdict("The longest delay, in s", max(delays), MOST_SECONDS),

@@ -81,11 +81,15 @@ def net_microseconds(clusters: dict[str, Cluster], samples: int,
             if name != NO_PLUGIN}
 
 
+def time_answering(cluster: Cluster) -> float:
+    return sum(map(int, re.findall(POLLING_CALLS, cluster.run("sdiag")))) / 1e6
+
+
 def after_next_poll(cluster: Cluster) -> tuple[float, float, float]:
     """The clock, the time spent answering polls, and the observer thread's CPU time."""
     polls = cluster.status()["polls"]
     wait_for(lambda: cluster.status()["polls"] > polls, "a poll", timeout=1000)
-    answering = sum(map(int, re.findall(POLLING_CALLS, cluster.run("sdiag")))) / 1e6
+    answering = time_answering(cluster)
     threads = Path("/proc") / (cluster.folder / "slurmctld.pid").read_text().strip() / "task"
     for thread in threads.iterdir():
         try:

@@ -75,7 +75,7 @@ TEST_F(FakeSite, SlowPollsTakeLessThanAHundredthOfTheTime) {
 }
 
 TEST(PollPace, AllowsAFewEarlyPollsInARowButAddsAtMostHalfInTheLongRun) {
-  PollPace pace;
+  PollPace pace(true, 250);
   pace.record(Seconds{0.4}, 20'000);
   ASSERT_EQ(pace.interval(Seconds{10}), Seconds{100});
   const auto taken_between = [&](int from, int to) {

@@ -22,7 +22,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   # GCC 12 reports overlaps that cannot happen inside std::string (GCC bug 105329).
   add_compile_options(-Wno-restrict)
   # When it optimises, it also takes nested designated initialisers for uninitialised.
-  add_compile_options($<$<CONFIG:Release,RelWithDebInfo>:-Wno-maybe-uninitialized>)
+  add_compile_options($<$<CONFIG:Release,RelWithDebInfo,Demo>:-Wno-maybe-uninitialized>)
 endif()
 if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   add_compile_options(-Wthread-safety)

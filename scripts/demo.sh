@@ -43,7 +43,9 @@ plugin_is_routing() { grep '"state": *"routing"' "$folder/state/shunt/status.jso
 if [[ ! -v SHUNT_BUILD ]]; then
   scripts/packages.sh demo
   heading "Building (a few minutes the first time)"
-  [[ -e $build/CMakeCache.txt ]] || cmake -S . -B "$build" -G Ninja -DCMAKE_UNITY_BUILD=ON >/dev/null
+  # Light optimisation, because compiling takes far longer than the demo.
+  [[ -e $build/CMakeCache.txt ]] || cmake -S . -B "$build" -G Ninja -DCMAKE_UNITY_BUILD=ON \
+    -DCMAKE_BUILD_TYPE=Demo -DCMAKE_CXX_FLAGS_DEMO='-O1 -DNDEBUG' >/dev/null
   cmake --build "$build" --target shunt job_submit_shunt
 fi
 

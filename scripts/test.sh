@@ -38,7 +38,7 @@ run_ctest() {
 
 run_pytest() { /usr/bin/python3 -m pytest -ra --durations=5 "$@"; }
 
-build() { configure build && cmake --build build --parallel "$cores" "$@"; }
+build() { configure build -DCMAKE_BUILD_TYPE=Release && cmake --build build --parallel "$cores" "$@"; }
 build_product() { build --target shunt_manuals job_submit_shunt; }
 unit() { run_ctest build "$@"; }
 command_tests() { run_pytest --numprocesses "$((cores + 1))" --ignore tests/slurm "$@"; }

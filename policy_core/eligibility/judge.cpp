@@ -318,7 +318,8 @@ void Judge::compare_with_home(Trial& trial) {
   const std::size_t home = at_home_->position;
   const JobInPartition there = job_in(trial);
   const JobInPartition at_home = job_in(*at_home_);
-  const auto term = forbidden_term(partition_at(cluster_, home), at_home, partition, there);
+  const auto term =
+      forbidden_term(cluster_, partition_at(cluster_, home), at_home, partition, there);
   if (there.placement.obstacle != Obstacle::none) {
     judgement.obstacle = there.placement.obstacle;
   } else if (term) {

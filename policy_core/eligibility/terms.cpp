@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "policy_core/eligibility/accounting_limits.hpp"
+#include "policy_core/eligibility/supply.hpp"
 #include "policy_core/support/text.hpp"
 
 namespace shunt {
@@ -112,6 +114,35 @@ bool is_billed_more(const JobInPartition& at_home, const JobInPartition& there) 
          is_dearer(after.largest * factor, before.largest * home_factor);
 }
 
+/// The least and the most of something that one node of a partition has.
+struct Range {
+  std::uint64_t least = std::numeric_limits<std::uint64_t>::max();
+  std::uint64_t most = 0;
+};
+
+template <typename Amount>
+Range range_in(const Cluster& cluster, const Partition& partition, Amount amount_of) {
+  Range range;
+  for (const std::size_t group : partition.groups) {
+    const std::uint64_t amount = amount_of(cluster.groups[group]);
+    if (amount != 0) range = {std::min(range.least, amount), std::max(range.most, amount)};
+  }
+  return range;
+}
+
+/// Slurm may pick any node of a partition, and not just the one that a search has found.
+bool has_other_node_sizes(const Cluster& cluster, const Partition& home, const Partition& other) {
+  const Range before = range_in(cluster, home, node_size);
+  const Range after = range_in(cluster, other, node_size);
+  return after.least < before.least || after.most > before.most;
+}
+
+bool has_nodes_with_less_memory(const Cluster& cluster, const Partition& home,
+                                const Partition& other) {
+  const auto memory = [](const NodeGroup& group) { return group.hardware.memory_mb; };
+  return range_in(cluster, other, memory).least < range_in(cluster, home, memory).least;
+}
+
 bool takes_more_slots(const Standing& home, const Standing& other) {
   const auto is_new = [&](std::uint32_t qos) {
     return qos != 0 && qos != home.submit_slots[0] && qos != home.submit_slots[1];
@@ -141,18 +172,22 @@ std::vector<WorseTerm> worse_terms(const Partition& home, const Partition& other
   return found;
 }
 
-std::optional<Term> forbidden_term(const Partition& home, const JobInPartition& at_home,
-                                   const Partition& other, const JobInPartition& there) {
+std::optional<Term> forbidden_term(const Cluster& cluster, const Partition& home,
+                                   const JobInPartition& at_home, const Partition& other,
+                                   const JobInPartition& there) {
   const JobNeeds& needs = there.demand.needs;
   Worse worse = compare_settings(home.terms, other.terms);
-  flag_of(worse, Term::memory) = gets_less_memory(home.limits, at_home, other.limits, there);
+  flag_of(worse, Term::memory) =
+      gets_less_memory(home.limits, at_home, other.limits, there) ||
+      (needs.all_memory && has_nodes_with_less_memory(cluster, home, other));
   flag_of(worse, Term::cpus_per_gpu) =
       there.demand.gpu() != nullptr && needs.cpus_per_gpu == 0 && needs.cpus_per_task <= 1 &&
       other.limits.default_cpus_per_gpu < home.limits.default_cpus_per_gpu;
   const bool whole_nodes = needs.exclusive || home.limits.exclusive || other.limits.exclusive;
   const bool whole_nodes_differ =
       whole_nodes && (there.placement.cpus != at_home.placement.cpus ||
-                      (!needs.exclusive && other.limits.exclusive != home.limits.exclusive));
+                      (!needs.exclusive && other.limits.exclusive != home.limits.exclusive) ||
+                      has_other_node_sizes(cluster, home, other));
   flag_of(worse, Term::whole_nodes) |= whole_nodes_differ;
   // To allow other whole nodes is to allow what they cost, but not at higher rates.
   const bool rates_are_higher = has_higher_weight(home.terms, other.terms) ||

@@ -33,8 +33,9 @@ std::vector<WorseTerm> worse_terms(const Partition& home, const Partition& other
 struct JobInPartition;
 
 /// The first way in which it is worse for one job, and does not allow that.
-std::optional<Term> forbidden_term(const Partition& home, const JobInPartition& at_home,
-                                   const Partition& other, const JobInPartition& there);
+std::optional<Term> forbidden_term(const Cluster& cluster, const Partition& home,
+                                   const JobInPartition& at_home, const Partition& other,
+                                   const JobInPartition& there);
 
 /// TRESBillingWeights, such as CPU=1.0,Mem=0.25G,GRES/gpu=2. Nothing if it is malformed.
 std::optional<std::vector<BillingWeight>> parse_billing_weights(std::string_view text);

@@ -56,6 +56,27 @@ TEST_F(Terms, OnlyThoseThatBearOnTheJobCount) {
   EXPECT_EQ(eligible(), "home,other");
 }
 
+TEST_F(Terms, AJobThatTakesWholeNodesStaysAwayFromAPartitionWithSomeSmallerOnes) {
+  const auto with_more_nodes = [&](const std::string& hardware) {
+    describe(
+        "node_groups:\n- {name: usual, nodes: 2, cpus_per_node: 8, memory: 64G}\n"
+        "- {name: more, nodes: 2, " +
+        hardware +
+        "}\npartitions:\n- {name: home, default: true, node_groups: [usual]}\n"
+        "- {name: other, node_groups: [usual, more]}\n");
+    return eligible();
+  };
+  needs.exclusive = true;
+  EXPECT_EQ(with_more_nodes("cpus_per_node: 8, memory: 64G"), "home,other");
+  EXPECT_EQ(with_more_nodes("cpus_per_node: 2, memory: 64G"), "home");
+  EXPECT_EQ(with_more_nodes("cpus_per_node: 16, memory: 64G"), "home");
+  needs.exclusive = false;
+  EXPECT_EQ(with_more_nodes("cpus_per_node: 2, memory: 64G"), "home,other");
+  needs.all_memory = true;
+  EXPECT_EQ(with_more_nodes("cpus_per_node: 8, memory: 128G"), "home,other");
+  EXPECT_EQ(with_more_nodes("cpus_per_node: 8, memory: 16G"), "home");
+}
+
 TEST_F(Terms, AReplayKeepsThemToo) {
   pair("", "billing: CPU=2");
   cluster.strict = false;

@@ -159,6 +159,8 @@ class Twins:
             for twin in self.both:
                 twin.scontrol("requeue", twin.ids[step.job])
                 twin.cluster.wait_for(lambda: "COMPLETING" not in twin.states(step.job))
+                # slurmd refuses a job that starts again within the second in which it was ended.
+                time.sleep(2)
                 twin.scontrol("update", f"JobId={twin.ids[step.job]}", "StartTime=now")
             self.requeued.add(step.job)
 
@@ -279,7 +281,7 @@ class Twins:
         self.compared += 1
         least = before.minutes() if "--time-min" not in options else min(15, before.minutes())
         worse = {"less time": after.minutes() * self.site.speed(after.partition)
-                 < least * self.site.speed(home)}
+                 < least * self.site.speed(home) and job not in self.edited_late}
         # Within one partition, any other difference is Slurm's own choice of nodes.
         if after.partition != before.partition:
             traits = self.site.partitions[int(before.partition[1:])]

@@ -93,6 +93,8 @@ bool JobTable::regroup(TrackedJob& job, const JobRequest& request, Position posi
     ungroup(job);
     if (moved) confirm(job);
   }
+  // An edit, a release or a requeue has overtaken the last revision, which may never show now.
+  if (job.readiness == Readiness::unconfirmed) make_ready(job);
   if (relisted) job.listed_since = now;
   job.group = group_for(request, job.size, position, now);
   JobGroup& group = (*job.group)->second;

@@ -121,6 +121,20 @@ TEST(Rescue, TriesARefusedRevisionEverMoreRarely) {
   EXPECT_EQ(tries, (std::vector{0, 6, 18, 42}));
 }
 
+TEST(Rescue, IsTriedAgainAtOnceIfTheJobHasChangedMeanwhile) {
+  Host host("policy: {name: by-source, home: big}");
+  JobReport& job = host.add({kBig});
+  job.pending = Pending::held;
+  host.set_up(kBig, false);
+  ASSERT_THAT(host.poll(false), SizeIs(1));
+  ASSERT_THAT(host.poll(false), IsEmpty());
+  job.pending = Pending::turn;
+  EXPECT_THAT(host.poll(false), SizeIs(1)) << "after a release";
+  ASSERT_THAT(host.poll(false), IsEmpty());
+  job.submit += 1s;
+  EXPECT_THAT(host.poll(false), SizeIs(1)) << "after a requeue";
+}
+
 TEST(Rescue, IsNotForShadowModeNorForJobsThatAreLeftAlone) {
   for (const auto& [yaml, request] :
        {std::pair{"mode: shadow", JobRequest{}}, std::pair{"seed: 1", JobRequest{.asked = {kBig}}},

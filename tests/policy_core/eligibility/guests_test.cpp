@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "tests/policy_core/eligibility/site.hpp"
 
 namespace shunt {
@@ -137,7 +139,7 @@ TEST_F(Guests, TheShortcutsForPlainJobsAgreeWithTheFullJudgement) {
            {std::pair(1U, 20), std::pair(6U, 60), std::pair(12U, 100), std::pair(17U, 20)}) {
         job = {.cpus = cpus, .time_limit = minutes(limit)};
         const JobRequest plain = job;
-        SCOPED_TRACE(home_keys + " | " + other_keys + " | " + std::to_string(cpus));
+        SCOPED_TRACE(fmt::format("{} | {} | {}", home_keys, other_keys, cpus));
         EXPECT_EQ(eligibility.eligible(plain), eligibility.eligible(request()));
         EXPECT_EQ(eligibility.home_of(plain).state, eligibility.home_of(request()).state);
       }

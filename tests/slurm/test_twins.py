@@ -281,7 +281,7 @@ class Twins:
         self.compared += 1
         least = before.minutes() if "--time-min" not in options else min(15, before.minutes())
         worse = {"less time": after.minutes() * self.site.speed(after.partition)
-                 < least * self.site.speed(home) and job not in self.edited_late}
+                 < least * self.site.speed(home)}
         # Within one partition, any other difference is Slurm's own choice of nodes.
         if after.partition != before.partition:
             traits = self.site.partitions[int(before.partition[1:])]

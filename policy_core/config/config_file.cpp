@@ -125,11 +125,10 @@ constexpr std::array kTopLevelKeys{
          "replay gives such jobs their longest run, rounded up to an hour."}),
     key_for<SeedValue, &Config::seed>({"seed", "1", "The seed of all random choices."}),
     Key<Config>{{"priority", "",
-                 "Slurm's priority weights, for replays. `shunt init` writes them, and `replay.md` "
-                 "in the manual describes them."}},
+                 "Slurm's priority weights, for replays: a mapping with the keys under Priority."}},
     Key<Config>{{"scheduler", "",
-                 "Slurm's backfill, limits, shares and reservations, for replays. `shunt init` "
-                 "writes them, and `replay.md` describes them."}},
+                 "Slurm's backfill, limits, shares and reservations, for replays: a mapping with "
+                 "the keys under Scheduler."}},
 };
 
 KeyGroup top_level_keys() {
@@ -161,8 +160,10 @@ std::vector<std::string_view> key_names(std::initializer_list<KeyGroup> groups) 
 }
 
 std::vector<KeyGroup> all_key_groups() {
-  return {top_level_keys(), plugin_keys(), choice_keys(),   rule_keys(),
-          stricter_keys(),  fact_keys(),   hardware_keys(), learning_keys()};
+  std::vector<KeyGroup> groups{top_level_keys(), plugin_keys(), choice_keys(),   rule_keys(),
+                               stricter_keys(),  fact_keys(),   hardware_keys(), learning_keys()};
+  for (KeyGroup& group : scheduler_key_groups()) groups.push_back(std::move(group));
+  return groups;
 }
 
 Result<Config> load_config(const std::string& path) {

@@ -4,20 +4,53 @@
 #include "policy_core/support/text.hpp"
 
 namespace shunt {
+namespace {
 
-std::vector<AccountingLimit> read_job_limits(const SettingReader& entry) {
+std::string_view meaning_of(AccountingLimit::Kind kind) {
+  using Kind = AccountingLimit::Kind;
+  switch (kind) {
+    case Kind::per_job:
+      return "The most that one job may ask for (`MaxTRES`).";
+    case Kind::per_node:
+      return "The most that it may ask for on one node (`MaxTRESPerNode`).";
+    case Kind::minutes_per_job:
+      return "The most that it may ask for, times its time limit in minutes (`MaxTRESMins`).";
+    case Kind::at_least:
+      return "The least that it must ask for (`MinTRES`).";
+    case Kind::per_user:
+      return "The limit for each user, which a larger job can never meet (`MaxTRESPU`).";
+    case Kind::per_account:
+      return "The limit for each account, likewise (`MaxTRESPA`).";
+    case Kind::per_group:
+      return "The limit for all jobs together, likewise (`GrpTRES`).";
+    default:
+      return "";
+  }
+}
+
+}  // namespace
+
+KeyGroup job_limit_keys() {
+  KeyGroup group{
+      "Limits on one job",
+      "These keys stand under `per_job`. They are the limits that can keep one job out of a "
+      "partition. Each but `max_wall` is a text such as `\"cpu=64,gres/gpu:a100=2\"`.",
+      "Default",
+      {{"max_wall", "unlimited", "The longest time limit (`MaxWall`)."}}};
+  for (const JobLimitKey& each : kJobLimitKeys)
+    group.keys.push_back({each.key, "none", meaning_of(each.kind)});
+  return group;
+}
+
+std::vector<AccountingLimit> JobLimitsValue::read(const SettingReader& section) {
+  section.allow_only(key_names({job_limit_keys()}));
   std::vector<AccountingLimit> limits;
-  const auto section = entry.find("per_job");
-  if (!section) return limits;
-  std::vector<std::string_view> keys{"max_wall"};
-  for (const JobLimitKey& each : kJobLimitKeys) keys.push_back(each.key);
-  section->allow_only(keys);
-  if (const auto wall = section->find("max_wall"); wall && wall->duration() != kUnlimited) {
+  if (const auto wall = section.find("max_wall"); wall && wall->duration() != kUnlimited) {
     limits.push_back({AccountingLimit::Kind::minutes_per_job, std::string(kJobResource),
                       wall->duration().count() / 60});
   }
   for (const JobLimitKey& each : kJobLimitKeys) {
-    const auto list = section->find(each.key);
+    const auto list = section.find(each.key);
     if (!list) continue;
     for (const std::string_view item : split(list->text(), ',')) {
       const std::string resource(trim(item.substr(0, item.find('='))));

@@ -2,8 +2,8 @@
 
 #include <array>
 
+#include "policy_core/config/key_table.hpp"
 #include "policy_core/eligibility/submitter.hpp"
-#include "policy_core/support/setting_reader.hpp"
 
 // `per_job`: the limits of a QOS or an association that decide whether one job may run at all.
 namespace shunt {
@@ -24,7 +24,11 @@ inline constexpr std::array<JobLimitKey, 7> kJobLimitKeys{{
     {"grp_tres", "grptres", AccountingLimit::Kind::per_group},
 }};
 
-/// Those keys, and `max_wall`. Empty if the entry has no `per_job`.
-std::vector<AccountingLimit> read_job_limits(const SettingReader& entry);
+/// A mapping with the keys of kJobLimitKeys, and `max_wall`.
+struct JobLimitsValue {
+  static std::vector<AccountingLimit> read(const SettingReader& section);
+};
+
+KeyGroup job_limit_keys();
 
 }  // namespace shunt

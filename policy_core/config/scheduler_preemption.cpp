@@ -1,18 +1,45 @@
-#include "policy_core/config/scheduler_preemption.hpp"
-
 #include <algorithm>
 #include <map>
 
-#include "policy_core/support/text.hpp"
+#include "policy_core/config/scheduler_keys.hpp"
 
 namespace shunt {
 namespace {
 
-Preemption read_preempt_mode(const SettingReader& value) {
+struct PreemptTypeValue {
+  static PreemptionSettings::Basis read(const SettingReader& value) {
+    return static_cast<PreemptionSettings::Basis>(value.choice({"tier", "qos", "nothing"}));
+  }
+};
+
+constexpr std::array kPreemptionKeys{
+    key_for<PreemptTypeValue, &PreemptionSettings::by>(
+        {"by", "`tier`",
+         "What lets one job preempt another: its partition's `tier`, its `qos`, or `nothing` "
+         "(`PreemptType`)."}),
+    key_for<PreemptModeValue, &PreemptionSettings::mode>(
+        {"mode", "`requeue`",
+         "What becomes of a preempted job whose QOS has no `preempt_mode`: `requeue`, `cancel`, "
+         "`suspend` or `off` (`PreemptMode`)."}),
+    key_for<PeriodValue<0>, &PreemptionSettings::exempt_time>(
+        {"exempt_time", "0",
+         "How long after its start a job cannot be preempted (`PreemptExemptTime`)."}),
+    key_for<FlagValue, &PreemptionSettings::youngest_first>(
+        {"youngest_first", "`false`",
+         "`true` if the job that started last is preempted first (`youngest_first` in "
+         "`PreemptParameters`)."}),
+};
+
+}  // namespace
+
+Preemption PreemptModeValue::read(const SettingReader& value) {
   return static_cast<Preemption>(value.choice({"off", "suspend", "requeue", "cancel"}));
 }
 
-/// Refuses a circle, as Slurm does: its jobs would preempt each other for ever.
+void read_preemption(const SettingReader& section, SchedulerModel& model) {
+  model.preemption = read_mapping(kPreemptionKeys, section);
+}
+
 void set_preemption_levels(std::vector<ScheduledQos>& all, const SettingReader& list) {
   struct Node {
     std::vector<ScheduledQos*> preemptors;
@@ -42,31 +69,9 @@ void set_preemption_levels(std::vector<ScheduledQos>& all, const SettingReader& 
   }
 }
 
-}  // namespace
-
-void read_qos_preemption(const SettingReader& entry, ScheduledQos& qos) {
-  if (const auto mode = entry.find("preempt_mode")) qos.preempt_mode = read_preempt_mode(*mode);
-  if (const auto names = entry.find("preempts")) {
-    for (const SettingReader& name : names->list()) qos.preempts.push_back(lower_case(name.text()));
-  }
-}
-
-void read_preemption_section(const SettingReader& section, SchedulerModel& model) {
-  const auto keys = section.find("preemption");
-  if (!keys) return;
-  keys->allow_only({"by", "mode", "exempt_time", "youngest_first"});
-  PreemptionSettings& settings = model.preemption;
-  if (const auto by = keys->find("by")) {
-    settings.by = static_cast<PreemptionSettings::Basis>(by->choice({"tier", "qos", "nothing"}));
-  }
-  if (const auto mode = keys->find("mode")) settings.mode = read_preempt_mode(*mode);
-  if (const auto time = keys->find("exempt_time")) {
-    settings.exempt_time = time->duration(Seconds{0}, std::chrono::days{36500});
-  }
-  if (const auto first = keys->find("youngest_first")) settings.youngest_first = first->boolean();
-  if (settings.by == PreemptionSettings::Basis::qos && !model.qos.empty()) {
-    set_preemption_levels(model.qos, section.require("qos"));
-  }
+KeyGroup preemption_keys() {
+  return {"Preemption", "These keys stand under `scheduler.preemption`.", "Default",
+          help_of(kPreemptionKeys)};
 }
 
 }  // namespace shunt

@@ -1,4 +1,5 @@
 """The generated pages of the reference are what the command makes today."""
+import re
 from pathlib import Path
 
 import pytest
@@ -13,3 +14,42 @@ GENERATED = [page.name for page in sorted(REFERENCE.glob("*.md"))
 def test_a_generated_page_is_not_stale(shunt, name):
     assert (REFERENCE / name).read_text() == shunt("--manual", name).stdout, (
         f"run: build/bin/shunt --manual {name} > docs/reference/{name}")
+
+
+def test_every_key_that_the_readers_name_has_a_row():
+    """Most keys are read by their row. This finds one that is looked up by name instead."""
+    readers = REFERENCE.parents[1] / "policy_core/config"
+    source = "".join(path.read_text() for path in readers.glob("*.?pp"))
+    named = set(re.findall(r'(?:find|require)\("(\w+)"\)', source))
+    for listed in re.findall(r"allow_only\(\{(.*?)\}\)", source, re.S):
+        named.update(re.findall(r'"(\w+)"', listed))
+    rows = set(re.findall(r"^\| `(\w+)` \|", (REFERENCE / "configuration.md").read_text(), re.M))
+    assert len(named) > 10
+    assert named - rows == {"max"}, "the row of `nudge` describes its one key, `max`"
+
+
+SCHEDULER_SECTIONS = {
+    "Priority": "priority: {%s}",
+    "Scheduler": "scheduler: {%s}",
+    "Priority factors": "scheduler: {factors: {%s}}",
+    "Backfill": "scheduler: {backfill: {%s}}",
+    "Preemption": "scheduler: {preemption: {%s}}",
+    "Priority of a partition": "scheduler: {partitions: [{%s}]}",
+    "QOS": "scheduler: {qos: [{%s}]}",
+    "Accounts and users": "scheduler: {users: [{%s}]}",
+    "Limits on running jobs": "scheduler: {qos: [{name: q, total: {%s}}]}",
+    "Limits on one job": "scheduler: {qos: [{name: q, per_job: {%s}}]}",
+    "Reservations and downtime": "scheduler: {downtime: [{%s}]}",
+}
+
+
+@pytest.mark.parametrize("title", SCHEDULER_SECTIONS)
+def test_a_section_accepts_the_keys_of_its_table_and_no_others(shunt, write_config, title):
+    page = (REFERENCE / "configuration.md").read_text()
+    table = page.split(f"\n## {title}\n")[1].split("\n## ")[0]
+    rows = set(re.findall(r"^\| `(\w+)` \| [^|]* \| [^|]+ \|$", table, re.M))
+    config = write_config("partitions: [{name: a, cpus: 1}]\n"
+                          + SCHEDULER_SECTIONS[title] % "zzzzzzzzzzzz: 1")
+    refusal = shunt("replay", "/dev/null", "--config", config, status=1).stderr
+    accepted = refusal.split("expected one of: ")[1].strip().split(", ")
+    assert set(accepted) == rows - {"parent"}  # That key is an account's, and not a user's.

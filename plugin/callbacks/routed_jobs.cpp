@@ -52,7 +52,12 @@ void RoutedJobs::replace(std::span<const QueuedJob> jobs, Seconds polled) {
   }
   const Lock lock(mutex_);
   std::swap(polled_, table);
+  just_before_poll_.clear();
   for (auto& [user, known] : unseen_) {
+    for (const Submitted& job : known) {
+      if (job.time < polled && job.time >= polled - kLongestCreation)
+        just_before_poll_[user].push_back(job);
+    }
     std::erase_if(known, [&](const Submitted& job) { return job.time < polled; });
   }
   std::erase_if(unseen_, [](const auto& user) { return user.second.empty(); });
@@ -88,9 +93,11 @@ std::vector<RoutedJob> RoutedJobs::candidates(const Address& address, UserId use
       add(*others);
   } else if (const auto known = polled_.records.find(address.id); known != polled_.records.end()) {
     add(known->second);
-  } else if (const auto own = unseen_.find(user);
-             address.id > polled_.newest && own != unseen_.end()) {
-    for (const Submitted& submitted : own->second) jobs.push_back(submitted.job);
+  } else if (address.id > polled_.newest) {
+    const Submissions& newest = unseen_.contains(user) ? unseen_ : just_before_poll_;
+    if (const auto own = newest.find(user); own != newest.end()) {
+      for (const Submitted& submitted : own->second) jobs.push_back(submitted.job);
+    }
   }
   // Too many to compare under Slurm's locks. One that is not Shunt's keeps the edit as it is.
   if (jobs.size() > kMostPerUser) jobs.emplace_back();

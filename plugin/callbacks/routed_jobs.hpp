@@ -32,11 +32,14 @@ class RoutedJobs {
 
  private:
   static constexpr std::size_t kMostPerUser = 8;
+  /// Slurm creates a job a moment after job_submit, so a poll that begins in between misses it.
+  static constexpr Seconds kLongestCreation{2};
 
   struct Submitted {
     RoutedJob job;
     Seconds time;
   };
+  using Submissions = std::unordered_map<UserId, std::vector<Submitted>>;
   struct Record {
     RoutedJob job;
     std::optional<std::uint32_t> task;
@@ -55,7 +58,8 @@ class RoutedJobs {
 
   mutable Mutex mutex_;
   Table polled_ SHUNT_GUARDED_BY(mutex_);
-  std::unordered_map<UserId, std::vector<Submitted>> unseen_ SHUNT_GUARDED_BY(mutex_);
+  Submissions unseen_ SHUNT_GUARDED_BY(mutex_);            ///< Since the last poll began.
+  Submissions just_before_poll_ SHUNT_GUARDED_BY(mutex_);  ///< See kLongestCreation.
 };
 
 }  // namespace shunt::plugin

@@ -165,6 +165,19 @@ TEST_F(Updates, AnEditOfAnArrayIsCorrectedOnceThoughSlurmShowsItForEachRecord) {
   EXPECT_EQ(update.time_limit, 20U);
 }
 
+TEST_F(Updates, AnEditIsCorrectedIfAPollCameBetweenJobSubmitAndTheJobsCreation) {
+  write_config("policy: all-partitions");
+  step_after(0);
+  controller->advance(9);
+  EXPECT_EQ(submit(100), "a,b");
+  step_after(1);
+  ASSERT_EQ(status().polls, 2U);
+  Request update(10);
+  set_job_id(update, 1);
+  observer->gate().modify(update, 1000);
+  EXPECT_EQ(update.time_limit, 20U);
+}
+
 TEST_F(Updates, AnEditOfAnUnseenJobIsLeftAloneIfItMayBeOneThatNamedItsPartition) {
   write_config("policy: all-partitions");
   step_after(0);

@@ -18,6 +18,9 @@ FEW_POLLS = 4
 FEWEST_JOBS = 3
 FIELDS = ("Name JobArrayID State Partition tres-alloc TimeLimit Reason admin_comment StartTime"
           " EndTime NodeList").split()
+#: Without it, Slurm 26.05 does not log the jobs that backfill starts.
+LOG_STARTS = "DebugFlags=Hetjob"
+JOB_EVENTS = r"(Allocate|Started|Requeuing|setting time_limit to \d+ for)"
 ACTIVE = ("PENDING", "RUNNING", "COMPLETING", "CONFIGURING")
 
 
@@ -72,6 +75,19 @@ class Twin:
     def states(self, job):
         return {record.state for record in self.look() if record.name == job}
 
+    def was_running_at_last_edit(self, job):
+        """Whether any task had started when Slurm set its limit. Only the log has the order."""
+        started, was_running = set(), {}
+        for event, task in re.findall(rf"{JOB_EVENTS} JobId=({self.ids[job]}(?:_\d+)?)\b",
+                                      self.cluster.log()):
+            if event.startswith("setting"):
+                was_running[task] = task in started
+            elif event == "Requeuing":
+                started.discard(task)
+            else:
+                started.add(task)
+        return any(was_running.values())
+
     def submit(self, name, options, user):
         done = self.cluster.sbatch(f"-J{name}", *options, command="exec sleep 900", user=user,
                                    check=False)
@@ -98,7 +114,7 @@ class Twins:
     def __init__(self, slurm, site):
         def start(config):
             return Twin(slurm(config, plugin=config is not None, nodes=site.nodes, files=site.files,
-                              partitions=site.partitions, settings=site.settings,
+                              partitions=site.partitions, settings=[*site.settings, LOG_STARTS],
                               accounting=site.accounting))
 
         self.site = site
@@ -106,11 +122,10 @@ class Twins:
         self.jobs = {}
         #: Those that the script has not treated alike in both, or has ended early.
         self.incomparable = set()
-        self.requeued = set()
         #: Those that had started by the time that the script's own edit reached them.
         self.edited_late = set()
         self.harms = []
-        self.compared, self.excused = 0, 0
+        self.compared = 0
 
     def harm(self, job, what):
         self.harms.append(f"{job} ({self.jobs[job].user}: {' '.join(self.jobs[job].words)}) {what}")
@@ -162,14 +177,13 @@ class Twins:
                 # slurmd refuses a job that starts again within the second in which it was ended.
                 time.sleep(2)
                 twin.scontrol("update", f"JobId={twin.ids[step.job]}", "StartTime=now")
-            self.requeued.add(step.job)
 
     def update(self, step):
         if not self.in_state(step.job, "PENDING"):
             return
         alone, shunted = (twin.scontrol("update", f"JobId={twin.ids[step.job]}", *step.words,
                                         user=step.user) for twin in self.both)
-        if step.words[0].startswith("TimeLimit") and self.shunted.states(step.job) != {"PENDING"}:
+        if "TimeLimit" in step.words[0] and self.shunted.was_running_at_last_edit(step.job):
             self.edited_late.add(step.job)
         if alone.returncode == shunted.returncode == 0:
             key, value = step.words[0].split("=")
@@ -267,10 +281,7 @@ class Twins:
         options = " ".join(self.jobs[job].words)
         home = ["p0", *re.findall(r"-p(p\d)", options)][-1]
         death = self.shunted.deaths.get(job)
-        # Started again at once, a job sometimes fails in Slurm's own hands, routed or not.
-        if death and job in self.requeued and death.reason == "NonZeroExitCode":
-            self.excused += 1
-        elif death and job not in self.alone.deaths and (death.partition, death.state) != (
+        if death and job not in self.alone.deaths and (death.partition, death.state) != (
                 home, "PREEMPTED"):
             self.harm(job, f"is killed: {death}")
         if job in self.left_behind():
@@ -280,8 +291,9 @@ class Twins:
             return
         self.compared += 1
         least = before.minutes() if "--time-min" not in options else min(15, before.minutes())
-        worse = {"less time": after.minutes() * self.site.speed(after.partition)
-                 < least * self.site.speed(home)}
+        # A limit that is typed for a running job is meant for the nodes that it runs on.
+        speed = self.site.speed(home if job in self.edited_late else after.partition)
+        worse = {"less time": after.minutes() * speed < least * self.site.speed(home)}
         # Within one partition, any other difference is Slurm's own choice of nodes.
         if after.partition != before.partition:
             traits = self.site.partitions[int(before.partition[1:])]
@@ -311,8 +323,27 @@ def test_no_job_is_worse_off(slurm, user, seed):
     assert not harms, "\n".join(harms)
     routed = len(twins.shunted.routed & twins.jobs.keys())
     print(f"{len(twins.jobs)} jobs, {routed} routed, {twins.compared} compared,"
-          f" {twins.excused} excused")
-    assert min(routed, twins.compared) >= FEWEST_JOBS and twins.excused <= 1
+          f" {len(twins.edited_late)} edited after their start")
+    assert min(routed, twins.compared) >= FEWEST_JOBS
+
+
+def test_it_tells_an_edit_of_a_waiting_job_from_an_edit_of_a_running_one(slurm, user):
+    twin = Twin(slurm(plugin=False, settings=[LOG_STARTS]))
+    twin.submit("job", ["-t10", "--hold"], user)
+    job = twin.ids["job"]
+
+    def edit(minutes):
+        twin.cluster.update(job, f"TimeLimit={minutes}")
+        return twin.was_running_at_last_edit("job")
+
+    assert not edit(9)
+    twin.scontrol("release", job)
+    twin.cluster.wait_for_state(job, "RUNNING")
+    assert not twin.was_running_at_last_edit("job")
+    assert edit(8)
+    twin.scontrol("requeuehold", job)
+    twin.cluster.wait_for_state(job, "PENDING")
+    assert not edit(7)
 
 
 class HarmfulSite(Site):

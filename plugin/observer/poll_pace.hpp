@@ -7,10 +7,10 @@
 
 namespace shunt::plugin {
 
-/// Spaces polls so that they take less than 1% of the controller's time.
+/// Spaces readings so that the pause between two is `pause_per_cost` times as long as one takes.
 class PollPace {
  public:
-  explicit PollPace(bool backs_off = true, double pause_per_cost = 350)
+  PollPace(bool backs_off, double pause_per_cost)
       : backs_off_(backs_off), pause_per_cost_(pause_per_cost) {}
 
   /// `records` counts the jobs and nodes that were read.
@@ -42,7 +42,7 @@ class PollPace {
   Seconds lifetime(Seconds configured) const { return 3 * interval(configured) + kGrace; }
 
  private:
-  static constexpr Seconds kMostPerRecord{100e-6};  ///< Ten times what has been measured.
+  static constexpr Seconds kMostPerRecord{100e-6};  ///< Five times what has been measured.
   static constexpr Seconds kShortest{0.25};
   static constexpr Seconds kLongestBackOff{900};
   static constexpr Seconds kGrace{5};

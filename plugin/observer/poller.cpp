@@ -9,8 +9,9 @@ namespace shunt::plugin {
 namespace {
 
 constexpr double kClusterPausePerCost = 10;
-/// What the settings, partitions and accounts may cost, counted in nodes.
-constexpr std::size_t kRecordsPerReading = 20;
+/// A call to the controller costs as much as this many jobs or nodes in its reply.
+constexpr std::size_t kRecordsPerCall = 5;
+constexpr std::size_t kCallsPerClusterReading = 4;
 constexpr Seconds kLongestPostponement{3};
 
 /// The stamp counts whole seconds, so until its second is over, another change would not show.
@@ -69,16 +70,12 @@ void Poller::read_cluster(const Config& config, Router& router) {
   }
   cluster_ = std::move(reading);
   stamp_ = is_settled(stamp, start) ? std::optional(stamp) : std::nullopt;
-  look_pace_.record(controller_.now() - start, cluster_->nodes + kRecordsPerReading);
   cluster_timer_.set(controller_.now(), kClusterPausePerCost * (controller_.now() - start));
 }
 
 std::vector<QueuedJob> Poller::read_jobs(Seconds start) {
   std::vector<QueuedJob> jobs = controller_.read_jobs();
   duration_ = controller_.now() - start;
-  pace_.record(duration_, jobs.size() + cluster_->nodes);
-  poll_timer_.set(controller_.now(), pace_.interval(interval_));
-  note_look();
   may_look_ = true;
   polled_ = start;
   ++polls_;
@@ -86,7 +83,19 @@ std::vector<QueuedJob> Poller::read_jobs(Seconds start) {
   return jobs;
 }
 
-void Poller::note_look() {
+void Poller::end_poll(Seconds start, std::size_t jobs) {
+  pace_.record(controller_.now() - start, jobs + cluster_->nodes);
+  poll_timer_.set(controller_.now(), pace_.interval(interval_));
+  set_look_timers();
+}
+
+void Poller::end_look(Seconds start, std::size_t calls, std::size_t jobs) {
+  look_pace_.record(controller_.now() - start,
+                    (calls + kCallsPerClusterReading) * kRecordsPerCall + jobs + cluster_->nodes);
+  set_look_timers();
+}
+
+void Poller::set_look_timers() {
   look_timer_.set(controller_.now(), look_pace_.interval(interval_));
   early_look_timer_.set(controller_.now(), look_pace_.interval(Seconds{0}));
 }

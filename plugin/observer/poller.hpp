@@ -22,7 +22,7 @@ class Poller {
   Poller(Controller& controller, Problems& problems, bool backs_off)
       : controller_(controller),
         problems_(problems),
-        pace_(backs_off),
+        pace_(backs_off, kPollPausePerCost),
         look_pace_(backs_off, kLookPausePerCost) {}
 
   /// Starts again for a new configuration and its router. `previous` may be null.
@@ -32,9 +32,12 @@ class Poller {
   Task next_task(bool edited);
   /// This and the next throw std::exception, which is then for note_failure().
   void read_cluster(const Config& config, Router& router);
-  /// Ends the poll that began at `start`.
+  /// For the poll that began at `start`.
   std::vector<QueuedJob> read_jobs(Seconds start);
-  void note_look();
+  /// Set the pause before the next poll or look. They are called once the Router has been shown the
+  /// `jobs`, since that takes as long as reading them. A look makes one of its `calls` for each id.
+  void end_poll(Seconds start, std::size_t jobs);
+  void end_look(Seconds start, std::size_t calls, std::size_t jobs);
   /// Brings the next poll forward, unless that has been done too often lately.
   void hasten();
   void note_failure(std::string_view what);
@@ -50,8 +53,11 @@ class Poller {
   void describe(Status& status) const;
 
  private:
-  /// Polls take 0.4% of the time at most, early polls 0.2% and looks 0.33%.
+  /// Polls take 0.4% of the time at most, early polls 0.2% and looks 0.33%: under 1% in all.
+  static constexpr double kPollPausePerCost = 250;
   static constexpr double kLookPausePerCost = 300;
+
+  void set_look_timers();
 
   Controller& controller_;
   Problems& problems_;

@@ -159,7 +159,9 @@ void Session::poll() {
   JobReading reading{start, poller_.read_jobs(start)};
   reporter_.count_waits(reading.jobs, start);
   reporter_.count_gpu_hours(reading.jobs, routing_.cluster->view, start, poller_.lifetime());
-  show_and_revise(std::move(reading));
+  show(reading);
+  poller_.end_poll(start, reading.jobs.size());
+  waiting_.revise(routing_);
 }
 
 void Session::look() {
@@ -175,11 +177,12 @@ void Session::look() {
     if (!seen.contains(id))
       reading.jobs.push_back({.id = id, .submission = id, .phase = JobPhase::gone});
   }
-  poller_.note_look();
-  show_and_revise(std::move(reading));
+  show(reading);
+  poller_.end_look(reading.time, reading.asked_for->size(), reading.jobs.size());
+  waiting_.revise(routing_);
 }
 
-void Session::show_and_revise(JobReading reading) {
+void Session::show(JobReading& reading) {
   const ClusterView& view = routing_.cluster->view;
   const Config& config = *routing_.config;
   Router& router = *routing_.router;
@@ -211,7 +214,6 @@ void Session::show_and_revise(JobReading reading) {
     status.jobs_without_home = std::min(changed, router.status(reading.time).jobs_without_home);
     status.jobs_to_revert = changed - status.jobs_without_home;
   }
-  waiting_.revise(routing_);
 }
 
 void Session::learn_from_callbacks() {

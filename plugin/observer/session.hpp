@@ -41,7 +41,8 @@ class Session {
   void read_cluster();
   void poll();
   void look();
-  void show_and_revise(JobReading reading);
+  /// Shows the jobs to the Router.
+  void show(JobReading& reading);
   void learn_from_callbacks();
   void publish();
   void report(std::string_view state);

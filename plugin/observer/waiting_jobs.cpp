@@ -14,6 +14,19 @@ namespace {
 constexpr std::size_t kMostFollowed = 400;
 /// Longer than any offer stands.
 constexpr Seconds kFollowedFor = std::chrono::minutes{3};
+/// Reading this many records takes about as long as all the other calls between two polls may.
+constexpr std::size_t kMostRecordsOfFollowedArray = 1000;
+
+/// Asked for an array's own id, Slurm sends every record of that array.
+std::unordered_set<JobId> ids_of_large_arrays(std::span<const QueuedJob> jobs) {
+  std::unordered_map<JobId, std::size_t> records;
+  std::unordered_set<JobId> large;
+  for (const QueuedJob& job : jobs) {
+    if (job.task && ++records[job.submission] == kMostRecordsOfFollowedArray + 1)
+      large.insert(job.submission);
+  }
+  return large;
+}
 
 }  // namespace
 
@@ -25,7 +38,7 @@ std::vector<JobId> WaitingJobs::to_follow() const {
   std::ranges::sort(newest_first);
   for (const auto& [order, id] : newest_first) {
     if (ids.size() == kMostFollowed) break;
-    if (std::ranges::count(ids, id) == 0) ids.push_back(id);
+    if (!large_arrays_.contains(id) && std::ranges::count(ids, id) == 0) ids.push_back(id);
   }
   return ids;
 }
@@ -75,13 +88,15 @@ std::unordered_set<JobId> WaitingJobs::take(JobReading& reading, const ClusterVi
     }
   } else {
     jobs_.clear();
+    large_arrays_ = ids_of_large_arrays(reading.jobs);
     gate_.routed_jobs().replace(reading.jobs, reading.time);
   }
   for (const QueuedJob& job : reading.jobs) {
     if (job.phase == JobPhase::waiting) jobs_.emplace(job.id, job);
   }
   std::erase_if(followed_, [&](const auto& job) {
-    return !jobs_.contains(job.first) || job.second < reading.time;
+    const auto& [id, until] = job;
+    return !jobs_.contains(id) || (until < reading.time && just_read_.contains(id));
   });
   std::erase_if(without_age_, [&](JobId id) { return !jobs_.contains(id); });
   for (const auto& [id, update] : corrections) apply(jobs_.at(id), update);
@@ -112,7 +127,9 @@ void WaitingJobs::apply(const Revision& revision, const Routing& routing) {
   if (known == jobs_.end() || updater_.is_over()) return;
   QueuedJob& job = known->second;
   const Seconds now = controller_.now();
-  followed_[job.id] = now + kFollowedFor;
+  // One more reading confirms any update. Only a new list, which may be an offer, needs watching.
+  Seconds& followed_until = followed_[job.id];
+  followed_until = std::max(followed_until, revision.moves() ? now + kFollowedFor : now);
   if (!just_read_.contains(job.id) && !is_unchanged(job)) return;
   JobReport report = report_on(job, routing.router->cluster(), *routing.config);
   const std::string user = user_identity(job.user);

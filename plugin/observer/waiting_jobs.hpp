@@ -55,6 +55,7 @@ class WaitingJobs {
 
   std::unordered_map<JobId, QueuedJob> jobs_;
   std::unordered_map<JobId, Seconds> followed_;  ///< Updated jobs, and until when to watch each.
+  std::unordered_set<JobId> large_arrays_;       ///< Too costly to follow, so left to the polls.
   std::unordered_set<JobId> without_age_;        ///< See restore_priorities().
 
   // Of the current round.

@@ -74,6 +74,29 @@ TEST_F(FakeSite, SlowPollsTakeLessThanAHundredthOfTheTime) {
   EXPECT_LE(polls * 0.1, 0.01 * 100);
 }
 
+TEST_F(FakeSite, EditsThatMakeShuntReadALargeArrayTakeLessThanAHundredthOfTheTime) {
+  write_config("policy: least-work");
+  std::vector<QueuedJob> tasks = waiting_jobs(2000);
+  for (QueuedJob& job : tasks) {
+    job.submission = 1;
+    job.task = job.id;
+  }
+  int readings = 0;
+  controller->on_read_jobs = [&] {
+    ++readings;
+    controller->advance(0.2);
+    return tasks;
+  };
+  for (int step = 0; step < 100; ++step) {
+    Request edit(NO_VAL);
+    set_job_id(edit, 1);
+    observer->gate().modify(edit, 1000);
+    step_after(5);
+  }
+  EXPECT_GE(readings, 10);
+  EXPECT_LE(readings * 0.2, 0.01 * 500);
+}
+
 TEST(PollPace, AllowsAFewEarlyPollsInARowButAddsAtMostHalfInTheLongRun) {
   PollPace pace(true, 250);
   pace.record(Seconds{0.4}, 20'000);

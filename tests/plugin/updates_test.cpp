@@ -41,6 +41,30 @@ TEST_F(Updates, AnEditBetweenThePollAndTheMoveWins) {
   EXPECT_THAT(controller->errors, testing::IsEmpty());
 }
 
+TEST_F(Updates, TheRecordWithALargeArraysOwnIdIsNotReadAgainBetweenPolls) {
+  for (const JobId tasks : {10U, 2000U}) {
+    load_plugin(std::make_unique<FakeController>());
+    start(tasks);
+    for (QueuedJob& job : jobs) {
+      job.submission = 1;
+      job.task = job.id;
+      if (job.id > 1) job.phase = JobPhase::finished;
+    }
+    int readings = 0;
+    controller->on_read_jobs = [&] {
+      ++readings;
+      return jobs;
+    };
+    step_after(0);
+    ASSERT_EQ(jobs[0].partitions, "b");
+    // An edit of any job brings a look, which also reads the jobs that Shunt follows.
+    EXPECT_TRUE(passes_gate(tasks + 1, 0));
+    readings = 0;
+    step_after(1);
+    EXPECT_EQ(readings, tasks == 10 ? 2 : 1);
+  }
+}
+
 TEST_F(Updates, ALimitIsSentAsTheOwnersOwnWithTheMove) {
   start(1);
   jobs[0].user = 1234;

@@ -55,10 +55,12 @@ class Setup:
 
 TABLE = [
     Setup("`adaptive`", "adaptive"),
-    Setup("The same with `nudge`", "adaptive", "nudge: true\n"),
+    Setup("`adaptive` with `nudge`", "adaptive", "nudge: true\n"),
     Setup("`nudge` on one partition", more="nudge: true\n", layout="one"),
-    Setup("The same from the time limit alone", more="nudge: true\nsize: cpu-time\n", layout="one"),
-    Setup("The same from true run times", more="nudge: true\nsize: actual\n", layout="one")]
+    Setup("`nudge` on one partition, from the time limit alone",
+          more="nudge: true\nsize: cpu-time\n", layout="one"),
+    Setup("`nudge` on one partition, from true run times", more="nudge: true\nsize: actual\n",
+          layout="one")]
 SEARCHED = ["reach: 1", "reach: 0.5", "reach: 2", "balance: 0.25", "headroom: 0.05"]
 
 

@@ -17,13 +17,13 @@ namespace {
 
 constexpr std::array kInstantFields{Field::submit, Field::eligible, Field::start, Field::end};
 constexpr double kHour = 3600;
-constexpr std::size_t kMostClustersNamed = 5;
 constexpr std::size_t kRecordsToFindUnits = 200;
 
 /// Why a row is no job to replay; empty if it is one.
 std::string_view obstacle_to_replay(const JobRecord& record, const JobTimeline& times, double run) {
   const JobState state = parse_state(record[Field::state]);
-  // An empty cell may be a column that the log does not have; None or Unknown is a statement.
+  // An empty cell may be a column that the log lacks. Only None or Unknown says that there is no
+  // such time.
   const bool no_start = !times.start && !record[Field::start].empty();
   const bool no_end = !times.end && !record[Field::end].empty();
   if (state == JobState::running) return "still_running";
@@ -54,7 +54,8 @@ double arrival_of(const JobTimeline& times) {
   return std::max(submit, std::min(eligible, times.start.value_or(eligible)));
 }
 
-/// A spreadsheet may have made 532209.0 or 5.32209E+05 of it.
+/// The job's id. A spreadsheet may have turned 532209 into 532209.0 or 5.32209E+05, which is
+/// undone.
 std::string id_text(const JobRecord& record) {
   std::string_view text = record[Field::job_id];
   if (text.empty() || (is_cut_short(text) && !record[Field::raw_job_id].empty())) {
@@ -144,10 +145,10 @@ void RecordConverter::finish() {
                                    field_name(*open), in_quotes(record[*open])));
     }
   }
-  if (without_year_ > with_time_of_day_) {
+  if (without_year_ > notes_.jobs_with_time_of_day()) {
     throw InputError(builder_.file().name(), first_without_year_->line, first_without_year_->cause);
   }
-  write_notes();
+  notes_.write(units_.value_or(DurationUnits{}), times_.saw_clock_change(), builder_);
 }
 
 /// Steps have ids like 12.batch or 12.0, and no user, partition or limit of their own.
@@ -287,7 +288,7 @@ void RecordConverter::add_job(const JobRecord& record, const LoggedInstants& ins
   if (!reason.empty() && !is_piece) return builder_.skip(reason, record.line, record.text);
   if (is_piece) builder_.may_skip(reason, record.line, record.text);
 
-  keep_statistics(record, times, run + amounts.suspended);
+  notes_.count(record, times, run + amounts.suspended);
   TraceJob job = job_of(record, times, amounts, id);
   job.run = run;
   const std::hash<std::string_view> hash;
@@ -330,84 +331,6 @@ TraceJob RecordConverter::job_of(const JobRecord& record, const JobTimeline& tim
 void RecordConverter::skip_unreadable(const JobRecord& record, Field field) {
   builder_.skip("unreadable_value", record.line,
                 fmt::format("{} is {}", field_name(field), in_quotes(record[field])));
-}
-
-void RecordConverter::keep_statistics(const JobRecord& record, const JobTimeline& times,
-                                      double run) {
-  ++jobs_;
-  const std::string_view submit = record[times.submit ? Field::submit : Field::eligible];
-  const bool date_only =
-      submit.find(':') == std::string_view::npos && !parse_spelled_number(submit);
-  with_time_of_day_ += date_only ? 0 : 1;
-  if (times.start && times.end) {
-    const double gap = std::abs(*times.end - *times.start - run);
-    an_hour_off_ += gap == kHour ? 1 : 0;
-    far_off_ += gap != kHour && gap > 60 ? 1 : 0;
-  }
-  bare_runs_ += parse_spelled_number(record[Field::elapsed]) ? 1 : 0;
-  task_ranges_ += record[Field::job_id].find('[') != std::string_view::npos ? 1 : 0;
-  const bool is_proved = times.start && times.end;
-  doubtful_clocks_ += !is_proved && is_short_clock(record[Field::elapsed]) ? 1 : 0;
-  bare_limits_ += parse_spelled_number(record[Field::limit]) ? 1 : 0;
-  const std::string_view cluster = record[Field::cluster];
-  if (!cluster.empty() && clusters_.size() < kMostClustersNamed && !clusters_.contains(cluster)) {
-    clusters_.emplace(cluster);
-  }
-}
-
-void RecordConverter::write_notes() {
-  constexpr std::string_view kZoneAdvice =
-      "if the log is from another zone, name it, as in TZ=America/New_York shunt ...";
-  const DurationUnits units = units_.value_or(DurationUnits{});
-  if (an_hour_off_ > 0) {
-    builder_.note(fmt::format(
-        "End - Start is an hour off Elapsed for {} jobs, as across a daylight-saving change, and "
-        "Elapsed is used; {}",
-        an_hour_off_, kZoneAdvice));
-  } else if (times_.saw_clock_change()) {
-    builder_.note(fmt::format(
-        "times are read in the local time zone, across a daylight-saving change; {}", kZoneAdvice));
-  }
-  if (2 * far_off_ > jobs_) {
-    builder_.note(fmt::format(
-        "End - Start differs from Elapsed for {} of {} jobs, and Elapsed is used{}", far_off_,
-        jobs_,
-        bare_runs_ > 0
-            ? fmt::format("; a bare number there is read as {}", unit_name(units.elapsed))
-            : ""));
-  }
-  const DurationUnits usual;
-  if (units.elapsed != usual.elapsed) {
-    builder_.note(
-        fmt::format("bare numbers under Elapsed are read as {}", unit_name(units.elapsed)));
-  }
-  if (units.limit != usual.limit || units.limit_seconds != usual.limit_seconds) {
-    builder_.note(
-        fmt::format("time limits that are bare numbers are read as {}",
-                    unit_name(units.limit != usual.limit ? units.limit : units.limit_seconds)));
-  } else if (bare_limits_ > 0) {
-    builder_.note(
-        "bare numbers under Timelimit are read as minutes; if they are seconds, name the column "
-        "TimelimitSeconds with --columns");
-  }
-  if (units.elapsed_in_hours || units.limit_in_hours) {
-    builder_.note(fmt::format("durations such as 1:40 under {} are read as hours and minutes",
-                              units.elapsed_in_hours ? "Elapsed and Timelimit" : "Timelimit"));
-  } else if (doubtful_clocks_ == jobs_ && jobs_ > 0) {
-    builder_.note(
-        "durations such as 1:40 are read as minutes and seconds; if they are hours and minutes, "
-        "add "
-        "the columns Start and End, or save them with seconds");
-  }
-  if (task_ranges_ > 0) {
-    builder_.note(fmt::format("{} rows name a range of array tasks; each is replayed as one job",
-                              task_ranges_));
-  }
-  if (clusters_.size() > 1) {
-    const std::vector<std::string_view> names(clusters_.begin(), clusters_.end());
-    builder_.note(
-        fmt::format("jobs of several clusters ({}) are replayed as if on one", join(names, ", ")));
-  }
 }
 
 }  // namespace shunt::sim

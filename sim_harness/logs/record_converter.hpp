@@ -1,11 +1,11 @@
 #pragma once
 
 #include <deque>
-#include <set>
 
 #include "shunt/result.hpp"
 #include "sim_harness/logs/duration_units.hpp"
 #include "sim_harness/logs/job_timeline.hpp"
+#include "sim_harness/logs/reading_notes.hpp"
 #include "sim_harness/logs/submit_line.hpp"
 #include "sim_harness/logs/time_reader.hpp"
 #include "sim_harness/logs/trace_builder.hpp"
@@ -29,7 +29,7 @@ class RecordConverter {
     JobRecord record() const;
 
    private:
-    JobRecord original_;  ///< Its texts point to what is gone; only their lengths count.
+    JobRecord original_;  ///< Its views dangle. Only their lengths are used, to cut up `texts_`.
     std::string texts_;
   };
   struct Amounts {
@@ -43,39 +43,30 @@ class RecordConverter {
   void convert_or_hold(const JobRecord& record);
   bool is_step(const JobRecord& record);
   bool is_total(const JobRecord& record) const;
-  /// Returns a field whose meaning is still open, if there is one; then nothing has been counted.
+  /// Adds or skips the record. If one of its dates is still ambiguous, does neither and returns
+  /// that field.
   std::optional<Field> convert(const JobRecord& record);
   std::optional<Amounts> read_amounts(const JobRecord& record);
   void add_job(const JobRecord& record, const LoggedInstants& instants, const Amounts& amounts);
-  /// All but its run time.
+  /// The job with every field but `run` filled in.
   TraceJob job_of(const JobRecord& record, const JobTimeline& times, const Amounts& amounts,
                   std::string_view id);
   void skip_unreadable(const JobRecord& record, Field field);
-  void keep_statistics(const JobRecord& record, const JobTimeline& times, double run);
-  void write_notes();
 
   TraceBuilder& builder_;
   TimeReader times_;
   SubmitLineReader commands_;
   std::optional<DurationUnits> units_;
-  std::vector<HeldRecord> sample_;  ///< Until the units are known.
+  std::vector<HeldRecord> sample_;  ///< Records that wait until the units are known.
   std::deque<HeldRecord> held_;
   bool saw_plain_id_ = false;
   bool saw_job_without_id_ = false;
   std::int64_t previous_id_ = 0;
   std::optional<double> previous_submit_;
 
-  std::size_t jobs_ = 0;
-  std::size_t with_time_of_day_ = 0;
   std::size_t without_year_ = 0;
   std::optional<Error> first_without_year_;
-  std::size_t task_ranges_ = 0;
-  std::size_t an_hour_off_ = 0;
-  std::size_t far_off_ = 0;
-  std::size_t bare_runs_ = 0;
-  std::size_t bare_limits_ = 0;
-  std::size_t doubtful_clocks_ = 0;
-  std::set<std::string, std::less<>> clusters_;
+  ReadingNotes notes_;
 };
 
 }  // namespace shunt::sim

@@ -60,7 +60,7 @@ class Advisor {
     return advice;
   }
 
-  /// Of twins, the one to keep comes first.
+  /// Sorts partitions that differ only in priority or price, so that the one to keep comes first.
   auto rank_of(const SitePartition& each) const {
     return std::tuple(!each.partition.is_default, !same_priority(each, usual_),
                       each.partition.terms.billing != usual_.partition.terms.billing,
@@ -82,7 +82,8 @@ class Advisor {
     return {.min_memory_mb = has_more ? usual + 1 : 0};
   }
 
-  /// By its name, or by a mode that tiers do not explain.
+  /// Whether its name, or a PreemptMode that PriorityTier does not explain, marks it as
+  /// preemptible.
   bool is_meant_to_be_preempted(const SitePartition& each) const {
     if (each.partition.is_default) return false;
     const bool tiers_tell_all =
@@ -98,8 +99,9 @@ class Advisor {
     const bool has_default = !usual_.partition.name.empty();
     std::vector<WorseTerm> worse = worse_terms_at(site_, usual_, each);
     if (has_default) add_preemption_by_others(each, worse);
-    // A job that could not run by default has no terms to lose, but is still kept from preemption.
-    if (!has_default || admits_only_the_homeless(rules, site_.groups, usual_.partition)) {
+    // A job that the default partition cannot run may go where it pays more or gets less memory.
+    // Only preemption and the cloud still count against such a partition.
+    if (!has_default || admits_only_jobs_unfit_for(rules, site_.groups, usual_.partition)) {
       std::erase_if(worse, [](const WorseTerm& one) {
         return one.term != Term::preemption && one.term != Term::preempting &&
                one.term != Term::cloud;
@@ -108,11 +110,13 @@ class Advisor {
     return worse;
   }
 
-  /// That the default also preempts, or can be killed, is no excuse where other partitions do it.
+  /// Adds preemption between `each` and the partitions that share its nodes. That counts even if
+  /// the default partition's jobs also preempt, or are preempted by, some other partition.
   void add_preemption_by_others(const SitePartition& each, std::vector<WorseTerm>& worse) const {
     const auto add = [&](Term term, std::string_view what, const SitePartition& other) {
       if (std::ranges::count(worse, term, &WorseTerm::term) > 0) return;
-      worse.push_back({term, fmt::format("{} those of {}", what, in_quotes(other.partition.name))});
+      worse.push_back(
+          {term, fmt::format("{} the jobs of {}", what, in_quotes(other.partition.name))});
     };
     const PartitionTerms& terms = each.partition.terms;
     for (const std::size_t position : each.sharers) {
@@ -144,25 +148,26 @@ class Advisor {
     if (!partition.is_default && std::ranges::all_of(partition.groups, is_for_transfers)) {
       return "its nodes' names suggest that they are for logins or for moving data";
     }
-    if (!access.groups.empty() && access.groups != usual.groups) return "some groups own it";
+    if (!access.groups.empty() && access.groups != usual.groups)
+      return "only some groups may use it (AllowGroups)";
     if (!access.accounts.allow.empty() && access.accounts.allow != usual.accounts.allow) {
-      return "some accounts own it";
+      return "only some accounts may use it (AllowAccounts)";
     }
     if (is_named_like(partition.name, {"owner*", "condo*"}))
-      return "its name suggests that it is owned";
+      return "its name suggests that a group owns it";
     if (!access.qos.allow.empty() && access.qos.allow != usual.qos.allow &&
         std::ranges::count(access.qos.allow, "normal") == 0 && !has_a_common_qos(partition)) {
       return "it needs a QOS of its own";
     }
     if (each.hidden && !usual_.hidden) return "it is hidden";
     if (each.only_from_some_hosts && !usual_.only_from_some_hosts) {
-      return "it takes jobs from some hosts only";
+      return "it takes jobs from some hosts only (AllocNodes)";
     }
     return {};
   }
 
-  /// As opposed to one that marks its owners. Without accounting, the default's pairing is the
-  /// sign.
+  /// Whether the partition's QOS is one that most users hold, and not a mark of its owners. Without
+  /// accounting data, it is taken to be so if the default partition has a QOS of its own too.
   bool has_a_common_qos(const Partition& partition) const {
     const std::string name = paired_qos(partition);
     const auto held = site_.held_by_most_users.find(name);
@@ -179,16 +184,18 @@ class Advisor {
         (!by_tier && each.priority_factor <= usual_.priority_factor)) {
       return "";
     }
-    return fmt::format("by its {}, a job that is sent there goes before those in {} on their nodes",
-                       by_tier ? "PriorityTier" : "PriorityJobFactor",
-                       in_quotes(usual_.partition.name));
+    return fmt::format(
+        "its {} is higher, so a job that is sent there goes ahead of the jobs in {} on the nodes "
+        "that they share",
+        by_tier ? "PriorityTier" : "PriorityJobFactor", in_quotes(usual_.partition.name));
   }
 
   const Site& site_;
   SitePartition usual_;  ///< Without a name if there is no default partition.
 };
 
-/// What alone sets a partition apart from another; empty if it is more than that, or nothing.
+/// The priority or price in which two otherwise equal partitions differ. Empty if they also differ
+/// in nodes, limits or access, or do not differ at all.
 std::string_view twin_difference(const SitePartition& one, const SitePartition& other) {
   const Partition& mine = one.partition;
   const Partition& theirs = other.partition;
@@ -202,7 +209,8 @@ std::string_view twin_difference(const SitePartition& one, const SitePartition& 
   return mine.terms.billing != theirs.terms.billing ? "billing (TRESBillingWeights)" : "";
 }
 
-/// A twin is no more room, only a lane that people choose for its priority or price.
+/// Leaves out a partition that repeats another's nodes and limits. It adds no room, and users
+/// choose it only for its priority or price.
 void leave_out_twins(const Advisor& advisor, std::vector<Advice>& all) {
   for (Advice& advice : all) {
     if (!advice.routed()) continue;
@@ -221,7 +229,7 @@ void leave_out_twins(const Advisor& advisor, std::vector<Advice>& all) {
   }
 }
 
-void keep_between_one_and_the_most(std::vector<Advice>& all) {
+void limit_number_routed(std::vector<Advice>& all) {
   std::vector<Advice*> by_size;
   by_size.reserve(all.size());
   for (Advice& advice : all) by_size.push_back(&advice);
@@ -261,7 +269,7 @@ void suggest_overflow(const Site& site, Advice& from, Advice& to) {
     if (worse.empty()) from.overflow.push_back(target.name);
     return;
   }
-  // A better GPU may well cost more.
+  // A higher price is no reason to keep silent about a stand-in, since better GPUs often cost more.
   const auto is_price = [](const WorseTerm& one) { return one.term == Term::price; };
   std::set<std::string> types = plausible_stand_ins(site.groups, source, target);
   if (types.empty() || !std::ranges::all_of(worse, is_price)) return;
@@ -283,7 +291,7 @@ std::string_view special_purpose_of(const Partition& partition) {
                                      "jupyter*", "ood", "ondemand", "desktop*", "vnc"})) {
     return "its name suggests that it is not for batch jobs";
   }
-  // These mean it only as the whole name.
+  // These short words suggest moving data only if they are the whole name.
   const bool is_short_for_it =
       std::ranges::count(std::array{"data", "dm", "dt", "io"}, lower_case(partition.name)) > 0;
   if (is_short_for_it ||
@@ -306,7 +314,7 @@ std::vector<Advice> advise(const Site& site) {
   all.reserve(site.partitions.size());
   for (const SitePartition& each : site.partitions) all.push_back(advisor.advice_on(each));
   leave_out_twins(advisor, all);
-  keep_between_one_and_the_most(all);
+  limit_number_routed(all);
   // Where every partition has a rule, the other jobs must still go somewhere.
   const auto takes_any_job = [](const Advice& advice) {
     return advice.routed() && advice.rules == PartitionRules{};

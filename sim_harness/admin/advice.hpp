@@ -9,16 +9,16 @@ namespace shunt::site {
 /// How a first configuration should treat a partition.
 struct Advice {
   const SitePartition* about = nullptr;
-  std::string left_out_because;       ///< Empty if Shunt should route to it.
-  PartitionRules rules;               ///< At most one of `gpu` and `min_memory_mb`.
-  std::vector<Term> needs_allow;      ///< In which it is worse than the default partition.
-  std::string qos;                    ///< The one that the site pairs with it.
-  std::string caution;                ///< What to know about routing to it.
+  std::string left_out_because;   ///< Empty if Shunt should route to it.
+  PartitionRules rules;           ///< At most one of `gpu` and `min_memory_mb`.
+  std::vector<Term> needs_allow;  ///< The terms in which it is worse than the default partition.
+  std::string qos;                ///< The only QOS that it admits; empty if there is no such QOS.
+  std::string caution;            ///< A warning about routing to it, or empty.
   std::vector<std::string> overflow;  ///< Where jobs that name it would be no worse off.
   /// Whether it is left out only because its jobs can be preempted, so that it suits guests.
   bool lends_idle_nodes = false;
-  /// What to ask the administrator: whether its GPUs can run jobs that were meant for these types,
-  /// and so take the overflow of these partitions.
+  /// A question for the administrator: can its GPUs run jobs that were meant for the GPU types in
+  /// `may_stand_in_for`? If so, it can take the overflow of the partitions in `may_relieve`.
   std::set<std::string> may_stand_in_for;
   std::vector<std::string> may_relieve;
   bool relief_costs_more = false;

@@ -18,8 +18,8 @@ std::uint64_t most_memory_in(std::span<const NodeGroup> groups, const Partition&
   return most;
 }
 
-bool admits_only_the_homeless(const PartitionRules& rules, std::span<const NodeGroup> groups,
-                              const Partition& home) {
+bool admits_only_jobs_unfit_for(const PartitionRules& rules, std::span<const NodeGroup> groups,
+                                const Partition& home) {
   if (rules.min_time > home.max_time) return true;
   const bool needs_gpus = rules.gpu == true || rules.min_gpus > 0 || !rules.gpu_types.empty();
   if (needs_gpus && groups_with_gpus(groups, home) == 0) return true;

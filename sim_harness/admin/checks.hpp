@@ -10,10 +10,10 @@
 // The parts of `shunt check`. Each adds what it finds.
 namespace shunt::site {
 
-/// As lines for the administrator.
+/// What the checks have found, as lines for the administrator.
 struct Readiness {
   std::vector<std::string> facts;
-  std::vector<std::string> notes;  ///< True of many a site, and no fault.
+  std::vector<std::string> notes;  ///< Worth knowing, but no fault.
   std::vector<std::string> warnings;
   std::vector<std::string> errors;
 };
@@ -23,7 +23,7 @@ struct LocalSlurm {
   std::string conf_file;
   SlurmRecords written;
   std::optional<SlurmRecords> running;  ///< If a controller answers.
-  std::optional<Site> site;             ///< As it runs, or else as it is written.
+  std::optional<Site> site;  ///< From the controller if it answers, or else from slurm.conf.
 
   /// As in slurm.conf; where that is silent, the controller's default.
   std::string_view setting(std::string_view key) const {
@@ -31,15 +31,17 @@ struct LocalSlurm {
   }
 };
 
-/// Jobs that the next reconfigure would kill, because slurm.conf has lost one of their partitions.
+/// Finds the jobs that the next reconfigure would kill, because slurm.conf has lost one of their
+/// partitions.
 void check_removals(const Config& config, const LocalSlurm& slurm, Readiness& found);
 
-/// Backfill, accrual, and a Lua script beside Shunt.
+/// Checks backfill's settings, limits on accruing age, and the site's own scripts.
 void check_scheduling(const Config& config, const LocalSlurm& slurm, Readiness& found);
 
-/// `slurm` may be null in these two. The file is then taken at its word.
+/// Checks that the nudge can work. If `slurm` is null, the weights in the file count.
 void check_nudge(const Config& config, const LocalSlurm* slurm, Readiness& found);
-/// Ignored keys, worse terms, overflows that cannot apply, and jobs that shadow mode would strand.
+/// Finds ignored keys, worse terms, overflows that cannot apply, and jobs that shadow mode would
+/// strand. If `slurm` is null, the partitions are taken to be as the file describes them.
 void check_routes(const Config& config, const LocalSlurm* slurm, Readiness& found);
 
 }  // namespace shunt::site

@@ -12,7 +12,7 @@
 namespace shunt::site {
 namespace {
 
-/// By its words alone. A script that cannot be read, as on another machine, is taken not to.
+/// Whether the script mentions AdminComment. False if it cannot be read, as on another machine.
 bool uses_admin_comment(const std::filesystem::path& script) {
   constexpr std::size_t kLargestScript = 16U << 20U;
   // Opening a pipe would block for ever.
@@ -38,15 +38,16 @@ void check_admin_comments(const LocalSlurm& slurm, Readiness& found) {
   }
   std::erase_if(scripts, std::not_fn(uses_admin_comment));
   for (const std::filesystem::path& script : scripts) {
-    found.warnings.push_back(fmt::format(
-        "{} uses AdminComment, to which Shunt adds a note: a program that parses that field will "
-        "meet the note; replacing the note harms neither the job nor the verdict of 'shunt audit'",
-        script.string()));
+    found.warnings.push_back(
+        fmt::format("{} uses AdminComment, to which Shunt adds a note. If it parses that field, "
+                    "check that it can skip the note. If it overwrites the field, that harms "
+                    "neither the job nor the verdict of 'shunt audit'",
+                    script.string()));
   }
   if (scripts.empty()) {
     found.notes.emplace_back(
-        "Shunt adds a note to a job's AdminComment, so a program that parses that field, such as "
-        "jobstats, will meet the note");
+        "Shunt adds a note to a job's AdminComment. If a program such as jobstats parses that "
+        "field, check that it can skip the note");
   }
 }
 

@@ -4,7 +4,7 @@
 
 namespace shunt::site {
 
-/// Programs that will meet Shunt's note in a job's AdminComment.
+/// Warns of the site's scripts that use AdminComment, where Shunt writes its note.
 void check_admin_comments(const LocalSlurm& slurm, Readiness& found);
 
 }  // namespace shunt::site

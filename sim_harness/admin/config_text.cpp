@@ -27,28 +27,28 @@ policy: adaptive
 )";
 
 constexpr std::string_view kAbovePartitions = R"(
-# Where Shunt may route, shortest jobs first. To route to one that is left out, uncomment it.
+# The partitions that Shunt may use, shortest MaxTime first. To add one left out, uncomment it.
 # Slurm does not know how fast nodes are: give slower partitions a speed, as in `speed: 0.7`.
 # A job that names a partition stays there, unless you uncomment that partition's `overflow`.
-# Once such a job has started elsewhere, `squeue -p` with the partition that it named does not list
-# it. Nextflow takes that for the job's death, so `no_overflow_for` exempts the job names nf-*.
+# Once such a job starts elsewhere, `squeue -p` on the partition that it named no longer lists it.
+# Nextflow would think that the job had died, so jobs named nf-* stay put (see `no_overflow_for`).
 partitions:)";
 
 constexpr std::string_view kAboutLending =
-    R"(  # With `overflow_only: true`, a partition lends its idle nodes only to those that have it in
-  # their `overflow`. A job that can be preempted there goes only if Slurm can requeue it. With
-  # `opt_in: true`, it also needs shunt:preemptible in its comment.
+    R"(  # With `overflow_only: true`, a partition takes only the jobs of partitions that list it
+  # in their `overflow`. Shunt sends a job where it can be preempted only if Slurm can requeue it.
+  # With `opt_in: true`, the job also needs shunt:preemptible in its comment.
 )";
 
 constexpr std::string_view kAboveOtherPartitions = R"(
-# Shunt does not route to these. Where they share nodes with those above, a replay keeps their jobs
-# where they ran. It leaves out the jobs that can delay none of those above.
+# Shunt does not route to these partitions. If one shares nodes with a partition above, a replay
+# runs its jobs where they really ran. Otherwise the replay leaves its jobs out.
 other_partitions:
 )";
 
 constexpr std::string_view kAboveNodeGroups = R"(
-# Alike nodes in the same partitions, each group under the name of its first node.
-# `cpus` is the whole group's, and the rest is one node's.
+# Groups of nodes with the same hardware and partitions. Each is named after its first node.
+# `cpus` is the total of the group. The other keys describe one node.
 node_groups:
 )";
 
@@ -103,7 +103,7 @@ void add_stand_in_question(YamlEntry& entry, const Advice& advice) {
   if (advice.may_stand_in_for.empty()) return;
   const std::vector<std::string_view> sources(advice.may_relieve.begin(), advice.may_relieve.end());
   entry.add_comment(
-      "Its GPUs are another model, and only you know which jobs they can run. To lend them,");
+      "Only you know whether its GPUs can run jobs that were meant for another model. If so,");
   entry.add_comment(fmt::format("uncomment the next {}, and add {} to the overflow of {}.",
                                 advice.relief_costs_more ? "two lines" : "line",
                                 advice.about->partition.name, join(sources, " or ")));
@@ -115,11 +115,12 @@ void add_advice(YamlEntry& entry, const Advice& advice) {
   if (advice.rules.gpu) {
     entry.add("rules", "{gpu: true}  # Keeps other jobs off its GPU nodes.");
   } else if (advice.rules.min_memory_mb > 0) {
-    entry.add("rules", fmt::format("{{min_memory: {}}}  # More than the default partition has.",
-                                   format_memory(advice.rules.min_memory_mb)));
+    entry.add("rules",
+              fmt::format("{{min_memory: {}}}  # Only jobs too large for the default partition.",
+                          format_memory(advice.rules.min_memory_mb)));
   }
   if (!advice.qos.empty()) {
-    entry.add("qos", yaml_text(advice.qos) + "  # The only one that it admits.");
+    entry.add("qos", yaml_text(advice.qos) + "  # The only QOS that it admits.");
   }
   if (!advice.needs_allow.empty()) entry.add("allow", allow_list(advice));
   if (!advice.overflow.empty()) entry.add("# overflow", flow_list(advice.overflow));
@@ -254,7 +255,7 @@ std::string config_text(const Site& site, std::span<const Advice> advice, std::s
   const ConfigWriter writer(site, advice);
   return fmt::format(
       "# Written by `shunt init` from {}.\n{}"
-      "# Write it again when partitions or nodes change. `man shunt.yaml` describes every key.\n"
+      "# Run `shunt init` again when the cluster changes. `man shunt.yaml` describes every key.\n"
       "version: 1\n{}{}{}{}",
       printable(source), kPreamble, kModeAndPolicy, writer.partitions(), writer.other_partitions(),
       writer.node_groups());

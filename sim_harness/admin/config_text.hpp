@@ -15,8 +15,8 @@ std::string allow_list(const Advice& advice);
 /// A commented shunt.yaml in shadow mode. `source` says what it was made from.
 std::string config_text(const Site& site, std::span<const Advice> advice, std::string_view source);
 
-/// The same in two files: the facts about every partition, and the choices, which name the
-/// `inventory` that has those facts.
+/// The content of config_text() as two files. The inventory has the facts about every partition.
+/// The other has the choices, and names the `inventory`.
 std::string inventory_text(const Site& site, std::span<const Advice> advice,
                            std::string_view source);
 std::string choices_text(std::span<const Advice> advice, std::string_view source,

@@ -43,13 +43,14 @@ struct RunningPlugin {
   }
 };
 
-/// Throws InputError if there is none.
+/// Throws InputError unless a plugin has loaded this file and begun to route.
 RunningPlugin find_running_plugin(const std::string& config_file) {
   RunningPlugin plugin{find_state_dir(config_file)};
   plugin.status = plugin.read(kStatusFileName, decode_status);
   std::error_code error;
   if (!std::filesystem::equivalent(plugin.status.config_file, config_file, error)) {
-    throw InputError({}, 0, "the plugin reads " + printable(plugin.status.config_file));
+    throw InputError({}, 0,
+                     "the plugin reads another file, " + printable(plugin.status.config_file));
   }
   if (plugin.status.state == "unconfigured" || plugin.status.state == "waiting") {
     throw InputError({}, 0, "the plugin is not routing yet; see 'shunt status'");
@@ -74,8 +75,8 @@ std::optional<Directory> follow_plugin(const RunningPlugin& plugin, const Config
   std::vector<std::string>& notes = explanation.notes;
   if (const Seconds age = now - status.written;
       status.state == "stopped" || age > 2 * kStatusHeartbeat) {
-    notes.push_back("the plugin is not running, or has been silent for " +
-                    format_rough_duration(age));
+    notes.push_back("the plugin may not be running: it last wrote its status " +
+                    format_rough_duration(age) + " ago");
   }
   if (status.partitions.size() != config.cluster.partitions.size() ||
       router.update_cluster(plugin.read(kClusterFileName, decode_cluster))) {
@@ -85,7 +86,8 @@ std::optional<Directory> follow_plugin(const RunningPlugin& plugin, const Config
   try {
     if (status.saved || status.jobs_learned > 0) restore_learned(plugin, router);
   } catch (const InputError& refusal) {
-    notes.push_back(fmt::format("{}; what the plugin has learned is left out", refusal.what()));
+    notes.push_back(
+        fmt::format("{}; this answer ignores what the plugin has learned", refusal.what()));
   }
   std::vector<PartitionLoad> loads(status.partitions.size());
   std::ranges::transform(status.partitions, loads.begin(), &PartitionStatus::load);
@@ -95,12 +97,12 @@ std::optional<Directory> follow_plugin(const RunningPlugin& plugin, const Config
     if (config.plugin.observe) return plugin.read(kOwnersFileName, decode_directory);
   } catch (const InputError& refusal) {
     notes.push_back(
-        fmt::format("{}; accounts, groups and QOS limits are left out", refusal.what()));
+        fmt::format("{}; this answer ignores accounts, groups and QOS limits", refusal.what()));
   }
   return std::nullopt;
 }
 
-/// By name or id; a user whom this machine does not know has no group.
+/// Looks up a user by name or id. An id that this machine does not know gets no group.
 std::optional<Origin> find_origin(const std::string& user) {
   const auto id = parse_whole_number(user);
   const passwd* record = getpwnam(user.c_str());
@@ -111,7 +113,7 @@ std::optional<Origin> find_origin(const std::string& user) {
   return record != nullptr ? std::optional(Origin{record->pw_uid, record->pw_gid}) : std::nullopt;
 }
 
-/// From the accounting that the file describes; null if it describes none.
+/// The job's owner, from the file's `scheduler` section; null if that has no users and no QOS.
 std::shared_ptr<const Submitter> described_owner(const Config& config, const Origin& origin,
                                                  const JobNeeds& needs) {
   const SchedulerModel& model = scheduler_model(config);
@@ -178,17 +180,20 @@ Explanation explain(SbatchJob job, const std::string& config_file, const std::st
     const auto is_sized = [&](const Partition& one) { return cpus_of(config.cluster, one) > 0; };
     if (!std::ranges::all_of(config.cluster.partitions, is_sized)) {
       throw InputError(config.file, 0,
-                       fmt::format("it does not give every partition's CPUs, and they cannot be "
-                                   "had from the plugin: {}",
+                       fmt::format("it does not give every partition's CPUs, and no running plugin "
+                                   "could supply them: {}",
                                    absence.what()));
     }
-    explanation.notes.push_back(fmt::format(
-        "judged by the file alone, on an idle cluster with nothing learned ({})", absence.what()));
+    explanation.notes.push_back(
+        fmt::format("judged by the file alone, as if the cluster were idle and had no job history, "
+                    "because no plugin is routing with this file ({})",
+                    absence.what()));
     const auto gives_qos = [](const Partition& one) { return !one.qos.empty(); };
     if (std::ranges::any_of(config.cluster.partitions, gives_qos)) {
       config.cluster.strict = false;
       explanation.notes.emplace_back(
-          "assumed that the user holds every QOS, and whatever else the file cannot confirm");
+          "assumed that the user holds every QOS, and passes every check that the file has no data "
+          "for");
     }
   }
   explanation.live = plugin.has_value();
@@ -219,7 +224,7 @@ Explanation explain(SbatchJob job, const std::string& config_file, const std::st
         fmt::format("a trial is on, and this period's mode is {}", mode_name(status.mode)));
   }
   if (config.nudge.enabled && !status.nudge_objection.empty()) {
-    explanation.notes.push_back(fmt::format("the nudge stands down: {}", status.nudge_objection));
+    explanation.notes.push_back(fmt::format("the nudge is inactive: {}", status.nudge_objection));
   }
   return explanation;
 }

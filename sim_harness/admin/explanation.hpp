@@ -27,11 +27,13 @@ struct Explanation {
   std::vector<std::string> notes;  ///< What had to be assumed.
   Mode mode = Mode::enforce;       ///< In a trial, that of the current period.
   bool shadow = false;             ///< Nothing would be applied.
-  std::string qos;                 ///< The one that it would be given.
+  std::string qos;                 ///< The QOS that the job would be given.
   std::int32_t nudge = 0;
-  /// Where it is sent later, at a moment when it could start there and not at home.
+  /// The partitions that would be added later, at a moment when the job could start there and not
+  /// in its own.
   std::vector<std::string> on_offer;
-  std::string dropped_gpu_type;  ///< That would be taken out of its request, for a stand-in.
+  /// The GPU type that would be taken out of its request, so that a stand-in can serve it.
+  std::string dropped_gpu_type;
 };
 
 /// `config_file` is empty for the local plugin's, and `user`, a name or an id, for the caller.

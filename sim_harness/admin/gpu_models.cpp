@@ -29,7 +29,7 @@ std::string_view maker_of(std::string_view type) {
   return has("intel") || has("pvc") || has("gaudi") ? "Intel" : "NVIDIA";
 }
 
-/// Zero if the site does not say.
+/// The GPU's weight in TRESBillingWeights; zero if it has none.
 double price_of_a_gpu(const Partition& partition, const std::string& type) {
   double price = 0;
   for (const auto& [resource, weight] : partition.terms.billing) {

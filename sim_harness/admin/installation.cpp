@@ -25,7 +25,7 @@ std::string environment_variable(const char* name) {
   return value != nullptr ? value : "";
 }
 
-/// Such as /usr, for /usr/sbin/slurmctld.
+/// Where Slurm is installed, such as /usr for /usr/sbin/slurmctld.
 std::optional<fs::path> slurm_prefix() {
   const auto controller = find_slurm_program("slurmctld");
   if (!controller) return std::nullopt;
@@ -40,7 +40,8 @@ std::string state_dir_in(std::string_view yaml) {
   return entry != root.children.end() ? entry->text : "";
 }
 
-/// After a bad edit the plugin goes on writing where it did, so this reads what it can.
+/// The file's `state_dir`, or empty. After a bad edit the plugin goes on using the same folder, so
+/// this finds the key even in a file that does not parse.
 std::string configured_state_dir(const std::string& config_file) {
   std::string text;
   try {
@@ -103,14 +104,14 @@ std::string local_shunt_conf() {
   const auto slurm_conf = local_slurm_conf();
   if (!slurm_conf) {
     throw InputError({}, 0,
-                     "found no slurm.conf, beside which shunt.yaml would be; use --config FILE, or "
-                     "set SLURM_CONF or SHUNT_CONF");
+                     "found no slurm.conf, so cannot tell where shunt.yaml is; use --config FILE, "
+                     "or set SLURM_CONF or SHUNT_CONF");
   }
   return fs::path(*slurm_conf).replace_filename("shunt.yaml");
 }
 
 std::string find_state_dir(const std::string& config_file) {
-  if (!config_file.empty()) read_file(config_file, kLargestLocalFile);  // It must exist.
+  if (!config_file.empty()) read_file(config_file, kLargestLocalFile);  // Throws if it is missing.
   const std::string file = config_file.empty() ? local_shunt_conf() : config_file;
   const std::string configured = configured_state_dir(file);
   // A plugin that has never had a good configuration says so in the default folder.

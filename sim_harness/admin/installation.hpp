@@ -10,16 +10,16 @@
 // Where Slurm and the plugin keep their files on this machine.
 namespace shunt::site {
 
-/// On PATH, or in a folder for daemons.
+/// Looks on PATH, and in the usual sbin folders.
 std::optional<std::filesystem::path> find_slurm_program(const std::string& name);
 
 /// The file that SLURM_CONF names, or else one in a usual place.
 std::optional<std::string> local_slurm_conf();
 
-/// With its includes. Throws InputError.
+/// Reads the file and those that it includes. Throws InputError.
 SlurmRecords read_slurm_conf(const std::string& path);
 
-/// The shunt.yaml that the plugin reads. Throws InputError if there is no telling.
+/// The shunt.yaml that the plugin reads. Throws InputError if its place cannot be told.
 std::string local_shunt_conf();
 
 /// The folder in which the plugin last wrote its status. `config_file` may be empty for the local

@@ -23,7 +23,7 @@ namespace shunt::site {
 namespace {
 
 constexpr std::size_t kMostNotesTold = 4;
-/// Slurm's value for no limit, and those near it that mean nothing else.
+/// Minutes from here up mean no limit: Slurm's INFINITE and NO_VAL lie in this range.
 constexpr std::uint32_t kEndlessMinutes = 0xfffffff0;
 
 bool controller_lacks_shunt() {
@@ -48,13 +48,14 @@ bool has_exempt_user(const std::string& id) {
   });
 }
 
-/// Without Shunt's note, a job is outside the default partition only if it was put there.
+/// Whether the job is outside the default partition. If it has no note either, someone named its
+/// partition.
 bool is_outside_default(const ListedJob& job) {
   const std::string names = program_output({"sinfo", "--all", "--noheader", "--format=%P"});
   return std::ranges::count(split(names, '\n'), job.partitions + '*') == 0;
 }
 
-/// The first reason that Slurm's answers prove; empty if they prove none.
+/// Why Shunt left the job alone, as far as Slurm's answers prove it; otherwise empty.
 std::string find_why_no_note(const std::string& id, const ListedJob& job) {
   // Slurm forgets a job some minutes after its end, and not every user may read shunt.yaml.
   const auto is_known = [](const auto& question, const auto&... arguments) {
@@ -75,7 +76,7 @@ std::string find_why_no_note(const std::string& id, const ListedJob& job) {
   return is_known(is_outside_default, job) ? why_left_alone("explicit_partition") : "";
 }
 
-/// a, b or c
+/// Turns "a,b,c" into "a, b or c".
 std::string either_of(std::string_view partitions) {
   std::vector<std::string_view> names = split(partitions, ',');
   if (names.size() < 2) return printable(partitions);
@@ -112,8 +113,9 @@ std::string routing_sentences(const JobNote& note) {
     }
     text += '\n';
   }
-  text += fmt::format("Why: {} (policy {}, which put its size at {}).\n", printable(note.reason),
-                      printable(note.policy), format_rough_duration(note.size));
+  text +=
+      fmt::format("Why: {} (policy {}; the job's size counted as {}).\n", printable(note.reason),
+                  printable(note.policy), format_rough_duration(note.size));
   if (note.moves > 0) {
     text += fmt::format("Shunt changed its partitions {} while it waited.\n",
                         note.moves == 1 ? "once" : fmt::format("{} times", note.moves));
@@ -126,7 +128,8 @@ std::string terms_sentences(const JobNote& note) {
   std::string text;
   if (note.given_minutes && !note.has_limit) {
     text += fmt::format(
-        "The job states no time limit. {} given it {}, so that it has no less time than usual.\n",
+        "The job states no time limit. {} given it {}, so that it has as much time as in its own "
+        "partition.\n",
         did, limit_words(*note.given_minutes));
   } else if (note.given_minutes && *note.given_minutes > note.asked_minutes) {
     text += fmt::format("{} raised its time limit from {} to {}, to allow for slower nodes.\n", did,
@@ -144,7 +147,8 @@ std::string terms_sentences(const JobNote& note) {
   }
   if (note.nudge != 0) {
     text += fmt::format(
-        "{} added {} points to its priority. Small jobs get them at once, others as they wait.\n",
+        "{} added {} points to its priority. Small jobs get such points at once, and others while "
+        "they wait.\n",
         did, note.nudge);
   }
   return text;
@@ -191,7 +195,8 @@ std::string wait_words(const std::string& reason) {
     return std::string(cause->second);
   }
   const bool limit = reason.starts_with("QOS") || reason.starts_with("Assoc");
-  return fmt::format("{} (Slurm says: {})", limit ? "for room under a limit" : "to be able to run",
+  return fmt::format("{} (Slurm says: {})",
+                     limit ? "because a QOS or association limit is reached" : "for another reason",
                      printable(reason));
 }
 
@@ -212,7 +217,7 @@ std::string state_words(const ListedJob& job) {
   return fmt::format("{} in {}", printable(state), either_of(job.partitions));
 }
 
-/// Tasks that have the same note. Of their starts, that of the next to start is told.
+/// Describes tasks that have the same note, with the expected start of the earliest that waits.
 std::string tasks_paragraph(const JobStory& story, std::span<const ListedJob* const> records,
                             Seconds now) {
   std::map<std::string, std::uint64_t> by_state;

@@ -11,7 +11,7 @@ namespace shunt::site {
 struct JobStory {
   std::string id;
   std::vector<ListedJob> records;  ///< Several for an array or a heterogeneous job.
-  std::string why_no_note;         ///< For the records that have none; empty if it cannot be told.
+  std::string why_no_note;         ///< Why some records have no note; empty if that cannot be told.
 };
 
 /// Asks only what any user may ask of Slurm. Throws InputError.

@@ -44,14 +44,15 @@ LocalSlurm look_at_slurm(const std::string& conf_file, Readiness& found) {
         records.read(scontrol_show(what), "scontrol");
       }
       records.take_topologies_from(slurm.written);
-      // Without the tables, the checks say what they could not see.
+      // If sacctmgr fails, each check says what it could not see.
       if (has_accounting(records)) accounting.ask_for_limits();
       slurm.running = std::move(records);
     }
     slurm.site = describe_site(slurm.running ? *slurm.running : slurm.written, accounting);
   } catch (const InputError& refusal) {
     found.notes.push_back(
-        fmt::format("the partitions' terms were not compared: {}", refusal.what()));
+        fmt::format("could not compare the partitions' memory defaults, billing and preemption: {}",
+                    refusal.what()));
   }
   return slurm;
 }
@@ -94,12 +95,14 @@ void check_partitions(const Config& config, const LocalSlurm& slurm, Readiness& 
     }
   }
   if (found.errors.size() == errors_before) {
-    found.facts.emplace_back(controller ? "the running controller has every partition"
-                                        : "slurm.conf has every partition; no controller answers");
+    found.facts.emplace_back(
+        controller ? "the running controller has every partition that this file lists"
+                   : "slurm.conf has every partition that this file lists; no controller answers");
   }
   if (names_contain(current, "auto")) {
     found.warnings.emplace_back(
-        "Slurm has a partition 'auto', so jobs that name it are not routed");
+        "Slurm has a partition 'auto', so '-p auto' means that partition and does not ask Shunt to "
+        "choose");
   }
 }
 
@@ -124,7 +127,7 @@ bool check_plugin_order(const SlurmRecords& slurm_conf, Readiness& found) {
   return false;
 }
 
-/// Empty if there is none.
+/// The path of the plugin that slurmctld would load; empty if there is none.
 std::string find_plugin(const SlurmRecords& slurm_conf, bool loaded, Readiness& found) {
   std::string searched;
   for (const std::filesystem::path& folder : plugin_folders(slurm_conf)) {
@@ -143,7 +146,7 @@ std::string find_plugin(const SlurmRecords& slurm_conf, bool loaded, Readiness& 
   return "";
 }
 
-/// The installed program counts, not the running one: it is what a restart would bring.
+/// Compares with the installed slurmctld and not the running one, since a restart would run that.
 void check_plugin_version(const std::string& plugin_file, Readiness& found) {
   const std::string built_for = plugin_slurm_version(plugin_file);
   const auto controller = find_slurm_program("slurmctld");

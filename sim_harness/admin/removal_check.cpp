@@ -27,7 +27,7 @@ std::vector<std::string_view> fatal_losses(const ListedJob& job, const Names& re
   std::vector<std::string_view> listed = split(job.partitions, ',');
   const auto is_kept = [&](std::string_view name) { return !removed.contains(name); };
   if (job.state == "COMPLETING" || (spared && std::ranges::any_of(listed, is_kept))) return {};
-  // Slurm shows only where a job runs, but it keeps the whole list.
+  // squeue shows only the partition in which a job runs, but Slurm keeps the job's whole list.
   if (const auto note = find_note(job.admin_comment); note && note->routed() && !job.is_pending()) {
     std::vector<std::string_view> given = split(note->partitions, ',');
     if (std::ranges::count(given, job.partitions) > 0) listed = std::move(given);
@@ -49,9 +49,8 @@ void check_removals(const Config& config, const LocalSlurm& slurm, Readiness& fo
   const bool spared = spares_jobs_with_lists(slurm);
   if (!spared && config.cluster.partitions.size() > 1) {
     found.notes.push_back(
-        "before 25.11, Slurm kills a job that runs elsewhere if slurm.conf loses a partition on "
-        "its "
-        "list; to remove one, " +
+        "before 25.11, Slurm kills a job if any partition in the job's list is removed from "
+        "slurm.conf, even if the job runs in another. To remove a partition safely, " +
         safe_order("NAME"));
   }
   if (!slurm.running) return;

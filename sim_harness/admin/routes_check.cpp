@@ -16,7 +16,8 @@
 namespace shunt::site {
 namespace {
 
-/// The keys that look like conditions for routing, and what to write for that.
+/// Keys such as `allow_qos` look like routing rules, but only describe Slurm. Returns the key under
+/// `rules` that does route by the same thing, if there is one.
 std::optional<std::string_view> rule_in_place_of(std::string_view key) {
   const std::map<std::string_view, std::string_view> rules{
       {"allow_qos", "qos"},          {"deny_qos", "qos"},        {"allow_accounts", "accounts"},
@@ -34,7 +35,7 @@ class RouteChecker {
  public:
   RouteChecker(const Config& config, const LocalSlurm* slurm, Readiness& found)
       : config_(config), found_(found) {
-    // Without polls, the plugin too has only the file.
+    // With `observe: false` the plugin knows only the file, so the checks use only the file too.
     from_slurm_ = slurm != nullptr && slurm->site && config.plugin.observe;
     if (from_slurm_) {
       site_ = *slurm->site;
@@ -66,14 +67,15 @@ class RouteChecker {
         }
         warn(written,
              fmt::format(
-                 "the plugin ignores '{}' and asks Slurm{}{}", key.name,
-                 real != nullptr ? ", which says otherwise" : "",
+                 "the plugin ignores '{}' and reads that setting from Slurm{}{}", key.name,
+                 real != nullptr ? ", which has another value" : "",
                  rule ? fmt::format("; to route by it, use 'rules: {{{}: ...}}'", *rule) : ""));
       }
     }
     if (harmless.empty()) return;
-    found_.notes.push_back("only replays use these keys; the plugin ignores them and asks Slurm: " +
-                           join(std::vector(harmless.begin(), harmless.end()), ", "));
+    found_.notes.push_back(
+        "only replays use these keys, since the plugin reads their values from Slurm: " +
+        join(std::vector(harmless.begin(), harmless.end()), ", "));
   }
 
   void check_terms() const {
@@ -82,15 +84,17 @@ class RouteChecker {
       const Partition& partition = each.partition;
       if (!partition.qos.empty() &&
           have_none_in_common({partition.qos}, partition.access.qos.allow)) {
-        warn(partition, fmt::format("it does not admit its 'qos', {}", in_quotes(partition.qos)));
+        warn(partition, fmt::format("its 'qos' is {}, which its AllowQos does not admit",
+                                    in_quotes(partition.qos)));
       }
       if (usual == nullptr || partition.overflow_only ||
-          admits_only_the_homeless(partition.rules, site_.groups, usual->partition)) {
+          admits_only_jobs_unfit_for(partition.rules, site_.groups, usual->partition)) {
         continue;
       }
       for (const WorseTerm& worse : worse_terms_at(site_, *usual, each)) {
         if (worse.allowed) continue;
-        warn(partition, fmt::format("{}, so no such job is sent there unless it has 'allow: [{}]'",
+        warn(partition, fmt::format("{}, so Shunt sends no such job there; to permit it, give the "
+                                    "partition 'allow: [{}]'",
                                     worse.why, name_of(worse.term)));
       }
     }
@@ -111,7 +115,7 @@ class RouteChecker {
     }
   }
 
-  /// Keys that silently do nothing.
+  /// Warns of overflow settings that have no effect.
   void check_guest_keys() const {
     std::set<std::string> types;
     std::set<std::string> targets;
@@ -129,7 +133,7 @@ class RouteChecker {
         if (types.empty() || types.contains(type)) continue;
         warn(partition,
              fmt::format(
-                 "it stands in for {}, which is no GPU type of these partitions; {}",
+                 "'stands_in_for' names {}, but none of these partitions has that GPU type; {}",
                  in_quotes(type),
                  spelling_hint(type, std::vector<std::string_view>(types.begin(), types.end()))));
       }
@@ -137,16 +141,17 @@ class RouteChecker {
     if (targets.empty()) return;
     const std::vector<std::string>& exempt = config_.plugin.no_overflow_for;
     found_.notes.push_back(fmt::format(
-        "once a job has overflowed and started elsewhere, 'squeue -p' with the partition that it "
-        "named no longer lists it, and Nextflow takes that for the job's death; 'no_overflow_for' "
-        "exempts {}",
+        "once a job starts in an overflow partition, 'squeue -p' on the partition that it named no "
+        "longer lists it. Nextflow would think that the job had died, so 'no_overflow_for' can "
+        "keep jobs where they are. It now exempts {}",
         exempt.empty()
             ? "no job name"
             : "the job names " +
                   join(std::vector<std::string_view>(exempt.begin(), exempt.end()), ", ")));
   }
 
-  /// A misspelled name finds no facts in the inventory. Where there is a Slurm, that is asked.
+  /// Warns of a partition that the inventory lacks, which is probably misspelled. If there is a
+  /// Slurm to compare with, check_partitions() finds that instead.
   void check_described() const {
     std::vector<std::string_view> described;
     for (const Partition& other : config_.cluster.other_partitions) {
@@ -155,12 +160,12 @@ class RouteChecker {
     if (from_slurm_ || described.empty()) return;
     for (const Partition& partition : config_.cluster.partitions) {
       if (cpus_of(config_.cluster, partition) > 0) continue;
-      warn(partition,
-           "unlike the others, it has no description; " + spelling_hint(partition.name, described));
+      warn(partition, "its nodes are not described, although those of other partitions are; " +
+                          spelling_hint(partition.name, described));
     }
   }
 
-  void check_way_back() const {
+  void check_shadow_mode() const {
     if (config_.plugin.mode != Mode::shadow) return;
     const SitePartition* usual = site_.default_partition();
     if (usual == nullptr && !from_slurm_) return;
@@ -175,19 +180,19 @@ class RouteChecker {
     };
     const auto roomier = std::ranges::find_if(listed_, offers_more);
     if (roomier == listed_.end()) return;
-    found_.notes.push_back(fmt::format(
-        "in shadow mode '-p auto' means the default partition, so a job that fits only {} is "
-        "rejected or never "
-        "starts; if users have come to rely on Shunt, 'mode: fallback' routes just those jobs",
-        in_quotes(roomier->partition.name)));
+    found_.notes.push_back(
+        fmt::format("in shadow mode '-p auto' means the default partition, so a job that fits only "
+                    "{} is rejected or never starts, as without Shunt. If users already rely on "
+                    "Shunt to place such jobs, use 'mode: fallback', which routes only them",
+                    in_quotes(roomier->partition.name)));
   }
 
  private:
-  /// What Slurm says of it, with what only the file can say.
+  /// The partition as Slurm describes it, with the settings that only shunt.yaml has.
   SitePartition as_run(const Partition& written) const {
     if (!from_slurm_) return {.partition = written};
     const SitePartition* real = site_.find(written.name);
-    // That it is missing is an error of its own.
+    // check_partitions() reports a partition that Slurm lacks.
     if (real == nullptr) real = site_.default_partition();
     SitePartition each = real != nullptr ? *real : SitePartition{};
     each.partition.name = written.name;
@@ -229,14 +234,15 @@ class RouteChecker {
                                              const SitePartition& target) const {
     const PartitionAccess& here = source.partition.access;
     const PartitionAccess& there = target.partition.access;
-    if (there.root_only) return {"can never apply: that is for root only"};
-    if (there.needs_reservation) return {"can never apply: that needs a reservation"};
-    if (!target.partition.up) return {"cannot apply while that is not up"};
+    if (there.root_only) return {"can never apply: that partition is for root only"};
+    if (there.needs_reservation) return {"can never apply: that partition needs a reservation"};
+    if (!target.partition.up) return {"cannot apply while that partition is not up"};
     if (have_none_in_common(here.accounts.allow, there.accounts.allow)) {
-      return {"can never apply to a job that it can run: no account may use both"};
+      return {"can never apply to a job that could run here: no account may use both partitions"};
     }
     if (have_none_in_common(here.qos.allow, there.qos.allow)) {
-      return {"can never apply to a job that it can run: no QOS is admitted to both"};
+      return {
+          "can never apply to a job that could run here: no QOS is admitted to both partitions"};
     }
     std::vector<std::string> obstacles;
     for (const WorseTerm& worse : worse_terms_at(site_, source, target)) {
@@ -244,10 +250,9 @@ class RouteChecker {
       const bool depends_on_the_job = worse.term == Term::memory || worse.term == Term::price ||
                                       worse.term == Term::cpus_per_gpu ||
                                       worse.term == Term::whole_nodes;
-      obstacles.push_back(
-          fmt::format("{} unless that has 'allow: [{}]': {}",
-                      depends_on_the_job ? "can never apply to some jobs" : "can never apply",
-                      name_of(worse.term), worse.why));
+      obstacles.push_back(fmt::format("{} unless that partition has 'allow: [{}]': {}",
+                                      depends_on_the_job ? "skips some jobs" : "can never apply",
+                                      name_of(worse.term), worse.why));
     }
     return obstacles;
   }
@@ -273,7 +278,7 @@ void check_routes(const Config& config, const LocalSlurm* slurm, Readiness& foun
   checker.check_overflows();
   checker.check_guest_keys();
   checker.check_described();
-  checker.check_way_back();
+  checker.check_shadow_mode();
 }
 
 }  // namespace shunt::site

@@ -25,8 +25,8 @@ void check_backfill(const Config& config, const LocalSlurm& slurm, Readiness& fo
       !makes_offers(*make_policy(config), config.plugin)) {
     found.warnings.emplace_back(
         "with bf_one_resv_per_job, backfill plans a job in only one partition of its list, so a "
-        "wide job "
-        "can lose its reservation at home; use the policy adaptive, or remove that option");
+        "large job can lose its backfill reservation in its own partition; use the policy "
+        "adaptive, or remove that option");
   }
   constexpr std::string_view kDepthKey = "bf_max_job_test=";
   double depth = 500;
@@ -36,7 +36,7 @@ void check_backfill(const Config& config, const LocalSlurm& slurm, Readiness& fo
   }
   found.notes.push_back(fmt::format(
       "bf_max_job_test ({:.0f}) counts a job once for each partition on its list, so backfill may "
-      "reach as few as {:.0f} jobs; raise it if more than that wait",
+      "test as few as {:.0f} jobs; raise it if your queue is longer than that",
       depth, depth / static_cast<double>(lists)));
 }
 
@@ -45,7 +45,7 @@ struct LuaHabits {
   bool sets_partition = false;
 };
 
-/// By its words alone. Nothing if the script cannot be read.
+/// Searches job_submit.lua for uses of a job's partition. Nothing if the script cannot be read.
 std::optional<LuaHabits> lua_habits(const LocalSlurm& slurm) {
   std::string script;
   try {
@@ -84,12 +84,14 @@ void check_lua(const LocalSlurm& slurm, Readiness& found) {
             "'lua,shunt'");
   } else if (habits && habits->sets_partition) {
     found.warnings.emplace_back(
-        "job_submit.lua sets job_desc.partition, and with 'lua,shunt' such a job counts as having "
-        "named it: move that routing to shunt.yaml, or give those partitions an 'overflow'");
+        "job_submit.lua sets job_desc.partition, and with 'lua,shunt' Shunt treats such a job as "
+        "if its user had named that partition. Move that routing to shunt.yaml, or give those "
+        "partitions an 'overflow'");
   } else {
     found.notes.emplace_back(
-        "with 'lua,shunt' the script sees a job as its user sent it, '-p auto' included, and never "
-        "Shunt's choice; where a QOS goes with a partition, give that partition a 'qos'");
+        "with 'lua,shunt' the script runs first, so it sees '-p auto' and never the partition that "
+        "Shunt chooses. If the script sets a QOS by partition, give that partition a 'qos' in "
+        "shunt.yaml");
   }
 }
 
@@ -100,17 +102,18 @@ void check_accrual(const LocalSlurm& slurm, Readiness& found) {
   if (!limits || mentions(slurm.setting("priorityflags"), "accrue_always")) return;
   if (!slurm.site || slurm.site->qos.empty()) {
     found.notes.emplace_back(
-        "could not see whether MaxJobsAccrue or GrpJobsAccrue is set; under either, Shunt moves a "
-        "waiting job only if it could not run otherwise");
+        "could not see whether MaxJobsAccrue or GrpJobsAccrue is set. Under such a limit, Shunt "
+        "moves a waiting job only if it could not run otherwise");
   } else if (!slurm.site->accrue_limit.empty()) {
-    found.warnings.push_back(fmt::format(
-        "{}, under which a change of partition costs a job its age for good, so Shunt moves such a "
-        "job only if it could not run otherwise; PriorityFlags=ACCRUE_ALWAYS would lift both",
-        slurm.site->accrue_limit));
+    found.warnings.push_back(
+        fmt::format("{}. Under that limit a waiting job loses its age priority when its partitions "
+                    "change, so Shunt moves such a job only if it could not run otherwise. With "
+                    "PriorityFlags=ACCRUE_ALWAYS, jobs keep their age and Shunt can move them",
+                    slurm.site->accrue_limit));
   }
 }
 
-/// As the plugin would find them.
+/// The priority settings that the plugin would read from this Slurm.
 PriorityWeights weights_in(const LocalSlurm& slurm) {
   const auto weight = [&](std::string_view key) {
     return static_cast<std::uint32_t>(
@@ -142,13 +145,14 @@ void check_nudge(const Config& config, const LocalSlurm* slurm, Readiness& found
   const Router router = value_or_throw(Router::create(as_run));
   const RouterStatus status = router.status(Seconds{0});
   if (status.nudge_objection.empty()) {
-    found.facts.push_back(fmt::format("the nudge adds at most {} points", status.max_nudge));
+    found.facts.push_back(
+        fmt::format("the nudge adds at most {} points to a job's priority", status.max_nudge));
     return;
   }
   const bool lacks_database =
       slurm != nullptr && !mentions(slurm->setting("accountingstoragetype"), "slurmdbd");
   found.warnings.push_back(
-      fmt::format("the nudge stands down: {}{}", status.nudge_objection,
+      fmt::format("the nudge is inactive: {}{}", status.nudge_objection,
                   lacks_database ? " (without slurmdbd, age has no weight)" : ""));
 }
 

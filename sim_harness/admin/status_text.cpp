@@ -50,7 +50,7 @@ std::string state_words(const Status& status, Seconds now) {
   if (status.state == "waiting") return "passing jobs through until the controller answers";
   if (status.mode == "revert") return revert_words(status);
   if (status.mode == "fallback")
-    return "fallback mode: only jobs that cannot run at home are routed";
+    return "fallback mode: only jobs that cannot run in their own partition are routed";
   const bool shadow = status.mode == "shadow" || status.trial_mode == "shadow";
   return shadow ? "shadow mode: decisions are only recorded" : status.state;
 }
@@ -64,9 +64,9 @@ std::string option_lines(const Status& status, Seconds now) {
                                              status.trial_mode, rounded_span(end - now)));
   }
   if (!status.nudge_objection.empty()) {
-    text += status_line("Nudge", "stands down: " + status.nudge_objection);
+    text += status_line("Nudge", "inactive: " + status.nudge_objection);
   } else if (status.max_nudge > 0) {
-    text += status_line("Nudge", fmt::format("up to {} points", status.max_nudge));
+    text += status_line("Nudge", fmt::format("up to {} points of priority", status.max_nudge));
   }
   for (const PartitionStatus& partition : status.partitions) {
     if (partition.overflow.empty()) continue;
@@ -82,7 +82,7 @@ std::string data_words(const Status& status, Seconds now) {
                                        format_rough_duration(status.poll_interval))
                          : "never polled";
   if (status.poll_failures > 0) text += fmt::format("; failed polls: {}", status.poll_failures);
-  return status.live ? text : text + "; no live data";
+  return status.live ? text : text + "; no recent data on the queue";
 }
 
 std::string gpu_lines(const JobCounts& counts) {
@@ -177,11 +177,11 @@ std::string submission_table(const Status& status, Seconds now) {
   const auto add = [&](const std::string& label, std::uint64_t count) {
     if (count > 0) table.add_row({label, std::to_string(count)});
   };
-  add("shadowed", counts.shadowed);
+  add("only recorded (shadow mode)", counts.shadowed);
   add("given an overflow", counts.overflowed);
   add("nudged", counts.nudged);
   add("moved while pending", counts.moved);
-  add("limit revised", counts.limits_revised);
+  add("time limit revised", counts.limits_revised);
   add("nudge revised", counts.nudges_revised);
   add("revision refused by Slurm", counts.revisions_refused);
   for (const auto& [reason, count] : counts.passed_through) add("passed through: " + reason, count);

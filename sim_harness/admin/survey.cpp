@@ -32,13 +32,13 @@ void ask_accounting(std::uint32_t days, ClusterAnswers& answers) {
       answers.texts.push_back({file_for(command), output_of(command, days)});
     } catch (const InputError& error) {
       answers.complaints.emplace_back(error.what());
-      // The database is out of reach, and each try would be as slow.
+      // The first query failed, so slurmdbd is out of reach. The others would be as slow to fail.
       if (command.table == &Accounting::associations) return;
     }
   }
 }
 
-/// scontrol does not show them.
+/// Adds the local topology.yaml, whose content scontrol does not show.
 void add_topologies(ClusterAnswers& answers) {
   const auto conf = local_slurm_conf();
   if (!conf) return;
@@ -68,8 +68,7 @@ std::string missing_nodes(const SlurmRecords& records, const Site& site) {
   const auto is_shown = [](const SlurmRecord& record) { return !record.text({"cputot"}).empty(); };
   if (site.groups.empty() && std::ranges::any_of(records.records(), is_future)) {
     return "nodes with State=FUTURE do not count; once they have joined, use the output of "
-           "`scontrol "
-           "show partition` and `scontrol show node`";
+           "`scontrol show partition` and `scontrol show node`";
   }
   const bool is_dynamic =
       !records.setting("maxnodecount").empty() && std::ranges::none_of(records.records(), is_shown);

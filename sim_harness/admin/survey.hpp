@@ -5,7 +5,7 @@
 #include "sim_harness/admin/advice.hpp"
 #include "sim_harness/slurm/scheduler_text.hpp"
 
-// From what Slurm says of a cluster to Shunt's files. Each function throws InputError.
+// Turns Slurm's description of a cluster into Shunt's files. Each function throws InputError.
 namespace shunt::site {
 
 /// slurm.conf, or the output of `scontrol show`, `sacctmgr -P show` or `sshare -P`.

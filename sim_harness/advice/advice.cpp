@@ -21,12 +21,13 @@ using sim::Metric;
 using tuning::Change;
 using tuning::Contender;
 
-/// Without a prediction, an overflow is recommended only if this much of all waiting had room
-/// elsewhere, and this much had it in the overflow's partition.
+/// An overflow whose gain cannot be predicted is still recommended if the log speaks for it. These
+/// are the least shares of all waiting during which any other partition, and the overflow's own
+/// target, must have had room.
 constexpr double kLeastRoomElsewhere = 0.05;
 constexpr double kLeastRoomInOnePair = 0.02;
 
-/// A limit on guests is suggested if the receiving partition's jobs wait so many times longer
+/// A limit on guests is suggested if the receiving partition's jobs wait this many times as long
 /// without one.
 constexpr double kHostsPay = 1.1;
 
@@ -61,7 +62,7 @@ bool can_nudge(const Config& config) {
 void add_replay_notes(const sim::Scenario& scenario, const Config& config,
                       std::string_view scheduler, std::vector<std::string>& notes) {
   for (const auto& some : {scenario.trace.notes, sim::caveats(scenario, config, scheduler)}) {
-    for (const std::string& note : some) notes.push_back("For the replay, " + note + '.');
+    for (const std::string& note : some) notes.push_back("About the replay: " + note + '.');
   }
   std::vector<std::string> skipped;
   for (const auto& [key, rows] : scenario.trace.skipped) {
@@ -131,9 +132,10 @@ class Adviser {
   }
 
   static std::string describe_miss(std::string_view jobs, const sim::WaitCheck& waits) {
-    return fmt::format("{} really waited {} on average, but {} in the replay", jobs,
-                       sim::duration_in_words(waits.logged.mean),
-                       sim::duration_in_words(waits.simulated.mean));
+    return fmt::format(
+        "the replay does not match the log: {} really waited {} on average, but {} in the replay",
+        jobs, sim::duration_in_words(waits.logged.mean),
+        sim::duration_in_words(waits.simulated.mean));
   }
 
   std::string why_no_prediction_at_all() const {
@@ -153,7 +155,7 @@ class Adviser {
                          today_.reality.partitions[*far]);
   }
 
-  /// Sets aside the overflows that the replay cannot judge.
+  /// The changes to replay. Those that the replay cannot judge go to set_aside() instead.
   std::vector<Change> changes_to_try() {
     std::vector<Change> changes;
     if (!keeps_file_ && for_unnamed_.size() > 1) {
@@ -185,8 +187,8 @@ class Adviser {
     return changes;
   }
 
-  /// So that routing the jobs that name no partition is a change like any other, the search starts
-  /// without it. Returns the change that brings it back.
+  /// Lets jobs that name no partition use only the default one, and returns the change that undoes
+  /// this. The search can then judge their routing like any other change.
   Change close_to_unnamed_jobs() {
     for (const PartitionIndex position : for_unnamed_) {
       Partition& partition = config_.cluster.partitions[position];
@@ -196,14 +198,14 @@ class Adviser {
     }
     return {.kind = Change::Kind::routing,
             .opens = closed_,
-            .confirm = {
-                fmt::format("the jobs of {0} name no partition; for scripts with `#SBATCH -p {0}`, "
-                            "also give {0} an `overflow`",
-                            default_name()),
-                "those partitions are no slower; give any that is a `speed`"}};
+            .confirm = {fmt::format("the jobs that run in {0} name no partition; if their scripts "
+                                    "have `#SBATCH -p {0}`, also give {0} an `overflow`",
+                                    default_name()),
+                        "the other partitions are no slower; give each slower one a `speed`"}};
   }
 
-  /// Only for a file without choices, which lists its default partition.
+  /// Call it only if has_choices() is false, since only then must the file list a default
+  /// partition.
   const std::string& default_name() const {
     return std::ranges::find_if(config_.cluster.partitions, &Partition::is_default)->name;
   }
@@ -212,7 +214,8 @@ class Adviser {
     const waiting::Waiting& waiting = advice_.waiting;
     if (waiting.all.split.share(waiting::Cause::room_elsewhere) >= kLeastRoomElsewhere &&
         waiting.share(pair.seconds) >= kLeastRoomInOnePair) {
-      change.confirm.emplace_back("it is worth a trial, although its gain is not predicted");
+      change.confirm.emplace_back(
+          "you want to try this change, although its gain could not be predicted");
       unpredicted_.push_back({std::move(change), pair, std::nullopt, why});
     } else if (why_no_prediction_at_all().empty() && !pair.hidden_gpus) {
       const std::string note = fmt::format("Some overflows could not be judged, because {}.", why);
@@ -318,9 +321,10 @@ class Adviser {
   sim::Scenario earlier_;
   tuning::LaterPart later_;
   Contender today_;
-  Contender start_;                  ///< What the first change is judged against.
-  bool keeps_file_ = false;          ///< Every change comes on top of the file's own choices.
-  std::vector<std::string> closed_;  ///< To jobs that name no partition, until routing is chosen.
+  Contender start_;          ///< What the first change is judged against.
+  bool keeps_file_ = false;  ///< Every change comes on top of the file's own choices.
+  /// The partitions that are closed to jobs that name none, until routing those jobs is chosen.
+  std::vector<std::string> closed_;
   std::vector<Recommendation> unpredicted_;
 };
 
@@ -350,7 +354,7 @@ Advice advise(sim::Trace trace, Config config, const AdviceOptions& options) {
     candidates = tuning::shortlist_overflows(advice.waiting, config, false);
     added.clear();
   }
-  // The causes hold whatever becomes of the replay, so a failure there costs only the changes.
+  // The causes of waiting do not depend on the replay, so they are reported even if it fails.
   try {
     sim::Scenario scenario = options.make_scenario(std::move(trace), config);
     if (scenario.trace.jobs.size() < 2) return advice;

@@ -11,7 +11,7 @@ struct Recommendation {
   tuning::Change change;
   std::optional<waiting::IdlePair> opportunity;  ///< What the log shows, for an overflow.
   std::optional<Prediction> prediction;
-  std::string why_no_prediction;  ///< A clause.
+  std::string why_no_prediction;  ///< Completes "because ...".
   /// The same overflow with its limit on guests, if the receiving partition's jobs pay without one.
   std::optional<Prediction> with_short_guests;
 };
@@ -32,7 +32,7 @@ struct ReplayCheck {
   std::vector<std::pair<std::string, sim::WaitCheck>> partitions;
   std::size_t things_inferred = 0;
   std::vector<std::string> inferred;
-  std::vector<std::string> to_supply;  ///< If it is far off.
+  std::vector<std::string> to_supply;  ///< What would make a replay that is far off more exact.
 };
 
 struct Advice {
@@ -41,7 +41,7 @@ struct Advice {
   std::optional<ReplayCheck> replay;  ///< Nothing if no job waited, or none can be replayed.
   /// Best first, and those without a prediction last.
   std::vector<Recommendation> recommendations;
-  std::optional<Prediction> together;  ///< All that have a prediction, against today.
+  std::optional<Prediction> together;  ///< All predicted changes together, compared with today.
   std::vector<Rejection> rejections;
   std::size_t changes_tried = 0;
   bool out_of_time = false;
@@ -53,7 +53,7 @@ struct Advice {
 };
 
 struct AdviceOptions {
-  double since = -HUGE_VAL;  ///< On the log's clock.
+  double since = -HUGE_VAL;  ///< Earlier waiting does not count. On the log's clock.
   /// Whether a file can add any of Cluster::other_partitions by its name alone.
   bool has_inventory = false;
   tuning::RunnerOptions runner;

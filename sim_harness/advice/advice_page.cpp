@@ -77,7 +77,7 @@ std::string causes_chart(const waiting::Waiting& waiting) {
       "up the jobs behind it, so the gain can be larger than this share.");
 }
 
-/// Before and after if there is a prediction, and otherwise as logged.
+/// Shows the waits before and after the changes if there is a prediction, or else the logged waits.
 std::string waits_chart(const Advice& advice) {
   charts::BarChart chart{.title = "Mean wait by partition",
                          .caption = "Measured in the job log.",
@@ -125,8 +125,8 @@ std::string table_of_changes(const Advice& advice) {
                                         sim::duration_in_words(hosts->before)));
     } else {
       cells.insert(cells.end(), {"not predicted",
-                                 fmt::format("not predicted{}{} beside idle nodes", kAside,
-                                             hours_in_words(each.opportunity->seconds)),
+                                 fmt::format("not predicted{}{} of waiting while nodes were idle",
+                                             kAside, hours_in_words(each.opportunity->seconds)),
                                  ""});
     }
     cells.emplace_back(each.change.confirm.empty() ? "nothing" : "see below");
@@ -136,7 +136,7 @@ std::string table_of_changes(const Advice& advice) {
 
 std::string table_of_fidelity(const Advice& advice) {
   if (!advice.replay || advice.replay->partitions.empty()) return {};
-  Layout::Rows rows{{"partition", "jobs", "real mean wait", "in the replay of today", ""}};
+  Layout::Rows rows{{"partition", "jobs", "real mean wait", "simulated, without changes", ""}};
   for (const auto& [name, waits] : advice.replay->partitions) {
     rows.push_back(
         {name, charts::with_commas(waits.jobs), sim::duration_in_words(waits.logged.mean),

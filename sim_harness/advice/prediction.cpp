@@ -5,7 +5,8 @@
 namespace shunt::advice {
 namespace {
 
-/// What a simulated mean wait comes to, if one of `today` stands for the real one.
+/// Converts a simulated mean wait to the scale of real waits. `today` is the simulated wait without
+/// any change, and `real` is the logged wait that it corresponds to.
 double on_real_scale(double simulated, double today, double real) {
   // A ratio of two waits of a few seconds would blow up whatever it multiplied.
   const double scale = std::clamp(sim::ratio_of(real, today), 0.5, 2.0);

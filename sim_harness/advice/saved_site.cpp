@@ -17,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Lines of "KEY VALUE", on when and where the rest was fetched.
+/// The file whose "KEY VALUE" lines give the period, the time zone and the gaps of a saved site.
 constexpr std::string_view kAboutName = "about";
 
 // NOLINTBEGIN(concurrency-mt-unsafe): no other thread runs yet.
@@ -125,7 +125,7 @@ SavedSite ask_this_cluster(Seconds period, const std::string& folder) {
                   .texts = std::move(answers.texts),
                   .since = std::max(0.0, std::floor(now - period.count()))};
   for (const std::string& complaint : answers.complaints) {
-    saved.gaps.push_back("Slurm did not tell everything: " + complaint + '.');
+    saved.gaps.push_back("Some data could not be read from Slurm: " + complaint + '.');
   }
   fetch_jobs(saved, folder);
   if (!folder.empty()) save_the_rest(saved, folder);
@@ -148,8 +148,8 @@ SavedSite read_saved_site(const std::string& folder) {
   if (saved.texts.empty()) {
     throw InputError(
         folder, 0,
-        "it has no description of a cluster, so `shunt advise --save` did not write it, "
-        "or did not finish; for logs, use `shunt advise LOG... --config FILE`");
+        "it has no description of a cluster. Either `shunt advise --save` did not write this "
+        "folder, or it did not finish. For job logs, use `shunt advise LOG... --config FILE`");
   }
   return saved;
 }

@@ -13,7 +13,7 @@ struct SavedSite {
   std::vector<site::SlurmText> texts;
   std::vector<std::string> job_files;
   std::optional<double> since;  ///< The Unix time from which the jobs are complete.
-  /// What was hidden or missing, each with what that costs.
+  /// Sentences on what was hidden or missing, and how that affects the advice.
   std::vector<std::string> gaps;
   std::unique_ptr<site::JobHistory> history;  ///< Keeps temporary job files.
 };

@@ -15,7 +15,7 @@ namespace {
 using charts::with_commas;
 using waiting::Waiting;
 
-/// A row with less of the waiting than this is left out, and so is any after the last of these.
+/// A table leaves out rows with a smaller share of the waiting, and has at most so many rows.
 constexpr double kLeastShareShown = 0.005;
 constexpr std::size_t kMostRowsShown = 12;
 constexpr std::size_t kMostInferencesShown = 3;
@@ -32,7 +32,7 @@ std::string jobs_in_words(std::size_t jobs) {
 
 void write_groups(const Waiting& waiting, const std::string& title,
                   std::span<const waiting::Group> groups, double enough, Layout& layout) {
-  Layout::Rows rows{{title, "jobs", "mean wait", "of all waiting"}};
+  Layout::Rows rows{{title, "jobs", "mean wait", "of waiting"}};
   for (const waiting::Cause cause : waiting::kCauses) rows[0].emplace_back(label_of(cause));
   double shown = 0;
   for (const waiting::Group& group : groups) {
@@ -55,18 +55,18 @@ void write_limits(const Waiting& waiting, Layout& layout) {
     if (waiting.share(limit.seconds) < kLeastShareShown || rows.size() > kMostRowsShown) break;
     rows.push_back({limit.name, with_commas(limit.users),
                     sim::format_share(waiting.share(limit.seconds)),
-                    limit.from_the_log ? "the log" : "sacctmgr"});
+                    limit.from_the_log ? "a pattern in the log" : "sacctmgr"});
   }
   if (rows.size() > 1) layout.table(rows);
 }
 
 void write_pairs(const Waiting& waiting, Layout& layout) {
-  Layout::Rows rows{{"waiting beside idle nodes", "waited", "of all waiting"}};
+  Layout::Rows rows{{"jobs that waited while other nodes were idle", "waited", "of all waiting"}};
   for (const waiting::IdlePair& pair : waiting.pairs) {
     if (waiting.share(pair.seconds) < kLeastShareShown || rows.size() > kMostRowsShown) break;
     const std::string_view gpu = pair.gpu_jobs ? "GPU " : "";
     rows.push_back(
-        {fmt::format("{0}jobs of {1}, beside idle {0}nodes of {2}", gpu, pair.from, pair.to),
+        {fmt::format("{0}jobs of {1}, while {2} had idle {0}nodes", gpu, pair.from, pair.to),
          hours_in_words(pair.seconds), sim::format_share(waiting.share(pair.seconds))});
   }
   if (rows.size() > 1) layout.table(rows);
@@ -75,12 +75,12 @@ void write_pairs(const Waiting& waiting, Layout& layout) {
 std::vector<std::string> further_facts(const Waiting& waiting) {
   std::vector<std::string> facts;
   if (const waiting::Group& gpu = waiting.gpu_jobs; gpu.split.total() > 0) {
-    facts.push_back(fmt::format(
-        "GPU jobs waited {} on average, and did {} of all waiting. For {} of their waiting, "
-        "another partition had room on its GPU nodes.",
-        sim::duration_in_words(gpu.mean_wait()),
-        sim::format_share(waiting.share(gpu.split.total())),
-        sim::format_share(gpu.split.share(waiting::Cause::room_elsewhere))));
+    facts.push_back(
+        fmt::format("GPU jobs waited {} on average, and account for {} of all waiting. For {} of "
+                    "their waiting, another partition had room on its GPU nodes.",
+                    sim::duration_in_words(gpu.mean_wait()),
+                    sim::format_share(waiting.share(gpu.split.total())),
+                    sim::format_share(gpu.split.share(waiting::Cause::room_elsewhere))));
   }
   if (const auto hours = std::llround(waiting.idle_gpu_seconds.value_or(0) / 3600); hours > 1) {
     facts.push_back(
@@ -103,10 +103,11 @@ void write_recommendation(std::size_t number, const Recommendation& recommendati
   if (const std::string yaml = yaml_lines(recommendation.change); !yaml.empty()) layout.code(yaml);
   std::vector<std::string> items;
   if (const auto& prediction = recommendation.prediction) {
-    items.push_back(fmt::format(
-        "On the later jobs alone, which played no part in the choice, the mean wait changes by {}.",
-        sim::format_change_with_range(prediction->later_mean_wait)));
-    items.push_back("Who pays: " + who_pays(recommendation));
+    items.push_back(
+        fmt::format("The change was chosen on the earlier jobs of the log. On the later jobs "
+                    "alone, the mean wait changes by {}.",
+                    sim::format_change_with_range(prediction->later_mean_wait)));
+    items.push_back("Side effects: " + side_effects(recommendation));
   }
   for (const std::string& fact : recommendation.change.confirm) {
     items.push_back("Confirm that " + fact + '.');
@@ -114,8 +115,7 @@ void write_recommendation(std::size_t number, const Recommendation& recommendati
   if (!items.empty()) layout.bullets(items);
 }
 
-}  // namespace
-
+/// Which log, how many jobs, and how long they waited.
 std::string basis_of(const Advice& advice) {
   const Waiting& waiting = advice.waiting;
   return fmt::format(
@@ -123,6 +123,8 @@ std::string basis_of(const Advice& advice) {
       advice.source, jobs_in_words(waiting.all.started), sim::duration_in_words(waiting.period),
       sim::duration_in_words(waiting.all.mean_wait()), hours_in_words(waiting.all.split.total()));
 }
+
+}  // namespace
 
 void write_causes(const Advice& advice, Layout& layout) {
   const Waiting& waiting = advice.waiting;
@@ -169,19 +171,21 @@ void write_method(const Advice& advice, Layout& layout) {
   std::vector<std::string> facts;
   if (const auto& replay = advice.replay) {
     facts.push_back(fmt::format(
-        "The causes are measured, and the gains are simulated. Today's real mean wait is {}, and a "
-        "replay of the same {} gives {}. {}",
+        "The causes are measured in the log. The gains come from a replay, which simulates the "
+        "same jobs. Without any change, the real mean wait is {}, and a replay of the same {} "
+        "gives {}. {}",
         sim::duration_in_words(replay->overall.logged.mean), jobs_in_words(replay->overall.jobs),
         sim::duration_in_words(replay->overall.simulated.mean),
-        replay->overall.far_apart() ? "That is more than twofold off, so no gain is predicted."
-                                    : "That is within a factor of two."));
+        replay->overall.far_apart()
+            ? "Those differ by more than a factor of two, so no gain is predicted."
+            : "That is within a factor of two."));
     for (const std::string& fact : replay->to_supply) {
-      facts.push_back("To bring the replay nearer, supply " + fact);
+      facts.push_back("To make the replay more exact, supply " + fact);
     }
     if (advice.changes_tried > 0) {
       facts.push_back(fmt::format(
           "Changes tried: {}{}. They were chosen on the first {}, and judged on the last {}. The "
-          "waits of single users are the replay's own.",
+          "waits of individual users are as simulated, and are not scaled to their real waits.",
           advice.changes_tried, advice.out_of_time ? ", until the time budget ran out" : "",
           jobs_in_words(replay->earlier_jobs), with_commas(replay->later_jobs)));
     }

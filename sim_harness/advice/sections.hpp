@@ -19,9 +19,6 @@ class Layout {
   virtual void code(std::string_view lines) = 0;
 };
 
-/// Which log, how many jobs, and how long they waited.
-std::string basis_of(const Advice& advice);
-
 void write_causes(const Advice& advice, Layout& layout);
 void write_changes(const Advice& advice, Layout& layout);
 /// How far the advice can be trusted.

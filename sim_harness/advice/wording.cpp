@@ -28,7 +28,7 @@ struct CauseWords {
 constexpr std::array<CauseWords, waiting::kCauses.size()> kCauseWords{{
     {"limit", "at a limit", "A user or a group was at its limit",
      "The job's user, account or QOS was at a limit."},
-    {"room_at_home", "room at home", "Its own partition had room, but held it back",
+    {"room_at_home", "room in own partition", "Its own partition had room, but held it back",
      "Its own partition had room, but it waited behind a larger job, a reservation or an outage, "
      "or for a reason that the log does not show."},
     {"room_elsewhere", "room elsewhere", "Another partition had room",
@@ -47,7 +47,7 @@ Cause largest_cause(const waiting::Split& split) {
 /// Goes on from "for 51% of the waiting, ".
 std::string cause_clause(const waiting::Waiting& waiting, Cause cause) {
   if (cause == Cause::limit) {
-    return waiting.limits.front().per_user ? "users were at their own ceiling"
+    return waiting.limits.front().per_user ? "users were at a per-user limit"
                                            : "an account or a QOS was at its limit";
   }
   if (cause == Cause::room_at_home)
@@ -62,11 +62,10 @@ std::string cut_in_words(const Prediction& prediction) {
 }
 
 std::string hosts_sentence(const PartitionWaits& hosts) {
-  return fmt::format("{}'s own jobs would wait {} instead of {}{}.", hosts.name,
-                     duration_in_words(hosts.after), duration_in_words(hosts.before),
-                     hosts.ratio.surely_higher() || hosts.ratio.surely_lower()
-                         ? ""
-                         : ", a difference within noise");
+  return fmt::format(
+      "{}'s own jobs would wait {} instead of {}{}.", hosts.name, duration_in_words(hosts.after),
+      duration_in_words(hosts.before),
+      hosts.ratio.surely_higher() || hosts.ratio.surely_lower() ? "" : ", which may be chance");
 }
 
 }  // namespace
@@ -151,13 +150,13 @@ std::string main_cause_sentences(const waiting::Waiting& waiting) {
                   cause_clause(waiting, cause));
   if (cause == Cause::limit) {
     return text + fmt::format(
-                      ". The limit that binds most is {}. A higher limit would shorten those "
-                      "waits, and other users' jobs might then wait longer.",
+                      ". The limit that held jobs back most is {}. A higher limit would shorten "
+                      "those waits, and other users' jobs might then wait longer.",
                       waiting.limits.front().name);
   }
   if (waiting.partitions.size() > 1) {
     const auto part_of = [&](const waiting::Group& group) { return group.split[cause]; };
-    text += ", above all for the jobs of " +
+    text += ", most of all for the jobs of " +
             std::ranges::max_element(waiting.partitions, {}, part_of)->name;
   }
   if (cause == Cause::room_at_home) {
@@ -177,13 +176,13 @@ std::string sentence_of(const Recommendation& recommendation) {
   }
   const waiting::IdlePair& pair = *recommendation.opportunity;
   return fmt::format(
-      "Consider {}. Jobs of {} waited {} in all beside idle {}nodes of {}. The gain is not "
+      "Consider {}. Jobs of {} waited {} in all while {} had idle {}nodes. The gain is not "
       "predicted, because {}.",
-      change, pair.from, hours_in_words(pair.seconds), pair.gpu_jobs ? "GPU " : "", pair.to,
+      change, pair.from, hours_in_words(pair.seconds), pair.to, pair.gpu_jobs ? "GPU " : "",
       recommendation.why_no_prediction);
 }
 
-std::string who_pays(const Recommendation& recommendation) {
+std::string side_effects(const Recommendation& recommendation) {
   if (!recommendation.prediction) return {};
   const Prediction& prediction = *recommendation.prediction;
   const tuning::Change& change = recommendation.change;
@@ -217,11 +216,12 @@ std::string sentence_of(const Rejection& rejection) {
   const std::string_view why = rejection.verdict == tuning::Verdict::worse ? "made waits longer"
                                : rejection.verdict == tuning::Verdict::guard_broken
                                    ? "made the longest 1% of waits over 15% longer"
-                                   : "showed no gain beyond noise";
-  return fmt::format("{} {}: mean wait {} on the later jobs, and {} on all.",
-                     capitalised(describe(rejection.change)), why,
-                     sim::format_change_with_range(rejection.later_mean_wait),
-                     sim::format_change_with_range(rejection.mean_wait));
+                                   : "showed no clear gain";
+  return fmt::format(
+      "{} {}. The mean wait changed by {} on the later jobs of the log, and by {} on all jobs.",
+      capitalised(describe(rejection.change)), why,
+      sim::format_change_with_range(rejection.later_mean_wait),
+      sim::format_change_with_range(rejection.mean_wait));
 }
 
 }  // namespace shunt::advice

@@ -59,11 +59,13 @@ std::optional<Seconds> parse_history_length(const std::string& text) {
 void check_advise_arguments(const AdviseArguments& arguments) {
   const std::vector<std::string>& logs = arguments.scenario.traces;
   if (!arguments.asks_cluster() && !arguments.save.empty()) {
-    throw UsageError("--save keeps what Slurm says, so it takes no log and no folder");
+    throw UsageError(
+        "--save stores what it fetches from this cluster, so it takes no log and no folder");
   }
   if (arguments.asks_cluster() && !arguments.search.shard.empty()) {
     throw UsageError(
-        "shards must all read the same jobs; run once with --save DIR, and give them DIR");
+        "--shard: all shards must read the same jobs; run once with --save DIR, then give each "
+        "shard DIR");
   }
   if (!arguments.asks_cluster() && !arguments.reads_folder() && arguments.scenario.config.empty()) {
     if (logs[0] != "-" && !std::filesystem::exists(logs[0])) {
@@ -84,16 +86,19 @@ void check_advise_arguments(const AdviseArguments& arguments) {
 void check_inventory_path(const Choices& choices, const std::string& output) {
   const std::string path = choices.text.inventory_path();
   if (std::filesystem::weakly_canonical(path) == std::filesystem::weakly_canonical(output)) {
-    throw UsageError(fmt::format("--output: {} is the name of the inventory", kInventoryName));
+    throw UsageError(
+        fmt::format("--output: {} is the name of the inventory; choose another, such as shunt.yaml",
+                    kInventoryName));
   }
   if (std::filesystem::exists(path) &&
       read_inventory(path).find(site::kInventoryMark) == std::string::npos) {
     throw InputError(path, 0,
-                     "Shunt did not write this file, and would replace it by the inventory");
+                     "Shunt did not write this file, but would replace it with the inventory; move "
+                     "it, or give --output in another folder");
   }
 }
 
-/// Empty unless it is an ordinary file.
+/// The file's text; empty if it is missing or is not a regular file.
 std::string content_of(const std::string& path) {
   return std::filesystem::is_regular_file(path) ? tuning::ConfigText::read(path).text() : "";
 }
@@ -157,7 +162,9 @@ void write_advised_config(const Choices& choices, const advice::Advice& advice,
   if (!choices.inventory.empty()) replace_file(choices.text.inventory_path(), choices.inventory);
   const tuning::ConfigText after = advised_config(choices.text.moved_to(output), advice);
   if (content_of(output) != output_before) {
-    throw InputError(output, 0, "it was edited while the advice was made, and is left as it is");
+    throw InputError(
+        output, 0,
+        "it was edited while the advice was made, and is left as it is; run the command again");
   }
   replace_file(output, after.bytes());
   const auto needs_confirming = [](auto& each) { return !each.change.confirm.empty(); };
@@ -227,18 +234,21 @@ void define_advise(Command& command) {
       .value_name("FILE");
   command
       .option("--config", arguments->scenario.config,
-              "Your present shunt.yaml. A log needs one, as from `shunt init`")
+              "Your present shunt.yaml. Required with a log; `shunt init` writes one")
       .value_name("FILE");
   command
       .option("--since", arguments->since, "How much history to use; default: 90d, or all of a log")
       .value_name("DURATION");
-  command.option("--save", arguments->save, "Keep what Slurm said in this folder")
+  command
+      .option("--save", arguments->save,
+              "Keep the data from Slurm in this folder, to use again later")
       .value_name("DIR");
   command
       .option("--output", arguments->output,
               "Write a shunt.yaml with the changes, in shadow mode, or edit the one that is there")
       .value_name("FILE");
-  command.option("--report", arguments->report, "Write an HTML page to forward").value_name("FILE");
+  command.option("--report", arguments->report, "Write the advice as one HTML page")
+      .value_name("FILE");
   command.flag("--json", arguments->json, "Print the advice as JSON");
   add_reading_options(command, arguments->scenario.reading);
   add_search_options(command, arguments->search);

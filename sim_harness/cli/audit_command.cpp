@@ -54,8 +54,8 @@ std::optional<double> parse_audit_date(std::string_view option, const std::strin
                   in_quotes(text)));
 }
 
-/// Empty if the plugin has none on this machine. If the audit is of this very cluster, that is
-/// said.
+/// The plugin's state folder; empty if there is none on this machine. That gets a message only if
+/// the audit is of this very cluster.
 std::string audited_state_dir(const AuditArguments& arguments) {
   try {
     return site::find_state_dir(arguments.config);
@@ -67,7 +67,7 @@ std::string audited_state_dir(const AuditArguments& arguments) {
   }
 }
 
-/// The plugin's view has every node, where the configuration may have only names.
+/// Takes the nodes from the plugin's state, unless the configuration describes their GRES itself.
 void take_nodes_from_plugin(const std::string& file, Cluster& cluster) {
   constexpr std::size_t kLargestClusterBytes = 256U << 20U;
   const auto has_gres = [](const NodeGroup& group) { return !group.hardware.gres.empty(); };
@@ -75,7 +75,7 @@ void take_nodes_from_plugin(const std::string& file, Cluster& cluster) {
   try {
     cluster = decode_cluster(read_file(file, kLargestClusterBytes), file);
   } catch (const InputError&) {
-    // It may be another release's. The report says which figure that costs.
+    // Another release may have written the file. The report says which figure is then missing.
   }
 }
 
@@ -147,7 +147,9 @@ std::string check_audit_columns(const sim::Trace& trace, bool needs_notes) {
                      fmt::format("nothing to audit: the log {}. {}",
                                  for_a_column ? lack : "has no finished job with a wait", remedy));
   }
-  return lack.empty() ? "" : fmt::format("The log {}, so the audit says less. {}", lack, remedy);
+  return lack.empty() ? ""
+                      : fmt::format("The log {}, so some figures are missing from the audit. {}",
+                                    lack, remedy);
 }
 
 void check_audit_date(std::string_view option, double date, const audit::AuditLog& log,
@@ -157,8 +159,8 @@ void check_audit_date(std::string_view option, double date, const audit::AuditLo
   if ((date > first || !needs_jobs_before) && date <= last) return;
   throw InputError(
       log.name, 0,
-      fmt::format("{} needs jobs {}after {}, but those of the log are from {} to {}; "
-                  "sacct's --starttime sets where a dump begins",
+      fmt::format("{} needs jobs {}after {}, but those of the log are from {} to {}; sacct's "
+                  "--starttime sets where a log begins",
                   option, needs_jobs_before ? "before and " : "", audit::format_instant(date),
                   audit::format_instant(first), audit::format_instant(last)));
 }
@@ -181,7 +183,7 @@ void run_audit_command(const AuditArguments& arguments) {
   const bool needs_notes =
       !evidence.since && evidence.history.empty() && !(site.config && site.config->plugin.trial);
   const std::string lack = check_audit_columns(trace, needs_notes);
-  // These are audited all the same.
+  // The audit counts these rows too, so they are not reported as skipped.
   for (const char* reason : {"still_running", "never_started", "no_run_time", "no_cpus"}) {
     trace.skipped.erase(reason);
   }
@@ -207,7 +209,9 @@ void run_audit_command(const AuditArguments& arguments) {
 
 void define_audit(Command& command) {
   const auto arguments = std::make_shared<AuditArguments>();
-  command.option("LOG", arguments->logs, "Dumps of sacct; - is standard input; default: run sacct")
+  command
+      .option("LOG", arguments->logs,
+              "Saved output of sacct; - is standard input; default: run sacct")
       .value_name("FILE");
   command
       .option("--config", arguments->config,
@@ -217,9 +221,13 @@ void define_audit(Command& command) {
       .option("--history", arguments->history,
               "The plugin's history.json; default: the one in its state folder")
       .value_name("FILE");
-  command.option("--trial-start", arguments->trial_start, "Count no period of a trial before this")
+  command
+      .option("--trial-start", arguments->trial_start,
+              "Ignore the trial's periods before this date")
       .value_name("DATE");
-  command.option("--since", arguments->since, "Compare before and after this, and not a trial")
+  command
+      .option("--since", arguments->since,
+              "Compare the waits before and after this date, in place of a trial's periods")
       .value_name("DATE");
   add_reading_options(command, arguments->reading);
   command.flag("--json", arguments->json, "Print the results as JSON");

@@ -20,7 +20,7 @@ constexpr int kBadUsage = 2;
 
 constexpr const char* kProgramFooter =
     "'shunt COMMAND --help' describes a command, and 'man shunt.yaml' the configuration. The exit "
-    "status is 0, 1 for bad input, or 2 for bad usage.";
+    "status is 0 on success, 1 for bad input and 2 for bad usage.";
 
 int complain(std::string_view cause, int status) {
   fmt::print(stderr, "shunt: {}\n", cause);
@@ -54,7 +54,8 @@ CommandManual describe_command(const CLI::App& app) {
   return manual;
 }
 
-/// For installing, and so not in the help: `shunt --manual PART` prints a generated text.
+/// `shunt --manual PART` prints a generated text. Only the build uses it, so the help leaves it
+/// out.
 void print_manual(const CommandManual& program, std::string_view part) {
   const std::map<std::string_view, std::string> parts{
       {"commands", commands_man_section(program)},
@@ -70,7 +71,8 @@ void print_manual(const CommandManual& program, std::string_view part) {
   fmt::print("{}", parts.at(part));
 }
 
-/// CLI11 would only say that a subcommand is required.
+/// Names an unknown command and suggests a spelling. CLI11 would only say that a command is
+/// required.
 void check_command(const CommandManual& program, std::string_view word) {
   std::vector<std::string_view> names;
   for (const CommandManual& command : program.subcommands) names.push_back(command.last_word());
@@ -109,7 +111,8 @@ std::string unguard(std::string word) {
   return word;
 }
 
-/// Only the one that is called for, if one is: defining them all would slow every start.
+/// If `first_word` names a subcommand, defines only that one, since defining all would slow every
+/// start.
 void add_subcommands(CLI::App& app, std::span<const Subcommand> subcommands,
                      std::string_view first_word) {
   const auto named = std::ranges::find(subcommands, first_word, &Subcommand::name);

@@ -39,7 +39,7 @@ site::SbatchJob job_to_explain(const ExplainOptions& options, Seconds now) {
   try {
     site::SbatchOptions sbatch =
         site::parse_sbatch_options(options.sbatch, options.interactive ? interactive : batch);
-    // Another user has another environment.
+    // The caller's SBATCH_* variables say nothing about another user's job.
     if (options.user.empty()) site::add_environment_options(sbatch);
     // After salloc's or srun's options comes a command, not a script.
     if (!sbatch.script.empty() && sbatch.command == batch) {
@@ -53,15 +53,15 @@ site::SbatchJob job_to_explain(const ExplainOptions& options, Seconds now) {
   }
 }
 
-/// As the plugin rounds it.
+/// Rounds a time limit up, as the plugin does.
 Seconds in_whole_minutes(Seconds limit) {
   return Seconds{60 * std::ceil(limit.count() / 60 - 1e-6)};
 }
 
 std::string nudge_sentence(const site::Explanation& explanation) {
   if (explanation.nudge == 0) return "";
-  return fmt::format("It would {} a nudge of {} points of priority.\n",
-                     explanation.shadow ? "only record" : "give it", explanation.nudge);
+  return fmt::format("{} would add {} points to its priority (the nudge).\n",
+                     explanation.shadow ? "In enforce mode, Shunt" : "Shunt", explanation.nudge);
 }
 
 std::string explanation_headline(const site::Explanation& explanation) {
@@ -71,12 +71,13 @@ std::string explanation_headline(const site::Explanation& explanation) {
   }
   const std::vector<std::string_view> names(explanation.partitions.begin(),
                                             explanation.partitions.end());
-  std::string text =
-      fmt::format("{} {} by {} ({}; size {}).\n",
-                  explanation.outcome == "shadowed" ? "In shadow mode, Shunt would only record"
-                                                    : "Shunt would send this job to",
-                  printable(join(names, ",")), explanation.policy, explanation.reason,
-                  format_rough_duration(explanation.size));
+  std::string text = fmt::format(
+      "{} would send this job to {}.\nWhy: {} (policy {}; the job's size counts as {}).\n",
+      explanation.outcome == "shadowed"
+          ? "In shadow mode, Shunt only records its choice. In enforce mode, it"
+          : "Shunt",
+      printable(join(names, ",")), explanation.reason, explanation.policy,
+      format_rough_duration(explanation.size));
   if (const auto limit = explanation.new_time_limit) {
     text += fmt::format("Its time limit there: {}.\n", format_duration(in_whole_minutes(*limit)));
   }
@@ -85,7 +86,8 @@ std::string explanation_headline(const site::Explanation& explanation) {
     const std::vector<std::string_view> offers(explanation.on_offer.begin(),
                                                explanation.on_offer.end());
     text += fmt::format(
-        "While it waits, Shunt would offer it {} whenever it could start there at once.\n",
+        "While the job waits, Shunt would add {} to its partitions whenever it could start there "
+        "at once.\n",
         printable(join(offers, " or ")));
   }
   if (!explanation.dropped_gpu_type.empty()) {
@@ -99,11 +101,11 @@ std::string explanation_headline(const site::Explanation& explanation) {
 
 std::string explanation_text(const site::Explanation& explanation) {
   if (explanation.not_chosen.empty()) return explanation_headline(explanation);
-  sim::TextTable table({"not to", "because"}, 2);
+  sim::TextTable table({"not chosen", "because"}, 2);
   for (const auto& [name, objection] : explanation.not_chosen) {
     const bool is_on_offer = std::ranges::count(explanation.on_offer, name) > 0;
     table.add_row(
-        {name, objection.value_or(is_on_offer ? "it is on offer, and is added only when it has room"
+        {name, objection.value_or(is_on_offer ? "it is added only when it has room for the job"
                                               : "it is eligible, but was not chosen")});
   }
   return explanation_headline(explanation) + '\n' + table.render();
@@ -136,7 +138,7 @@ std::string explanation_json(const site::Explanation& explanation) {
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-/// A script may have a number for its name.
+/// Whether the only argument is a job's id, and not a script that has a number for its name.
 bool asks_about_a_submitted_job(const ExplainOptions& options) {
   if (options.sbatch.size() != 1 || !site::is_job_id(options.sbatch.front())) return false;
   const std::string& word = options.sbatch.front();
@@ -178,8 +180,8 @@ void define_explain(Command& command) {
   command.footer(
       "With a job's id it says what Shunt did to that job, and needs only squeue and sacct.\n"
       "With sbatch's options it says what Shunt would do, and submits nothing. For that it reads "
-      "the files that the plugin writes; a configuration that no plugin has loaded is judged by "
-      "what it says of the partitions.\n\n"
+      "the files that the plugin writes; if no plugin has loaded the configuration, it uses the "
+      "partitions as the file describes them.\n\n"
       "Examples:\n"
       "  shunt explain 4711\n"
       "  shunt explain -- -t 2h -n 8\n"

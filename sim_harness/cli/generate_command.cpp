@@ -55,7 +55,8 @@ sim::Trace generate_trace(const GenerateArguments& arguments) {
   return trace;
 }
 
-/// The files of a real cluster go by the same names, and must not be lost to a slip.
+/// Accepts only an empty folder or an earlier made-up site, so that a slip cannot overwrite a real
+/// cluster's slurm.conf.
 void prepare_site_folder(const std::filesystem::path& folder, std::string_view slurm_conf) {
   std::error_code error;
   create_directories(folder, error);
@@ -152,17 +153,17 @@ void define_generate(Command& command) {
   command
       .option("--bottleneck", arguments->bottleneck, "Why that cluster's jobs wait; default: gpus")
       .one_of({"gpus", "limits"});
-  command.option("--days", arguments->days, "How long its log is; default: 90")
+  command.option("--days", arguments->days, "How many days that cluster's log covers; default: 90")
       .between(1, 3650)
       .value_name("N");
   command.footer(
       "Workloads, with times in seconds:\n"
-      "  realistic          users, bursts, round and overstated limits, parallel jobs\n"
+      "  realistic          many users, bursts, overstated time limits, parallel jobs\n"
       "  const:X, exp:MEAN, h2:MEAN,CV, bpareto:K,P,ALPHA\n"
       "                     Poisson arrivals of one-CPU jobs whose limit is their run time\n\n"
       "--site writes slurm.conf, the accounting tables, a log (jobs.txt) and a shunt.yaml with its "
       "inventory. Under --bottleneck gpus, one of three GPU models has a long queue. Under limits, "
-      "users wait at their own cap, and routing has nothing to gain.");
+      "users wait at a per-user limit, and routing has nothing to gain.");
   command.on_run([arguments] { run_generate(*arguments); });
 }
 

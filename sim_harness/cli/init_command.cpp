@@ -38,23 +38,25 @@ void report_on(const site::Survey& survey) {
       fmt::print(stderr, "shunt: warning: partition {}: {}\n", printable(name), each.caution);
     } else {
       fmt::print(stderr, "shunt: left out {}: {}{}\n", printable(name), each.left_out_because,
-                 each.needs_allow.empty()
-                     ? ""
-                     : fmt::format("; `allow: {}` would permit that", site::allow_list(each)));
+                 each.needs_allow.empty() ? ""
+                                          : fmt::format("; to accept that, give it `allow: {}`",
+                                                        site::allow_list(each)));
     }
   }
-  fmt::print(stderr, "shunt: listed {}{}\n", printable(join(routed, ", ")),
-             routed.size() == 1 ? "; with one partition there is nothing to choose" : "");
+  fmt::print(stderr, "shunt: the file lets Shunt route to {}{}\n", printable(join(routed, ", ")),
+             routed.size() == 1 ? "; with one partition, Shunt has nothing to choose between" : "");
 }
 
-/// A slip in the command must not cost the administrator an input, or the file of choices.
+/// Refuses an --inventory that Shunt did not write, so that a slip cannot overwrite slurm.conf or
+/// shunt.yaml.
 void refuse_to_overwrite(const InitOptions& options) {
   std::error_code error;
   const auto is_inventory = [&](const std::string& file) {
     return std::filesystem::equivalent(file, options.inventory, error);
   };
   if (options.inventory == "-" || is_inventory("/dev/stdout")) {
-    throw UsageError("--inventory needs a file of its own, beside the one that is printed");
+    throw UsageError(
+        "--inventory needs a file of its own, since shunt.yaml goes to standard output");
   }
   if (!std::filesystem::is_regular_file(options.inventory, error)) return;
   const std::string old = site::read_slurm_text(options.inventory).content;
@@ -64,8 +66,8 @@ void refuse_to_overwrite(const InitOptions& options) {
                    "remove this one first");
 }
 
-/// `inventory` counts from the folder of shunt.yaml. If the output goes to no file, that is taken
-/// to be the current folder.
+/// The inventory's path relative to the file that standard output goes to, as shunt.yaml must give
+/// it. If the output is no file, the path stays as typed.
 std::string as_seen_from_the_output(const std::filesystem::path& inventory) {
   namespace fs = std::filesystem;
   std::error_code error;
@@ -103,9 +105,9 @@ void define_init(Command& command) {
               "- is standard input. Default: ask the running cluster")
       .value_name("FILE");
   command
-      .option(
-          "--inventory", options->inventory,
-          "Write the facts about the cluster there, and print a short file with only the choices")
+      .option("--inventory", options->inventory,
+              "Write the cluster's nodes and limits to this file, and print a short shunt.yaml "
+              "with only the settings that you choose")
       .value_name("FILE");
   command.footer(
       "Examples:\n"

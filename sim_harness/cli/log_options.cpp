@@ -13,10 +13,13 @@ namespace shunt::cli {
 void add_reading_options(Command& command, sim::ReadOptions& reading) {
   command
       .option("--columns", reading.columns,
-              "A table's columns in order (JobID,Submit,...), or some by heading (Submit=queued)")
+              "Name all of a log's columns in order (JobID,Submit,...), or say which heading holds "
+              "a field (Submit=queued)")
       .comma_separated()
       .value_name("A,B");
-  command.option("--delimiter", reading.delimiter, "Between a table's columns; default: detect")
+  command
+      .option("--delimiter", reading.delimiter,
+              "The text between a log's columns; default: detect it")
       .value_name("TEXT");
   command.option("--date-order", reading.date_order, "How to read dates like 01/02/2024")
       .one_of({"dmy", "mdy"});
@@ -42,8 +45,8 @@ void print_what_was_assumed(const sim::Trace& trace) {
     fmt::print(stderr, "shunt: {}\n", printable(note));
   }
   for (const auto& [reason, rows] : trace.skipped) {
-    fmt::print(stderr, "shunt: skipped {}: {} (first: {})\n", rows.count, reason,
-               printable(rows.first));
+    fmt::print(stderr, "shunt: skipped {} row{}: {} (first: {})\n", rows.count,
+               rows.count == 1 ? "" : "s", reason, printable(rows.first));
   }
 }
 

@@ -9,7 +9,7 @@ namespace shunt::cli {
 /// Adds --columns, --delimiter and --date-order.
 void add_reading_options(Command& command, sim::ReadOptions& reading);
 
-/// With a progress bar.
+/// Reads the logs, and shows a progress bar meanwhile.
 sim::Trace read_logs(const std::vector<std::string>& paths, sim::ReadOptions reading);
 
 /// Tells standard error about assumptions and skipped rows.

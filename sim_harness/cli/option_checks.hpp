@@ -17,7 +17,7 @@ void check_word(std::string_view option, std::string_view what, std::string_view
 void check_output(std::string_view option, const std::string& output,
                   std::span<const std::string> inputs);
 
-/// Adds --threads; 0 stays if it is not given.
+/// Adds --threads. Without that option, `threads` keeps its value.
 void add_threads_option(Command& command, std::uint64_t& threads);
 
 }  // namespace shunt::cli

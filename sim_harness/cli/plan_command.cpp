@@ -37,8 +37,9 @@ std::vector<PolicyModel> named_models(const std::vector<std::string>& names) {
     if (row != table.end()) {
       models.push_back(*row);
     } else if (find_policy(name) != nullptr) {
-      throw UsageError(fmt::format("--policy: {} has no model; use `shunt replay`, or one of {}",
-                                   name, join(modelled_policies(), ", ")));
+      throw UsageError(
+          fmt::format("--policy: {} has no queueing model; use `shunt replay`, or one of {}", name,
+                      join(modelled_policies(), ", ")));
     } else {
       throw UsageError(fmt::format("--policy: unknown policy {}; {}", in_quotes(name),
                                    spelling_hint(name, modelled_policies())));
@@ -65,9 +66,11 @@ void print_forecasts(const PlanArguments& arguments,
                      const std::vector<planning::Forecast>& forecasts) {
   for (const planning::Forecast& forecast : forecasts) {
     if (!arguments.json || forecast.stable()) continue;
-    fmt::print(
-        stderr, "shunt: load {:.3g} is unstable; the cluster can carry {:.6g} {}jobs per second\n",
-        forecast.load(), forecast.max_rate, forecast.resource == Resource::gpus ? "GPU " : "");
+    fmt::print(stderr,
+               "shunt: load {:.3g} is unstable, so the queue grows without end; the cluster can "
+               "carry {:.6g} {}jobs per second\n",
+               forecast.load(), forecast.max_rate,
+               forecast.resource == Resource::gpus ? "GPU " : "");
   }
   fmt::print("{}", arguments.json ? planning::forecast_json(forecasts)
                                   : planning::forecast_text(forecasts));
@@ -136,7 +139,7 @@ void plan_from_distribution(const PlanArguments& arguments,
 
 void run_plan(const PlanArguments& arguments) {
   if (arguments.scenario.traces.empty() == arguments.sizes.empty()) {
-    throw UsageError("give either a TRACE or --sizes");
+    throw UsageError("give either a LOG or --sizes");
   }
   if (arguments.scenario.load && arguments.rate)
     throw UsageError("give --load or --rate, not both");

@@ -19,7 +19,8 @@
 namespace shunt::cli {
 namespace {
 
-/// Each replay holds a few words per job, so those of a huge log take turns unless told otherwise.
+/// Each running replay holds memory for every job. Without --threads, only so many replays run at
+/// once that they hold this many jobs together.
 constexpr std::size_t kMostJobsInFlight = 12'000'000;
 
 struct ReplayArguments {
@@ -104,7 +105,7 @@ void replay_policies(const LoadedScenario& loaded, const std::vector<std::string
 
 /// The replays of the policies that were asked for, followed by those that the verdict needs.
 struct Replays {
-  std::vector<sim::PolicySummary> rows;  ///< Of the former.
+  std::vector<sim::PolicySummary> rows;  ///< Only of the policies that were asked for.
   std::vector<sim::PolicyEffect> effects;
   std::vector<sim::ReplayResult> results;  ///< Empty ones, unless a file needs them.
   std::optional<sim::Baseline> baseline;
@@ -152,7 +153,7 @@ sim::Verdict verdict_on(const sim::PolicyEffect& effect, const LoadedScenario& l
                            replays.baseline ? &*replays.baseline : nullptr);
 }
 
-/// The verdict with --route-all the other way, if that could change it.
+/// The verdict with --route-all switched, if that could change it.
 std::optional<sim::Verdict> other_view(const sim::Verdict& verdict, LoadedScenario& loaded,
                                        const ReplayArguments& arguments, const Replays& replays,
                                        sim::JobIndex first) {
@@ -204,7 +205,7 @@ std::string policy_help() {
   for (const std::string_view name : {"adaptive", "fixed-cutoffs", "all-partitions"}) {
     help += fmt::format("  {:<20}{}\n", name, find_policy(name)->summary);
   }
-  return help + fmt::format("  {:<20}today: each job where the log says that it ran",
+  return help + fmt::format("  {:<20}no change: each job runs where the log says that it ran",
                             sim::kRecordedPolicy);
 }
 
@@ -222,7 +223,7 @@ std::string scheduler_help() {
 void define_replay(Command& command) {
   const auto arguments = std::make_shared<ReplayArguments>();
   add_scenario_options(command, arguments->scenario).required();
-  add_tiers_option(command, arguments->scenario);
+  add_routing_options(command, arguments->scenario);
   command
       .option("--policy", arguments->policies, "Policies to compare; default: the configured one")
       .comma_separated()

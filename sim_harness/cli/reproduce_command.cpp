@@ -78,7 +78,9 @@ void define_reproduce(Command& command) {
   command.option("--seed", arguments->effort.seed, "Seed of the simulations")
       .value_name("N")
       .show_default();
-  command.option("--threads", arguments->effort.threads, "Default: all cores")
+  command
+      .option("--threads", arguments->effort.threads,
+              "Simulations to run at once; by default, one per core")
       .between(1, 1024)
       .value_name("N");
   command.flag("--json", arguments->json, "Print the claims as JSON");
@@ -88,10 +90,10 @@ void define_reproduce(Command& command) {
   for (const reproduce::Paper& paper : reproduce::papers()) {
     help += fmt::format("  {:<24}{}\n", paper.name, paper.title);
   }
-  command.footer(
-      help +
-      "\nEach claim agrees, is too noisy to tell, is the paper's error, or is unexplained. The "
-      "exit status is 1 if one differs by an amount that is not known.");
+  command.footer(help +
+                 "\nEach claim of a paper gets one of four results: it agrees, it is too noisy to "
+                 "tell, it is an error in the paper, or it is unexplained. The exit status is 1 if "
+                 "a claim differs in a way that is not already known.");
   command.on_run([arguments] { run_reproduce(*arguments); });
 }
 

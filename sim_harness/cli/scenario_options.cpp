@@ -32,7 +32,7 @@ Config config_from_header(sim::Trace& trace) {
   return config;
 }
 
-/// Empty if they are all 1.
+/// Each partition's PriorityTier, by position; empty if they are all 1.
 std::vector<std::uint16_t> tiers_in_file(const Config& config, const Cluster& machine) {
   std::vector<std::uint16_t> tiers;
   for (const ScheduledPartition& listed : scheduler_model(config).partitions) {
@@ -67,30 +67,36 @@ void apply_tiers(std::span<const std::string> texts, const Cluster& cluster,
 Option add_scenario_options(Command& command, ScenarioOptions& options) {
   const Option trace =
       command
-          .option("TRACE", options.traces,
+          .option("LOG", options.traces,
                   "Job logs: sacct, jobcomp, CSV or SWF, compressed or not; - is standard input")
           .value_name("FILE");
-  command.option("--config", options.config, "The shunt.yaml to use; default: from an SWF header")
+  command
+      .option("--config", options.config,
+              "The shunt.yaml that describes the cluster. Only an SWF log with MaxProcs can do "
+              "without one")
       .value_name("FILE");
-  command.option("--load", options.load, "Scale the gaps between submissions to this load")
+  command
+      .option("--load", options.load,
+              "Space the submissions so that jobs need this share of the cluster, such as 0.8")
       .between(0.0001, 1000)
       .value_name("X");
   add_reading_options(command, options.reading);
   return trace;
 }
 
-void add_tiers_option(Command& command, ScenarioOptions& options) {
+void add_routing_options(Command& command, ScenarioOptions& options) {
   command
       .option("--tiers", options.tiers,
               "Partitions' PriorityTier, where it is not 1: Slurm tries higher tiers first")
       .comma_separated()
       .value_name("NAME=N");
-  command.flag("--route-all", options.route_all, "As if no job had named its partition");
+  command.flag("--route-all", options.route_all,
+               "Route every job, as if none had named its partition");
 }
 
 LoadedScenario load_scenario(const ScenarioOptions& options) {
-  if (options.traces.empty()) throw UsageError("TRACE is required");
-  // Before the log, which may take long to read.
+  if (options.traces.empty()) throw UsageError("LOG is required");
+  // The configuration is read first, so that its errors show before a long log is read.
   std::optional<Config> config;
   if (!options.config.empty()) config = value_or_throw(load_config(options.config));
   sim::Trace trace = read_logs(options.traces, options.reading);

@@ -20,12 +20,12 @@ struct ScenarioOptions {
 inline constexpr const char* kSchedulerHelp =
     "The order in which waiting jobs start; default: slurm if the file has `priority`, else easy";
 
-/// Adds TRACE, --config, --load and the readers' options. Returns TRACE; none is marked as
-/// required.
+/// Adds LOG, --config, --load and the options for reading logs. Returns LOG, so that the caller can
+/// make it required.
 Option add_scenario_options(Command& command, ScenarioOptions& options);
 
 /// Adds --tiers and --route-all, for the subcommands that replay.
-void add_tiers_option(Command& command, ScenarioOptions& options);
+void add_routing_options(Command& command, ScenarioOptions& options);
 
 struct LoadedScenario {
   Config config;
@@ -33,10 +33,11 @@ struct LoadedScenario {
   std::string scheduler;
 };
 
-/// Reads both, and tells standard error about assumptions and skipped rows.
+/// Reads the configuration and the logs, and tells standard error about assumptions and skipped
+/// rows.
 LoadedScenario load_scenario(const ScenarioOptions& options);
 
-/// The same for a log and a configuration that have been read. Prints nothing.
+/// Like load_scenario(), for a log and a configuration that are already read. Prints nothing.
 LoadedScenario scenario_from(sim::Trace trace, Config config, const ScenarioOptions& options);
 
 }  // namespace shunt::cli

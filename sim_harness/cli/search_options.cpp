@@ -47,12 +47,12 @@ void add_search_options(Command& command, SearchArguments& arguments) {
   add_threads_option(command, arguments.threads);
   command
       .option("--trials-dir", arguments.trials_dir,
-              "Keep each trial's result in this folder, and use those already there")
+              "Keep the result of each replay in this folder, and reuse the results already there")
       .value_name("DIR");
   command
-      .option(
-          "--shard", arguments.shard,
-          "Work as one of N processes that fill --trials-dir; a last run without --shard merges")
+      .option("--shard", arguments.shard,
+              "Do part I of N of the search, into --trials-dir. A last run without --shard merges "
+              "the parts")
       .value_name("I/N");
 }
 

@@ -132,8 +132,10 @@ void run_tune(const TuneArguments& arguments) {
 void define_tune(Command& command) {
   const auto arguments = std::make_shared<TuneArguments>();
   add_scenario_options(command, arguments->scenario).required();
-  add_tiers_option(command, arguments->scenario);
-  command.option("--output", arguments->output, "The configuration to write; may be the --config")
+  add_routing_options(command, arguments->scenario);
+  command
+      .option("--output", arguments->output,
+              "The configuration to write; it may be the same file as --config")
       .value_name("FILE");
   command.option("--policy", arguments->policies, "Search only these policies, and no overflows")
       .comma_separated()
@@ -143,15 +145,18 @@ void define_tune(Command& command) {
       .show_default();
   command
       .option("--guard", arguments->guards,
-              "How much worse than now a figure may get: any objective, or max-wait. Repeat it "
-              "for several, or give none (default: p99-wait=15%)")
+              "How much worse than now a figure may get. FIGURE is a value of --objective, or "
+              "max-wait. Repeat the option for several figures, or give the word none (default: "
+              "p99-wait=15%)")
       .comma_separated()
       .value_name("FIGURE=N%");
   command.option("--trials", arguments->trials, "Settings to try, beyond each policy's defaults")
       .between(0, 1e6)
       .value_name("N")
       .show_default();
-  command.option("--holdout", arguments->holdout, "The fraction of the log kept for the verdict")
+  command
+      .option("--holdout", arguments->holdout,
+              "The fraction of the log, at its end, on which the chosen settings are judged")
       .between(0.05, 0.95)
       .value_name("X")
       .show_default();
@@ -160,8 +165,8 @@ void define_tune(Command& command) {
   add_search_options(command, arguments->search);
   command.flag("--json", arguments->json, "Print the outcome as JSON");
   command.footer(
-      "Settings are chosen on the earlier part of the log and judged on the later part. Unless the "
-      "gain there is beyond noise and the guards hold, the current settings stay.\n\n"
+      "Settings are chosen on the earlier part of the log and judged on the later part. The "
+      "current settings stay unless the gain there is clear and no --guard is exceeded.\n\n"
       "Examples:\n"
       "  shunt tune jobs.txt --config shunt.yaml --output tuned.yaml\n"
       "  shunt tune jobs.txt --config shunt.yaml --output shunt.yaml --policy fixed-cutoffs");

@@ -15,7 +15,7 @@ std::string element(std::string_view tag, std::string_view text);
 
 std::string bullet_list(const std::vector<std::string>& items);
 
-/// 28,481
+/// Such as "28,481".
 std::string with_commas(std::size_t count);
 
 /// The first row is the heading. All columns but the first are set flush right. The part of a cell

@@ -16,7 +16,7 @@ struct FieldNames {
   std::string_view name;
   Shape shape;
   std::string_view in_sacct;   ///< Plain spellings, best first.
-  std::string_view elsewhere;  ///< Those of exports.
+  std::string_view elsewhere;  ///< The spellings that other tools' exports use.
 };
 
 /// In the order of Field.
@@ -89,7 +89,8 @@ std::size_t find_word(std::string_view list, std::string_view word) {
 
 struct NameMatch {
   Field field;
-  std::size_t rank;  ///< Of two columns for one field, the lower is used. 0 is the user's choice.
+  /// Of two columns for one field, that of lower rank is used. A choice in --columns has rank 0.
+  std::size_t rank;
 };
 
 std::optional<NameMatch> match_name(std::string_view name) {
@@ -133,7 +134,7 @@ std::optional<ChosenColumn> resolve_pair(const std::pair<std::string, std::strin
   return usual ? usual : resolve(pair.second, pair.first);
 }
 
-/// Each resource comes once, which is all that tells where one list ends and the next begins.
+/// Whether the cell is one TRES list. A repeated resource shows that two lists have run together.
 bool is_tres_list(std::string_view cell) {
   std::vector<std::string_view> items = split(cell, ',');
   for (std::string_view& item : items) {

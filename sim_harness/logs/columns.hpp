@@ -28,7 +28,7 @@ enum class Shape : std::uint8_t {
 struct Column {
   std::string name;
   Shape shape = Shape::unknown;
-  std::optional<Field> field;  ///< If a replay uses it.
+  std::optional<Field> field;  ///< Nothing if a replay does not use the column.
 };
 
 /// The user's --columns: either all the names in order, or pairs such as Submit=queued_at.
@@ -40,7 +40,8 @@ struct ColumnChoice {
 /// Throws std::invalid_argument.
 ColumnChoice parse_column_choice(std::span<const std::string> words);
 
-/// Letter case, spaces and punctuation do not count. Each field goes to at most one column.
+/// Finds the field that each heading stands for. Letter case, spaces and punctuation do not count.
+/// Each field goes to at most one column.
 std::vector<Column> identify_columns(std::span<const std::string_view> names,
                                      const ColumnChoice& choice);
 
@@ -63,13 +64,14 @@ std::string other_width_hint(std::span<const Column> columns);
 /// Whether a trimmed cell could be a value of this shape.
 bool fits_shape(std::string_view cell, Shape shape);
 
-/// Columns of free text stand apart, so that a `|` in one cannot be taken for the start of another.
+/// The command that makes a full log. No two columns of free text are neighbours, so that a `|` in
+/// one cannot be taken for the start of the next.
 inline constexpr std::string_view kSacctCommand =
     "SLURM_TIME_FORMAT=%s sacct --allusers --allocations --duplicates --parsable2 --noconvert "
     "--starttime=now-90days --format=JobID,User,Account,Partition,QOS,Reservation,Constraints,"
     "State,AdminComment,Submit,Eligible,Start,End,Comment,Elapsed,Timelimit,JobName,ReqCPUS,NCPUS,"
     "NNodes,NodeList,ReqMem,ReqTRES,SubmitLine";
-/// The value of its --format.
+/// The value of --format in kSacctCommand.
 inline constexpr std::string_view kSacctColumns =
     kSacctCommand.substr(kSacctCommand.rfind('=') + 1);
 

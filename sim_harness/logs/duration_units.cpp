@@ -69,7 +69,7 @@ double unit_of_limit(const std::vector<BareDuration>& values, double usual, doub
   return of_elapsed == kSecondsInHour ? kSecondsInHour : kSecondsInDay;
 }
 
-/// As minutes and seconds, each beside the time that its job ran, where that is known.
+/// The values such as 1:40, read as minutes and seconds, of the jobs whose run time is known.
 std::vector<BareDuration> short_clocks(std::span<const JobRecord> sample, Field field,
                                        std::span<const std::optional<double>> runs) {
   std::vector<BareDuration> values;

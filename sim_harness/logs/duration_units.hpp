@@ -24,13 +24,14 @@ struct DurationUnits {
   bool operator==(const DurationUnits&) const = default;
 };
 
-/// Such as 1:40.
+/// Whether the text has two parts, as 1:40 has, which may be minutes and seconds or hours and
+/// minutes.
 bool is_short_clock(std::string_view text);
 
 /// Whether one of the record's durations is a bare number or a short clock, and so states no unit.
 bool has_bare_duration(const JobRecord& record);
 
-/// Holds a file's first such records against their starts and ends.
+/// Finds the units by comparing the durations in `sample` with the same records' starts and ends.
 DurationUnits find_duration_units(std::span<const JobRecord> sample, TimeReader times);
 
 /// "days", for 86400.

@@ -18,8 +18,9 @@ struct JobTimeline {
 /// Submit, eligible, start and end.
 using LoggedInstants = std::array<std::optional<Instant>, 4>;
 
-/// Places readings from the hour that repeats when clocks go back: so that they are in order, then
-/// so that end - start is `elapsed`, then so that the job follows `earlier_submit`, then early.
+/// A time in the hour that repeats when clocks go back has two meanings. This picks those that put
+/// the job's times in order. Ties go to the choice in which end - start is nearest to `elapsed`,
+/// then to one that is not before `earlier_submit`, and then to the earliest.
 JobTimeline place_instants(const LoggedInstants& instants, double elapsed,
                            std::optional<double> earlier_submit);
 

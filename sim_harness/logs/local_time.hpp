@@ -5,7 +5,7 @@
 
 namespace shunt::sim {
 
-/// A Unix time. The two differ for a reading in the hour that repeats when clocks go back.
+/// A Unix time. `earliest` and `latest` differ only in the hour that repeats when clocks go back.
 struct Instant {
   double earliest = 0;
   double latest = 0;

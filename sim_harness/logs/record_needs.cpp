@@ -14,7 +14,7 @@ namespace {
 /// Some releases print the bit that marks memory as "per CPU" as part of the amount.
 constexpr std::uint64_t kPerCpuBit = std::uint64_t{1} << 31U;
 
-/// Nothing for a name that is cut short: half of it would match no partition's list.
+/// Empty for a name that sacct cut short, since half a name would match no partition's list.
 std::string whole_name(std::string_view text) {
   return repair_utf8(is_absent(text) || is_cut_short(text) ? "" : text);
 }
@@ -49,7 +49,8 @@ void read_memory(std::string_view text, std::uint64_t tres_total, std::uint32_t 
 
 void read_gpus(const JobRecord& record, const TresTotals& requested, const TresTotals& allocated,
                JobNeeds& needs) {
-  // A job that asked for any GPU was given some type too, so that counts only as a last resort.
+  // AllocTRES names a type even for a job that asked for any GPU, so its type counts only if the
+  // log has no column for the request.
   const bool request_is_logged = !record[Field::requested_tres].empty() ||
                                  !record[Field::gres].empty() || !record[Field::gpus].empty();
   if (const TresTotals& totals = request_is_logged ? requested : allocated;
@@ -88,7 +89,7 @@ void read_other_gres(const JobRecord& record, JobNeeds& needs) {
   add_gres(whole_name(record[Field::gres]), GresRequest::Per::node, needs);
 }
 
-/// To GPUs that the columns count but give no type.
+/// Gives a type to the GPUs that the columns count without one.
 void add_gpu_type(std::string_view type, JobNeeds& needs) {
   if (type.empty() || needs.gpus == 0) return;
   needs.gres.push_back(
@@ -136,7 +137,8 @@ void add_commanded_needs(const JobNeeds& asked, std::uint32_t cpus, JobNeeds& ne
   add_commanded_gres(asked, needs);
 }
 
-/// The plugin saw the job itself, so its note counts before the command line.
+/// Finds what the user named and opted for. Shunt's note counts before the command line, because
+/// the plugin saw the whole request.
 void read_naming(const JobRecord& record, const std::optional<JobNote>& note,
                  const SubmitLine& command, JobProfile& profile) {
   const std::string_view left_because = note && note->partitions.empty() ? note->reason : "";
@@ -192,7 +194,7 @@ JobProfile profile_of(const JobRecord& record, const std::optional<JobNote>& not
   read_gpus(record, requested, allocated, profile.needs);
   read_other_gres(record, profile.needs);
   if (note && !note->gpu_type.empty()) {
-    // The log shows the request as Shunt left it, or the GPUs that stood in.
+    // Shunt took the GPU type out of the request, so the log lacks it or shows the stand-in's type.
     for (GresRequest& request : profile.needs.gres) {
       if (request.gres.name == "gpu") request.gres.type = repair_utf8(note->gpu_type);
     }

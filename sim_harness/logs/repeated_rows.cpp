@@ -76,7 +76,8 @@ class RowMerger {
   double start(std::uint32_t row) const { return jobs_[row].submit + jobs_[row].recorded_wait; }
   double end(std::uint32_t row) const { return start(row) + origins_[row].span; }
 
-  /// Unlike rows of one dump that ran at the same time cannot be one job.
+  /// Whether the rows are tasks of an array: different rows of one dump that ran at the same time
+  /// cannot be one job.
   bool has_tasks(RowNumbers same) const {
     return std::ranges::adjacent_find(same, [&](std::uint32_t a, std::uint32_t b) {
              return origins_[a].dump == origins_[b].dump && origins_[a].hash != origins_[b].hash &&
@@ -90,7 +91,8 @@ class RowMerger {
     trace_.skip(reason, [&] { return "job " + trace_.job_label(jobs_[row]); });
   }
 
-  /// Of rows that ran alike, keeps those of the dump that has the most.
+  /// Of rows with the same wait, run time, CPUs and user, keeps those of the dump that has the
+  /// most.
   void drop_copies(RowNumbers alike, bool tasks) {
     RowNumbers best;
     std::ptrdiff_t most = 0;
@@ -106,7 +108,8 @@ class RowMerger {
         });
   }
 
-  /// A dump appended without its header repeats a row once, and seldom right below it.
+  /// Drops identical rows within one dump, which come from appending a second dump without its
+  /// header. A block of identical neighbours is more likely an array's tasks, and stays.
   void drop_appended_copies(RowNumbers of_dump) {
     for_each_run(
         of_dump, [&](auto row) { return origins_[row].hash; },
@@ -123,7 +126,8 @@ class RowMerger {
     if (origin.requeued && !origins_[later].requeued) return false;
     if (origin.dump != origins_[later].dump && !origin.from_export)
       return start(later) <= end(earlier);
-    // These could also be tasks that ran in turn.
+    // Back-to-back rows could be tasks that ran in turn, so there must be a sign of a cut between
+    // them.
     return start(later) == end(earlier) &&
            (origin.still_running || is_local_midnight(end(earlier)));
   }

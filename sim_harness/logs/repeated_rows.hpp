@@ -6,7 +6,7 @@
 
 namespace shunt::sim {
 
-/// What tells a row from a repetition, and is of no use afterwards.
+/// What merge_repeated_rows() needs to know about a row, beyond its job.
 struct RowOrigin {
   std::uint32_t dump = 0;
   std::uint32_t hash = 0;  ///< Of its whole text.

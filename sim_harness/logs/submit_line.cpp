@@ -70,8 +70,9 @@ bool lists_partition(std::string_view list, std::string_view name) {
   return false;
 }
 
-/// Follows how sure it is that an option is the command's own. A value with blanks in it hides
-/// where the options end, and a script or a wrapped command has options too.
+/// Tracks whether the words so far can still be options of the submit command. SubmitLine has lost
+/// its quotes, so a value with blanks hides where the options end, and a script or a wrapped
+/// command has options too.
 class Doubt {
  public:
   void after_option(std::string_view name) {
@@ -98,7 +99,8 @@ class Doubt {
   bool past_script_ = false;
 };
 
-/// `chosen` has a line with its name and one with its value for each option.
+/// `chosen` has a first line that is ignored, and then two lines for each option: its name and its
+/// value.
 JobNeeds needs_from(std::string_view chosen, site::SubmitCommand command) {
   site::SbatchOptions options{.command = command};
   const std::vector<std::string_view> lines = split(chosen, '\n');

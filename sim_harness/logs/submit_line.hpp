@@ -14,14 +14,14 @@ namespace shunt::sim {
 struct SubmitLine {
   std::optional<std::string_view> partitions;
   std::string_view reservation;
-  /// As far as its options bear on which nodes suit the job. Null if it is no known command.
+  /// What its options say about the nodes that suit the job. Null if the command is not known.
   const JobNeeds* needs = nullptr;
   bool opted_out = false;
   bool opted_in = false;
   bool from_scrontab = false;
 };
 
-/// Slurm logs a command's words without their quotes.
+/// Reads SubmitLine, in which Slurm logs a command's words without their quotes.
 class SubmitLineReader {
  public:
   /// `ran_in` tells an option from a word of a wrapped command. The result points into `line`, and
@@ -30,7 +30,7 @@ class SubmitLineReader {
 
  private:
   std::vector<std::string_view> words_;
-  /// By the options that were used. Most jobs repeat those of others.
+  /// A cache of needs by options, since most jobs repeat the options of others.
   std::unordered_map<std::string, JobNeeds> known_;
 };
 

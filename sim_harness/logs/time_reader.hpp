@@ -22,7 +22,8 @@ class TimeReader {
 
   Reading read(std::string_view text);
 
-  /// At the end of the file, decides about numbers. The order of day and month is never guessed.
+  /// Call it at the end of the file. It decides whether numbers such as 45322 are seconds or days.
+  /// The order of day and month is never guessed.
   void settle() { spreadsheet_days_ = spreadsheet_days_.value_or(saw_fraction_); }
 
   bool counts_spreadsheet_days() const { return spreadsheet_days_ == true; }

@@ -71,9 +71,11 @@ struct Trace {
   std::vector<std::string> job_notes{""};
   /// Where jobs ran, as host lists such as n[1-4]. The first stands for nodes that are not known.
   std::vector<std::string> node_lists{""};
-  /// Only under ReadOptions::keep_unfinished. They are counted as skipped all the same.
+  /// Filled only under ReadOptions::keep_unfinished. These jobs are counted as skipped all the
+  /// same.
   std::vector<UnfinishedJob> unfinished;
-  /// Likewise: jobs that waited, started and ended, but have no run time or no count of CPUs.
+  /// Jobs that started and ended, but have no run time or no count of CPUs. Filled only under
+  /// ReadOptions::keep_unfinished.
   std::vector<TraceJob> unreplayable;
   std::bitset<kFieldCount> columns;  ///< By Field: what at least one of its files has.
 
@@ -82,7 +84,7 @@ struct Trace {
   std::map<std::string, SkippedRows, std::less<>> skipped;  ///< By reason, in snake_case.
   std::vector<std::string> notes;  ///< Assumptions that the user should hear of.
 
-  std::optional<std::uint32_t> machine_cpus;  ///< If the log has a header that says.
+  std::optional<std::uint32_t> machine_cpus;  ///< From an SWF header.
   /// The Unix time of submit = 0, if known.
   std::optional<double> epoch;
   /// True if partitions go by Slurm's names; SWF has only numbers.

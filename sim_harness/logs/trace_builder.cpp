@@ -41,7 +41,8 @@ std::size_t hash_of(const JobProfile& profile) {
   return hash;
 }
 
-/// Slurm's order among jobs of equal priority; the rest only makes it total.
+/// Orders jobs by arrival and then by id, as Slurm does at equal priority. The other fields only
+/// break ties.
 constexpr auto comes_before = [](const TraceJob& a, const TraceJob& b) {
   const auto identity = [](const TraceJob& job) {
     return std::tuple(job_id_order(job.id), job.recorded_wait, job.run, job.cpus, job.user);
@@ -95,15 +96,16 @@ void TraceBuilder::make_room() {
   trace_.jobs.reserve(std::min(wanted, kMostJobs));
 }
 
-/// Rows of SWF that are mixed with accounting are all unlike.
+/// Gives each SWF row an origin of its own, so that none is taken for a repetition when SWF and
+/// accounting logs are read together.
 void TraceBuilder::fill_origins() {
   while (origins_.size() < trace_.jobs.size()) {
     origins_.push_back({.hash = static_cast<std::uint32_t>(origins_.size()), .from_export = true});
   }
 }
 
-/// A job that one dump shows unfinished may be in the next again. The furthest state counts.
-/// A cancelled job goes no further, so a later row with its id is another job.
+/// Keeps only the latest state of a job that is unfinished in one dump and appears again in the
+/// next. A cancelled job is final, so a later row with its id is another job.
 void TraceBuilder::drop_finished_later() {
   std::vector<UnfinishedJob>& unfinished = trace_.unfinished;
   if (unfinished.empty()) return;

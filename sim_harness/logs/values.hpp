@@ -14,7 +14,7 @@ inline constexpr double kMostCpusOfAJob = 1e9;
 /// Without the blanks around it, no-break spaces and NULs included.
 std::string_view trim_cell(std::string_view text);
 
-/// `word` is in lower case.
+/// Compares without regard to case. `word` must be in lower case.
 bool is_word(std::string_view text, std::string_view word);
 
 /// Empty, or a word for "no value", such as None, Unknown, N/A or NaN.
@@ -26,7 +26,8 @@ inline bool is_cut_short(std::string_view text) { return text.ends_with('+'); }
 /// 1234.5, 1.2345e3, 1,234.5, 1.234,5, 1 234,5 or 1234,5. A lone comma before exactly three digits
 /// separates thousands, and a lone point never does.
 std::optional<double> parse_spelled_number(std::string_view text);
-/// Such as 1.234, which differs a thousandfold between languages.
+/// Whether the number reads a thousand times larger in some languages than in others, as 1.234
+/// does.
 bool depends_on_language(std::string_view number);
 
 /// A whole number, which sacct may shorten to 2K or 1.50K. Zero if absent or negative.

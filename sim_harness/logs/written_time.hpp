@@ -19,7 +19,7 @@ struct WrittenTime {
 /// or Wed Jan 31 08:55:55 2024, with or without Z, UTC or +01:00. The date is not checked.
 std::optional<WrittenTime> parse_written_time(std::string_view text);
 
-/// Such as 9 May 08:00, Ystday 08:00 or 05/09-08:00:00.
+/// Whether the text is a time without a year, such as 9 May 08:00, Ystday 08:00 or 05/09-08:00:00.
 bool lacks_year(std::string_view text);
 
 }  // namespace shunt::sim

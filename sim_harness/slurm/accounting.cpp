@@ -156,7 +156,8 @@ std::string Accounting::read(std::string_view content, const std::string& file) 
     ++number;
     if (line.starts_with("-----") && table_headed(headings_in(previous, ' ')) != nullptr) {
       throw InputError(file, number - 1,
-                       "aligned columns cut long values short; run the command again with -P");
+                       "this table has aligned columns, which cut long values short; run the "
+                       "command again with -P");
     }
     previous = line;
     if (line.find('|') == std::string_view::npos) {

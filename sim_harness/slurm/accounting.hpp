@@ -20,19 +20,19 @@ struct Accounting {
   /// Takes in the tables of a text, which their headings tell apart. Returns the text with their
   /// lines blank, for SlurmRecords. Throws InputError.
   std::string read(std::string_view content, const std::string& file);
-  /// Asks sacctmgr for the associations and the QOS. What it does not give stays unseen.
+  /// Asks sacctmgr for the associations and the QOS. If it fails, the tables stay unset.
   void ask_for_limits();
 };
 
 /// Whether the site has an accounting database to ask.
 bool has_accounting(const SlurmRecords& records);
 
-/// A database may serve several clusters. With no name, the rows of all.
+/// The rows of one cluster, since a database may serve several. An empty name selects all rows.
 std::vector<const SlurmRecord*> rows_of(const Accounting::Table& table, std::string_view cluster);
 
 inline constexpr double kUnset = -1;
 
-/// In the first of these columns that has a value. Throws InputError.
+/// The number in the first of these columns that has a value, or else `usual`. Throws InputError.
 double amount_in(const SlurmRecord& row, std::initializer_list<std::string_view> columns,
                  double usual = kUnset);
 
@@ -42,9 +42,9 @@ struct AccountingCommand {
   std::string_view line;
 };
 
-/// Reservations and downtime reach `days` back. Throws InputError.
+/// Runs the command. Reservations and downtime reach `days` back. Throws InputError.
 std::string output_of(const AccountingCommand& command, std::uint32_t days = 90);
-/// A name under which to save that output.
+/// The name of the file in which to save the command's output.
 std::string file_for(const AccountingCommand& command);
 
 std::span<const AccountingCommand> accounting_commands();

@@ -44,12 +44,13 @@ class AccountingWriter {
     std::map<std::string_view, const SlurmRecord*> by_partition;
   };
 
-  /// Whatever the order of the rows, the association for all partitions comes first.
+  /// Keeps the association that holds for all partitions, or else the first by partition name,
+  /// whatever the order of the rows.
   static void keep_the_first(const SlurmRecord& row, const SlurmRecord*& kept) {
     if (kept == nullptr || row.text({"partition"}) <= kept->text({"partition"})) kept = &row;
   }
 
-  /// The limits that can keep a single job out, as far as caps() does not have them.
+  /// The limits on a single job, except those that caps() writes.
   FlowMap job_limits(const SlurmRecord& row) const {
     FlowMap map;
     if (!with_limits_) return map;
@@ -130,7 +131,8 @@ class AccountingWriter {
     return user.empty() ? of_account : users_[{account, std::string(user)}];
   }
 
-  /// A user's associations with single partitions have limits of their own, but share as one.
+  /// A user's associations with single partitions have limits of their own, but count as one for
+  /// fair share.
   void add_association(const SlurmRecord& row) {
     Member& member = member_for(row);
     keep_the_first(row, member.settings);

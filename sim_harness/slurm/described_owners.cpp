@@ -11,7 +11,8 @@ namespace {
 
 using LimitKind = AccountingLimit::Kind;
 
-/// Of two limits that other jobs draw on the tighter counts; of any other two, the first.
+/// Adds a limit. If one of its kind is already there, the tighter of two Grp limits counts, and the
+/// earlier of any other two.
 void add_limit(const AccountingLimit& limit, std::vector<AccountingLimit>& limits) {
   const auto same = std::ranges::find_if(limits, [&](const AccountingLimit& other) {
     return other.kind == limit.kind && other.resource == limit.resource;
@@ -32,7 +33,7 @@ void add_caps(LimitKind kind, const Tres& caps, std::vector<AccountingLimit>& li
   }
 }
 
-/// What an owner points to.
+/// The data that a JobOwner refers to. As a base class, it is built before the JobOwner.
 struct OwnerFacts {
   std::shared_ptr<const Directory> directory;
   std::string account;
@@ -119,7 +120,7 @@ const QosRecord& DescribedOwners::qos_named(const std::string& name) {
   return accounts_->qos.try_emplace(name, QosRecord{.id = id}).first->second;
 }
 
-/// With what it inherits from the accounts above it.
+/// The association, with the limits and QOS that it inherits from the accounts above it.
 Association DescribedOwners::association_from(const ScheduledAssociation& own,
                                               const std::string& account) {
   std::vector lineage{&own};

@@ -34,7 +34,7 @@ std::string jobs_between(std::time_t from, std::time_t to) {
       "%s");
 }
 
-/// slurmdbd's words for a request beyond MaxQueryTimeRange, and for an answer beyond its buffer.
+/// Whether slurmdbd refused a request as beyond MaxQueryTimeRange, or its answer as too large.
 bool asks_for_less(std::string_view complaint) {
   return complaint.find("Too wide of a date range") != std::string_view::npos ||
          complaint.find("exceeds size limit") != std::string_view::npos;

@@ -25,10 +25,10 @@ struct ListedJob {
   std::uint32_t tasks() const;
 };
 
-/// 12, 12_3 or 12+0.
+/// Whether the text has the form 12, 12_3 or 12+0.
 bool is_job_id(std::string_view text);
 
-/// All that have not ended.
+/// All the cluster's jobs that have not ended.
 std::vector<ListedJob> unfinished_jobs();
 
 /// The job or all its tasks, from the controller or else from accounting. Never empty.

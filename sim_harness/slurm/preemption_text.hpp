@@ -20,7 +20,7 @@ std::string preempted_qos_list(const SlurmRecord& row);
 /// Whether a job's priority can get another job preempted.
 bool priority_decides_preemption(const SlurmRecords& records, const Accounting& accounting);
 
-/// What the site does beyond requeueing or cancelling a job at once.
+/// The site's preemption settings that a replay does not model, such as GraceTime.
 std::set<std::string> unmodelled_preemption(const SlurmRecords& records, const Site& site,
                                             const Accounting& accounting);
 

@@ -56,7 +56,7 @@ std::vector<std::string> names_in(std::string_view list) {
 }
 
 /// The keys that come in a per-CPU and a per-node form are inherited only if neither is set. If
-/// both are, Slurm takes that per node.
+/// both are, Slurm uses the per-node one.
 SlurmRecord with_inherited_values(SlurmRecord record, const SlurmRecords& all) {
   const auto inherit = [&](std::initializer_list<std::string_view> keys) {
     // scontrol shows UNLIMITED for a partition that leaves the matter to the cluster.
@@ -64,7 +64,7 @@ SlurmRecord with_inherited_values(SlurmRecord record, const SlurmRecords& all) {
     if (!std::ranges::all_of(keys, is_unset)) return;
     for (const std::string_view key : keys) record.values[std::string(key)] = all.setting(key);
   };
-  // The partition's come first, and so they stand.
+  // The partition's JobDefaults come first, so that they win over the cluster's.
   const std::string job_defaults =
       fmt::format("{},{}", record.text({"jobdefaults"}), all.setting("jobdefaults"));
   for (const std::string_view item : split(job_defaults, ',')) {

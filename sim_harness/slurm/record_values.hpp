@@ -9,7 +9,7 @@ namespace shunt::site {
 /// Zero if the key is not set, or UNLIMITED.
 std::uint32_t count_in(const SlurmRecord& record, std::string_view key);
 
-/// `key` is in lower case.
+/// Whether a key, given in lower case, is set to YES or the like.
 bool flag_in(const SlurmRecord& record, std::string_view key);
 /// Whether a value such as PriorityFlags has a word, given in lower case, anywhere in it.
 bool mentions(std::string_view value, std::string_view word);
@@ -23,7 +23,7 @@ struct Node {
 
 Node node_in(const SlurmRecord& record);
 
-/// Without its groups. `all` gives the cluster-wide defaults.
+/// The partition, without its node groups. `all` gives the cluster-wide defaults.
 Partition partition_in(const SlurmRecord& record, const SlurmRecords& all);
 
 }  // namespace shunt::site

@@ -33,7 +33,8 @@ bool replay_allows_for(std::string_view parameter) {
   constexpr std::string_view kModelled =
       "bf_interval bf_window bf_resolution bf_job_part_count_reserve bf_one_resv_per_job "
       "default_queue_depth preempt_youngest_first sched_interval";
-  // These pace the controller, or concern submission and failures, which a log has behind it.
+  // These only pace the controller, or concern submissions and failures, whose outcome the log
+  // already shows.
   constexpr std::string_view kHarmless =
       "batch_sched_delay bf_continue bf_max_time bf_yield_interval bf_yield_sleep bf_yield_rpc_cnt "
       "build_queue_timeout enable_user_top disable_user_top kill_invalid_depend max_array_tasks "
@@ -80,13 +81,15 @@ class SchedulerWriter {
     SchedulerText text{.unseen = unseen()};
     if (saw_settings_ || weight("Fairshare") + weight("Age") > 0) {
       text.yaml =
-          "\n# How Slurm orders its queue. The plugin asks Slurm; a replay goes by this.\n"
+          "\n# How Slurm orders its queue. Only replays use this; the plugin reads it from Slurm.\n"
           "priority: " +
           priority().yaml() + '\n';
     }
     if (!section.empty()) {
       text.yaml +=
-          "\n# Only replays use this. What is missing has Slurm's default.\nscheduler:\n" + section;
+          "\n# Only replays use this. A setting that is not listed has Slurm's "
+          "default.\nscheduler:\n" +
+          section;
     }
     if (!unplaced.empty()) {
       text.unseen.push_back("replays leave out reservations without fixed nodes and times: " +
@@ -124,7 +127,8 @@ class SchedulerWriter {
     return found == parameters_.end() ? usual : number_from(name, found->second, -1);
   }
 
-  /// Slurm takes zero for no limit, or puts its default in the place of a value out of range.
+  /// The parameter with its unit; empty if it is below 1, which Slurm takes for no limit or
+  /// replaces with its default.
   std::string positive(std::string_view name, std::string_view unit = {}) const {
     const double value = std::min(parameter(name, 0), 1e7);
     return value < 1 ? "" : fmt::format("{}{}", static_cast<std::uint32_t>(value), unit);

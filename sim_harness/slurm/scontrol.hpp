@@ -14,7 +14,8 @@ std::string program_output(const std::vector<std::string>& command,
 /// What `scontrol show WHAT` prints, with all that it hides by default.
 std::string scontrol_show(const std::string& what);
 
-/// At once, while any other request to a controller that is down is repeated for many seconds.
+/// Whether slurmctld is up. This answers at once, while any other request to a controller that is
+/// down is retried for many seconds.
 bool controller_answers();
 
 }  // namespace shunt::site

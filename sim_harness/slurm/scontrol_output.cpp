@@ -11,12 +11,14 @@ namespace {
 
 constexpr std::string_view kConfigHeading = "Configuration data as of";
 
-/// Slurm prints these unquoted, after all that Shunt needs of a record. They may span lines.
+/// Whether the key's value is free text. Slurm prints such values unquoted, after all that Shunt
+/// needs of a record, and they may span lines.
 bool begins_free_text(std::string_view key) {
   return key == "reason" || key == "comment" || key == "extra";
 }
 
-/// Every real record has one of these, which tells it from a line of free text that begins alike.
+/// Whether the record has a key that every real record has. A line of free text that only begins
+/// like a record has none.
 bool is_complete(const SlurmRecord& record) {
   return !record.text({"cputot", "totalnodes", "totalcpus", "starttime"}).empty();
 }

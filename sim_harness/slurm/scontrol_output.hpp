@@ -5,7 +5,7 @@
 // The output of `scontrol show`, with or without --oneliner.
 namespace shunt::site {
 
-/// And not a slurm.conf.
+/// Whether the text is the output of scontrol, as opposed to a slurm.conf.
 bool is_scontrol_output(std::string_view text);
 
 /// Adds to `records` and `settings`. What people wrote, such as a node's Reason, is never read.

@@ -19,7 +19,7 @@ namespace shunt::site {
 namespace {
 
 constexpr std::size_t kMostSitePartitions = 2000;
-/// Of a node in a partition or a node set, over all of them.
+/// The most times that nodes may be listed in partitions and node sets, all together.
 constexpr std::size_t kMostMemberships = 10'000'000;
 
 class SiteBuilder {
@@ -141,8 +141,8 @@ class SiteBuilder {
   void add_partition(const SlurmRecord& record) {
     if (site_.find(record.name) != nullptr) {
       site_.warnings.push_back(
-          fmt::format("{}:{}: partition {} is described again; the first stands", record.file,
-                      record.line, in_quotes(record.name)));
+          fmt::format("{}:{}: partition {} is described again; the first description is used",
+                      record.file, record.line, in_quotes(record.name)));
       return;
     }
     if (site_.partitions.size() == kMostSitePartitions) record.fail("more than 2000 partitions");

@@ -20,7 +20,7 @@ struct SitePartition {
   std::uint64_t cpus = 0;
   std::vector<std::size_t> sharers;  ///< The others that have one of its nodes, by position.
   std::uint32_t priority_factor = 1;
-  std::string qos;  ///< Whose limits hold for all its jobs.
+  std::string qos;  ///< The partition's QOS, whose limits hold for all its jobs.
   bool whole_sockets = false;
 };
 
@@ -29,10 +29,11 @@ struct Site {
   std::vector<NodeGroup> groups;  ///< Each goes by the name of its first node.
   std::vector<SitePartition> partitions;
   PreemptionBasis preempts_by = PreemptionBasis::unknown;
-  /// As far as they bear on a partition's terms. Empty if accounting was not seen.
+  /// Each QOS, as far as it bears on a partition's terms. Empty if accounting was not seen.
   ByName<QosRecord> qos;
   ByName<bool> held_by_most_users;  ///< For each QOS; empty if the associations were not seen.
-  std::string accrue_limit;  ///< One of them, such as "QOS 'x' has GrpJobsAccrue"; else empty.
+  /// One limit on accruing age, such as "QOS 'x' has GrpJobsAccrue"; empty if there is none.
+  std::string accrue_limit;
   std::vector<std::string> warnings;
 
   /// These give null if there is none.

@@ -69,14 +69,17 @@ void warn_of_sharing(const SlurmRecord& record, const SitePartition& each,
   };
   const std::string sharing = fmt::format("OverSubscribe={}", record.text({"oversubscribe"}));
   if (each.partition.terms.jobs_per_cpu > 1) {
-    warn(sharing, "Slurm runs jobs together that a replay queues: its waits will be too long");
+    warn(sharing, "jobs share CPUs. A replay does not model that, and its waits will be too long");
   } else if (sharers_of_a_cpu(record, "yes") > 1) {
-    warn(sharing, "jobs that ask to share CPUs run together; a replay queues them");
+    warn(
+        sharing,
+        "jobs may ask to share CPUs. A replay does not model that, and makes them wait their turn");
   }
   if (each.partition.limits.exclusive) return;
   if (each.partition.terms.exclusive_user) {
     warn(flag_in(record, "exclusiveuser") ? "ExclusiveUser=YES" : "Exclusive=USER",
-         "a node runs one user's jobs at a time; a replay mixes them");
+         "a node runs one user's jobs at a time. A replay does not model that, and lets users "
+         "share nodes");
   }
   if (each.whole_sockets) {
     warn("CR_Socket", "jobs get whole sockets; a replay sees that only in a log with NCPUS");

@@ -54,7 +54,8 @@ void read_holders(const Accounting& accounting, std::string_view cluster, Site& 
   }
 }
 
-/// Each of these would make a replay's shares and limits wrong without a sign.
+/// Warns of gaps in the accounting tables that would silently make a replay's shares and limits
+/// wrong.
 void warn_of_gaps(const Accounting& accounting, std::string_view cluster, Site& site) {
   std::set<std::string> clusters;
   std::set<std::string> orphans;
@@ -71,21 +72,19 @@ void warn_of_gaps(const Accounting& accounting, std::string_view cluster, Site& 
   std::erase_if(orphans, [&](const std::string& account) { return placed.contains(account); });
   if (orphans.size() > 1) {
     site.warnings.push_back(fmt::format(
-        "the parents of {} accounts, such as {}, are unknown, so they hang from the root, free of "
-        "the "
-        "shares and limits of any account above them; use the output of `{}`",
+        "the parents of {} accounts, such as {}, are unknown, so they are placed directly under "
+        "root, without the shares and limits of their real parents; use the output of `{}`",
         orphans.size(), in_quotes(*orphans.begin()), accounting_commands().front().line));
   }
   if (clusters.size() > 1 && cluster.empty()) {
     site.warnings.emplace_back(
-        "the associations are those of several clusters, and are mixed; add slurm.conf or the "
-        "output "
-        "of `scontrol show config`, which names this one");
+        "the associations of several clusters are mixed together; to select one cluster, add its "
+        "slurm.conf or the output of `scontrol show config`");
   }
   if (accounting.associations && !accounting.associations->empty() &&
       rows_of(accounting.associations, cluster).empty()) {
     site.warnings.push_back(
-        fmt::format("none of the associations is of the cluster {}", in_quotes(cluster)));
+        fmt::format("none of the associations belongs to the cluster {}", in_quotes(cluster)));
   }
 }
 

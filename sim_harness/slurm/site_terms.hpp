@@ -5,7 +5,7 @@
 
 namespace shunt::site {
 
-/// The only QOS that a partition admits, unless that is everybody's; else empty.
+/// The only QOS that a partition admits, unless that is `normal`; else empty.
 std::string paired_qos(const Partition& partition);
 
 /// worse_terms() for two partitions of a site, each with the QOS that a job has there.

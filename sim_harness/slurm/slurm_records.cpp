@@ -102,7 +102,7 @@ bool SlurmRecords::read(std::string_view content, const std::string& file) {
   try {
     if (topologies_.empty() && read_file_) topologies = clean_text(read_file_(beside));
   } catch (const InputError&) {
-    return true;  // Most sites have none.
+    return true;  // Most sites have no topology.yaml.
   }
   if (is_topology_yaml(topologies)) read_topologies(topologies, beside);
   return true;
@@ -113,7 +113,7 @@ void SlurmRecords::read_topologies(std::string_view yaml, const std::string& fil
   topologies_.clear();
   bool has_default = false;
   for (const SettingReader& entry : SettingReader(root, file).list()) {
-    // Each has one key besides these two, which is its kind.
+    // An entry's kind is the name of its one other key, such as `tree` or `block`.
     std::string kind = "flat";
     for (const Setting& key : entry.setting().children) {
       if (key.key != "topology" && key.key != "cluster_default" && key.key != "flat")
@@ -170,7 +170,8 @@ void SlurmRecords::read_conf_line(std::string_view line, const std::string& file
     if (pair->first == "feature") pair->first = "features";
     if (pair->first == "shared") pair->first = "oversubscribe";
     record.values[pair->first] = pair->second;
-    if (record.values.size() > kMostKeysInARecord) record.fail("more keys than Slurm has");
+    if (record.values.size() > kMostKeysInARecord)
+      record.fail("this line has more keys than Slurm knows");
   }
   // gres.conf has NodeName lines too, which would otherwise replace those of slurm.conf.
   if (!record.text({"name", "autodetect"}).empty() && *kind == SlurmRecord::Kind::nodes) return;

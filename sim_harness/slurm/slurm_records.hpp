@@ -39,10 +39,11 @@ class SlurmRecords {
 
   explicit SlurmRecords(FileReader read_file) : read_file_(std::move(read_file)) {}
 
-  /// Also takes topology.yaml. That and includes are looked for beside a slurm.conf. Returns
-  /// whether the text had a record or a setting. Throws InputError.
+  /// Reads a slurm.conf, the output of scontrol, or a topology.yaml. Includes and topology.yaml are
+  /// also looked for beside a slurm.conf. Returns whether the text had a record or a setting.
+  /// Throws InputError.
   bool read(std::string_view content, const std::string& file);
-  /// For a running controller, which does not show its topologies.
+  /// Copies the topologies, which the output of scontrol lacks.
   void take_topologies_from(const SlurmRecords& other) { topologies_ = other.topologies_; }
 
   const std::vector<SlurmRecord>& records() const { return records_; }

@@ -7,17 +7,17 @@ namespace shunt::site {
 
 /// A submission as Slurm would hand it to the plugin.
 struct SbatchJob {
-  JobRequest request;  ///< Without what it would point to, and without the partitions.
+  JobRequest request;  ///< finish() sets its pointers and views. The caller sets its partitions.
   JobNeeds needs;
   std::vector<std::string> partitions;  ///< As named, `auto` included.
   std::string comment;
   std::string name;
   bool wants_licenses = false;
-  RequestOptions options;  ///< Without the two texts that follow.
+  RequestOptions options;  ///< finish() adds `clusters` and `prefer`, which are kept below.
   std::string clusters;
   std::string prefer;
 
-  /// Draws the plugin's conclusions. `request` then points into this object.
+  /// Completes `request` and `needs` as the plugin does. `request` then points into this object.
   void finish(const Directory* directory, Seconds now);
 };
 

@@ -27,7 +27,8 @@ constexpr std::string_view kOptionVariables =
     "SEGMENT_SIZE=segment THREAD_SPEC=thread-spec THREADS_PER_CORE=threads-per-core TIMELIMIT=time "
     "TRES_PER_TASK=tres-per-task";
 
-/// Of each group, a source that sets one option hides all those of later sources.
+/// Groups of options that exclude each other. If the command line sets one of a group, the
+/// environment and the script cannot set another; the environment hides the script likewise.
 constexpr std::array<std::string_view, 2> kRivalOptions{"mem mem-per-cpu mem-per-gpu",
                                                         "requeue no-requeue"};
 
@@ -55,7 +56,8 @@ void refuse_a_mistake(const ScannedOption& option, std::string_view word, Submit
   word = word.substr(0, word.find('='));
   if (option.fault == lacks_value) throw InputError({}, 0, in_quotes(word) + " needs a value");
   const std::string refusal = "cannot use the option " + in_quotes(word);
-  if (option.fault == ambiguous) throw InputError({}, 0, refusal + ": several begin like that");
+  if (option.fault == ambiguous)
+    throw InputError({}, 0, refusal + ": several options begin like that");
   for (const std::string_view name : long_options_of(command)) {
     if (!is_slip_for(option.name, name)) continue;
     throw InputError({}, 0, fmt::format("{}; did you mean {}?", refusal, in_quotes(name)));
@@ -93,10 +95,10 @@ void read_options(OptionScanner& scanner, bool in_script, SbatchOptions& options
     }
     refuse_a_mistake(*option, word, options.command);
     if (!option->value && begins_with_a_value(scanner.rest(), in_script)) scanner.take_word();
-    options.notes.push_back(fmt::format(
-        "{} is not one of Slurm's options; it is taken for a plugin's, with no effect on where the "
-        "job may run",
-        in_quotes(fmt::format("--{}", option->name))));
+    options.notes.push_back(
+        fmt::format("{} is not one of Slurm's options; assuming that it belongs to a SPANK plugin, "
+                    "and has no effect on where the job may run",
+                    in_quotes(fmt::format("--{}", option->name))));
   }
 }
 
@@ -144,7 +146,8 @@ class Directives {
 
   std::vector<std::string_view> words() const { return {words_.begin(), words_.end()}; }
 
-  /// About the last word that was read before `unread` others.
+  /// Throws InputError for the line of the last word that was read. `unread` words follow that
+  /// word.
   [[noreturn]] void fail(std::size_t unread, const std::string& cause) const {
     throw InputError(file_, lines_.at(lines_.size() - unread - 1), cause);
   }
@@ -178,7 +181,8 @@ SbatchOptions own_directives(std::span<const std::string_view> lines, const std:
   return found;
 }
 
-/// Unlike its own, sbatch looks for these among the first hundred commands too.
+/// Adds #BSUB or #PBS lines. Unlike #SBATCH lines, these count even after the script's first
+/// command, up to the hundredth.
 void add_foreign_directives(std::span<const std::string_view> lines, SbatchOptions& options) {
   constexpr std::size_t kMostCommands = 100;
   for (const auto& [mark, translate] :
@@ -192,7 +196,8 @@ void add_foreign_directives(std::span<const std::string_view> lines, SbatchOptio
     const std::vector<std::string_view> words = directives.words();
     if (words.empty()) continue;
     options.notes.push_back(fmt::format(
-        "the script's {} lines count, as sbatch obeys them without --ignore-pbs", mark));
+        "the script's {} lines count, because sbatch obeys them unless it is given --ignore-pbs",
+        mark));
     return add_where_silent(translate(words), options);
   }
 }
@@ -224,7 +229,7 @@ void add_environment_options(SbatchOptions& options) {
     const char* value = std::getenv(variable.c_str());
     if (value == nullptr || *value == '\0' || options.values.contains(parts[1])) continue;
     found[std::string(parts[1])] = value;
-    options.notes.push_back(fmt::format("{}={} in the environment counts", variable, value));
+    options.notes.push_back(fmt::format("using {}={} from the environment", variable, value));
   }
   add_where_silent(std::move(found), options);
 }

@@ -9,8 +9,8 @@
 
 #include "sim_harness/submission/option_scanner.hpp"
 
-// Each function throws InputError. The first of the three sources that sets an option counts, so
-// they are read in the order in which they stand here.
+// Each function throws InputError. The command line overrides the environment, which overrides the
+// script, so call the three functions in the order in which they are declared.
 namespace shunt::site {
 
 /// By long name, without dashes. A later value replaces an earlier one; a flag's is empty.

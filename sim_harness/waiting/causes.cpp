@@ -45,7 +45,8 @@ class Surveyor {
  private:
   struct ClassState {
     Split split;
-    /// Within one survey room only shrinks, so a job that finds none speaks for its whole class.
+    /// The last survey in which a job of this class found no room. Room only shrinks during a
+    /// survey, so the class's later jobs need no test.
     std::uint64_t settled_in = 0;
     Cause cause = Cause::full;
     double* limit_seconds = nullptr;
@@ -53,7 +54,7 @@ class Surveyor {
 
   std::size_t partitions() const { return history_.cluster().partitions.size(); }
 
-  /// Returns all the waiting that counts.
+  /// Counts the jobs of each group, and returns the seconds that all jobs waited from `since_` on.
   double count_jobs() {
     const sim::Trace& trace = history_.scenario().trace;
     for (const Partition& partition : history_.cluster().partitions) {
@@ -109,7 +110,7 @@ class Surveyor {
     }
   }
 
-  /// Nothing starts, ends or closes within these seconds.
+  /// Lets time pass during which no job starts or ends, and no node opens or closes.
   void pass_time(double seconds) {
     if (waiting_for_gpus_ > 0) idle_gpu_seconds_ += seconds * room_.idle_gpus();
     unassigned_ += seconds * static_cast<double>(waiting_);
@@ -120,7 +121,7 @@ class Surveyor {
     next_survey_ = all_waiting_ * static_cast<double>(steps) / kMostSteps;
   }
 
-  /// Each job that waits now is charged so many seconds.
+  /// Adds `seconds` for each waiting job to the cause that holds it back now.
   void survey(double seconds) {
     ++surveys_;
     std::erase_if(queue_, [&](JobIndex job) { return has_left_[job]; });
@@ -137,7 +138,8 @@ class Surveyor {
     room_.undo_claims();
   }
 
-  /// If so, the job takes that room and is charged. Otherwise its class is settled.
+  /// Whether some partition has room for the job. If so, the job claims that room, and `seconds` go
+  /// to that cause. If not, the cause is recorded for the job's whole class.
   bool finds_room(JobIndex job, ClassState& state, double seconds) {
     const AlikeJobs& jobs = history_.class_of(job);
     const auto limit = watch_.limit_on(job);
@@ -236,7 +238,7 @@ class Surveyor {
   std::uint64_t surveys_ = 0;
   double all_waiting_ = 0;
   double unassigned_ = 0;        ///< The waiting since the last survey.
-  double next_survey_ = 0;       ///< It comes when so much is unassigned.
+  double next_survey_ = 0;       ///< The next survey comes when `unassigned_` reaches this.
   std::vector<IdlePair> pairs_;  ///< By home, and then by the other partition.
   std::map<std::pair<std::size_t, std::uint32_t>, double> at_limit_;
   double idle_gpu_seconds_ = 0;
@@ -250,8 +252,9 @@ Waiting explain_waiting(sim::Trace trace, const Config& config, double since) {
   Waiting found = Surveyor(history, since).run();
   if (!found.by_node && found.all.split.total() > 0) {
     found.notes.emplace_back(
-        "Room is counted by partition, because the log or the configuration does not name the "
-        "nodes. Free CPUs and memory that lay scattered over many nodes then count as room.");
+        "Free CPUs and memory are added up by partition, because the log or the configuration does "
+        "not name the nodes. That overstates the room, since a job may not fit on any single "
+        "node.");
   }
   return found;
 }

@@ -32,7 +32,7 @@ struct Group {
   std::string name;
   std::size_t started = 0;
   double started_waits = 0;  ///< The sum of the waits of those that started.
-  Split split;               ///< Of all, including those that never started.
+  Split split;               ///< Of all jobs, including those that never started.
 
   double mean_wait() const {
     return started > 0 ? started_waits / static_cast<double>(started) : 0;
@@ -41,7 +41,7 @@ struct Group {
 
 struct BindingLimit {
   std::string name;
-  bool from_the_log = false;  ///< It is not in the configuration.
+  bool from_the_log = false;  ///< Inferred from the log, and not configured.
   bool per_user = false;
   double seconds = 0;
   std::size_t users = 0;
@@ -55,7 +55,8 @@ struct IdlePair {
   bool hidden_gpus = false;  ///< The log does not say how many GPUs they used.
   /// Its part of Cause::room_elsewhere. Where several partitions had room, only one is counted.
   double seconds = 0;
-  double seconds_with_room = 0;  ///< Whether or not others had room too.
+  /// The waiting during which `to` had room, whether or not other partitions had too.
+  double seconds_with_room = 0;
 };
 
 struct Unstarted {
@@ -67,7 +68,7 @@ struct Waiting {
   double period = 0;  ///< From the first submission that counts to the last.
   Group all;
   Group gpu_jobs;
-  /// These four have the most waiting first.
+  /// These four lists are sorted with the most waiting first.
   std::vector<Group> partitions;
   std::vector<Group> users;
   std::vector<BindingLimit> limits;
@@ -77,7 +78,9 @@ struct Waiting {
   /// GPUs in service that stood idle while a GPU job waited. Nothing if the log shows no GPUs.
   std::optional<double> idle_gpu_seconds;
   bool by_node = false;
-  bool knows_homes = true;  ///< If not, `partitions` is empty and no room is elsewhere.
+  /// Whether the log says which partition each job was in. If not, `partitions` is empty and no
+  /// waiting counts as Cause::room_elsewhere.
+  bool knows_homes = true;
   std::vector<std::string> notes;
 
   double share(double seconds) const {

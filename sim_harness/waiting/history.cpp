@@ -15,7 +15,7 @@ namespace {
 /// Stands for memory that is not known or not scheduled. A million such nodes still add up.
 constexpr std::uint64_t kAmpleMemory = std::uint64_t{1} << 40U;
 
-/// The logged times are the real ones, so no speed applies.
+/// Lists the other partitions too. All get speed 1, because the logged times are the real ones.
 Config with_every_partition(Config config) {
   Cluster& cluster = config.cluster;
   for (Partition& other : std::exchange(cluster.other_partitions, {})) {
@@ -103,12 +103,12 @@ sim::Scenario History::gather(sim::Trace trace, const Config& config) {
   if (!knows_homes_) {
     notes_.emplace_back(
         "The log does not say in which of these partitions jobs ran. So room in any of them counts "
-        "as room at home, and the log cannot show room elsewhere.");
+        "as room in the job's own partition, and the log cannot show room elsewhere.");
   }
   return scenario;
 }
 
-/// Also puts the oldest job first.
+/// Drops the jobs whose wait or partition is unknown, and sorts the others oldest first.
 void History::keep_placeable(sim::Scenario& scenario, bool of_this_cluster) {
   const std::vector<sim::TraceJob> all = std::exchange(scenario.trace.jobs, {});
   std::vector<JobIndex> kept;
@@ -129,9 +129,10 @@ void History::keep_placeable(sim::Scenario& scenario, bool of_this_cluster) {
         fmt::format("{} jobs are left out: the log does not give their wait.", untimed));
   }
   if (kept.size() + untimed < all.size()) {
-    notes_.push_back(fmt::format(
-        "{} jobs are left out: they were in partitions that are not described, such as {}.",
-        all.size() - kept.size() - untimed, in_quotes(unknown)));
+    notes_.push_back(
+        fmt::format("{} jobs are left out: they were in partitions that the configuration does not "
+                    "describe, such as {}.",
+                    all.size() - kept.size() - untimed, in_quotes(unknown)));
   }
   std::ranges::stable_sort(kept, {}, [&](JobIndex index) { return all[index].submit; });
   const std::vector<Row> rows = std::exchange(rows_, {});
@@ -166,9 +167,9 @@ void History::sort_into_classes() {
   }
   if (std::ranges::any_of(classes_, &AlikeJobs::hides_gpus)) {
     notes_.emplace_back(
-        "The log does not show GPUs. So a job in a GPU partition counts as having room at home "
-        "whenever CPUs were free there, and as having room elsewhere only beside a wholly idle GPU "
-        "node. Slurm logs GPUs if AccountingStorageTRES names gres/gpu.");
+        "The log does not show GPUs. So a GPU partition counts as having room for its own jobs "
+        "whenever it had free CPUs, and for other jobs only when a whole node was idle. Slurm logs "
+        "GPUs if AccountingStorageTRES names gres/gpu.");
   }
 }
 

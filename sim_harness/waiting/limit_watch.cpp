@@ -22,7 +22,7 @@ std::vector<ScheduledPartition> partition_settings(const History& history) {
   return settings;
 }
 
-/// In sacctmgr's words.
+/// The limit as sacctmgr spells it, such as MaxJobsPerUser=10.
 std::string setting_of(const sim::Limits::Binding& binding) {
   constexpr std::array kResources{"", "cpu", "node", "mem", "gres/gpu"};
   const bool is_total = binding.scope == Scope::total || binding.scope == Scope::association;
@@ -52,10 +52,10 @@ LimitWatch::Limit limit_of(const sim::Ceiling& ceiling) {
   const std::string_view unit = ceiling.counts == jobs   ? "running job"
                                 : ceiling.counts == gpus ? "GPU"
                                                          : "CPU";
-  return {fmt::format("a user's own ceiling of {} {}{}{}", ceiling.most, unit,
-                      ceiling.most == 1 ? "" : "s",
-                      ceiling.partition ? " in " + *ceiling.partition : ""),
-          true, true};
+  return {
+      fmt::format("a per-user limit of {} {}{}{}", ceiling.most, unit, ceiling.most == 1 ? "" : "s",
+                  ceiling.partition ? " in " + *ceiling.partition : ""),
+      true, true};
 }
 
 }  // namespace

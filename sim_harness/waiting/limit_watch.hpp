@@ -11,7 +11,7 @@ class LimitWatch {
  public:
   struct Limit {
     std::string name;   ///< Such as "MaxJobsPerUser=10 of QOS normal".
-    bool from_the_log;  ///< It is not in the configuration.
+    bool from_the_log;  ///< Inferred from the log, and not configured.
     bool per_user;
   };
 

@@ -52,7 +52,8 @@ Room::Room(const History& history)
   std::ranges::sort(closure_changes_, std::greater{}, &ClosureChange::time);
 }
 
-/// Whether the description names all its nodes, and most jobs ran on those.
+/// Finds the nodes of each logged host list. Returns whether room can be counted by node: the
+/// configuration must name all its nodes, and most jobs must have run on them.
 bool Room::find_logged_nodes() {
   const std::vector<NodeGroup>& groups = history_.cluster().groups;
   std::unordered_map<std::string_view, std::uint32_t> nodes;
@@ -106,7 +107,7 @@ void Room::follow(const Event& event) {
 }
 
 void Room::apply(const std::vector<Share>& shares, std::int64_t sign) {
-  // One node that is overdrawn takes nothing from its neighbours.
+  // A log can show more in use on a node than it has. That must not reduce its group's free total.
   const auto counted = [&](const Amounts& free) {
     if (!by_node_) return free;
     return Amounts{std::max<std::int64_t>(free.cpus, 0), std::max<std::int64_t>(free.gpus, 0),

@@ -73,7 +73,7 @@ def test_a_job_that_was_left_alone_whatever_its_user_wrote(cluster, explain, opt
 def test_one_reason_is_given(slurm, user):
     cluster = slurm(f"exempt_users: [{user}]\n" + slurm.PARTITIONS, slurmd=False)
     named, exempt = cluster.submit("-p", "long"), cluster.submit(user=user)
-    for job, why in (named, "it names a partition"), (exempt, "its user is exempt"):
+    for job, why in (named, "it names a partition"), (exempt, "its user is in 'exempt_users'"):
         assert f"Shunt has not touched it: {why}.\n" in cluster.shunt("explain", job).stdout
 
 

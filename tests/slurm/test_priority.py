@@ -111,5 +111,5 @@ def test_the_nudge_stands_down_under_priority_basic_and_says_so(slurm):
     cluster = slurm("nudge: true\n" + PARTITIONS, **SITE, slurmd=False,
                     settings=["PriorityType=priority/basic"])
     assert cluster.comment(cluster.submit("--hold", "-t1", "-pother")) == ""
-    assert "stands down: " in cluster.shunt("status").stdout
+    assert "inactive: " in cluster.shunt("status").stdout
     assert cluster.status()["max_nudge"] == 0 and "basic" in cluster.status()["nudge_objection"]

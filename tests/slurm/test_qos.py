@@ -84,6 +84,6 @@ def test_a_user_at_a_cap_starts_elsewhere_but_not_dearer_unless_allowed(cluster,
 def test_init_reads_the_database_and_pairs_partitions_with_their_qos(cluster):
     done = cluster.shunt("init")
     assert "could not see" not in done.stderr
-    for line in ("qos: qweek  # The only one that it admits.", "{name: short, qos: capped}",
+    for line in ("qos: qweek  # The only QOS that it admits.", "{name: short, qos: capped}",
                  "{name: capped, per_user: {cpus: 1}}", "{name: daemon, account: b"):
         assert line in done.stdout

@@ -40,7 +40,7 @@ def test_no_job_is_preempted_or_preempts_whether_or_not_the_file_is_from_init(sl
                     settings=["PreemptType=preempt/partition_prio", "PreemptMode=CANCEL"])
     assert cluster.route("-t10") == ["std"]
     written = cluster.shunt("init")
-    assert "listed std;" in written.stderr
+    assert "route to std;" in written.stderr
     cluster.reconfigure_shunt(re.sub("(?m)^(version|mode):.*", "", written.stdout))
     cluster.fill("std", 2)
     job = cluster.submit("-t10", "-n2", command="sleep 900")

@@ -91,7 +91,8 @@ class WindowedSource : public ByteSource {
  public:
   explicit WindowedSource(std::unique_ptr<ByteSource> source) : source_(std::move(source)) {}
 
-  /// Long enough for a whole gzip header, which ISA-L cannot take in pieces, except at the end.
+  /// The next bytes, which are not consumed. Except at the end, they are enough for a whole gzip
+  /// header, which ISA-L cannot take in pieces.
   std::string_view window() {
     while (window_.size() < kShortestWindow && !ended_) {
       const std::size_t kept = window_.size();
@@ -145,7 +146,8 @@ class DecodedSource : public ByteSource {
  private:
   bool expands_too_much() const { return produced_ > decoder_->format().largest_ratio * consumed_; }
 
-  /// Decoding is far quicker than parsing, so data that is heading for the limit meets it first.
+  /// Decodes ahead while the data expands suspiciously. Decoding is far quicker than parsing, so a
+  /// file that will exceed the limit is refused before much of it is parsed.
   void decode_while_suspect() {
     while (produced_ > kPieceBytes && expands_too_much()) {
       std::string piece(kPieceBytes, '\0');

@@ -28,10 +28,10 @@ class Decoder {
   virtual std::optional<Step> decode(std::string_view input, std::span<char> output) = 0;
 };
 
-/// For a file that starts with these bytes. Null if it is neither gzip nor zstd.
+/// The decompressor for a file that starts with these bytes. Null if it is neither gzip nor zstd.
 std::unique_ptr<Decoder> decompressor_for(std::string_view start);
 
-/// To UTF-8. Null if the text is not UTF-16.
+/// A decoder from UTF-16 to UTF-8. Null if the text is not UTF-16.
 std::unique_ptr<Decoder> text_decoder_for(std::string_view start);
 
 }  // namespace shunt::sim

@@ -33,7 +33,7 @@ class LineReader {
   std::string_view next_piece();
 
   const std::string& name() const { return name_; }
-  /// Of the last line returned.
+  /// The number of the line that next() last returned.
   std::size_t line_number() const { return line_; }
   std::optional<double> fraction_read() const { return source_->fraction_read(); }
   [[noreturn]] void fail(const std::string& cause) const;

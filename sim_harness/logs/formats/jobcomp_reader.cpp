@@ -57,7 +57,7 @@ class JobcompRow {
   bool is_whole() const { return !record_[Field::state].empty() && has_submit_; }
   const JobRecord& record() const { return record_; }
 
-  /// As sacct would write it, for an array task or a component of a heterogeneous job.
+  /// The job's id as sacct would write it, such as 12_3 for an array task or 12+1 for a component.
   std::string full_id() const {
     if (parent_.empty() || position_.empty()) return std::string(record_[Field::job_id]);
     return fmt::format("{}{}{}", parent_, mark_, position_);

@@ -136,8 +136,8 @@ class FormatDetector {
     if (closest_.fields_found() >= 2) {
       check_pairs(closest_, {closest_line_, {}});
       throw InputError(name, closest_line_,
-                       fmt::format("missing columns: {}. If they go by other names, say so, as in "
-                                   "--columns Submit=queued_at. {}{}",
+                       fmt::format("missing columns: {}. If the log has them under other headings, "
+                                   "name those, as in --columns Submit=queued_at. {}{}",
                                    join(missing_columns(closest_.columns), ", "),
                                    other_width_hint(closest_.columns), sacct));
     }

@@ -159,7 +159,7 @@ class JsonEvents {
   std::string_view path_in_job() const {
     return std::string_view(path_).substr(path_.starts_with("jobs/") ? 5 : 0);
   }
-  /// Steps make up most of a dump.
+  /// False inside a job's steps, which make up most of a dump and are not used.
   bool is_wanted() const { return !path_in_job().starts_with("steps"); }
 
   bool value(std::string_view text) {

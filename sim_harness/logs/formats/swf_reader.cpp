@@ -74,7 +74,7 @@ class SwfReader {
     return line.starts_with(';') || line.starts_with('#') || is_code_fence(line);
   }
 
-  /// Not a number if the field is not one.
+  /// NaN if the field is not a number.
   [[gnu::always_inline]] static double number(const SwfFields& fields, SwfField field) {
     const auto plain = fields.plain_number(field);
     return plain ? static_cast<double>(*plain) : spelled_number(fields.text(field));

@@ -132,7 +132,8 @@ class TableReader {
     return cells_fit(pieces, layout_.columns);
   }
 
-  /// The rows need not have been written by the same command as the header.
+  /// Switches to another delimiter if this row fits one, since another command than the header's
+  /// may have written it.
   bool find_other_delimiter(std::string_view line) {
     if (vain_searches_ == kMostVainSearches) return false;
     std::optional<TableLayout> other = finder_.from_row(line, layout_.columns);
@@ -214,8 +215,9 @@ class TableReader {
     follows_row_ = false;
   }
 
-  /// Semicolons come from languages whose decimal mark may be either. Between tabs, 1.234 is in
-  /// doubt only where a whole number belongs.
+  /// Whether a number such as 1.234 could have either a decimal mark or a thousands separator. In a
+  /// file with semicolons any such number could. In one with tabs, only a number that should be
+  /// whole could.
   bool has_doubtful_mark(const Column& column, std::string_view cell) const {
     if (column.shape != Shape::duration && column.shape != Shape::count) return false;
     return depends_on_language(cell) && (layout_.delimiter.text == ";" ||
@@ -238,7 +240,7 @@ class TableReader {
       record[*column.field] = cells[i];
       if (is_from_spreadsheet && has_doubtful_mark(column, cells[i])) {
         throw InputError(lines_.name(), line,
-                         fmt::format("{} {} is ambiguous: its mark may set off thousands or "
+                         fmt::format("{} {} is ambiguous: the point or comma may mark thousands or "
                                      "decimals; save the file without thousands separators",
                                      printable(column.name), in_quotes(cells[i])));
       }
@@ -255,7 +257,7 @@ class TableReader {
   std::unique_ptr<RowSplitter> splitter_;
   Cells cells_;
   bool is_export_ = false;
-  bool has_rows_ = false;  ///< Whole ones, in this layout.
+  bool has_rows_ = false;  ///< Whether a whole row has been read in this layout.
   std::size_t vain_searches_ = 0;
 
   std::optional<ShortRows> short_rows_;

@@ -58,7 +58,7 @@ class SiteMaker {
   }
 
  private:
-  /// Of the latest partition. Its busiest users are not those of the others.
+  /// Adds the jobs of the partition that was added last. Each partition has other busiest users.
   void add_jobs(double load, double median_run) {
     const MadeUpPartition& partition = partitions_.back();
     const Trace trace = realistic_trace({.cpus = partition.nodes * partition.units,

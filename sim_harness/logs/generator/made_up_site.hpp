@@ -17,7 +17,7 @@ struct SiteRecipe {
   std::uint64_t seed = 1;
 };
 
-/// What Slurm would show of it.
+/// The texts that Slurm would print for a made-up cluster.
 struct MadeUpSite {
   std::string slurm_conf;
   std::string qos;           ///< From `sacctmgr -P show qos`.

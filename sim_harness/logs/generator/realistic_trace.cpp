@@ -21,7 +21,7 @@ constexpr std::size_t kProgramsPerUser = 4;
 constexpr double kSerialPrograms = 0.4;
 constexpr double kMedianOverstatement = 2.5;
 constexpr double kFailures = 0.12;
-constexpr double kBursts = 0.1;  ///< Of submissions.
+constexpr double kBursts = 0.1;  ///< The share of submissions that are bursts of jobs.
 constexpr double kDailySwing = 0.6;
 
 /// One thing that a user runs again and again.

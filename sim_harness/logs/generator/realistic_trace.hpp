@@ -16,7 +16,8 @@ struct RealisticWorkload {
   std::uint64_t seed = 1;
   /// In seconds. If it is given, there are as many jobs as make `load` over that time.
   std::optional<double> span;
-  std::optional<std::uint32_t> widest;  ///< In place of a quarter of the machine.
+  /// The most CPUs of a job, in place of a quarter of `cpus`.
+  std::optional<std::uint32_t> widest;
   double median_run = 1200;
   double largest_burst = 200;
 };

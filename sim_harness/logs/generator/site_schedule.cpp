@@ -37,7 +37,8 @@ class SiteScheduler {
     std::uint32_t free;
     std::multimap<double, const MadeUpJob*> by_limit;  ///< Its jobs, by when their time is up.
   };
-  /// The node that the oldest waiting job of a partition will have, and what it leaves of it.
+  /// A backfill reservation for a partition's oldest waiting job: the node, the time, and the units
+  /// that will be spare beside it.
   struct Promise {
     std::uint32_t node;
     double time;
@@ -67,7 +68,7 @@ class SiteScheduler {
     return best;
   }
 
-  /// On the fullest node that has room, unless that would break the promise.
+  /// Starts the job on the fullest node that has room, unless that would delay the promised job.
   bool try_to_start(MadeUpJob& job, double now, std::optional<Promise>& promise) {
     std::vector<Node>& nodes = nodes_[job.partition];
     const auto outlasts_promise = [&](std::uint32_t n) {

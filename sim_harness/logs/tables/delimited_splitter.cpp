@@ -55,7 +55,8 @@ void DelimitedSplitter::drop_trailing(Cells& cells, std::size_t most) const {
   }
 }
 
-/// A row that a line break has cut ends in free text, and is in order up to the first such column.
+/// Whether a line break in free text may have cut the row short. It must then reach a column of
+/// free text, and its cells before that column must fit.
 bool DelimitedSplitter::may_go_on(const Cells& pieces) const {
   const auto before = static_cast<std::size_t>(std::ranges::find_if(columns_, may_hold_any_text) -
                                                columns_.begin());

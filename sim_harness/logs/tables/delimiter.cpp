@@ -18,7 +18,8 @@ void skip_spaces(std::string_view& text, std::string_view delimiter) {
   while (text.starts_with(' ') && !text.starts_with(delimiter)) text.remove_prefix(1);
 }
 
-/// From after the opening quote to after the closing one; false if there is none.
+/// Moves a quoted cell from `text`, which starts after the opening quote, to `storage`. False if
+/// the quote is not closed.
 bool take_quoted(std::string_view& text, std::string& storage) {
   while (true) {
     const std::size_t quote = text.find('"');

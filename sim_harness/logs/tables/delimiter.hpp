@@ -11,11 +11,11 @@ struct Delimiter {
   std::string text;
   bool repeats = false;  ///< A run of them is one, as between aligned columns.
 
-  /// At every delimiter. The pieces are not trimmed, so that neighbours can be joined again.
+  /// Splits at every delimiter. The pieces are not trimmed, so that neighbours can be joined again.
   void split_plain(std::string_view line, Cells& pieces) const;
 
   enum class Quoting : std::uint8_t { closed, open, broken };
-  /// As CSV has it. The cells point into `storage`.
+  /// Splits by the quoting rules of CSV. The cells point into `storage`.
   Quoting split_quoted(std::string_view line, Cells& cells, std::string& storage) const;
 };
 

@@ -14,7 +14,7 @@ class FixedWidthSplitter : public RowSplitter {
  public:
   explicit FixedWidthSplitter(std::string_view rule);
 
-  /// Without them it can only split the header.
+  /// Until the columns are set, only the header can be split.
   void set_columns(std::vector<Column> columns) { columns_ = std::move(columns); }
   Outcome split(std::string_view text, Cells& cells) override;
 

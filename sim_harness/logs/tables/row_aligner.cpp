@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::size_t kMostSurplus = 200;
 constexpr std::size_t kMostListItems = 32;
-/// Every row teaches until this many have; then one in kLearningStride does.
+/// Names are learned from each of the first rows, and after that from one row in kLearningStride.
 constexpr std::size_t kRowsAlwaysLearned = 1000;
 constexpr std::size_t kLearningStride = 16;
 

@@ -27,9 +27,11 @@ class ShortRows {
   void learn(const Cells& whole_row);
   /// Whether the line has the shape of a short row.
   bool matches(std::string_view line) { return split(line) != nullptr; }
-  /// False if it has not. Otherwise it is accepted now, or later, or returned by finish().
+  /// Returns false if the row is no short row. Otherwise the row is accepted now or later, or
+  /// finish() returns it.
   bool take(Row row);
-  /// Takes a line whose stray delimiters make up for the columns that it lacks, as others do.
+  /// Takes a row that is as short as the accepted ones, but looks longer because its values hold
+  /// delimiters.
   bool take_like_others(const Row& row);
   bool any_believed() const { return usual_width_ != 0; }
   /// Returns the rows that were not believed.
@@ -50,7 +52,8 @@ class ShortRows {
   std::map<std::size_t, Width> widths_;
   std::size_t usual_width_ = 0;
   std::size_t whole_rows_ = 0;
-  std::set<std::pair<std::size_t, std::string>> forms_;  ///< With the column.
+  /// Each column's position, with a form that whole rows have there.
+  std::set<std::pair<std::size_t, std::string>> forms_;
   Cells cells_;
   std::string unquoted_;
 };

@@ -31,11 +31,11 @@ class LayoutFinder {
   /// The reading of this line as a header that finds the most fields; nothing if it finds none.
   std::optional<TableLayout> from_header(std::string_view line) const;
   TableLayout from_rule(std::string_view header, std::string_view rule) const;
-  /// With the user's names, if this line is a row that fits them.
+  /// The layout with the names from --columns, if this line is a row that fits them.
   std::optional<TableLayout> from_row(std::string_view line) const {
     return from_row(line, columns_named({}));
   }
-  /// With these columns, and whichever delimiter makes this line a row that fits them.
+  /// The layout with these columns and whichever delimiter makes this line a row that fits them.
   std::optional<TableLayout> from_row(std::string_view line,
                                       const std::vector<Column>& columns) const;
 

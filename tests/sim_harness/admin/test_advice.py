@@ -46,7 +46,8 @@ def test_worse_terms_are_left_out_with_the_key_that_allows_them(init, shunt, tmp
                                                                 term, main, other, more):
     done = init(main, other, more)
     assert list(listed(done)) == ["main"]
-    assert re.search(rf"left out other: .* than in 'main'; `allow: \[{term}\]`", done.stderr)
+    assert re.search(rf"left out other: .* than in 'main'; to accept that, give it "
+                     rf"`allow: \[{term}\]`", done.stderr)
     entry = re.search(r"  # - name: other\n(  #   .*\n)*", done.stdout)[0]
     file = tmp_path / "shunt.yaml"
     file.write_text(done.stdout.replace(entry, entry.replace("  # ", "  ")))
@@ -97,7 +98,7 @@ def test_a_twin_of_any_listed_partition(init, nodes, keys, kept):
 
 def test_a_lane_with_nodes_of_its_own_is_listed_with_a_warning(init):
     done = init(other="Nodes=n[2-4] PriorityTier=5")
-    assert "other" in listed(done) and "partition other: by its PriorityTier" in done.stderr
+    assert "other" in listed(done) and "partition other: its PriorityTier is higher" in done.stderr
 
 
 def test_a_name_that_denies_gpus_gets_no_rule(init):

@@ -54,7 +54,8 @@ def test_worse_terms_come_from_slurm(check):
     ("", "RootOnly=YES", "for root only"), ("", "State=DOWN", "not up"),
     ("AllowQos=x", "AllowQos=y", "no QOS is admitted to both"),
     ("AllowAccounts=x", "AllowAccounts=y", "no account may use both"),
-    ("", "OverSubscribe=FORCE:2", "never apply unless that has 'allow: [oversubscription]'"),
+    ("", "OverSubscribe=FORCE:2",
+     "never apply unless that partition has 'allow: [oversubscription]'"),
     ("AllowQos=x,y", "AllowQos=y", None)])
 def test_an_overflow_that_cannot_apply(check, a, b, why):
     warnings = [each for each in check(PARTITIONS.format("overflow: [b]", ""), a=a, b=b).warnings
@@ -63,8 +64,8 @@ def test_an_overflow_that_cannot_apply(check, a, b, why):
 
 
 def test_a_qos_that_the_partition_refuses(check):
-    assert "does not admit its 'qos'" in check(PARTITIONS.format("", "qos: x"),
-                                               b="AllowQos=y").stderr
+    assert "AllowQos does not admit" in check(PARTITIONS.format("", "qos: x"),
+                                              b="AllowQos=y").stderr
 
 
 @pytest.mark.parametrize("mode, a, pointed", [
@@ -78,7 +79,7 @@ def test_shadow_mode_points_to_fallback(check, mode, a, pointed):
 @pytest.mark.parametrize("order, script, words, warned", [
     ("shunt,lua", "if job_desc.partition == 'a' then end", "prefer 'lua,shunt'", True),
     ("shunt,lua", "-- job_desc.partition", "prefer 'lua,shunt'", False),
-    ("lua,shunt", "job_desc.partition = 'a'", "counts as having named it", True),
+    ("lua,shunt", "job_desc.partition = 'a'", "as if its user had named", True),
     ("lua,shunt", "if job_desc.partition == 'a' then end", "give that partition a 'qos'", False)])
 def test_a_lua_script_beside_shunt(check, tmp_path, order, script, words, warned):
     (tmp_path / "job_submit.lua").write_text(script)

@@ -121,9 +121,10 @@ def test_the_answer_says_where_why_and_why_not_elsewhere(explain):
             {"name": "short", "objection": "the time limit of 2h exceeds its MaxTime of 1h"},
             {"name": "long", "objection": None}]}
     done = explain(TIERS, "-t 2h -n 8", as_json=False)
-    assert done.stdout.startswith(f"Shunt would send this job to medium by fixed-cutoffs ({reason};"
-                                  " size 2h).\nIts time limit there: 172m.\n")
-    assert "short   the time limit of 2h exceeds" in done.stdout
+    assert done.stdout.startswith(
+        f"Shunt would send this job to medium.\nWhy: {reason} (policy fixed-cutoffs; "
+        "the job's size counts as 2h).\nIts time limit there: 172m.\n")
+    assert "short       the time limit of 2h exceeds" in done.stdout
     assert "judged by the file alone" in done.stderr
 
 
@@ -134,7 +135,8 @@ def test_the_answer_says_where_why_and_why_not_elsewhere(explain):
 def test_jobs_that_the_plugin_leaves_alone(explain, setting, job, outcome):
     assert explain(TIERS + setting, job, "--user", "nobody")["outcome"] == outcome
     text = explain(TIERS + setting, job, "--user", "nobody", as_json=False).stdout
-    assert ("would send" in text) == (outcome == "routed")
+    assert text.startswith("Shunt would send") == (outcome == "routed")
+    assert text.startswith("In shadow mode") == (outcome == "shadowed")
 
 
 def test_a_list_shares_one_limit_that_every_member_allows(explain):

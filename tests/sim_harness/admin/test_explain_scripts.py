@@ -90,7 +90,7 @@ def test_the_environment_stands_between_the_command_line_and_the_script(explain)
 
 @pytest.mark.parametrize("words, script, status, cause", [
     ("--pty bash", "", 2, "add --interactive"),
-    ("--gpu=1", "", 2, "several begin like that"),
+    ("--gpu=1", "", 2, "several options begin"),
     ("--mem_per_cpu=1G", "", 2, "did you mean 'mem-per-cpu'"),
     ("-y", "", 2, "cannot use the option '-y'"),
     ("job.sh", "#SBATCH -t 5\n#SBATCH -J it's", 1, "job.sh:3: the quote ' is not closed"),

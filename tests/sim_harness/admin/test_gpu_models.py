@@ -83,4 +83,4 @@ partitions:
     assert (answer["partitions"], answer["on_offer"], answer["dropped_gpu_type"]) == (
         ["a"], ["b"], "a100")
     text = shunt("explain", *job).stdout
-    assert "would offer it b" in text and "The type a100" in text and "not chosen" not in text
+    assert "would add b to" in text and "The type a100" in text and "was not chosen" not in text

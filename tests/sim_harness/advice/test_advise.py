@@ -61,7 +61,7 @@ def test_the_prediction_is_near_the_truth_and_says_who_pays(shunt, files, busy):
     assert {each["name"]: each["mean_wait_before"] for each in first["partitions"]} == (
         pytest.approx(real))
     assert waits["old"] < waits["cpu"] == 1 < waits["new"]
-    assert "Who pays: new's own jobs would wait" in shunt("advise", *files(busy)).stdout
+    assert "Side effects: new's own jobs would wait" in shunt("advise", *files(busy)).stdout
 
 
 @pytest.mark.parametrize("options", [[], ["--objective", "mean-wait"]], ids=["advise", "tune"])
@@ -118,14 +118,15 @@ def test_a_replay_that_is_far_off_gives_the_opportunity_and_no_prediction(
     assert not any(each["mean_wait"] for each in advice["recommendations"])
     [only] = [each for each in advice["recommendations"] if each["from"] == "old"]
     assert only["opportunity"]["share"] > 0.05 and advice["together"] is None
-    assert only["why_no_prediction"].startswith("new jobs" if name == "new" else "jobs really")
+    assert only["why_no_prediction"].startswith(
+        "the replay does not match the log: " + ("new jobs" if name == "new" else "jobs really"))
 
 
 @pytest.mark.parametrize("site, cause", [
     (dict(partitions=[Partition("a", 4, 0.45), Partition("b", 4, 0.45, nodes_of="a")]),
      "all suitable nodes were busy"),
     (dict(partitions=[Partition("a", 8, 0.3), Partition("b", 8, 0.1)], users=4, jobs_per_user=5),
-     "users were at their own ceiling"),
+     "users were at a per-user limit"),
 ], ids=["same nodes", "ceilings"])
 def test_where_routing_cannot_help_it_names_the_cause(shunt, files, site, cause):
     advice = shunt.json("advise", *files(Site(jobs=2000, **site)))
@@ -267,7 +268,7 @@ def test_somebody_elses_cluster_yaml_is_not_replaced(shunt, fake_slurm, tmp_path
 @pytest.mark.parametrize("arguments, status, message", [
     ("jobs.psv", 2, "needs --config"),
     ("nowhere", 1, "no such file or folder"),
-    ("empty", 1, "did not write it"),
+    ("empty", 1, "did not write this"),
     ("jobs.psv --config site.yaml --since 30", 2, "such as 30d"),
     ("jobs.psv --config site.yaml --save d", 2, "takes no log"),
     ("jobs.psv --config site.yaml --report site.yaml", 2, "would overwrite"),

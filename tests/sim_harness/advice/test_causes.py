@@ -133,9 +133,9 @@ def test_mason_waits_at_users_own_ceilings_and_gets_no_overflow(shunt, shared):
     advice = shunt.json("advise", logs / "mason.psv.gz", "--config", logs / "mason.yaml")
     found = advice["waiting"]
     assert found["causes"]["limit"] == pytest.approx(0.51, abs=0.1)
-    assert "own ceiling of 10 running jobs" in found["limits"][0]["name"]
+    assert "per-user limit of 10 running jobs" in found["limits"][0]["name"]
     assert "overflow" not in [each["change"] for each in advice["recommendations"]]
-    assert "users were at their own ceiling" in advice["finding"]
+    assert "users were at a per-user limit" in advice["finding"]
 
 
 def test_dicc_has_gpu_jobs_beside_idle_gpu_nodes_but_no_counts_to_predict_by(shunt, shared):

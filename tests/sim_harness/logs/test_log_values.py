@@ -100,7 +100,7 @@ def test_a_row_that_is_left_out_is_counted_and_shown(replay, reason, change):
     assert [job.id for job in read.jobs] == ["1", "3"]
     assert read.skipped == {reason: 1}
     where = "job 2 " if reason == "too_wide" else "standard input:3: "
-    assert f"skipped 1: {reason} (first: {where}" in read.stderr
+    assert f"skipped 1 row: {reason} (first: {where}" in read.stderr
 
 
 def test_steps_are_told_from_jobs_without_an_id_column(replay):

@@ -123,14 +123,14 @@ def test_extreme_sizes_still_give_shares(plan, sizes):
 
 
 @pytest.mark.parametrize("arguments, message", [
-    ("--load 0.5", "either a TRACE or --sizes"),
-    ("log.swf --sizes exp:1 --load 0.5", "either a TRACE or --sizes"),
+    ("--load 0.5", "either a LOG or --sizes"),
+    ("log.swf --sizes exp:1 --load 0.5", "either a LOG or --sizes"),
     ("--sizes exp:1", "needs --load or --rate"),
     ("--sizes exp:1 --load 0.5 --rate 1", "not both"),
     ("--sizes bpareto:5,1,1 --load 0.5", "K < P"),
     ("--sizes exp:1e300 --load 0.5", "too extreme"),
     ("--sizes exp:1 --rate 0", "--rate"),
-    ("--sizes exp:1 --load 0.5 --policy adaptive", "has no model"),
+    ("--sizes exp:1 --load 0.5 --policy adaptive", "has no queueing model"),
     ("--sizes exp:1 --load 0.5 --policy minmax", "'min-max'"),
 ])
 def test_bad_usage(shunt, write_config, arguments, message):

@@ -151,10 +151,10 @@ def test_includes(shunt, tmp_path):
 @pytest.mark.parametrize("line, why", [
     ("debug", "for debugging"),
     ("gpu-devel", "for debugging"),
-    ("lab AllowAccounts=smith", "some accounts own it"),
-    ("lab AllowGroups=smith", "some groups own it"),
+    ("lab AllowAccounts=smith", "only some accounts may use it"),
+    ("lab AllowGroups=smith", "only some groups may use it"),
     ("lab AllowQos=smith", "a QOS of its own"),
-    ("condo2", "it is owned"),
+    ("condo2", "a group owns it"),
     ("scavenger", "can be preempted"),
     ("low PreemptMode=REQUEUE", "can be preempted"),
     ("interactive", "not for batch jobs"),

@@ -57,7 +57,7 @@ def test_such_a_partition_is_also_told_by_its_nodes_and_not_by_a_chance_likeness
     said = init({"slurm.conf": CONF + "NodeName=dtn[1-2] CPUs=8\n"
                  "PartitionName=misc Nodes=dtn[1-2]\nPartitionName=microscopy Nodes=n3\n"
                  "PartitionName=data-science Nodes=n4\n"}).stderr
-    assert "left out misc: its nodes" in said and "listed main, microscopy, data-science" in said
+    assert "left out misc: its nodes" in said and "route to main, microscopy, data-science" in said
 
 
 TOPOLOGIES = """---

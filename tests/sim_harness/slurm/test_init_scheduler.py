@@ -111,7 +111,8 @@ def test_preemption_by_priority_is_told_to_the_nudge(init):
 @pytest.mark.parametrize("text, complaint", [
     ("Name|Priority\nnormal|high\n", "bad.txt:2: priority: expected a number"),
     ("Name|Priority|MaxTRESPU\nnormal|1\n", "bad.txt:2: expected 3 columns"),
-    ("      Name   Priority\n---------- ----------\n    normal          0\n", "bad.txt:1: aligned"),
+    ("      Name   Priority\n---------- ----------\n    normal          0\n",
+     "bad.txt:1: this table has aligned"),
     ("Name;Priority\nnormal;1\n", "bad.txt:1: expected | between"),
     ("Account|User|ParentName\na||b\nb||a\n", "form a circle")])
 def test_a_bad_table_is_refused_with_its_line(init, text, complaint):

@@ -254,7 +254,8 @@ void define_advise(Command& command) {
   add_search_options(command, arguments->search);
   command.footer(
       "The causes of waiting are measured in the job history. Changes are chosen by replaying its "
-      "earlier part, and judged on its later part. Nothing on the cluster is changed.\n\n"
+      "earlier part, and judged on its later part. Nothing in Slurm is changed. But if --output "
+      "names the shunt.yaml of a running plugin, that plugin takes up the edits at once.\n\n"
       "Examples:\n"
       "  shunt advise --report advice.html --output shunt.yaml\n"
       "  shunt advise --since 30d --save our-cluster\n"

@@ -178,7 +178,8 @@ void define_explain(Command& command) {
   command.flag("--interactive", options->interactive, "The options are those of salloc or srun");
   command.flag("--json", options->json, "Print JSON");
   command.footer(
-      "With a job's id it says what Shunt did to that job, and needs only squeue and sacct.\n"
+      "With a job's id it says what Shunt did to that job, or why it left the job alone. That "
+      "needs only Slurm's own commands, such as squeue and sacct.\n"
       "With sbatch's options it says what Shunt would do, and submits nothing. For that it reads "
       "the files that the plugin writes; if no plugin has loaded the configuration, it uses the "
       "partitions as the file describes them.\n\n"

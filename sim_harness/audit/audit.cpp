@@ -27,7 +27,7 @@ std::size_t jobs_on_smaller_side(const Audit& audit) {
 
 void ask_for_enough_data(Audit& audit) {
   const Design& design = audit.design;
-  audit.verdict = Verdict::too_little_data;
+  audit.verdict = Conclusion::too_little_data;
   audit.more_time = design.missing_time;
   if (design.missing_time > 0 || design.missing_history > 0) return;
   const auto times_as_many = [](std::size_t wanted, std::size_t had) {
@@ -41,7 +41,7 @@ void ask_for_enough_data(Audit& audit) {
 /// Noise falls with the root of the time. A change of 2.8 standard errors is found 4 times in 5.
 void ask_for_a_clear_answer(Audit& audit) {
   const Change& waiting = audit.waiting();
-  audit.verdict = Verdict::no_clear_change;
+  audit.verdict = Conclusion::no_clear_change;
   if (waiting.ratio.low >= kSmallRatio && waiting.ratio.high <= 1 / kSmallRatio) return;
   const double seen = waiting.ratio.value;
   audit.sought_ratio = seen > 1 / kSmallRatio ? seen : std::min(seen, kSmallRatio);
@@ -113,14 +113,14 @@ void judge(const AuditLog& log, const Evidence& evidence, Audit& audit) {
     return ask_for_a_clear_answer(audit);
   } else if (audit.objection = contrary_figure(figures, lower);
              audit.objection != Objection::none) {
-    audit.verdict = Verdict::no_clear_change;
+    audit.verdict = Conclusion::no_clear_change;
     return;
   } else if (audit.objection = explaining_load(audit, lower); audit.objection != Objection::none) {
-    audit.verdict = Verdict::load_changed;
+    audit.verdict = Conclusion::load_changed;
     return;
   }
-  audit.verdict = lower ? Verdict::gain : Verdict::loss;
-  if (shunt_stood_by(log, evidence, audit.design)) audit.verdict = Verdict::not_by_shunt;
+  audit.verdict = lower ? Conclusion::gain : Conclusion::loss;
+  if (shunt_stood_by(log, evidence, audit.design)) audit.verdict = Conclusion::not_by_shunt;
 }
 
 Audit audit_by(Design design, const AuditLog& log, const Evidence& evidence,
@@ -136,7 +136,7 @@ Audit audit_by(Design design, const AuditLog& log, const Evidence& evidence,
 
 Audit run_audit(const AuditLog& log, const Evidence& evidence, const Cluster& cluster) {
   Audit audit = audit_by(choose_design(log, evidence), log, evidence, cluster);
-  const bool differs = audit.verdict == Verdict::gain || audit.verdict == Verdict::loss;
+  const bool differs = audit.verdict == Conclusion::gain || audit.verdict == Conclusion::loss;
   if (!audit.design.dates_unknown || !differs) return audit;
   // Periods from outside the trial cannot feign a change, but they make a real one look smaller.
   if (auto design = narrowed_to_the_trial(audit.design, audit.figures.periods)) {

@@ -6,7 +6,7 @@ namespace shunt::audit {
 
 /// It rests on the waiting of all jobs, and so on one test and not on the luckiest of many. Other
 /// figures can withhold a gain, but never grant one.
-enum class Verdict : std::uint8_t {
+enum class Conclusion : std::uint8_t {
   nothing_to_compare,
   too_little_data,
   no_clear_change,
@@ -30,7 +30,7 @@ enum class Objection : std::uint8_t {
 struct Audit {
   Design design;
   Figures figures;
-  Verdict verdict = Verdict::nothing_to_compare;
+  Conclusion verdict = Conclusion::nothing_to_compare;
   Objection objection = Objection::none;
   /// The trial's dates were not known, and the periods have been narrowed to where the two modes
   /// differ. The verdict itself holds for the whole log.

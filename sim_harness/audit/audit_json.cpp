@@ -9,7 +9,7 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-/// In the order of Verdict, of Method and of Source.
+/// In the order of Conclusion, of Method and of Source.
 constexpr std::array kVerdictKeys{
     "nothing_to_compare", "too_little_data", "no_clear_change", "gain", "loss",
     "load_changed",       "not_by_shunt"};

@@ -54,9 +54,9 @@ std::string sizes_chart(const Audit& audit) {
 std::string audit_page(const AuditReport& report) {
   constexpr std::size_t kMostRows = 50;
   const auto& [log, audit, wording, prediction] = report;
-  const char* tone = audit.verdict == Verdict::gain   ? " gain"
-                     : audit.verdict == Verdict::loss ? " loss"
-                                                      : "";
+  const char* tone = audit.verdict == Conclusion::gain   ? " gain"
+                     : audit.verdict == Conclusion::loss ? " loss"
+                                                         : "";
   std::string html =
       fmt::format("<section class=\"verdict{}\">{}{}</section>\n", tone,
                   charts::element("h1", wording.headline), paragraphs(wording.advice));

@@ -44,7 +44,7 @@ std::string groups_that_pay(std::string_view kind, std::span<const Group> groups
 }  // namespace
 
 std::vector<std::string> costs_in_words(const AuditLog& log, const Audit& audit) {
-  if (audit.verdict < Verdict::no_clear_change || audit.verdict > Verdict::loss) return {};
+  if (audit.verdict < Conclusion::no_clear_change || audit.verdict > Conclusion::loss) return {};
   const Figures& figures = audit.figures;
   const Costs& costs = figures.costs;
   std::vector<std::string> lines;
@@ -66,7 +66,7 @@ std::vector<std::string> costs_in_words(const AuditLog& log, const Audit& audit)
   mention_if_longer("the mean time from arrival to end",
                     figures.all.by_arrival[sim::Metric::response]);
   // Where all jobs wait longer, it is no news that some do.
-  if (audit.verdict == Verdict::loss) return lines;
+  if (audit.verdict == Conclusion::loss) return lines;
   if (const Figure& slowdown = figures.all.by_arrival[sim::Metric::slowdown];
       slowdown.surely_higher()) {
     mention("the mean slowdown changed by " +

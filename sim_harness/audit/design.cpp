@@ -114,7 +114,7 @@ bool lay_out_recorded_trial(Design& design, const AuditLog& log, const History& 
         periods_by_schedule(schedule, log, std::max(from, log.sightings.front().time),
                             trial.front().from.count(), true);
     if (!notes_contradict(earlier, log.sightings) &&
-        fits_the_notes(schedule, stretches_of(log.sightings))) {
+        fits_the_notes(schedule, mode_spans_of(log.sightings))) {
       periods.insert(periods.begin(), earlier.begin(), earlier.end());
     }
   }
@@ -142,7 +142,7 @@ void lay_out_unconfirmed_trial(Design& design, const AuditLog& log, const Schedu
 }
 
 bool lay_out_configured_trial(Design& design, const AuditLog& log, const Evidence& evidence,
-                              std::span<const Period> stretches) {
+                              std::span<const Period> spans) {
   // The trial may have been called off since, with only `mode` changed.
   const auto length = evidence.config != nullptr ? evidence.config->plugin.trial : std::nullopt;
   if (!length) return false;
@@ -151,7 +151,7 @@ bool lay_out_configured_trial(Design& design, const AuditLog& log, const Evidenc
     lay_out_unconfirmed_trial(design, log, schedule, evidence.trial_start);
     return true;
   }
-  design.config_contradicted = !fits_the_notes(schedule, stretches);
+  design.config_contradicted = !fits_the_notes(schedule, spans);
   if (design.config_contradicted) return false;
   const double from = std::max(log.sightings.front().time, evidence.trial_start.value_or(0));
   lay_out_trial(design, Source::configuration,
@@ -159,17 +159,17 @@ bool lay_out_configured_trial(Design& design, const AuditLog& log, const Evidenc
   return true;
 }
 
-bool lay_out_noted_trial(Design& design, const AuditLog& log, std::span<const Period> stretches,
+bool lay_out_noted_trial(Design& design, const AuditLog& log, std::span<const Period> spans,
                          double from) {
   // A few notes that have escaped being replaced do not show where the periods begin.
-  constexpr std::size_t kFewestNotesPerStretch = 20;
-  if (stretches.size() <= 2 || (log.actions.notes_replaced() &&
-                                log.sightings.size() < kFewestNotesPerStretch * stretches.size())) {
+  constexpr std::size_t kFewestNotesPerSpan = 20;
+  if (spans.size() <= 2 ||
+      (log.actions.notes_replaced() && log.sightings.size() < kFewestNotesPerSpan * spans.size())) {
     return false;
   }
-  const double length = period_length_of(stretches);
+  const double length = period_length_of(spans);
   if (length <= 0) return false;
-  std::vector<Period> periods = periods_in(stretches, length);
+  std::vector<Period> periods = periods_in(spans, length);
   std::erase_if(periods, [&](const Period& period) { return period.start < from; });
   lay_out_trial(design, Source::notes, std::move(periods), length);
   return true;
@@ -185,26 +185,26 @@ Design choose_design(const AuditLog& log, const Evidence& evidence) {
   }
   const double from = evidence.trial_start.value_or(-HUGE_VAL);
   if (lay_out_recorded_trial(design, log, evidence.history, from)) return design;
-  const std::vector<Period> stretches = stretches_of(log.sightings);
+  const std::vector<Period> spans = mode_spans_of(log.sightings);
   // A history that spans the log and has no trial in it outweighs a `trial` that was only planned.
   const History none;
   const History& history = design.history_contradicted ? none : evidence.history;
   const bool recorded = !history.empty() && history.front().from.count() <= log.whole_from &&
                         history.back().until.count() >= log.whole_until;
-  if (!recorded && (lay_out_configured_trial(design, log, evidence, stretches) ||
-                    lay_out_noted_trial(design, log, stretches, from))) {
+  if (!recorded && (lay_out_configured_trial(design, log, evidence, spans) ||
+                    lay_out_noted_trial(design, log, spans, from))) {
     return design;
   }
   const auto began = enforcing_since(history, log.jobs.back().arrival);
   // The history's first span may begin with an upgrade, long after Shunt began to act.
-  const bool noted_earlier = began && !stretches.empty() && stretches.back().with_shunt &&
-                             stretches.back().start < *began - kDay;
+  const bool noted_earlier =
+      began && !spans.empty() && spans.back().with_shunt && spans.back().start < *began - kDay;
   if (began && !noted_earlier && *began > log.whole_from) {
     lay_out_before_after(design, Source::history, log, *began);
     design.settings_changed = last_change_of_settings(history, *began, log.end);
-  } else if (!log.actions.notes_replaced() && !stretches.empty() && stretches.back().with_shunt &&
-             (stretches.size() > 1 || stretches.back().start > log.whole_from + kDay)) {
-    lay_out_before_after(design, Source::notes, log, stretches.back().start);
+  } else if (!log.actions.notes_replaced() && !spans.empty() && spans.back().with_shunt &&
+             (spans.size() > 1 || spans.back().start > log.whole_from + kDay)) {
+    lay_out_before_after(design, Source::notes, log, spans.back().start);
   }
   return design;
 }

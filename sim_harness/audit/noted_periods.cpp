@@ -34,24 +34,24 @@ std::vector<bool> likeliest_modes(std::span<const Sighting> sightings) {
 
 }  // namespace
 
-std::vector<Period> stretches_of(std::span<const Sighting> sightings) {
+std::vector<Period> mode_spans_of(std::span<const Sighting> sightings) {
   const std::vector<bool> modes = likeliest_modes(sightings);
-  std::vector<Period> stretches;
+  std::vector<Period> spans;
   for (std::size_t i = 0; i < sightings.size(); ++i) {
     if (i == 0) {
-      stretches.push_back({.start = sightings[0].time, .with_shunt = modes[0]});
+      spans.push_back({.start = sightings[0].time, .with_shunt = modes[0]});
     } else if (modes[i] != modes[i - 1]) {
-      stretches.back().end = std::midpoint(sightings[i - 1].time, sightings[i].time);
-      stretches.push_back({.start = stretches.back().end, .with_shunt = modes[i]});
+      spans.back().end = std::midpoint(sightings[i - 1].time, sightings[i].time);
+      spans.push_back({.start = spans.back().end, .with_shunt = modes[i]});
     }
-    stretches.back().end = sightings[i].time;
+    spans.back().end = sightings[i].time;
   }
-  return stretches;
+  return spans;
 }
 
-double period_length_of(std::span<const Period> stretches) {
-  std::vector<double> lengths(stretches.size() - 2);
-  std::ranges::transform(stretches.subspan(1, lengths.size()), lengths.begin(), &Period::length);
+double period_length_of(std::span<const Period> spans) {
+  std::vector<double> lengths(spans.size() - 2);
+  std::ranges::transform(spans.subspan(1, lengths.size()), lengths.begin(), &Period::length);
   std::ranges::sort(lengths);
   // Two in three are of one period, and the others of two.
   const double rough = lengths[(lengths.size() - 1) / 3];
@@ -66,40 +66,40 @@ double period_length_of(std::span<const Period> stretches) {
   return single.sum / single.count;
 }
 
-std::vector<Period> periods_in(std::span<const Period> stretches, double length) {
-  // A longer stretch is a pause in the trial.
+std::vector<Period> periods_in(std::span<const Period> spans, double length) {
+  // A longer span is a pause in the trial.
   constexpr int kMostPeriods = 4;
   std::vector<Period> periods;
-  for (const Period& stretch : stretches) {
+  for (const Period& span : spans) {
     const auto add = [&](double start, double end) {
-      periods.push_back({.start = std::max(start, stretch.start),
-                         .end = std::min(end, stretch.end),
-                         .with_shunt = stretch.with_shunt});
+      periods.push_back({.start = std::max(start, span.start),
+                         .end = std::min(end, span.end),
+                         .with_shunt = span.with_shunt});
     };
-    const bool first = &stretch == &stretches.front();
-    const bool last = &stretch == &stretches.back();
-    const double count = std::max(1.0, std::round(stretch.length() / length));
+    const bool first = &span == &spans.front();
+    const bool last = &span == &spans.back();
+    const double count = std::max(1.0, std::round(span.length() / length));
     if (first || last || count > kMostPeriods) {
-      if (!first) add(stretch.start, stretch.start + length);
-      if (!last) add(stretch.end - length, stretch.end);
+      if (!first) add(span.start, span.start + length);
+      if (!last) add(span.end - length, span.end);
       continue;
     }
     for (int i = 0; i < count; ++i) {
-      add(std::lerp(stretch.start, stretch.end, i / count),
-          std::lerp(stretch.start, stretch.end, (i + 1) / count));
+      add(std::lerp(span.start, span.end, i / count),
+          std::lerp(span.start, span.end, (i + 1) / count));
     }
   }
   return periods;
 }
 
-bool fits_the_notes(const Schedule& schedule, std::span<const Period> stretches) {
+bool fits_the_notes(const Schedule& schedule, std::span<const Period> spans) {
   constexpr int kProbes = 8;
   constexpr double kMostWrong = 0.2;
   Total wrong;
-  for (std::size_t i = 1; i + 1 < stretches.size(); ++i) {
+  for (std::size_t i = 1; i + 1 < spans.size(); ++i) {
     for (int probe = 0; probe < kProbes; ++probe) {
-      const double time = std::lerp(stretches[i].start, stretches[i].end, (probe + 0.5) / kProbes);
-      wrong.sum += schedule.enforces_at(time) == stretches[i].with_shunt ? 0 : 1;
+      const double time = std::lerp(spans[i].start, spans[i].end, (probe + 0.5) / kProbes);
+      wrong.sum += schedule.enforces_at(time) == spans[i].with_shunt ? 0 : 1;
       wrong.count += 1;
     }
   }

@@ -8,15 +8,15 @@
 namespace shunt::audit {
 
 /// The longest spans of one mode. A few stray notes, as of jobs that were held, make none.
-std::vector<Period> stretches_of(std::span<const Sighting> sightings);
+std::vector<Period> mode_spans_of(std::span<const Sighting> sightings);
 
-/// The length of a period, for three stretches or more. A stretch may be several periods long.
-double period_length_of(std::span<const Period> stretches);
+/// The length of a period, for three spans or more. A span may be several periods long.
+double period_length_of(std::span<const Period> spans);
 
-/// Cuts the stretches up. Of the first and last, which may reach beyond the trial, one period each.
-std::vector<Period> periods_in(std::span<const Period> stretches, double length);
+/// Cuts the spans up. Of the first and last, which may reach beyond the trial, one period each.
+std::vector<Period> periods_in(std::span<const Period> spans, double length);
 
 /// Whether a trial on this schedule could have left these notes.
-bool fits_the_notes(const Schedule& schedule, std::span<const Period> stretches);
+bool fits_the_notes(const Schedule& schedule, std::span<const Period> spans);
 
 }  // namespace shunt::audit

@@ -60,24 +60,24 @@ std::string headline_of(const Audit& audit) {
   const bool trial = audit.design.method == Method::trial;
   const std::string waits = audit.waiting().blocks > 0 ? durations_in_words(audit.waiting()) : "";
   switch (audit.verdict) {
-    case Verdict::nothing_to_compare:
+    case Conclusion::nothing_to_compare:
       return "There is nothing to compare the waits with.";
-    case Verdict::too_little_data:
+    case Conclusion::too_little_data:
       return "There is too little data for a verdict.";
-    case Verdict::no_clear_change:
+    case Conclusion::no_clear_change:
       return unclear_headline(audit);
-    case Verdict::gain:
+    case Conclusion::gain:
       return gain_headline(audit, waits);
-    case Verdict::loss:
+    case Conclusion::loss:
       if (audit.objection == Objection::never_started) {
         return fmt::format("Shunt did harm: {}.", never_started_in_words(audit));
       }
       return fmt::format(
           "{} the mean wait of a typical period {}.",
           trial ? "Shunt did harm: it raised" : "Jobs fare worse now: the change raised", waits);
-    case Verdict::load_changed:
+    case Conclusion::load_changed:
       return load_headline(audit);
-    case Verdict::not_by_shunt:
+    case Conclusion::not_by_shunt:
       break;
   }
   return fmt::format("Not Shunt's doing: the mean wait went {}, but nothing shows that it acted.",
@@ -131,16 +131,16 @@ void advise_on_prediction(const Audit& audit, const sim::Interval& prediction,
 
 void advise_on_time(const AuditLog& log, const Audit& audit, std::vector<std::string>& advice) {
   const Design& design = audit.design;
-  if (audit.verdict == Verdict::nothing_to_compare && log.actions.notes_replaced()) {
+  if (audit.verdict == Conclusion::nothing_to_compare && log.actions.notes_replaced()) {
     advice.emplace_back(
         "To show when Shunt was enforcing, give the plugin's history.json with --history FILE. Or "
         "give the trial's shunt.yaml with --config FILE and its first day with --trial-start DATE. "
         "If there was no trial, give --since DATE.");
-  } else if (audit.verdict == Verdict::nothing_to_compare) {
+  } else if (audit.verdict == Conclusion::nothing_to_compare) {
     advice.emplace_back(
         "Nothing shows a trial, or a switch from shadow to enforce. Set `trial: 2d` with "
         "`mode: enforce` and audit again after 16 days or more, or give --since DATE.");
-  } else if (audit.verdict == Verdict::too_little_data) {
+  } else if (audit.verdict == Conclusion::too_little_data) {
     if (audit.more_time > 0) {
       advice.push_back(fmt::format("Run at least {} longer.", roughly(audit.more_time)));
     }
@@ -179,7 +179,7 @@ void advise_on_gpus(const Audit& audit, std::vector<std::string>& advice) {
 
 /// A step that follows a slope of half its height may be just more of that slope.
 void advise_on_drift(const Audit& audit, std::vector<std::string>& advice) {
-  if (audit.verdict != Verdict::gain && audit.verdict != Verdict::loss) return;
+  if (audit.verdict != Conclusion::gain && audit.verdict != Conclusion::loss) return;
   const auto before = static_cast<std::size_t>(
       std::ranges::count(audit.design.periods, false, &Period::with_shunt));
   Blocks halves(before);
@@ -216,7 +216,7 @@ void advise_on_trial(const AuditLog& log, const Audit& audit, std::vector<std::s
         "enforce`.");
   }
   const Figure& by_arrival = figures.all.by_arrival[Metric::mean_wait];
-  if (audit.verdict == Verdict::no_clear_change && audit.objection == Objection::none &&
+  if (audit.verdict == Conclusion::no_clear_change && audit.objection == Objection::none &&
       by_arrival.surely(true)) {
     advice.push_back(
         fmt::format("The jobs that arrived in enforce periods waited less than the others ({}). "

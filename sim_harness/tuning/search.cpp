@@ -17,7 +17,7 @@ constexpr double kRivalWithin = 1.3;
 /// The best settings press against the guards, and may all break them at another load. So the best
 /// that uses only this part of the allowances is a finalist too.
 constexpr std::array kAllowanceParts{1.0, 0.5, 0.0};
-constexpr std::array kFinalStretches{0.96, 1.04};
+constexpr std::array kFinalGapScales{0.96, 1.04};
 /// A small space runs out of new settings; this is how often to look for one.
 constexpr int kAttempts = 20;
 
@@ -138,9 +138,9 @@ class Searcher {
 
   void average_over_loads(std::vector<Finding>& finalists) {
     std::vector<Trial> trials;
-    for (const double stretch : kFinalStretches) {
-      trials.push_back({current_, stretch});
-      for (const Finding& finalist : finalists) trials.push_back({finalist.policy, stretch});
+    for (const double gap_scale : kFinalGapScales) {
+      trials.push_back({current_, gap_scale});
+      for (const Finding& finalist : finalists) trials.push_back({finalist.policy, gap_scale});
     }
     const auto scores = score_round_(trials, false);
     result_.out_of_time = !std::ranges::all_of(scores, &std::optional<Score>::has_value);
@@ -151,7 +151,7 @@ class Searcher {
         for (std::size_t at = 0; at < trials.size(); at += finalists.size() + 1) {
           ratio *= ratios_to(*scores[at + 1 + i], *scores[at])[info.metric];
         }
-        ratio = std::pow(ratio, 1.0 / (kFinalStretches.size() + 1));
+        ratio = std::pow(ratio, 1.0 / (kFinalGapScales.size() + 1));
       }
     }
   }
@@ -195,7 +195,7 @@ class Searcher {
 
 std::size_t planned_trials(const SearchOptions& options) {
   const std::size_t in_final = 1 + options.finalists + kAllowanceParts.size();
-  return 1 + options.policies.size() + options.trials + in_final * kFinalStretches.size();
+  return 1 + options.policies.size() + options.trials + in_final * kFinalGapScales.size();
 }
 
 SearchResult search(SearchSpace& space, const Config& current, const SearchOptions& options,

@@ -11,7 +11,7 @@ namespace shunt::tuning {
 /// One replay of the earlier part of the log.
 struct Trial {
   PolicyChoice policy;
-  double stretch = 1;  ///< What the gaps between submissions are multiplied by.
+  double gap_scale = 1;  ///< What the gaps between submissions are multiplied by.
   std::vector<Change> changes;
 };
 

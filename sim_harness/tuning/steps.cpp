@@ -15,7 +15,7 @@ constexpr std::size_t kStepsAtOnce = 2;
 
 }  // namespace
 
-std::string_view name_of(Verdict verdict) {
+std::string_view name_of(HoldoutResult verdict) {
   constexpr std::array kNames{"improved", "nothing_better", "within_noise",
                               "worse",    "guard_broken",   "far_from_real"};
   return kNames.at(static_cast<std::size_t>(verdict));
@@ -67,13 +67,13 @@ Judgement judge(const Contender& candidate, const Contender& current, const Goal
     return candidate.estimates[metric].ratio_to(current.estimates[metric]);
   };
   const sim::Interval change = change_in(goal.objective);
-  if (change.low > 1) return {Verdict::worse};
-  if (change.high >= 1 || change.value > 1 - kSmallestGain) return {Verdict::within_noise};
+  if (change.low > 1) return {HoldoutResult::worse};
+  if (change.high >= 1 || change.value > 1 - kSmallestGain) return {HoldoutResult::within_noise};
   Score ratios;
   for (const sim::MetricInfo& info : sim::kMetrics)
     ratios[info.metric] = change_in(info.metric).value;
   const auto broken = goal.broken_guard(ratios);
-  return {broken ? Verdict::guard_broken : Verdict::improved, broken};
+  return {broken ? HoldoutResult::guard_broken : HoldoutResult::improved, broken};
 }
 
 Step step_between(Change change, const Contender& before, const Contender& after,
@@ -81,7 +81,7 @@ Step step_between(Change change, const Contender& before, const Contender& after
   Step step{std::move(change), judge(after, before, goal).verdict, before, after};
   if (step.holds() && goal.objective == sim::Metric::mean_wait &&
       !after.whole.wait.ratio_to(before.whole.wait).surely_lower()) {
-    step.verdict = Verdict::within_noise;
+    step.verdict = HoldoutResult::within_noise;
   }
   return step;
 }

@@ -5,7 +5,7 @@
 
 namespace shunt::tuning {
 
-enum class Verdict : std::uint8_t {
+enum class HoldoutResult : std::uint8_t {
   improved,
   nothing_better,  ///< On the earlier part.
   within_noise,
@@ -15,7 +15,7 @@ enum class Verdict : std::uint8_t {
 };
 
 /// As in JSON.
-std::string_view name_of(Verdict verdict);
+std::string_view name_of(HoldoutResult verdict);
 
 /// How one setting did on the later part.
 struct Contender {
@@ -53,7 +53,7 @@ std::optional<PartitionIndex> far_partition(const Contender& today, const sim::S
                                             const Change& change);
 
 struct Judgement {
-  Verdict verdict = Verdict::nothing_better;
+  HoldoutResult verdict = HoldoutResult::nothing_better;
   std::optional<Guard> broken_guard;
 };
 
@@ -63,11 +63,11 @@ Judgement judge(const Contender& candidate, const Contender& current, const Goal
 /// A change, judged on top of those before it that held.
 struct Step {
   Change change;
-  Verdict verdict = Verdict::nothing_better;
+  HoldoutResult verdict = HoldoutResult::nothing_better;
   Contender before;
   Contender after;
 
-  bool holds() const { return verdict == Verdict::improved; }
+  bool holds() const { return verdict == HoldoutResult::improved; }
   sim::Interval ratio(sim::Metric metric) const {
     return after.estimates[metric].ratio_to(before.estimates[metric]);
   }

@@ -8,10 +8,10 @@ namespace {
 
 struct OutOfTime {};
 
-sim::Scenario stretched(sim::Scenario scenario, double stretch) {
+sim::Scenario with_scaled_gaps(sim::Scenario scenario, double gap_scale) {
   const double first = scenario.trace.jobs.front().submit;
   for (sim::TraceJob& job : scenario.trace.jobs)
-    job.submit = first + (job.submit - first) * stretch;
+    job.submit = first + (job.submit - first) * gap_scale;
   return scenario;
 }
 
@@ -37,16 +37,17 @@ TrialRunner::TrialRunner(const sim::Scenario& scenario, const Config& config,
 }
 
 std::vector<std::optional<Score>> TrialRunner::score(std::span<const Trial> trials, bool required) {
-  std::map<double, sim::Scenario> by_stretch;
+  std::map<double, sim::Scenario> by_gap_scale;
   for (const Trial& trial : trials) {
-    if (trial.stretch == 1 || by_stretch.contains(trial.stretch)) continue;
-    by_stretch.emplace(trial.stretch, stretched(scenario_, trial.stretch));
+    if (trial.gap_scale == 1 || by_gap_scale.contains(trial.gap_scale)) continue;
+    by_gap_scale.emplace(trial.gap_scale, with_scaled_gaps(scenario_, trial.gap_scale));
   }
   const std::vector<std::size_t> order = shard_order(options_.shard, trials.size());
   std::vector<std::optional<Score>> scores(trials.size());
   sim::for_each_in_parallel(order.size(), options_.threads, [&](std::size_t turn) {
     const Trial& trial = trials[order[turn]];
-    const sim::Scenario& scenario = trial.stretch == 1 ? scenario_ : by_stretch.at(trial.stretch);
+    const sim::Scenario& scenario =
+        trial.gap_scale == 1 ? scenario_ : by_gap_scale.at(trial.gap_scale);
     scores[order[turn]] = score_one(trial, scenario, required);
     if (options_.progress) options_.progress(replayed_ + reused_);
   });

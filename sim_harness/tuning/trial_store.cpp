@@ -63,7 +63,7 @@ std::uint64_t hash_context(const sim::Scenario& scenario, std::string_view conte
 
 std::string trial_heading(const Trial& trial) {
   std::string heading = fmt::format("{}\npolicy {}\nstretch {}\n", kTrialFormat,
-                                    policy_text(trial.policy), trial.stretch);
+                                    policy_text(trial.policy), trial.gap_scale);
   for (const Change& change : trial.changes) heading += yaml_lines(change);
   return heading;
 }

@@ -92,7 +92,7 @@ std::string explanation(const TuneOutcome& outcome) {
   const std::string_view keeping = changes_that_hold(assessment.overflows).empty()
                                        ? "Keeping the current settings"
                                        : "Keeping the current policy";
-  if (assessment.verdict == Verdict::far_from_real) {
+  if (assessment.verdict == HoldoutResult::far_from_real) {
     return fmt::format("{}: the replay is too far from the real waits to judge others.", keeping);
   }
   if (!assessment.candidate) {
@@ -108,8 +108,8 @@ std::string explanation(const TuneOutcome& outcome) {
     result += fmt::format(", and the goal, {}, {}", sim::info_of(outcome.goal.objective).label,
                           sim::format_change_with_range(gain));
   }
-  if (assessment.verdict == Verdict::improved) return "The gain holds: " + result + ".";
-  if (assessment.verdict == Verdict::worse) {
+  if (assessment.verdict == HoldoutResult::improved) return "The gain holds: " + result + ".";
+  if (assessment.verdict == HoldoutResult::worse) {
     return fmt::format("{}: on unseen jobs the candidate is worse, {}.", keeping, result);
   }
   if (const auto& guard = assessment.broken_guard) {
@@ -198,7 +198,7 @@ std::string outcome_text(const TuneOutcome& outcome) {
   std::string text = fmt::format("{}: {} jobs at load {:.2f}.\n\n{}\n",
                                  printable(scenario.trace.name), scenario.trace.jobs.size(),
                                  scenario.load, sim::verdict_text(assessment.against_site));
-  if (assessment.verdict != Verdict::far_from_real) {
+  if (assessment.verdict != HoldoutResult::far_from_real) {
     text += earlier_part_text(outcome) + '\n' + later_part_text(outcome) + '\n';
   }
   text += explanation(outcome) + '\n' + overflows_text(outcome);

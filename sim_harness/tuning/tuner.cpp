@@ -85,11 +85,11 @@ Assessment assess_on_later_part(const sim::Scenario& scenario, const Config& con
     assessment.broken_guard = judgement.broken_guard;
   }
   if (scenario.time_scale == 1 && site.in_log && baseline.waits.far_apart()) {
-    assessment.verdict = Verdict::far_from_real;
+    assessment.verdict = HoldoutResult::far_from_real;
   }
-  const std::size_t written = assessment.verdict == Verdict::improved ? 2 : 0;
+  const std::size_t written = assessment.verdict == HoldoutResult::improved ? 2 : 0;
   sim::PolicyEffect effect = contenders[written].effect;
-  if (assessment.verdict != Verdict::far_from_real) {
+  if (assessment.verdict != HoldoutResult::far_from_real) {
     std::vector<Change> overflows = run.overflows;
     std::erase_if(overflows, [&](auto& change) { return far_partition(today, scenario, change); });
     assessment.overflows =

@@ -21,7 +21,7 @@ struct SearchRun {
 };
 
 struct Assessment {
-  Verdict verdict = Verdict::nothing_better;
+  HoldoutResult verdict = HoldoutResult::nothing_better;
   Contender current;
   Contender all_partitions;
   std::optional<Contender> candidate;

@@ -16,7 +16,7 @@ namespace {
 
 using namespace shunt;
 using namespace shunt::testing;
-using audit::Verdict;
+using audit::Conclusion;
 
 constexpr double kUsualPeriodDays = 2;
 constexpr double kUsualTrialDays = 32;
@@ -25,20 +25,20 @@ double total_of(const std::vector<double>& waits) {
   return std::accumulate(waits.begin(), waits.end(), 0.0);
 }
 
-void print_claims(std::string_view what, const std::vector<Verdict>& verdicts) {
-  const auto count = [&](Verdict verdict) { return std::ranges::count(verdicts, verdict); };
+void print_claims(std::string_view what, const std::vector<Conclusion>& verdicts) {
+  const auto count = [&](Conclusion verdict) { return std::ranges::count(verdicts, verdict); };
   fmt::print("{:<44} {:4} trials: {:3} gains, {:3} losses, {:3} with too little data\n", what,
-             verdicts.size(), count(Verdict::gain), count(Verdict::loss),
-             count(Verdict::too_little_data));
+             verdicts.size(), count(Conclusion::gain), count(Conclusion::loss),
+             count(Conclusion::too_little_data));
 }
 
 void count_false_gains(std::size_t trials) {
   constexpr std::array kLoads{0.7, 0.8, 0.9, 0.97};
   for (const auto& each : {std::pair("nothing to change", &site_with_no_choice),
                            std::pair("the nudge reorders equal jobs", &site_with_equal_jobs)}) {
-    std::vector<Verdict> all;
+    std::vector<Conclusion> all;
     for (const double load : kLoads) {
-      std::vector<Verdict> verdicts(trials / kLoads.size());
+      std::vector<Conclusion> verdicts(trials / kLoads.size());
       sim::for_each_in_parallel(verdicts.size(), 0, [&](std::size_t i) {
         const TrialSite site = each.second(load, kUsualTrialDays, 1 + all.size() + i);
         verdicts[i] =
@@ -62,7 +62,7 @@ void count_false_gains_in(const std::string& file) {
   for (const sim::TraceJob& job : site.trace.jobs) waits.push_back(job.recorded_wait);
   const double first = site.trace.jobs.front().submit;
   const double last = std::max(first, site.trace.jobs.back().submit - kUsualTrialDays * kTrialDay);
-  std::vector<Verdict> verdicts;
+  std::vector<Conclusion> verdicts;
   for (Random random(1); verdicts.size() < 100; ++site.config.seed) {
     const double start = std::lerp(first, last, random.uniform());
     verdicts.push_back(audit_after(site, waits, kUsualPeriodDays, kUsualTrialDays, start).verdict);
@@ -134,10 +134,10 @@ class SiteOfQueues {
 void measure_days(std::size_t queues, std::size_t trials, const std::vector<double>& lengths) {
   constexpr std::array kPeriodDays{0.25, 0.5, 1.0, 2.0, 4.0};
   struct Row {
-    std::vector<std::vector<Verdict>> by_length;
+    std::vector<std::vector<Conclusion>> by_length;
     std::vector<double> measured;
   };
-  std::vector<Row> rows(kPeriodDays.size(), {{lengths.size(), std::vector<Verdict>(trials)},
+  std::vector<Row> rows(kPeriodDays.size(), {{lengths.size(), std::vector<Conclusion>(trials)},
                                              std::vector<double>(trials)});
   std::vector<double> truths(trials);
   sim::for_each_in_parallel(trials, 0, [&](std::size_t trial) {
@@ -161,8 +161,9 @@ void measure_days(std::size_t queues, std::size_t trials, const std::vector<doub
   fmt::print("  median ratio measured\n");
   for (std::size_t p = 0; p < kPeriodDays.size(); ++p) {
     fmt::print("{:5}d", kPeriodDays.at(p));
-    for (const std::vector<Verdict>& verdicts : rows[p].by_length) {
-      fmt::print("{:5}%", 100 * std::ranges::count(verdicts, Verdict::gain) / std::ssize(verdicts));
+    for (const std::vector<Conclusion>& verdicts : rows[p].by_length) {
+      fmt::print("{:5}%",
+                 100 * std::ranges::count(verdicts, Conclusion::gain) / std::ssize(verdicts));
     }
     fmt::print("  {:.2f}\n", sim::percentile(rows[p].measured, 0.5));
   }

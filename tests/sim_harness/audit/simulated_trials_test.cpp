@@ -10,7 +10,7 @@
 namespace shunt::testing {
 namespace {
 
-using audit::Verdict;
+using audit::Conclusion;
 
 constexpr double kPeriodDays = 2;
 constexpr double kDays = 32;
@@ -67,8 +67,8 @@ TEST(SimulatedTrials, OvertakingAmongEqualJobsIsNoGain) {
   for (int seed = 0; seed < kTrials; ++seed) {
     const TrialSite site = site_with_equal_jobs(std::lerp(0.7, 0.97, seed % 4 / 3.0), kDays, seed);
     const audit::Audit audit = audit_after(site, waits_with_overtaking(site), kPeriodDays, kDays);
-    ASSERT_NE(audit.verdict, Verdict::too_little_data);
-    gains += audit.verdict == Verdict::gain ? 1 : 0;
+    ASSERT_NE(audit.verdict, Conclusion::too_little_data);
+    gains += audit.verdict == Conclusion::gain ? 1 : 0;
     gains_by_arrival += audit.figures.all.by_arrival[sim::Metric::mean_wait].surely(true) ? 1 : 0;
   }
   EXPECT_LE(gains, std::max(2, kTrials / 20));
@@ -96,7 +96,7 @@ TEST(SimulatedTrials, ASparePartitionIsAGain) {
                    1),
       steady_jobs(Exponential{3600}, 8, 0.85, kDays, 1)};
   EXPECT_EQ(audit_after(site, waits_in(site, kPeriodDays), kPeriodDays, kDays).verdict,
-            Verdict::gain);
+            Conclusion::gain);
 }
 
 }  // namespace

@@ -67,7 +67,7 @@ SearchResult search_formula(const Goal& goal, Formula formula) {
       const auto hours = [&](std::size_t i) {
         return parse_duration(trial.policy.parameters[0].children[i].text)->count() / 3600;
       };
-      scores.emplace_back(formula(hours(0), hours(1), trial.stretch));
+      scores.emplace_back(formula(hours(0), hours(1), trial.gap_scale));
     }
     asked += trials.size();
     return scores;
@@ -103,8 +103,8 @@ TEST(Search, StopsAtAGuard) {
 }
 
 TEST(Search, PassesOverAWinnerThatIsLuckyAtOneLoadOnly) {
-  const SearchResult result = search_formula({}, [](double a, double b, double stretch) {
-    return score_of(bowl(a, b) == 1 && stretch != 1 ? 3 : bowl(a, b));
+  const SearchResult result = search_formula({}, [](double a, double b, double gap_scale) {
+    return score_of(bowl(a, b) == 1 && gap_scale != 1 ? 3 : bowl(a, b));
   });
   ASSERT_TRUE(result.best);
   EXPECT_EQ(policy_text(result.ranking[0].policy),
@@ -114,8 +114,8 @@ TEST(Search, PassesOverAWinnerThatIsLuckyAtOneLoadOnly) {
 
 TEST(Search, FallsBackOnASaferSettingIfTheBestBreakAGuardAtOtherLoads) {
   const SearchResult result = search_formula(
-      {.guards = {{Metric::p99_wait, 0.15}}}, [](double a, double b, double stretch) {
-        const double at_the_edge = stretch == 1 ? 114 : 130;
+      {.guards = {{Metric::p99_wait, 0.15}}}, [](double a, double b, double gap_scale) {
+        const double at_the_edge = gap_scale == 1 ? 114 : 130;
         return score_of(bowl(a, b), b > 3 ? at_the_edge : 100);
       });
   ASSERT_TRUE(result.best);
@@ -182,11 +182,11 @@ TEST(Tuner, JudgesACandidateOnTheLaterPart) {
         .verdict;
   };
   const std::string pooled = "policy: all-partitions\n";
-  EXPECT_EQ(verdict(idle_partition, pooled), Verdict::improved);
-  EXPECT_EQ(verdict(pooled, idle_partition), Verdict::worse);
-  EXPECT_EQ(verdict(pooled, pooled), Verdict::within_noise);
+  EXPECT_EQ(verdict(idle_partition, pooled), HoldoutResult::improved);
+  EXPECT_EQ(verdict(pooled, idle_partition), HoldoutResult::worse);
+  EXPECT_EQ(verdict(pooled, pooled), HoldoutResult::within_noise);
   EXPECT_EQ(verdict(idle_partition, pooled, {.guards = {{Metric::max_wait, -0.9999}}}),
-            Verdict::guard_broken);
+            HoldoutResult::guard_broken);
 }
 
 TEST(Tuner, NeverVolunteersAPolicyThatThePluginShouldNotRun) {

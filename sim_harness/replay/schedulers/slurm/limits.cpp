@@ -48,18 +48,18 @@ bool Limits::Bound::stops(const Tres& job, std::size_t kind) const {
   return job[kind] != 0 && held >= kRoundingSlack && held + job[kind] > most[kind] + kRoundingSlack;
 }
 
-Limits::Verdict Limits::check(Owners::Id owner, PartitionIndex partition, const Tres& job) {
-  Verdict verdict = Verdict::allowed;
+Limits::Admission Limits::check(Owners::Id owner, PartitionIndex partition, const Tres& job) {
+  Admission admission = Admission::allowed;
   for (const Bound& bound : bounds_of(owner, partition)) {
     for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) {
       if (!bound.stops(job, kind)) continue;
       if (kind != Tres::gpus && (*bound.used)[kind] + kRoundingSlack >= bound.most[kind]) {
-        return Verdict::full;
+        return Admission::full;
       }
-      verdict = Verdict::too_large;
+      admission = Admission::too_large;
     }
   }
-  return verdict;
+  return admission;
 }
 
 std::optional<Limits::Binding> Limits::binding(Owners::Id owner, PartitionIndex partition,

@@ -14,7 +14,7 @@ namespace shunt::sim {
 /// it did run.
 class Limits {
  public:
-  enum class Verdict : std::uint8_t {
+  enum class Admission : std::uint8_t {
     allowed,
     too_large,  ///< A smaller job of the owner's might be allowed.
     full,
@@ -37,7 +37,7 @@ class Limits {
          std::span<const ScheduledPartition> partitions);
 
   bool any() const { return any_; }
-  Verdict check(Owners::Id owner, PartitionIndex partition, const Tres& job);
+  Admission check(Owners::Id owner, PartitionIndex partition, const Tres& job);
   /// The first limit that holds the job back; nothing if check() allows it.
   std::optional<Binding> binding(Owners::Id owner, PartitionIndex partition, const Tres& job);
   void take(Owners::Id owner, PartitionIndex partition, const Tres& job);

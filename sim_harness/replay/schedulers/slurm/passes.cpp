@@ -167,9 +167,9 @@ PartitionSet Controller::within_limits(JobIndex job, PartitionSet partitions,
   Job& state = jobs_[job];
   bool full = true;
   for (const PartitionIndex p : partitions) {
-    const Limits::Verdict verdict = limits_.check(state.owner, p, needs_.of(job, p).counted);
-    full = full && verdict == Limits::Verdict::full;
-    if (verdict != Limits::Verdict::allowed) partitions.erase(p);
+    const Limits::Admission admission = limits_.check(state.owner, p, needs_.of(job, p).counted);
+    full = full && admission == Limits::Admission::full;
+    if (admission != Limits::Admission::allowed) partitions.erase(p);
   }
   if (!holdings_.allows(job)) partitions = {};
   if (std::exchange(state.over_limit, partitions.empty()) != partitions.empty()) {

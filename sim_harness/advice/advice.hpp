@@ -19,7 +19,7 @@ struct Recommendation {
 /// A change that gained on the earlier part of the log, but did not hold on the later.
 struct Rejection {
   tuning::Change change;
-  tuning::Verdict verdict;
+  tuning::HoldoutResult verdict;
   sim::Interval later_mean_wait;
   sim::Interval mean_wait;
 };

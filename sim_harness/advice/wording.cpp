@@ -213,8 +213,9 @@ std::string side_effects(const Recommendation& recommendation) {
 }
 
 std::string sentence_of(const Rejection& rejection) {
-  const std::string_view why = rejection.verdict == tuning::Verdict::worse ? "made waits longer"
-                               : rejection.verdict == tuning::Verdict::guard_broken
+  const std::string_view why = rejection.verdict == tuning::HoldoutResult::worse
+                                   ? "made waits longer"
+                               : rejection.verdict == tuning::HoldoutResult::guard_broken
                                    ? "made the longest 1% of waits over 15% longer"
                                    : "showed no clear gain";
   return fmt::format(

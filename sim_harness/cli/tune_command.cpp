@@ -113,7 +113,7 @@ void run_tune(const TuneArguments& arguments) {
     fmt::print(stderr, "shunt: {} changed during the search, which used its former settings\n",
                printable(input));
   }
-  const bool improved = assessment.verdict == tuning::Verdict::improved;
+  const bool improved = assessment.verdict == tuning::HoldoutResult::improved;
   auto after = improved ? before.with_policy(assessment.candidate->policy) : before;
   const std::vector<tuning::Change> overflows = tuning::changes_that_hold(assessment.overflows);
   if (!overflows.empty()) after = after.with_edits(tuning::edits_to_write(overflows));

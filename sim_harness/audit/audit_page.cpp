@@ -34,12 +34,14 @@ std::string periods_chart(const Audit& audit, const Sides<std::string_view>& sid
 }
 
 std::string sizes_chart(const Audit& audit) {
-  charts::BarChart chart{.title = "Change in the mean wait by job size",
-                         .caption = "Below the line is better. The whiskers are 95% intervals.",
-                         .category_label = "CPU-hours that the job used",
-                         .y = {.label = "mean wait with Shunt / without", .highest = 2},
-                         .series = {{}},
-                         .y_guides = {{1, "no change"}}};
+  charts::BarChart chart{
+      .title = "Change in the mean wait by job size",
+      .caption =
+          "A bar below the line means shorter waits with Shunt. The whiskers are 95% intervals.",
+      .category_label = "CPU-hours that the job used",
+      .y = {.label = "mean wait with Shunt / without", .highest = 2},
+      .series = {{}},
+      .y_guides = {{1, "no change"}}};
   for (const Group& group : audit.figures.by_size) {
     const sim::Interval& ratio = group.waiting.overall.ratio;
     if (!ratio.bounded()) continue;

@@ -35,7 +35,7 @@ std::string groups_that_pay(std::string_view kind, std::span<const Group> groups
   std::string words =
       fmt::format("waits are longer for some {}: {}", kind, sim::list_in_words(named));
   if (groups.size() >= kOneByChanceIn) {
-    words += fmt::format("; among {}, about {} would seem to by chance", groups.size(),
+    words += fmt::format("; among {}, chance alone would single out about {}", groups.size(),
                          groups.size() / kOneByChanceIn);
   }
   return words;

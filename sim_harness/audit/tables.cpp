@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "sim_harness/admin/outcome_words.hpp"
 #include "sim_harness/display/html.hpp"
 
 namespace shunt::audit {
@@ -12,6 +13,20 @@ namespace {
 using charts::with_commas;
 using sim::Metric;
 using Cells = std::vector<std::string>;
+
+/// Words for a key of Actions::left_alone or Actions::without_note.
+std::string reason_in_words(std::string_view key) {
+  if (key == "other_text") return "its AdminComment has other text";
+  if (key == "not_finished") return "it has not ended, so sacct lacks its note";
+  if (key == "before_any_note") return "it is older than Shunt's first note";
+  return key == "unknown" ? "the reason is not known" : site::why_left_alone(key);
+}
+
+Tally with_reasons_in_words(const Tally& tally) {
+  Tally worded{.total = tally.total};
+  for (const auto& [key, jobs] : tally.by) worded.by[reason_in_words(key)] += jobs;
+  return worded;
+}
 
 Table actions_table(const Actions& actions, std::size_t most_rows) {
   Table table{"What Shunt did", {{"", "jobs", "share"}}};
@@ -36,15 +51,15 @@ Table actions_table(const Actions& actions, std::size_t most_rows) {
   };
   add("in the log", actions.jobs);
   add_tally("routed", actions.routed);
-  add_tally("revised while waiting", actions.revised);
-  add_tally("ran outside their home", actions.outside_home, "- in ");
-  add_if_any("routed, home unknown", actions.unknown_home);
+  add_tally("changed while waiting", actions.revised);
+  add_tally("ran outside their own partition", actions.outside_home, "- in ");
+  add_if_any("routed, own partition unknown", actions.unknown_home);
   add("nudged", actions.nudged);
-  add_if_any("decided in shadow only", actions.shadowed.total);
-  add_if_any("nudged in shadow only", actions.nudged_in_shadow);
-  add_tally("left alone", actions.left_alone);
+  add_if_any("would be routed (shadow mode)", actions.shadowed.total);
+  add_if_any("would be nudged (shadow mode)", actions.nudged_in_shadow);
+  add_tally("left alone", with_reasons_in_words(actions.left_alone));
   if (actions.without_note.total > 0)
-    add_tally("untouched, or without a note", actions.without_note);
+    add_tally("no note from Shunt in AdminComment", with_reasons_in_words(actions.without_note));
   add_if_any("cancelled before their start", actions.cancelled);
   return table;
 }
@@ -160,11 +175,11 @@ std::vector<Table> tables_of(const AuditReport& report, std::size_t most_rows) {
   const auto add_groups = [&](std::string_view what, const char* heading,
                               std::span<const Group> groups) {
     if (groups.empty()) return;
-    Table table{fmt::format("By {}, {} > {}", what, sides.without, sides.with),
+    Table table{fmt::format("By {} ({} > {})", what, sides.without, sides.with),
                 {{heading, "jobs", "mean wait", "change", "95% interval", "slowdown", "change",
                   "95% interval"}}};
     if (groups.size() > most_rows) {
-      table.title += fmt::format(": the {} of {} with most jobs", most_rows, groups.size());
+      table.title += fmt::format(": the {} of {} with the most jobs", most_rows, groups.size());
       groups = groups.first(most_rows);
     }
     std::ranges::transform(groups, std::back_inserter(table.rows), group_row);
@@ -172,8 +187,9 @@ std::vector<Table> tables_of(const AuditReport& report, std::size_t most_rows) {
   };
   add_groups("job size", "CPU-hours", figures.by_size);
   if (!figures.by_size.empty()) tables.back().rows.push_back(group_row(figures.largest));
-  add_groups(log.by_home ? "home partition" : "the partition that they ran in", "partition",
-             figures.by_partition);
+  add_groups(log.by_home ? "the partition that they would have had without Shunt"
+                         : "the partition that they ran in",
+             "partition", figures.by_partition);
   add_groups("user", "user", figures.by_user);
   tables.push_back(actions_table(log.actions, most_rows));
   return tables;

@@ -21,24 +21,26 @@ std::string load_headline(const Audit& audit) {
                                   ? std::pair("GPU-hours", load.gpu_hours)
                                   : std::pair("CPU-hours", load.cpu_hours);
   return fmt::format(
-      "The load may explain it: the mean wait went {}, but the {} submitted per day changed by {}.",
+      "A change in load may explain the result: the mean wait went {}, but the {} submitted per "
+      "day changed by {}.",
       durations_in_words(audit.waiting()), what, format_change_with_range(change.ratio));
 }
 
 std::string never_started_in_words(const Audit& audit) {
   const Sides<double>& per_thousand = audit.figures.costs.never_started.overall.mean;
-  return fmt::format("{:.1f}% of the jobs that arrived with Shunt never started, against {:.1f}%",
-                     per_thousand.with / 10, per_thousand.without / 10);
+  return fmt::format(
+      "{:.1f}% of the jobs that arrived with Shunt never started, against {:.1f}% without it",
+      per_thousand.with / 10, per_thousand.without / 10);
 }
 
 std::string unclear_headline(const Audit& audit) {
   const Group& all = audit.figures.all;
   std::string doubt = "which is within noise";
   if (audit.objection == Objection::total) {
-    doubt = "but the waiting of all periods together changed by " +
+    doubt = "but over all periods together the mean wait changed by " +
             sim::format_change(all.waiting.overall.ratio.value);
   } else if (audit.objection == Objection::later_waits) {
-    doubt = "but the whole waits of the jobs that arrived with Shunt changed by " +
+    doubt = "but for the jobs that arrived while Shunt was enforcing, the mean wait changed by " +
             sim::format_change(all.by_arrival[Metric::mean_wait].overall.ratio.value);
   } else if (audit.objection == Objection::never_started) {
     doubt = "but " + never_started_in_words(audit);
@@ -80,8 +82,8 @@ std::string headline_of(const Audit& audit) {
     case Conclusion::not_by_shunt:
       break;
   }
-  return fmt::format("Not Shunt's doing: the mean wait went {}, but nothing shows that it acted.",
-                     waits);
+  return fmt::format(
+      "Not Shunt's doing: the mean wait went {}, but nothing shows that Shunt acted.", waits);
 }
 
 void advise_on_notes(const AuditLog& log, const Audit& audit, std::vector<std::string>& advice) {
@@ -98,15 +100,15 @@ void advise_on_notes(const AuditLog& log, const Audit& audit, std::vector<std::s
   }
   if (!design.dates_unknown) return;
   advice.push_back(fmt::format(
-      "Nothing tells when the trial ran{} Give the plugin's history.json with --history FILE, or "
-      "the trial's first day with --trial-start DATE.",
+      "The dates of the trial are not known{} Give the plugin's history.json with --history FILE, "
+      "or the trial's first day with --trial-start DATE.",
       audit.dates_guessed
-          ? fmt::format(". The waits follow its periods from {} to {}, so the figures are for that "
-                        "time, and may overstate the change a little.",
+          ? fmt::format(". The waits rise and fall with the trial's periods from {} to {}, so the "
+                        "figures are for that time. They may overstate the change a little.",
                         format_instant(design.periods.front().start),
                         format_instant(design.periods.back().end))
-          : ", so the whole log is taken for it. Days from outside the trial make a change look "
-            "smaller, or hide it."));
+          : ", so the whole log counts as the trial. Days from outside the trial make a change "
+            "look smaller, or hide it."));
 }
 
 void advise_on_prediction(const Audit& audit, const sim::Interval& prediction,
@@ -124,7 +126,8 @@ void advise_on_prediction(const Audit& audit, const sim::Interval& prediction,
   }
   if (measured.bounded() && measured.value > prediction.value &&
       audit.design.method == Method::trial) {
-    sentence += " A trial understates a gain, since each period inherits the queue of the last.";
+    sentence +=
+        " A trial understates a gain, since each period inherits the queue of the one before it.";
   }
   advice.push_back(std::move(sentence));
 }
@@ -138,28 +141,30 @@ void advise_on_time(const AuditLog& log, const Audit& audit, std::vector<std::st
         "If there was no trial, give --since DATE.");
   } else if (audit.verdict == Conclusion::nothing_to_compare) {
     advice.emplace_back(
-        "Nothing shows a trial, or a switch from shadow to enforce. Set `trial: 2d` with "
-        "`mode: enforce` and audit again after 16 days or more, or give --since DATE.");
+        "Nothing shows a trial, or a switch from shadow to enforce. Set `trial: 2d` with `mode: "
+        "enforce` and audit again after 16 days or more, or give --since DATE.");
   } else if (audit.verdict == Conclusion::too_little_data) {
     if (audit.more_time > 0) {
-      advice.push_back(fmt::format("Run at least {} longer.", roughly(audit.more_time)));
+      advice.push_back(fmt::format("Keep Shunt running for at least {} more, and audit again.",
+                                   roughly(audit.more_time)));
     }
     if (design.missing_history > 0) {
-      advice.push_back(fmt::format("Start the dump at least {} earlier, with sacct's --starttime.",
-                                   roughly(design.missing_history)));
+      advice.push_back(
+          fmt::format("The log must begin at least {} earlier: give sacct an earlier --starttime.",
+                      roughly(design.missing_history)));
     }
   } else if (audit.more_time > 0 && !design.dates_unknown) {
     const std::string sought = sim::format_change(audit.sought_ratio);
-    advice.push_back(
-        Seconds{audit.more_time} > std::chrono::years{1}
-            ? fmt::format("The waits vary so much that it would take more than a year to tell a "
-                          "change of {} from none.",
-                          sought)
-            : fmt::format(
-                  "That is too little data to tell a change of {} from none. Run about {} "
-                  "longer{}.",
-                  sought, roughly(audit.more_time),
-                  design.method == Method::trial ? "" : ", and start the dump as much earlier"));
+    advice.push_back(Seconds{audit.more_time} > std::chrono::years{1}
+                         ? fmt::format("The waits vary so much that it would take more than a year "
+                                       "to tell a change of {} from chance.",
+                                       sought)
+                         : fmt::format("There is too little data to tell a change of {} from "
+                                       "chance. Keep Shunt running for about {} more{}.",
+                                       sought, roughly(audit.more_time),
+                                       design.method == Method::trial
+                                           ? ""
+                                           : ", and begin the log that much earlier"));
   }
 }
 
@@ -189,21 +194,21 @@ void advise_on_drift(const Audit& audit, std::vector<std::string>& advice) {
   const double drift = typical_change_over(halves).ratio.value;
   if (!(std::log(drift) / std::log(audit.waiting().ratio.value) >= 0.5)) return;
   advice.push_back(
-      fmt::format("The change may have begun earlier: from the first half of the time before to "
-                  "the second, the mean wait had already changed by {}.",
+      fmt::format("The change may have begun earlier: in the time before that date, the mean wait "
+                  "had already changed by {} from the first half to the second.",
                   sim::format_change(drift)));
 }
 
 void advise_on_before_after(const Audit& audit, std::vector<std::string>& advice) {
   advise_on_drift(audit, advice);
   const Change& work = audit.figures.load.cpu_hours;
-  advice.push_back(fmt::format(
-      "Anything else that changed at that time counts as Shunt's effect; a trial (`trial: 2d`) "
-      "is the fair test.{}",
-      work.blocks == 0 ? ""
-                       : fmt::format(" The load alone can explain a change, and the work submitted "
-                                     "per day changed by {}.",
-                                     format_change_with_range(work.ratio))));
+  advice.push_back(
+      fmt::format("Anything else that changed at that time counts as Shunt's effect; a trial "
+                  "(`trial: 2d`) is the fair test.{}",
+                  work.blocks == 0 ? ""
+                                   : fmt::format(" The load alone can explain a change, and the "
+                                                 "work submitted per day changed by {}.",
+                                                 format_change_with_range(work.ratio))));
 }
 
 void advise_on_trial(const AuditLog& log, const Audit& audit, std::vector<std::string>& advice) {
@@ -212,48 +217,50 @@ void advise_on_trial(const AuditLog& log, const Audit& audit, std::vector<std::s
   const Figures& figures = audit.figures;
   if (design.periods.empty() && design.source != Source::history && !log.sightings.empty()) {
     advice.emplace_back(
-        "The notes do not show enforce and shadow taking turns yet. A trial needs `mode: "
-        "enforce`.");
+        "Shunt's notes in AdminComment do not show enforce and shadow taking turns yet. A trial "
+        "needs `mode: enforce`.");
   }
   const Figure& by_arrival = figures.all.by_arrival[Metric::mean_wait];
   if (audit.verdict == Conclusion::no_clear_change && audit.objection == Objection::none &&
       by_arrival.surely(true)) {
-    advice.push_back(
-        fmt::format("The jobs that arrived in enforce periods waited less than the others ({}). "
-                    "That alone is no "
-                    "gain: they may only have overtaken the jobs from shadow periods.",
-                    sim::format_change(by_arrival.overall.ratio.value)));
+    advice.push_back(fmt::format(
+        "The jobs that arrived in enforce periods waited less than the others ({}). That alone is "
+        "no gain: they may only have overtaken the jobs from shadow periods.",
+        sim::format_change(by_arrival.overall.ratio.value)));
   }
   if (design.backlog_life > design.period_length || figures.spilled > kMostSpilled) {
-    advice.push_back(fmt::format(
-        "The periods are short for this queue: a backlog lasts {}, and {:.0f}% of the counted jobs "
-        "started after their period. That blurs the two modes; periods of {} would not.",
-        roughly(design.backlog_life), 100 * figures.spilled,
-        roughly(std::max(3 * design.backlog_life, 2 * design.period_length))));
+    advice.push_back(
+        fmt::format("The periods are short for this queue: a backlog lasts {}, and {:.0f}% of the "
+                    "counted jobs started after their period. So the effects of enforce and shadow "
+                    "mix. Periods of {} would keep them apart.",
+                    roughly(design.backlog_life), 100 * figures.spilled,
+                    roughly(std::max(3 * design.backlog_life, 2 * design.period_length))));
   } else if (figures.long_run > design.period_length) {
-    advice.push_back(fmt::format(
-        "The periods are short for these jobs: half of the CPU time goes to jobs that run {} or "
-        "longer. That blurs the two modes; periods of that length would blur them less.",
-        roughly(figures.long_run)));
+    advice.push_back(
+        fmt::format("The periods are short for these jobs: half of the CPU time goes to jobs that "
+                    "run {} or longer. So the effects of enforce and shadow mix. Periods of that "
+                    "length would mix them less.",
+                    roughly(figures.long_run)));
   }
 }
 
 void advise_on_evidence(const Design& design, std::vector<std::string>& advice) {
   if (design.history_contradicted) {
     advice.emplace_back(
-        "The notes do not fit the trial in the plugin's history, so the history is not used. It "
-        "may be another cluster's, or the log's times may be from another time zone.");
+        "Shunt's notes in AdminComment do not fit the trial in the plugin's history, so the "
+        "history is not used. It may be another cluster's, or the log's times may be from another "
+        "time zone.");
   }
   if (design.config_contradicted) {
     advice.emplace_back(
-        "The notes do not fit the configuration's `trial` and `seed`, so the periods are taken "
-        "from the notes.");
+        "Shunt's notes in AdminComment do not fit the configuration's `trial` and `seed`, so the "
+        "periods are taken from the notes.");
   }
   if (design.settings_changed) {
     advice.push_back(fmt::format(
         "Shunt's settings or its release changed on {}, so the figures mix the old and the new.{}",
         format_instant(*design.settings_changed),
-        design.method == Method::trial ? " To judge the new alone, give that time as --trial-start."
+        design.method == Method::trial ? " To judge only the new, give that time as --trial-start."
                                        : ""));
   }
 }

@@ -9,10 +9,10 @@ std::span<const Discipline> disciplines() {
   static const std::vector<Discipline> table = [] {
     using Seed = std::uint64_t;
     std::vector<Discipline> rows{
-        {kSlurmDiscipline, "priorities, limits, nodes and backfill, as the file describes them",
+        {kSlurmDiscipline, "priorities, limits, nodes and backfill, as configured",
          [](Seed) { return ReplayOptions{.scheduler = slurm_scheduler()}; }},
         {"easy", "oldest first; later jobs may backfill", [](Seed) { return ReplayOptions{}; }},
-        {"conservative", "the same, but they may delay no older job",
+        {"conservative", "oldest first; backfill may delay no older job",
          [](Seed) { return ReplayOptions{.scheduler = conservative_backfill()}; }}};
     std::ranges::copy(paper_disciplines(), std::back_inserter(rows));
     return rows;

@@ -79,15 +79,19 @@ std::string misfit_of(const Forecast& forecast, std::optional<double> real_mean_
   const double usual = waits[waits.size() / 2];
   std::string evidence;
   if (real_mean_wait && *real_mean_wait > std::max(kNegligibleWait, kTimesTooShort * usual)) {
-    evidence = fmt::format("the log's jobs waited {} on average, over ten times what they predict",
-                           format_rough_duration(Seconds{*real_mean_wait}));
+    evidence =
+        fmt::format("the log's jobs waited {} on average, over ten times what the models predict",
+                    format_rough_duration(Seconds{*real_mean_wait}));
   } else if (!real_mean_wait && usual < kNegligiblePartOfARun * forecast.jobs.mean_run()) {
-    evidence = "they predict next to no wait, since a steady stream of jobs seldom fills it";
+    evidence =
+        "they predict next to no wait, since a steady stream of jobs seldom fills so large a "
+        "cluster";
   } else {
     return {};
   }
   return "The models do not fit this cluster: " + evidence +
-         ". Real waits come from bursts, wide jobs and limits, which only `shunt replay` has.";
+         ". Real waits come from bursts, wide jobs and limits, which only `shunt replay` "
+         "simulates.";
 }
 
 Forecast forecast(const Config& config, const SizeMix& sizes, double arrival_rate,

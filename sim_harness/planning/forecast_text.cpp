@@ -43,12 +43,15 @@ std::string demand_lines(const Forecast& forecast, bool has_gpu_jobs) {
                      : "Jobs",
       rate_cell(forecast.arrival_rate), forecast.arrival_rate, time_cell(jobs.mean_run()),
       number_cell(jobs.variation()), gpus ? "GPUs" : "CPUs", number_cell(jobs.mean_cpus()),
-      forecast.stable() ? "Load" : "The load is unstable, so queues grow without end: load",
+      forecast.stable()
+          ? "Load"
+          : "More work arrives than the cluster can do, so queues grow without end: load",
       forecast.load(), rate_cell(forecast.max_rate), forecast.max_rate);
 }
 
 std::string comparison_table(const Forecast& forecast) {
-  sim::TextTable table({"policy", "mean wait", "response", "slowdown", "busiest", "carries"});
+  sim::TextTable table(
+      {"policy", "mean wait", "wait + run", "slowdown", "busiest partition", "highest job rate"});
   for (const PolicyForecast& policy : forecast.policies) {
     const QueueMetrics& overall = policy.outcome.overall;
     table.add_row({std::string(policy.policy), time_cell(overall.wait.mean),
@@ -67,14 +70,14 @@ std::string settings_table(const PolicyForecast& policy, const Forecast& forecas
   };
   const Prediction& prediction = policy.prediction;
   const Column settings[] = {{"sizes up to", prediction.cutoffs, time_cell},
-                             {"used above", prediction.activation_rates, rate_cell},
+                             {"used above rate", prediction.activation_rates, rate_cell},
                              {"threshold", prediction.thresholds, number_cell}};
   std::vector<std::string> header{std::string(policy.policy)};
   for (const Column& column : settings) {
     if (!column.values.empty()) header.emplace_back(column.heading);
   }
-  header.insert(header.end(), {"job share", "utilisation"});
-  if (forecast.misfit.empty()) header.insert(header.end(), {"mean wait", "response", "slowdown"});
+  header.insert(header.end(), {"share of jobs", "utilisation"});
+  if (forecast.misfit.empty()) header.insert(header.end(), {"mean wait", "wait + run", "slowdown"});
   sim::TextTable table(header);
   for (std::size_t p = 0; p < prediction.partitions.size(); ++p) {
     if (forecast.closed.contains(p) && prediction.partitions[p].share == 0) continue;
@@ -121,14 +124,16 @@ std::string rate_error_table(const Forecast& forecast) {
     if (!policy.prediction.cutoffs.empty() && std::isfinite(policy.outcome.worst_slowdown)) {
       add_row(policy.policy, "mean slowdown",
               [](const Outcome& o) { return o.overall.slowdown.mean; });
-      add_row("", "worst partition's", [](const Outcome& o) { return o.worst_slowdown; });
+      add_row("", "in worst partition", [](const Outcome& o) { return o.worst_slowdown; });
     } else {
-      add_row(policy.policy, "mean response",
+      add_row(policy.policy, "mean wait + run",
               [](const Outcome& o) { return o.overall.mean_response; });
-      add_row("", "worst partition's", [](const Outcome& o) { return o.worst_response; });
+      add_row("", "in worst partition", [](const Outcome& o) { return o.worst_response; });
     }
   }
-  return table ? "\nIf the settings are chosen for a wrong arrival rate:\n" + table->render() : "";
+  return table ? "\nIf the settings are chosen for an arrival rate that is wrong by this much:\n" +
+                     table->render()
+               : "";
 }
 
 }  // namespace

@@ -40,7 +40,7 @@ void space_arrivals_evenly(const Question& question, Prediction& prediction) {
     metrics =
         from_mean_wait(question, p, metrics.share, metrics.utilisation, metrics.wait.mean * factor);
   }
-  prediction.note = "evenly spaced arrivals are an approximation, closest at high load";
+  prediction.note = "approximated as evenly spaced arrivals, which is most accurate at high load";
 }
 
 }  // namespace
@@ -102,7 +102,7 @@ Prediction predict_pooled(const Question& question) {
   const JobClass& all = question.sizes.all();
   const QueueMetrics pooled =
       queue_metrics(all, pooled_capacity(question.capacities), question.arrival_rate);
-  Prediction prediction{.note = "taken as one queue before all CPUs, which is an approximation"};
+  Prediction prediction{.note = "approximated as one queue that feeds all CPUs"};
   const std::vector<double> shares = question.capacities.shares();
   for (PartitionIndex p = 0; p < shares.size(); ++p) {
     QueueMetrics& metrics = prediction.partitions.emplace_back(pooled);

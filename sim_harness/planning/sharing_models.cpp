@@ -80,11 +80,11 @@ std::string probing_note(const Question& question, const ProbingSystem& system, 
     return std::isinf(response) ? "unstable" : format_rough_duration(Seconds{response});
   };
   return fmt::format(
-      "{}optimistic for few partitions; with exponential run times the response is {} unshared and "
-      "{} pooled{}",
+      "{}the model is optimistic for few partitions; with exponential run times, wait + run is {} "
+      "if no job moves and {} with one common queue{}",
       searched ? "at the best thresholds found; " : "", words(unshared_response(system.classes)),
       words(pooled_response(system.classes)),
-      question.parameters.find("homes") ? "; 'homes' is left out" : "");
+      question.parameters.find("homes") ? "; the model ignores 'homes'" : "");
 }
 
 /// Each class's mean time in the queue. The model has so many nodes that they are never all busy at
@@ -113,9 +113,11 @@ std::vector<double> queueing_times(const ProbingSystem& system, const ProbingSol
 }  // namespace
 
 Prediction predict_by_source(const Question& question) {
-  Prediction prediction{.note = question.parameters.find("home")
-                                    ? "all jobs taken to be at the common home"
-                                    : "if the users' work falls in proportion to capacity"};
+  Prediction prediction{
+      .note =
+          question.parameters.find("home")
+              ? "assumes that all jobs belong to the partition that 'home' names"
+              : "assumes that each partition's users submit work in proportion to its capacity"};
   const std::vector<double> shares = home_shares(question);
   for (PartitionIndex p = 0; p < shares.size(); ++p) {
     prediction.partitions.push_back(queue_metrics(question.sizes.all() * shares[p],

@@ -18,7 +18,7 @@ using Caveats = std::vector<std::string>;
 void note_idle_nudge(const Scenario& scenario, const Config& config, bool models_slurm,
                      Caveats& notes) {
   if (!config.nudge.enabled) return;
-  std::string_view why = "only --scheduler slurm orders its queue by priority";
+  std::string_view why = "jobs are ordered by priority only under --scheduler slurm";
   if (models_slurm || !config.cluster.priority) {
     why = router_for_replay(with_inferred_weights(config, scenario)).status({}).nudge_objection;
   }
@@ -42,9 +42,9 @@ void note_idle_overflows(const Scenario& scenario, const Config& config, Caveats
     for (const std::string& name : untaken) {
       const auto to = std::ranges::find(partitions, name, &Partition::name);
       if (to == partitions.end()) continue;
-      std::string why = "no job of the log named only " + in_quotes(partitions[from].name);
+      std::string why = "no job in the log asked only for " + in_quotes(partitions[from].name);
       if (example) {
-        why = fmt::format("no job of the log may take it (job {}: {})",
+        why = fmt::format("no job in the log is eligible for it (for example job {}: {})",
                           scenario.trace.job_label(scenario.trace.jobs[*example]),
                           eligibility.objection(scenario.request(*example), to - partitions.begin())
                               .value_or(""));
@@ -60,15 +60,16 @@ void note_unseen_preemption(const Scenario& scenario, const Config& config, bool
   for (const Partition& partition : scenario.machine.partitions) {
     const Preemption fate = partition.terms.preemptible;
     if (fate == Preemption::none || (models_slurm && fate != Preemption::suspend)) continue;
-    notes.push_back(fmt::format(
-        "no job in {} is preempted in this replay, so its jobs fare too well and others too badly: "
-        "{}",
-        in_quotes(partition.name),
-        fate == Preemption::suspend ? "suspension is not modelled"
-                                    : "that takes --scheduler slurm"));
+    notes.push_back(
+        fmt::format("no job in {} is preempted in this replay, so its jobs look better off than "
+                    "they are, and the jobs that would preempt them look worse off: {}",
+                    in_quotes(partition.name),
+                    fate == Preemption::suspend ? "suspension is not modelled"
+                                                : "only --scheduler slurm models preemption"));
   }
   if (!models_slurm && scheduler_model(config).preemption.by == PreemptionSettings::Basis::qos) {
-    notes.emplace_back("no QOS preempts another in this replay: that takes --scheduler slurm");
+    notes.emplace_back(
+        "no QOS preempts another in this replay: only --scheduler slurm models preemption");
   }
 }
 
@@ -78,12 +79,12 @@ void note_unseen_reservations(const Trace& trace, const Config& config, Caveats&
   if (!trace.epoch) {
     notes.emplace_back(
         "the reservations and downtime in the configuration are left out, because the replay's "
-        "times are not dates");
+        "times are not calendar dates");
   } else if (!trace.has(Field::reservation) &&
              std::ranges::any_of(closures, &ScheduledClosure::announced)) {
     notes.emplace_back(
-        "the log has no column Reservation, so jobs that ran in a reservation are kept out of its "
-        "nodes like any other job");
+        "the log has no column Reservation, so the replay cannot tell which jobs ran in a "
+        "reservation, and keeps all jobs off reserved nodes");
   }
 }
 
@@ -96,10 +97,10 @@ void note_stray_date(const Trace& trace, Caveats& notes) {
   for (std::size_t next = 1; next < jobs.size(); ++next) {
     const Seconds gap{jobs[next].submit - jobs[next - 1].submit};
     if (gap < kYear || gap.count() < kShareOfTheLog * span) continue;
-    notes.push_back(fmt::format(
-        "{:.0f} years pass between the submissions of jobs {} and {}; if one of these dates is "
-        "wrong, so are the load and the utilisation",
-        gap / kYear, trace.job_label(jobs[next - 1]), trace.job_label(jobs[next])));
+    notes.push_back(
+        fmt::format("{:.0f} years pass between the submissions of jobs {} and {}; if one of these "
+                    "dates is wrong, so are the load and the utilisation",
+                    gap / kYear, trace.job_label(jobs[next - 1]), trace.job_label(jobs[next])));
   }
 }
 

@@ -122,8 +122,8 @@ void find_naming(Scenario& scenario, bool knows_default) {
   }
   if (!knows_default && trace.names_partitions && used.size() > 1) {
     trace.notes.emplace_back(
-        "no partition is marked `default: true`, so jobs count as having named none; the plugin "
-        "would leave alone those that did");
+        "no partition is marked `default: true`, so the replay routes jobs as if they had named no "
+        "partition; the plugin would leave alone the jobs that did name one");
   }
 }
 
@@ -167,10 +167,10 @@ void bind_unlogged_gpus(Scenario& scenario) {
     example = ran;
   }
   if (!example) return;
-  trace.notes.push_back(fmt::format(
-      "the log shows no GPUs, so jobs that ran in a GPU partition such as {} stay there; Slurm "
-      "logs them in ReqTRES only if AccountingStorageTRES names gres/gpu",
-      in_quotes(scenario.machine.partitions[*example].name)));
+  trace.notes.push_back(
+      fmt::format("the log shows no GPUs, so jobs that ran in a GPU partition such as {} stay "
+                  "there; Slurm logs GPUs in ReqTRES only if AccountingStorageTRES names gres/gpu",
+                  in_quotes(scenario.machine.partitions[*example].name)));
 }
 
 /// Only the nodes where a job ran are known to have a resource that the configuration leaves out.

@@ -55,11 +55,10 @@ class OwnerFinder {
       job.profile = entry->second;
     }
     if (outdated_.empty()) return;
-    trace_.notes.push_back(
-        fmt::format("some jobs ran where the configuration gives their user no association (first: "
-                    "{}), so they "
-                    "are replayed as if they had one everywhere",
-                    outdated_));
+    trace_.notes.push_back(fmt::format(
+        "some jobs ran in a partition where the configuration gives their user no association "
+        "(first: {}), so they are replayed as if the user had an association for every partition",
+        outdated_));
   }
 
  private:

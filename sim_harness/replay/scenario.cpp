@@ -110,7 +110,8 @@ void apply_limits(Scenario& scenario, const Config& config) {
                                   : "their longest run, rounded up; see default_time_limit"));
   }
   if (cut > 0) {
-    trace.notes.push_back(fmt::format("{} jobs ran past their limit and are cut to it", cut));
+    trace.notes.push_back(
+        fmt::format("{} jobs ran past their time limit, and end at that limit in the replay", cut));
   }
 }
 
@@ -138,14 +139,15 @@ class JobSifter {
     }
     trace_.jobs.resize(kept);
     if (in_other_partitions_ > 0) {
-      trace_.notes.push_back(fmt::format(
-          "{} jobs stay where they ran, in other partitions that share CPUs with Shunt's",
-          in_other_partitions_));
+      trace_.notes.push_back(
+          fmt::format("{} jobs stay where they ran, in partitions that Shunt does not route to but "
+                      "that share nodes with those that it does",
+                      in_other_partitions_));
     }
     if (wider_than_recorded_ > 0) {
       trace_.notes.push_back(fmt::format(
-          "{} jobs are wider than the partition where they ran, so `recorded` routes them too; is "
-          "the configuration of the same time as the log?",
+          "{} jobs have more CPUs than the partition where they ran, so even the replay of today's "
+          "settings sends them elsewhere; has the cluster changed since the log was made?",
           wider_than_recorded_));
     }
     if (not_routable_ > 0) {

@@ -41,7 +41,7 @@ void note_unseen_needs(const Config& config, Trace& trace) {
   if (memory.size() > 1 && !trace.has(Field::memory) && !trace.has(Field::requested_tres) &&
       !trace.has(Field::allocated_tres)) {
     note("the nodes differ in memory", "ReqMem or ReqTRES",
-         "a job may be routed to nodes with too little");
+         "a job may be routed to nodes with too little memory");
   }
   constexpr std::string_view kRefused = "a job may be routed where it would be refused";
   if (accounts_differ && !trace.has(Field::account)) {
@@ -52,16 +52,16 @@ void note_unseen_needs(const Config& config, Trace& trace) {
   if (!trace.has(Field::reservation) &&
       std::ranges::any_of(scheduler_model(config).closures, &ScheduledClosure::announced)) {
     note("the cluster has reservations", "Reservation",
-         "a job that asked for one in its script is kept out of it and may be routed");
+         "a job that asked for a reservation in its script is replayed as an ordinary job");
   }
   const auto is_untyped = [](const JobProfile& profile) { return profile.needs.gpus > 0; };
   if (gpu_types.size() > 1 && !trace.names_gpu_types &&
       std::ranges::any_of(trace.profiles, is_untyped)) {
-    trace.notes.push_back(fmt::format(
-        "the cluster has several GPU types, but the log shows none, so a job that asked for one in "
-        "its script may be routed to another; Slurm logs only the types that AccountingStorageTRES "
-        "names, as in gres/gpu:{}",
-        printable(*gpu_types.rbegin())));
+    trace.notes.push_back(
+        fmt::format("the cluster has several GPU types, but the log shows none, so a job that "
+                    "asked for one type in its script may be routed to another type; Slurm logs "
+                    "only the types that AccountingStorageTRES names, as in gres/gpu:{}",
+                    printable(*gpu_types.rbegin())));
   }
 }
 

@@ -54,9 +54,9 @@ void add_hardware(Change& change, const Cluster& cluster, const Partition& from,
                   const Partition& to, bool gpu_jobs) {
   if (!gpu_jobs) {
     if (has_like_nodes(cluster, from, to) || to.speed != from.speed) return;
-    change.confirm.push_back(fmt::format(
-        "{0} can run {1}'s jobs, and no more slowly; if it is slower, give {0} a `speed`", to.name,
-        from.name));
+    change.confirm.push_back(
+        fmt::format("{0} can run {1}'s jobs at least as fast; if it is slower, give {0} a `speed`",
+                    to.name, from.name));
     return;
   }
   const std::set<std::string> own = gpu_models(cluster, from);
@@ -73,9 +73,10 @@ void add_hardware(Change& change, const Cluster& cluster, const Partition& from,
       !change.stands_in_for.empty()) {
     change.confirm.push_back(fmt::format("{} can run {}'s jobs", to.name, from.name));
     if (to.speed != from.speed) return;
-    change.confirm.push_back(fmt::format(
-        "the GPUs of {0} are no slower and have memory enough; if slower, give {0} a `speed`",
-        to.name));
+    change.confirm.push_back(
+        fmt::format("the GPUs of {0} are at least as fast and have enough memory; if they are "
+                    "slower, give {0} a `speed`",
+                    to.name));
   }
 }
 

@@ -87,7 +87,7 @@ std::string describe(const Change& change) {
                              : "",
                          change.to);
     case Change::Kind::guest_time:
-      return fmt::format("admitting to {} only guests that ask for at most {}", change.to,
+      return fmt::format("letting jobs overflow into {} only if they ask for at most {}", change.to,
                          sim::duration_in_words(change.guest_time.count()));
     case Change::Kind::nudge:
       return "raising the priority of small jobs";

@@ -34,7 +34,7 @@ std::string earlier_part_text(const TuneOutcome& outcome) {
     goal += (&guard == outcome.goal.guards.data() ? ", with " : " and ") + describe_guard(guard);
     if (std::ranges::count(metrics, guard.metric) == 0) metrics.push_back(guard.metric);
   }
-  std::vector<std::string> header{"policy, at its best"};
+  std::vector<std::string> header{"policy, with its best settings"};
   for (const sim::Metric metric : metrics) header.emplace_back(sim::info_of(metric).label);
   sim::TextTable table(header);
   for (std::size_t i = 0; i < std::min(kRankedInText, found.ranking.size()); ++i) {
@@ -45,8 +45,8 @@ std::string earlier_part_text(const TuneOutcome& outcome) {
     table.add_row(cells);
   }
   return fmt::format(
-      "{}.\n\nTried {} settings on the first {} jobs{}. Against the current ones:\n\n{}", goal,
-      found.settings_tried, outcome.run.earlier_jobs,
+      "{}.\n\nTried {} settings on the first {} jobs{}. Change from the current settings:\n\n{}",
+      goal, found.settings_tried, outcome.run.earlier_jobs,
       found.out_of_time ? ", until the time budget ran out" : "", table.render());
 }
 
@@ -57,7 +57,7 @@ std::string contender_text(std::string_view role, const Contender& contender,
   if (contender.policy.name == all_partitions.policy.name) return text;
   const sim::Metric objective = outcome.goal.objective;
   return text + fmt::format(
-                    "{:<12}{} {} against all-partitions\n", "", sim::info_of(objective).label,
+                    "{:<12}{} {} compared with all-partitions\n", "", sim::info_of(objective).label,
                     sim::format_change_with_range(change_of(contender, all_partitions, objective)));
 }
 
@@ -66,7 +66,7 @@ std::string later_part_text(const TuneOutcome& outcome) {
   const Contender& all_partitions = outcome.assessment.all_partitions;
   const std::optional<Contender>& candidate = outcome.assessment.candidate;
   std::vector<std::string> header{"", "current", "all-partitions"};
-  if (candidate) header.insert(header.end(), {"candidate", "against current (95% interval)"});
+  if (candidate) header.insert(header.end(), {"candidate", "change from current (95% interval)"});
   sim::TextTable table(header);
   for (const sim::Metric metric : sim::kMetricsAsShown) {
     const sim::MetricInfo& info = sim::info_of(metric);
@@ -93,11 +93,13 @@ std::string explanation(const TuneOutcome& outcome) {
                                        ? "Keeping the current settings"
                                        : "Keeping the current policy";
   if (assessment.verdict == HoldoutResult::far_from_real) {
-    return fmt::format("{}: the replay is too far from the real waits to judge others.", keeping);
+    return fmt::format("{}: the replay is too far from the real waits to judge other settings.",
+                       keeping);
   }
   if (!assessment.candidate) {
     return fmt::format(
-        "{}: none of those tried does better within the guards, at and around this load.", keeping);
+        "{}: nothing that was tried does better at about this load without breaking a --guard.",
+        keeping);
   }
   const auto change = [&](sim::Metric metric) {
     return change_of(*assessment.candidate, assessment.current, metric);
@@ -105,22 +107,24 @@ std::string explanation(const TuneOutcome& outcome) {
   const sim::Interval gain = change(outcome.goal.objective);
   std::string result = "mean wait " + sim::format_change_with_range(change(sim::Metric::mean_wait));
   if (outcome.goal.objective != sim::Metric::mean_wait) {
-    result += fmt::format(", and the goal, {}, {}", sim::info_of(outcome.goal.objective).label,
+    result += fmt::format(", {} {}", sim::info_of(outcome.goal.objective).label,
                           sim::format_change_with_range(gain));
   }
-  if (assessment.verdict == HoldoutResult::improved) return "The gain holds: " + result + ".";
+  if (assessment.verdict == HoldoutResult::improved)
+    return "The gain holds on the last jobs too: " + result + ".";
   if (assessment.verdict == HoldoutResult::worse) {
-    return fmt::format("{}: on unseen jobs the candidate is worse, {}.", keeping, result);
+    return fmt::format("{}: on the last jobs the candidate is worse, with {}.", keeping, result);
   }
   if (const auto& guard = assessment.broken_guard) {
-    return fmt::format("{}: on unseen jobs the candidate breaks the guard \"{}\", at {}.", keeping,
-                       describe_guard(*guard), sim::format_change(change(guard->metric).value));
+    return fmt::format(
+        "{}: on the last jobs the candidate breaks the guard \"{}\", with a change of {}.", keeping,
+        describe_guard(*guard), sim::format_change(change(guard->metric).value));
   }
   if (!gain.bounded()) {
-    return fmt::format("{}: with under {} unseen jobs, any gain is within noise.", keeping,
-                       sim::BlockEstimate::kFewestValues);
+    return fmt::format("{}: fewer than {} jobs are left to test on, so any gain could be chance.",
+                       keeping, sim::BlockEstimate::kFewestValues);
   }
-  return fmt::format("{}: the gain is within noise, {}.", keeping, result);
+  return fmt::format("{}: the gain is within noise, with {}.", keeping, result);
 }
 
 std::string overflows_text(const TuneOutcome& outcome) {

@@ -14,7 +14,7 @@ ReplayOptions run_by(SchedulerFactory scheduler) { return {.scheduler = std::mov
 
 constexpr std::array<Discipline, 10> kDisciplines{{
     {"fcfs", "strictly oldest first", [](Seed) { return ReplayOptions{.backfill = false}; }},
-    {"cyclic-splitting", "each user deals jobs to partitions in turn; then easy",
+    {"cyclic-splitting", "each user's jobs go to the partitions in turn, with backfill",
      [](Seed) { return run_by(cyclic_splitting()); }},
     {"random-service", "a free partition takes one job of a random user",
      [](Seed seed) { return run_by(random_service(seed)); }},
@@ -22,11 +22,11 @@ constexpr std::array<Discipline, 10> kDisciplines{{
      [](Seed seed) { return run_by(random_service(seed, kAll)); }},
     {"cyclic-limited", "a free partition takes one job of each user in turn",
      [](Seed) { return run_by(cyclic_service({})); }},
-    {"cyclic-gated", "the same, but stays for the jobs that it found waiting",
+    {"cyclic-gated", "as cyclic-limited, but takes each job that was waiting",
      [](Seed) { return run_by(cyclic_service({.visits = kAll, .gated = true})); }},
-    {"cyclic-exhaustive", "the same, but stays until the user has none",
+    {"cyclic-exhaustive", "as cyclic-limited, but stays until the user has no job",
      [](Seed) { return run_by(cyclic_service({.visits = kAll})); }},
-    {"cyclic-batch", "the same, but takes all of the user's jobs at once",
+    {"cyclic-batch", "as cyclic-limited, but takes all of a user's jobs at once",
      [](Seed) { return run_by(cyclic_service({.batch = kAll})); }},
     {"longest-queue", "a free partition serves the user with the most jobs",
      [](Seed seed) { return run_by(longest_queue_service(seed)); }},

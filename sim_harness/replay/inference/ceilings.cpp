@@ -237,8 +237,8 @@ std::string ceiling_sentence(const Trace& trace, const Peers& peers) {
   if (peers.size() > names.size()) whom += fmt::format(" and {} more", peers.size() - names.size());
   if (!ceiling.partition.value_or("").empty()) whom += " in " + in_quotes(*ceiling.partition);
   return fmt::format(
-      "a ceiling of {} {} for {}: {} times a job waited at it while another user's job, no "
-      "smaller, started in idle room",
+      "a limit of {} {} for {}: {} times, a job waited at that limit while another user's job, at "
+      "least as large, started on idle nodes",
       ceiling.most, kCountedWords.at(static_cast<std::size_t>(ceiling.counts)), whom,
       proofs_of(peers));
 }

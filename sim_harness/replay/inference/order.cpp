@@ -41,9 +41,9 @@ void infer_order(const Scenario& scenario, std::span<const LoggedEvent> events, 
   if (passed <= contested / 2) return;
   found.weights = kUsualWeights;
   found.sentences.push_back(
-      fmt::format("the queue did not go by age: {:.0f} jobs passed its oldest although they were "
-                  "no smaller and no shorter; fair share is assumed, with weights of {} for it and "
-                  "{} for age",
+      fmt::format("jobs did not start oldest first: {:.0f} jobs overtook the oldest waiting job, "
+                  "although they were no smaller and no shorter; the replay assumes priority "
+                  "weights of {} for fair share and {} for age",
                   passed, kUsualWeights.fairshare, kUsualWeights.age));
 }
 

@@ -23,7 +23,7 @@ inline constexpr std::array<MetricInfo, 5> kMetrics{{
      &Summary::mean_bounded_slowdown},
     {Metric::mean_wait, "mean-wait", "mean_wait", "mean wait", &Summary::mean_wait},
     {Metric::p99_wait, "p99-wait", "p99_wait", "p99 wait", &Summary::p99_wait},
-    {Metric::response, "response", "mean_response", "mean response", &Summary::mean_response},
+    {Metric::response, "response", "mean_response", "mean wait + run", &Summary::mean_response},
     {Metric::max_wait, "max-wait", "max_wait", "longest wait", &Summary::max_wait},
 }};
 

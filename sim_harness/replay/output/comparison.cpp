@@ -17,14 +17,12 @@ constexpr std::size_t kInferencesListed = 10;
 
 std::string rough(double seconds) { return format_rough_duration(Seconds{seconds}); }
 
-std::string row_label(const PolicySummary& row) {
-  return row.oracle ? row.policy + " (oracle)" : row.policy;
-}
+std::string row_label(const PolicySummary& row) { return label_of_policy(row.policy, row.oracle); }
 
 std::string waits_table(Rows rows) {
-  std::vector<std::string> header{"policy",   "mean wait", "p50 wait",        "p99 wait",
-                                  "max wait", "response",  "bounded slowdown"};
-  if (rows.size() > 1) header.emplace_back("vs first");
+  std::vector<std::string> header{"policy",   "mean wait",  "median wait",     "p99 wait",
+                                  "max wait", "wait + run", "bounded slowdown"};
+  if (rows.size() > 1) header.emplace_back("vs first row");
   TextTable table(header);
   for (const PolicySummary& row : rows) {
     const Summary& summary = row.summary;
@@ -41,7 +39,12 @@ std::string waits_table(Rows rows) {
     }
     table.add_row(cells);
   }
-  return table.render();
+  if (std::ranges::count(rows, kRecordedPolicy, &PolicySummary::policy) == 0) return table.render();
+  return table.render() +
+         fmt::format(
+             "The row \"{}\" is the policy `{}`: each job stays in the partition where it ran.\n"
+             "Its waits are simulated too, and are not those in the log.\n",
+             label_of_policy(kRecordedPolicy), kRecordedPolicy);
 }
 
 std::string partition_label(const Scenario& scenario, PartitionIndex partition) {
@@ -51,7 +54,7 @@ std::string partition_label(const Scenario& scenario, PartitionIndex partition) 
 
 /// Whichever there are more of, policies or partitions, run down the page.
 std::string partitions_table(const Scenario& scenario, Rows rows) {
-  std::vector<std::vector<std::string>> grid{{"utilisation / job share"}};
+  std::vector<std::vector<std::string>> grid{{"in use / share of jobs"}};
   for (const PolicySummary& row : rows) grid.emplace_back(1, row_label(row));
   for (PartitionIndex p = 0; p < scenario.machine.partitions.size(); ++p) {
     const bool by_gpus = rows[0].summary.gpus && rows[0].summary.partitions[p].gpu_utilisation;
@@ -80,8 +83,8 @@ std::string partitions_table(const Scenario& scenario, Rows rows) {
 
 std::string gpus_table(Rows rows) {
   if (!rows[0].summary.gpus) return {};
-  TextTable table({"policy", "GPU jobs", "their mean wait", "other jobs'", "GPU-hours used",
-                   "idle while GPU jobs waited"});
+  TextTable table({"policy", "GPU jobs", "their mean wait", "wait of other jobs", "GPU-hours used",
+                   "GPU-hours idle while they waited"});
   for (const PolicySummary& row : rows) {
     const GpuSummary gpus = row.summary.gpus.value_or(GpuSummary{});
     const std::optional<double> idle = gpus.idle_gpu_hours_while_waiting;
@@ -107,13 +110,14 @@ std::string preemption_table(Rows rows) {
   return '\n' + table.render();
 }
 
-/// Only where policies can differ in it.
+/// Empty unless there are several policies, and one of them updates jobs or lets them overflow.
 std::string reach_table(Rows rows) {
   const auto acts_later = [](const PolicySummary& row) {
     return row.reach.updates > 0 || row.reach.overflowed > 0;
   };
   if (rows.size() == 1 || std::ranges::none_of(rows, acts_later)) return {};
-  TextTable table({"policy", "overflowed", "revisions a job", "nudges a job"});
+  TextTable table(
+      {"policy", "jobs that overflowed", "partition changes per job", "nudges per job"});
   for (const PolicySummary& row : rows) {
     table.add_row({row_label(row), std::to_string(row.reach.overflowed),
                    fmt::format("{:.3f}", row.reach.moves),
@@ -139,11 +143,13 @@ std::string reality_table(const Scenario& scenario, const RealityCheck& reality)
   std::string text;
   if (reality.unplaced_jobs > 0 && scenario.machine.partitions.size() > 1) {
     text = fmt::format(
-        "recorded: {} jobs name no configured partition in the log, and go as all-partitions.\n",
+        "The log shows no configured partition for {} jobs, so the replay of today lets them start "
+        "in any.\n",
         reality.unplaced_jobs);
   }
-  if (reality.overall.jobs == 0) return text + "recorded: the log has no real waits to compare.\n";
-  TextTable table({"recorded: real / simulated", "jobs", "mean wait", "p50 wait", "p99 wait"});
+  if (reality.overall.jobs == 0)
+    return text + "The log has no real waits to compare with the replay of today.\n";
+  TextTable table({"today: real / replayed", "jobs", "mean wait", "median wait", "p99 wait"});
   const auto add = [&](const std::string& label, const WaitCheck& check) {
     const auto both = [&](double WaitFigures::*figure) {
       return fmt::format("{} / {:>5}", rough(check.logged.*figure), rough(check.simulated.*figure));

@@ -33,8 +33,8 @@ std::string gpus_section(const Study& study) {
   const auto& used = study.subject().summary.gpus;
   if (!used) return "";
   const auto wait = [](double mean) { return sim::format_metric(sim::Metric::mean_wait, mean); };
-  std::vector<std::vector<std::string>> rows{{"Policy", "Average wait of GPU jobs", "Of other jobs",
-                                              "GPU-hours used",
+  std::vector<std::vector<std::string>> rows{{"Policy", "Average wait of GPU jobs",
+                                              "Average wait of other jobs", "GPU-hours used",
                                               "GPU-hours idle while GPU jobs waited"}};
   for (const PolicyRow* row : study.charted()) {
     const sim::GpuSummary& gpus = *row->summary.gpus;

@@ -90,15 +90,15 @@ std::string job_classes_section(const Study& study) {
   for (const auto& [most, label] : sim::kSizeClasses) sizes.push_back({most, std::string(label)});
   const std::string table =
       study.compares() ? groups_table(fmt::format("Average wait before ({}) and after ({})",
-                                                  study.baseline().label, study.subject().label),
+                                                  study.baseline().name, study.subject().name),
                                       "CPU-hours", study.verdict.change->sizes)
                        : "";
-  return "<h2>Slowdown by job size and width</h2>\n" +
+  return "<h2>Slowdown by job size and CPU count</h2>\n" +
          charts::side_by_side(
              slowdown_chart(study,
                             {.title = "By size", .category_label = "CPU-hours that the job used"},
                             sizes, [&](sim::JobIndex index) { return study.work(index) / 3600; }) +
-             slowdown_chart(study, {.title = "By width", .category_label = "CPUs"},
+             slowdown_chart(study, {.title = "By CPU count", .category_label = "CPUs"},
                             width_classes(study),
                             [&](sim::JobIndex index) { return study.job(index).cpus; }) +
              table);
@@ -120,8 +120,8 @@ std::string users_section(const Study& study) {
       with_commas(users.size()),
       only_regular ? fmt::format(" with at least {} jobs", kRegularUserJobs) : "",
       with_commas(std::ranges::count_if(users, &GroupChange::gains)),
-      with_commas(std::ranges::count_if(users, &GroupChange::loses)), study.baseline().label,
-      study.subject().label);
+      with_commas(std::ranges::count_if(users, &GroupChange::loses)), study.baseline().name,
+      study.subject().name);
   const std::size_t most = std::min(kUsersListed, (users.size() + 1) / 2);
   std::string tables = groups_table("Most helped", "User", std::span(users).first(most));
   std::ranges::reverse(users);

@@ -33,7 +33,7 @@ std::string limits_section(const Study& study) {
   } else {
     gaps.emplace_back(
         "Fair share and priorities. Jobs are taken oldest first, and no user or account is held "
-        "back by a quota.");
+        "back by a limit.");
     gaps.emplace_back(
         "Node packing. A partition is a pool of CPUs, so a job never waits for CPUs on the same "
         "node.");
@@ -64,7 +64,7 @@ std::string method_section(const Study& study) {
   for (const auto& [key, rows] : trace.skipped) {
     std::string reason(key);
     std::ranges::replace(reason, '_', ' ');
-    facts.push_back(fmt::format("Left out: {} ({}).", with_commas(rows.count), reason));
+    facts.push_back(fmt::format("Jobs left out: {} ({}).", with_commas(rows.count), reason));
   }
   for (const std::string& note : trace.notes) facts.push_back("Note: " + note + ".");
   if (study.warm_up > 0) {
@@ -72,10 +72,9 @@ std::string method_section(const Study& study) {
                                 with_commas(study.warm_up)));
   }
   if (scenario.time_scale != 1) {
-    facts.push_back(
-        fmt::format("To reach a load of {:.0f}%, the gaps between submissions were "
-                    "multiplied by {:.3g}.",
-                    100 * scenario.load, scenario.time_scale));
+    facts.push_back(fmt::format(
+        "To reach a load of {:.0f}%, the gaps between submissions were multiplied by {:.3g}.",
+        100 * scenario.load, scenario.time_scale));
   }
   facts.emplace_back(scheduling_rule(study.scheduler));
   if (trace.names_partitions) {

@@ -84,18 +84,18 @@ std::string size_histogram(const Study& study, const PolicyRow& row, SizeMeasure
     const std::string label = charts::format_value(size, scale.axis.unit).append(scale.suffix);
     chart.x_guides.push_back({size, cutoffs.size() <= kMostNamedCutoffs ? label : ""});
     chart.caption =
-        fmt::format("Dashed lines are the cutoffs of {} at the end of the log.", row.label);
+        fmt::format("Dashed lines are the cutoffs of {} at the end of the log.", row.name);
   }
   return charts::render(chart);
 }
 
 std::string cutoffs_chart(const Study& study, const PolicyRow& row, const SizeScale& scale) {
-  charts::Chart chart{.title = "Cutoffs of " + row.label + " over time",
+  charts::Chart chart{.title = "Cutoffs of " + row.name + " over time",
                       .x = {.label = "time since the first job", .unit = charts::Unit::duration},
                       .y = scale.axis};
   if (const PolicyInfo* policy = find_policy(row.result->policy);
       policy != nullptr && policy->uses_load) {
-    chart.caption = "For each job, the policy scales these by the queues at that moment.";
+    chart.caption = "For each job, the policy adjusts these cutoffs to the queues at that moment.";
   }
   const std::size_t count = most_cutoffs(row);
   for (std::size_t i = 0; i < count; ++i) {

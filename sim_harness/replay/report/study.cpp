@@ -17,12 +17,12 @@ Study::Study(const ReportInput& input)
       rows_(results.size()) {
   sim::for_each_in_parallel(rows_.size(), 0, [&](std::size_t i) {
     const sim::ReplayResult& result = results[i];
-    rows_[i] = {
-        &result,
-        std::string(sim::label_of_policy(result.policy)) + (result.oracle ? " (oracle)" : ""),
-        sim::estimate_metrics(scenario, result, counted_),
-        sim::estimate_metrics(scenario, result, largest_),
-        sim::summarise(scenario, result, warm_up, counted_.back() + 1)};
+    rows_[i] = {&result,
+                sim::label_of_policy(result.policy, result.oracle),
+                sim::estimate_metrics(scenario, result, counted_),
+                sim::estimate_metrics(scenario, result, largest_),
+                sim::summarise(scenario, result, warm_up, counted_.back() + 1),
+                std::string(sim::name_in_words(result.policy))};
   });
   baseline_ = find(verdict.baseline);
   choose_charted();

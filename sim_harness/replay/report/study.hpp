@@ -23,10 +23,11 @@ struct ReportInput {
 
 struct PolicyRow {
   const sim::ReplayResult* result = nullptr;
-  std::string label;
+  std::string label;  ///< For tables and charts.
   sim::Estimates all_jobs;
   sim::Estimates largest_jobs;
   sim::Summary summary;
+  std::string name;  ///< For sentences.
 };
 
 /// The figures that several sections of a report share.

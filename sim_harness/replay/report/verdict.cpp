@@ -22,13 +22,14 @@ struct KeyFigure {
 constexpr std::array<KeyFigure, 4> kKeyFigures{{
     {"average wait", Metric::mean_wait, &PolicyRow::all_jobs},
     {"average slowdown", Metric::slowdown, &PolicyRow::all_jobs},
-    {"wait of the unluckiest 1%", Metric::p99_wait, &PolicyRow::all_jobs},
-    {"wait of the largest 1%", Metric::mean_wait, &PolicyRow::largest_jobs},
+    {"wait that 99% of jobs stay within", Metric::p99_wait, &PolicyRow::all_jobs},
+    {"wait of the largest 1% of jobs", Metric::mean_wait, &PolicyRow::largest_jobs},
 }};
 
 std::string explain_policy(const PolicyRow& row) {
   const std::string& name = row.result->policy;
-  if (name == sim::kRecordedPolicy) return "every job in the partition where it really ran";
+  if (name == sim::kRecordedPolicy)
+    return "simulated, with every job in the partition where it really ran";
   if (name == kSlurmPolicy)
     return "Slurm's own option of listing every partition for a job that names none";
   return std::string(find_policy(name)->summary);
@@ -55,30 +56,29 @@ std::string headline(const Study& study) {
   }
   if (!study.compares()) {
     return fmt::format(
-        "Under {}, jobs wait {} on average", subject.label,
+        "In this replay under {}, jobs wait {} on average", subject.name,
         sim::format_metric(Metric::mean_wait, subject.all_jobs[Metric::mean_wait].value()));
   }
   const sim::Change& change = *verdict.change;
-  const std::string& baseline = study.baseline().label;
+  const std::string& baseline = study.baseline().name;
   const auto wait_under = [](const PolicyRow& row) {
     return sim::duration_in_words(row.all_jobs[Metric::mean_wait].value());
   };
   if (change.wait.surely_lower() || change.wait.surely_higher()) {
-    return fmt::format("{} {} the average wait from {} {}{} to {}", subject.label,
-                       change.wait.surely_lower() ? "cuts" : "raises", wait_under(study.baseline()),
-                       verdict.baseline == sim::kRecordedPolicy ? "" : "under ", baseline,
-                       wait_under(subject));
+    return fmt::format("In this replay, {} {} the average wait from {} under {} to {}",
+                       subject.name, change.wait.surely_lower() ? "cuts" : "raises",
+                       wait_under(study.baseline()), baseline, wait_under(subject));
   }
   if (change.slowdown.surely_lower() || change.slowdown.surely_higher()) {
     return fmt::format(
-        "Against {}, {} makes no clear difference to the average wait, but {} slowdown ({})",
-        baseline, subject.label, change.slowdown.surely_lower() ? "cuts" : "raises",
+        "Compared with {}, {} makes no clear difference to the average wait, but {} slowdown ({})",
+        baseline, subject.name, change.slowdown.surely_lower() ? "cuts" : "raises",
         sim::format_change(change.slowdown.value));
   }
   return fmt::format("This log {} {} and {}",
                      change.wait.bounded() ? "shows no clear difference in the average wait between"
                                            : "is too short to compare",
-                     subject.label, baseline);
+                     subject.name, baseline);
 }
 
 std::string cell_with_change(const sim::Interval& ratio) {
@@ -108,13 +108,14 @@ std::string evidence_tiles(const sim::Verdict& verdict) {
 
 std::string views_table(const Study& study) {
   if (!study.other_view || !study.compares()) return "";
-  std::vector<std::vector<std::string>> rows{{"Jobs that named a partition", "Jobs touched"}};
+  std::vector<std::vector<std::string>> rows{
+      {"If jobs that named a partition", "Jobs that Shunt would touch"}};
   if (!study.far_off()) rows[0].insert(rows[0].end(), {"Average wait", "Average slowdown"});
   for (const bool route_all : {false, true}) {
     const sim::Verdict& view =
         study.verdict.route_all == route_all ? study.verdict : *study.other_view;
     rows.push_back({route_all ? "are routed too\nas with --route-all, if users stopped naming one"
-                              : "keep it\nas the plugin would run today",
+                              : "keep that partition\nas the plugin would run today",
                     sim::format_share(view.reach.share(view.reach.touched()))});
     if (study.far_off()) continue;
     for (const sim::Interval& ratio : {view.change->wait, view.change->slowdown}) {
@@ -145,8 +146,8 @@ std::string tile(const Study& study, const KeyFigure& figure) {
   return "<div>" + html + "</div>";
 }
 
-/// What else the reader should weigh.
-std::string reservations(const Study& study) {
+/// Costs and doubts that the headline leaves out.
+std::string things_to_weigh(const Study& study) {
   const PolicyRow& subject = study.subject();
   std::string text;
   if (const sim::Finding finding = study.verdict.finding(); finding != sim::Finding::loss) {
@@ -168,8 +169,9 @@ std::string reservations(const Study& study) {
     const sim::Interval change =
         subject.all_jobs[Metric::mean_wait].ratio_to(slurm.all_jobs[Metric::mean_wait]);
     text += fmt::format(
-        "Against {}, which needs no Shunt, the change in the average wait is {}{}. ", slurm.label,
-        sim::format_change(change.value),
+        "Compared with {}, which Slurm can do without Shunt, the change in the average wait is "
+        "{}{}. ",
+        slurm.label, sim::format_change(change.value),
         change.surely_lower() || change.surely_higher() ? "" : ", which is within noise");
   }
   if (study.scenario.load >= 1) {
@@ -192,8 +194,8 @@ std::string cell_with_range(Metric metric, const sim::BlockEstimate& estimate) {
 
 std::string changes_table(const Study& study) {
   std::vector<std::vector<std::string>> rows{{"Policy", "Average wait", "Average slowdown",
-                                              "Wait of the unluckiest 1%",
-                                              "Wait of the largest 1%"}};
+                                              "99% of jobs start within",
+                                              "Wait of the largest 1% of jobs"}};
   for (const PolicyRow& row : study.rows()) {
     if (&row == &study.baseline()) continue;
     rows.push_back({row.label});
@@ -201,11 +203,10 @@ std::string changes_table(const Study& study) {
       rows.back().push_back(cell_with_change(study.change(row, figure.metric, figure.jobs)));
     }
   }
-  return charts::element("h3", "Change against " + study.baseline().label) +
-         charts::element(
-             "p",
-             "These ranges compare the same jobs over the same weeks, so they are the ones to "
-             "decide by. A range that includes 0% is within noise.") +
+  return charts::element("h3", "Change compared with " + study.baseline().name) +
+         charts::element("p",
+                         "These ranges compare the same jobs over the same weeks, so they are the "
+                         "ones to decide by. A range that includes 0% is within noise.") +
          charts::table(rows);
 }
 
@@ -216,7 +217,8 @@ std::string verdict_section(const Study& study) {
   const sim::Verdict& verdict = study.verdict;
   std::string html = charts::element("h1", headline(study)) + evidence_tiles(verdict);
   if (study.far_off()) {
-    html += charts::element("p", sim::describe_finding(verdict) + " To bring it nearer, supply:") +
+    html += charts::element("p", sim::describe_finding(verdict) +
+                                     " To bring the replay closer to the real waits, supply:") +
             charts::bullet_list(verdict.to_supply);
   } else {
     html += "<div class=\"tiles\">";
@@ -224,7 +226,7 @@ std::string verdict_section(const Study& study) {
     html += "</div>";
     const bool checked = verdict.fidelity == sim::Fidelity::near;
     const std::string caveats =
-        reservations(study) + (checked ? "" : sim::describe_fidelity(verdict));
+        things_to_weigh(study) + (checked ? "" : sim::describe_fidelity(verdict));
     if (!caveats.empty()) html += charts::element("p", caveats);
   }
   if (study.compares()) {
@@ -244,16 +246,15 @@ std::string verdict_section(const Study& study) {
                                                 : "",
       html, views_table(study),
       charts::element(
-          "p", basis +
-                   " A policy is a rule for choosing a job's partition. Slowdown is a "
-                   "job's wait and run together, divided by its run time (at least a minute): at "
-                   "1 it started at once, and at 10 a one-hour job took ten hours. Lower is better "
-                   "throughout."));
+          "p",
+          basis + " A policy is a rule for choosing a job's partition. Slowdown is a job's wait "
+                  "and run together, divided by its run time (at least a minute): at 1 it started "
+                  "at once, and at 10 a one-hour job took ten hours. Lower is better throughout."));
 }
 
 std::string policies_section(const Study& study) {
   std::vector<std::vector<std::string>> rows{{"Policy", "Average wait", "Average slowdown",
-                                              "99% of jobs start within", "Average time to result",
+                                              "99% of jobs start within", "Average wait + run",
                                               "Longest wait"}};
   for (const PolicyRow& row : study.rows()) {
     rows.push_back({row.label + charts::kAside + explain_policy(row)});
@@ -274,9 +275,9 @@ std::string policies_section(const Study& study) {
 
 std::string largest_jobs_section(const Study& study) {
   std::vector<std::vector<std::string>> rows{
-      {"Policy", "Average wait", "Average time to result", "Longest wait"}};
+      {"Policy", "Average wait", "Average wait + run", "Longest wait"}};
   const bool compares = study.compares() && !study.far_off();
-  if (compares) rows[0].push_back("Wait against " + study.baseline().label);
+  if (compares) rows[0].push_back("Wait compared with " + study.baseline().name);
   for (const PolicyRow* row : study.charted()) {
     rows.push_back({row->label});
     for (const Metric metric : {Metric::mean_wait, Metric::response, Metric::max_wait}) {
@@ -289,7 +290,7 @@ std::string largest_jobs_section(const Study& study) {
             : cell_with_change(study.change(*row, Metric::mean_wait, &PolicyRow::largest_jobs)));
   }
   const double all_work = study.work(study.counted());
-  return "<h2>What the largest jobs pay</h2>\n" +
+  return "<h2>What happens to the largest jobs</h2>\n" +
          charts::element(
              "p", fmt::format("Helping small jobs can hold up large ones. These are the 1% of jobs "
                               "that use the most CPU time: {} in all, with {:.0f}% of the work. "

@@ -57,7 +57,7 @@ std::string waits_section(const Study& study) {
                        .x = {.label = "wait", .unit = charts::Unit::duration, .log = true},
                        .y = {.label = "jobs", .unit = charts::Unit::percent, .lowest = 0}};
   charts::Chart tail = spread;
-  tail.title = "The same, with the rare long waits magnified";
+  tail.title = "The same on a log scale, which shows the rare long waits";
   tail.y = {.label = "jobs (log scale)", .unit = charts::Unit::percent, .log = true};
   const charts::Axis time{.label = "time since the first job", .unit = charts::Unit::duration};
   charts::Chart jobs{.title = "Jobs waiting", .x = time, .y = {.label = "jobs", .lowest = 0}};

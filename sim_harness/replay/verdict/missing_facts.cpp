@@ -40,7 +40,8 @@ std::vector<std::string> missing_facts(const Scenario& scenario, const Config& c
         "the site's priorities and limits: `shunt init` on the cluster reads them from slurm.conf, "
         "sacctmgr and sshare, and the replay then uses --scheduler slurm");
   } else if (scheduler != "slurm") {
-    facts.emplace_back("--scheduler slurm, which goes by the priorities and limits in the file");
+    facts.emplace_back(
+        "--scheduler slurm, which applies the priorities and limits in the configuration");
   }
   if (std::ranges::any_of(config.cluster.groups, [](const NodeGroup& group) {
         return group.cpus > 0 && (group.nodes == 0 || group.hardware.memory_mb == 0);
@@ -57,7 +58,8 @@ std::vector<std::string> missing_facts(const Scenario& scenario, const Config& c
       waits.simulated.mean < waits.logged.mean
           ? "whatever else held jobs back while the log was made: limits, reservations, downtime, "
             "and the jobs of all users and of partitions that share the nodes"
-          : "the nodes that the cluster had while the log was made, if it had more or shared CPUs");
+          : "the nodes that the cluster had while the log was made, in case it then had more CPUs, "
+            "or let jobs share them");
   return facts;
 }
 

@@ -26,13 +26,13 @@ std::string_view why_left_alone(Outcome outcome) {
     case Outcome::heterogeneous:
       return "are heterogeneous";
     case Outcome::opted_out:
-      return "say shunt:off";
+      return "have shunt:off in their comment";
     case Outcome::exempt_user:
-      return "are of exempt users";
+      return "belong to exempt users";
     case Outcome::no_eligible_partition:
-      return "can go nowhere else";
+      return "have no eligible partition";
     case Outcome::runs_at_home:
-      return "can run at home";
+      return "can run in their own partition";
     case Outcome::scrontab:
       return "come from scrontab";
     default:
@@ -66,15 +66,15 @@ std::string losers_text(const Verdict& verdict) {
   const std::vector<GroupChange> sizes = losers_among(verdict.change->sizes);
   const std::size_t all_users = verdict.change->users.size();
   if (users.empty() && sizes.empty()) {
-    return fmt::format("No {}size of job waits over 5% longer.\n",
+    return fmt::format("No {}job size has a mean wait that rises by more than 5%.\n",
                        all_users > 0 ? "user and no " : "");
   }
   const std::string text =
-      fmt::format("{}{} of {} sizes of job wait over 5% longer:\n\n",
+      fmt::format("The mean wait rises by more than 5% for {}{} of {} job sizes:\n\n",
                   all_users > 0 ? fmt::format("{} of {} users and ", users.size(), all_users) : "",
                   sizes.size(), verdict.change->sizes.size());
   users.resize(std::min(users.size(), kLosersListed));
-  TextTable table({"who loses", "jobs", "mean wait before", "after"});
+  TextTable table({"who waits longer", "jobs", "mean wait before", "after"});
   const auto add = [&](const std::string& label, const GroupChange& group) {
     table.add_row({label, std::to_string(group.jobs), as_wait(group.before), as_wait(group.after)});
   };
@@ -96,8 +96,13 @@ nlohmann::ordered_json groups_json(std::span<const GroupChange> groups) {
   return list;
 }
 
-std::string_view label_of_policy(std::string_view policy) {
-  return policy == kRecordedPolicy ? "today" : policy;
+std::string_view name_in_words(std::string_view policy) {
+  return policy == kRecordedPolicy ? "today's settings" : policy;
+}
+
+std::string label_of_policy(std::string_view policy, bool oracle) {
+  return fmt::format("{}{}", policy == kRecordedPolicy ? "today (replayed)" : policy,
+                     oracle ? " (knows run times)" : "");
 }
 
 std::string format_share(double share) {
@@ -127,13 +132,14 @@ std::string describe_reach(const Verdict& verdict) {
 std::string describe_updates(const Reach& reach) {
   if (reach.updates == 0) return {};
   return fmt::format(
-      "It would make {:.2g} updates a job: {:.2g} revise partitions, and {:.2g} are nudges.",
+      "Shunt would send Slurm {:.2g} updates per job: {:.2g} to change a waiting job's partitions, "
+      "and {:.2g} to raise its priority.",
       reach.updates, reach.moves, reach.nudges);
 }
 
 std::string describe_fidelity(const Verdict& verdict) {
   if (verdict.fidelity == Fidelity::no_waits)
-    return "The log has no real waits to check the replay by.";
+    return "The log has no real waits, so the replay cannot be checked against them.";
   if (verdict.fidelity == Fidelity::rescaled) {
     return "--load changes the arrivals, so the replay is not checked against real waits.";
   }
@@ -155,10 +161,10 @@ std::string describe_finding(const Verdict& verdict) {
   const Change& change = *verdict.change;
   const char* word = finding_in_words(change, finding);
   const std::string lost = describe_lost_work(change.lost_before, change.lost_after);
-  return fmt::format("{} against {}: {}. Mean wait {}, bounded slowdown {}{}.{}", verdict.policy,
-                     label_of_policy(verdict.baseline), word, format_change_with_range(change.wait),
+  return fmt::format("{} against {}: {}. Mean wait {}, bounded slowdown {}.{}{}", verdict.policy,
+                     name_in_words(verdict.baseline), word, format_change_with_range(change.wait),
                      format_change_with_range(change.slowdown),
-                     change.wait.bounded() ? ", with 95% intervals" : "",
+                     change.wait.bounded() ? " The ranges are 95% intervals." : "",
                      lost.empty() ? "" : ' ' + lost);
 }
 
@@ -179,7 +185,7 @@ std::string verdict_text(const Verdict& verdict) {
                                       describe_reach(verdict), describe_updates(verdict.reach)}) {
     if (!sentence.empty()) text += sentence + '\n';
   }
-  if (!verdict.to_supply.empty()) text += "To bring it nearer, supply:\n";
+  if (!verdict.to_supply.empty()) text += "To bring the replay closer to the real waits, supply:\n";
   for (const std::string& fact : verdict.to_supply) text += "  - " + fact + '\n';
   return text + losers_text(verdict);
 }

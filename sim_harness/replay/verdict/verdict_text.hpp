@@ -16,8 +16,11 @@ inline constexpr std::array<std::string_view, 2> kNamingCaveats{
     "`#SBATCH -p` lines do not show in the log. So a job that ran in the default partition counts "
     "as having named none, unless its command line shows otherwise."};
 
-/// "today" for the baseline if the log says where jobs ran, and otherwise the policy's name.
-std::string_view label_of_policy(std::string_view policy);
+/// What a sentence calls a policy. The name `recorded` would pass for the log's own waits, so that
+/// policy is "today's settings".
+std::string_view name_in_words(std::string_view policy);
+/// What a table or a chart calls a policy. An `oracle` was told the true run times.
+std::string label_of_policy(std::string_view policy, bool oracle = false);
 
 /// "12%", and never 0% or 100% for a share that is neither.
 std::string format_share(double share);

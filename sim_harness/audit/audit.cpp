@@ -9,10 +9,11 @@ namespace shunt::audit {
 namespace {
 
 constexpr std::size_t kFewestJobs = 20;
-/// A smaller change is not worth a longer run.
+/// The audit asks for a longer trial only to detect a change of at least this ratio.
 constexpr double kSmallRatio = 0.8;
 
-/// The time that the data have taken to gather; before and after, the time after.
+/// How long the data took to gather: the whole trial or, in a comparison of before and after, the
+/// time after.
 double time_spent(const Design& design) {
   double time = 0;
   for (const Period& period : design.periods) {
@@ -38,7 +39,8 @@ void ask_for_enough_data(Audit& audit) {
   audit.more_time = (growth - 1) * time_spent(design);
 }
 
-/// Noise falls with the root of the time. A change of 2.8 standard errors is found 4 times in 5.
+/// Works out how much longer to run. Noise falls with the square root of the time. A change of 2.8
+/// standard errors is found 4 times in 5.
 void ask_for_a_clear_answer(Audit& audit) {
   const Change& waiting = audit.waiting();
   audit.verdict = Conclusion::no_clear_change;
@@ -70,9 +72,9 @@ Objection explaining_load(const Audit& audit, bool lower) {
   const bool trial = audit.design.method == Method::trial;
   if (!trial && work_moved(load.cpu_hours, lower)) return Objection::cpu_work;
   if (!trial && work_moved(load.gpu_hours, lower)) return Objection::gpu_work;
-  // A trial measures waiting per day, which fewer jobs lower. Before and after, it is per job,
-  // which more jobs lower. Where the number of jobs has surely changed, the other measure must
-  // agree.
+  // A trial measures waiting per day, which falls if fewer jobs arrive. A comparison of before and
+  // after measures waiting per job, which falls if more arrive. Where the number of jobs has surely
+  // changed, the other measure must agree.
   if (!load.jobs.surely(lower == trial)) return Objection::none;
   const double factor = trial ? 1 / load.jobs.ratio.value : load.jobs.ratio.value;
   const sim::Interval& ratio = audit.waiting().ratio;
@@ -80,7 +82,8 @@ Objection explaining_load(const Audit& audit, bool lower) {
   return agrees ? Objection::none : Objection::job_count;
 }
 
-/// Whether the history or the notes show that Shunt only looked on, on the side said to be with it.
+/// Whether the history or the notes show that Shunt was not enforcing in the periods that count as
+/// with Shunt.
 bool shunt_stood_by(const AuditLog& log, const Evidence& evidence, const Design& design) {
   if (design.source == Source::history) return false;
   const auto spans_since = [&](bool enforcing) {

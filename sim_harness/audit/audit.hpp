@@ -4,8 +4,8 @@
 
 namespace shunt::audit {
 
-/// It rests on the waiting of all jobs, and so on one test and not on the luckiest of many. Other
-/// figures can withhold a gain, but never grant one.
+/// The audit's verdict. It rests on the waiting of all jobs, so it is one test and not the luckiest
+/// of many. Other figures can withhold a gain, but never grant one.
 enum class Conclusion : std::uint8_t {
   nothing_to_compare,
   too_little_data,
@@ -38,7 +38,7 @@ struct Audit {
   double more_time = 0;     ///< How much longer to run; 0 if that would add nothing.
   double sought_ratio = 1;  ///< The change in waiting that `more_time` is to tell from none.
 
-  /// What the verdict rests on.
+  /// The change in waiting in the typical period, on which the verdict rests.
   const Change& waiting() const { return figures.all.waiting.typical; }
 };
 

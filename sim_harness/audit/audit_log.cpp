@@ -15,7 +15,7 @@
 namespace shunt::audit {
 namespace {
 
-/// Where most jobs ran that were shadowed and have no home in their note.
+/// Guesses the default partition: where most of the shadowed jobs ran whose note names no home.
 std::string_view default_seen_in_shadow(const sim::Trace& trace, std::string_view otherwise) {
   std::map<std::string_view, std::size_t> jobs;
   for (const sim::TraceJob& job : trace.jobs) {
@@ -146,7 +146,7 @@ class AuditLogBuilder {
       log_.actions.without_note.add(why_no_note(job, course.fate));
     }
     if (course.wait < 0) return;
-    // A job that still waits has a list.
+    // For a job that still waits, the log has a list of partitions and not one.
     const std::string_view ran =
         std::string_view(profile.partition).substr(0, profile.partition.find(','));
     const std::string_view home = home_of(job, note, ran);

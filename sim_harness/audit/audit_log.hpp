@@ -17,7 +17,9 @@ enum class Fate : std::uint8_t { ended, preempted, running, waiting, cancelled_w
 struct AuditedJob {
   double arrival = 0;  ///< When it became eligible.
   double wait = 0;     ///< Until it started or was cancelled, or so far.
-  double run = 0;      ///< Its limit, if it is running or waiting; 0 if it was cancelled first.
+  /// The run time. For a job that runs or waits it is the time limit, and for one that was
+  /// cancelled while waiting it is 0.
+  double run = 0;
   std::uint32_t cpus = 1;
   std::uint32_t gpus = 0;
   std::uint32_t tasks = 1;      ///< One row stands for all the waiting tasks of an array.
@@ -51,15 +53,15 @@ struct Actions {
   Tally routed;
   Tally shadowed;
   Tally left_alone;
-  Tally without_note;  ///< By what else the log tells of them.
+  Tally without_note;  ///< By the likely reason why they have none.
   Tally revised;
   std::size_t nudged = 0;
   std::size_t nudged_in_shadow = 0;
   Tally outside_home;            ///< By the partition in which they ran.
   std::size_t unknown_home = 0;  ///< Jobs that Shunt may have routed, and whose home nothing tells.
   std::size_t unfinished = 0;
-  std::size_t cancelled = 0;   ///< Before their start.
-  std::size_t other_text = 0;  ///< Their admin comment has text, but no note.
+  std::size_t cancelled = 0;   ///< Jobs that were cancelled before their start.
+  std::size_t other_text = 0;  ///< Jobs whose admin comment has text, but no note.
 
   std::size_t noted() const { return jobs - without_note.total; }
   /// Whether so many notes are lost that a time without any says nothing of Shunt.
@@ -76,8 +78,8 @@ struct AuditLog {
   /// Whether a job's partition is its home. Otherwise it is where it ran, which Shunt has a say in.
   bool by_home = true;
   Actions actions;
-  /// Of the jobs that arrived outside these two, a dump holds a biased few: before, only those that
-  /// lasted into its window; after, only those that were quick.
+  /// The log holds every job that arrived between whole_from and whole_until. Of earlier jobs it
+  /// holds only those that lasted into its window, and of later jobs only the quick ones.
   double whole_from = 0;
   double whole_until = 0;
   double end = 0;  ///< The last instant that the log mentions.

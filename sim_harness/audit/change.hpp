@@ -17,7 +17,7 @@ struct Sides {
   const T& operator[](bool with_shunt) const { return with_shunt ? with : without; }
 };
 
-/// The makings of a mean: waits over jobs, or jobs over days.
+/// The sum and the count that make a mean, such as waits and jobs, or jobs and days.
 struct Total {
   double sum = 0;
   double count = 0;
@@ -39,7 +39,7 @@ struct Change {
   Sides<double> mean{NAN, NAN};  ///< Not a number for a side with nothing in it.
   sim::Interval ratio{1};
   double log_error = 0;    ///< The standard error of the ratio's logarithm, if that is bounded.
-  std::size_t blocks = 0;  ///< On the side that has fewer.
+  std::size_t blocks = 0;  ///< The number of blocks on the side that has fewer.
 
   bool surely(bool lower) const { return lower ? ratio.surely_lower() : ratio.surely_higher(); }
 };
@@ -47,15 +47,16 @@ struct Change {
 /// The noise is judged by how far the ratio of the means moves when each block is left out in turn.
 Change change_over(std::span<const Sides<Total>> blocks);
 
-/// The same for the geometric mean of the blocks' own means, each taken as `least` or more. One bad
-/// week cannot outweigh the rest, so this finds a real change sooner, and a false one more seldom.
+/// As change_over(), but for the geometric mean of the blocks' own means, each taken as `least` or
+/// more. One bad week cannot outweigh the rest, so this finds a real change sooner, and a false one
+/// more seldom.
 Change typical_change_over(std::span<const Sides<Total>> blocks, double least = 1);
 
 /// The `least` for an amount that may be zero in a block: a fiftieth of its mean. Otherwise one
 /// second of waiting against a hundred would weigh more than one hour against ten.
 double negligible_in(std::span<const Sides<Total>> blocks);
 
-/// One quantity, seen in both ways.
+/// The change in one quantity, both over all blocks together and in the typical block.
 struct Figure {
   Change overall;
   Change typical;

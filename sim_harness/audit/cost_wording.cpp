@@ -72,11 +72,13 @@ std::vector<std::string> costs_in_words(const AuditLog& log, const Audit& audit)
     mention("the mean slowdown changed by " +
             sim::format_change_with_range(slowdown.overall.ratio));
   }
-  // So few jobs leave the queue empty most of the time, and their own waits say more.
+  // The largest jobs are so few that most periods have none waiting, so their waits are taken by
+  // arrival.
   mention_if_longer("the wait of the largest 1% of the jobs",
                     figures.largest.by_arrival[sim::Metric::mean_wait]);
   mention(groups_that_pay("job sizes, in CPU-hours", figures.by_size));
-  // Otherwise a partition gains the waits of the jobs that are sent to it.
+  // If jobs are grouped by where they ran, a partition would seem to pay for the jobs that Shunt
+  // sends to it.
   if (log.by_home) mention(groups_that_pay("partitions", figures.by_partition));
   mention(groups_that_pay("users", figures.by_user));
   return lines;

@@ -161,7 +161,7 @@ bool lay_out_configured_trial(Design& design, const AuditLog& log, const Evidenc
 
 bool lay_out_noted_trial(Design& design, const AuditLog& log, std::span<const Period> spans,
                          double from) {
-  // A few notes that have escaped being replaced do not show where the periods begin.
+  // The few notes that no other program has replaced do not show where the periods begin.
   constexpr std::size_t kFewestNotesPerSpan = 20;
   if (spans.size() <= 2 ||
       (log.actions.notes_replaced() && log.sightings.size() < kFewestNotesPerSpan * spans.size())) {

@@ -37,13 +37,14 @@ struct Design {
   bool history_contradicted = false;
   /// Nothing tells when the trial ran, so the periods may reach beyond it.
   bool dates_unknown = false;
-  std::optional<double> settings_changed;  ///< The last time that they did, within the periods.
-  double period_length = 0;                ///< In a trial.
-  double since = 0;                        ///< Before and after.
+  /// When Shunt's settings last changed within the periods.
+  std::optional<double> settings_changed;
+  double period_length = 0;    ///< Only for a trial.
+  double since = 0;            ///< The instant that parts before from after.
   double backlog_life = 0;     ///< How long the jobs that wait at one instant go on waiting.
   double washout = 0;          ///< From a period's start to its `counted_from`.
-  double missing_history = 0;  ///< What the log lacks before `since` for an interval.
-  double missing_time = 0;     ///< What it lacks at its end.
+  double missing_history = 0;  ///< How much time the log lacks before `since` for an interval.
+  double missing_time = 0;     ///< How much time the log lacks at its end for an interval.
 
   std::size_t blocks() const { return periods.empty() ? 0 : periods.back().block + 1; }
 };

@@ -24,7 +24,9 @@ constexpr std::array<std::string_view, sim::kSizeClasses.size()> kSizeNames{
 
 struct PlacedJob {
   const AuditedJob* job;
-  const Period* period;  ///< In which it arrived. Null if it arrived in none; it may wait in one.
+  /// The period in which the job arrived. Null if there is none, though the job may still wait
+  /// during one.
+  const Period* period;
 
   bool counted() const { return period != nullptr && job->arrival >= period->counted_from; }
 };
@@ -188,7 +190,8 @@ class Meter {
     for (std::size_t i = 0; i < jobs_.size(); ++i) {
       if (jobs_[i].period != nullptr) candidates.push_back(i);
     }
-    // Lots are drawn among jobs of one size, since the oldest of them would all be in one period.
+    // Ties in size are broken at random, since the oldest of the tied jobs would all be in one
+    // period.
     const auto size_of = [&](std::size_t i) {
       return jobs_[i].job->work() + static_cast<double>(scramble(0, i) % 1000) / 2000;
     };

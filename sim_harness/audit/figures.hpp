@@ -16,12 +16,12 @@ inline constexpr std::array kAuditedMetrics{sim::Metric::slowdown, sim::Metric::
 /// Some of the jobs, and how they fared.
 struct Group {
   std::string name;
-  Sides<std::size_t> jobs;  ///< That arrived in the counted part of a period.
+  Sides<std::size_t> jobs;  ///< How many arrived in the counted part of a period.
   /// The waiting that accrued in a period, over the jobs that usually arrive in such a time. It
   /// does not matter when the waiting jobs arrived, whether they ever start, or how long they run.
   /// The typical figure leaves out each period's washout, and the overall one leaves out nothing.
   Figure waiting;
-  /// Those of kAuditedMetrics, with each job in the period in which it arrived.
+  /// The metrics in kAuditedMetrics, with each job in the period in which it arrived.
   sim::PerMetric<Figure> by_arrival;
 };
 
@@ -44,8 +44,9 @@ struct GpuFigures {
   Group gpu_jobs;
   Group other_jobs;
   Change in_use;
-  Change hours_used;  ///< Per day, like the next.
-  /// Only if the cluster's GPUs are known, and no more than those were ever in use.
+  Change hours_used;  ///< GPU-hours per day.
+  /// GPU-hours per day. It is set only if the cluster's GPUs are known, and no more than those were
+  /// ever in use.
   std::optional<Change> idle_hours_while_waiting;
   double installed = 0;  ///< Zero if not known.
 };
@@ -60,7 +61,7 @@ struct Figures {
   Sides<double> p99_wait{NAN, NAN};
   Group largest;  ///< The 1% that use the most CPU time.
   std::vector<Group> by_size;
-  std::vector<Group> by_partition;  ///< Most jobs first, like the next.
+  std::vector<Group> by_partition;  ///< This and by_user have the group with the most jobs first.
   std::vector<Group> by_user;
   Load load;
   Costs costs;

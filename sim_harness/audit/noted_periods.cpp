@@ -53,7 +53,7 @@ double period_length_of(std::span<const Period> spans) {
   std::vector<double> lengths(spans.size() - 2);
   std::ranges::transform(spans.subspan(1, lengths.size()), lengths.begin(), &Period::length);
   std::ranges::sort(lengths);
-  // Two in three are of one period, and the others of two.
+  // In a trial, two spans in three are one period long, and the others are two periods long.
   const double rough = lengths[(lengths.size() - 1) / 3];
   if (rough <= 0) return 0;
   Total single;

@@ -8,7 +8,8 @@ struct AuditReport {
   const AuditLog& log;
   const Audit& audit;
   const Wording& wording;
-  std::optional<sim::Interval> prediction;  ///< Of the mean wait, by `shunt advise`.
+  /// The change in the mean wait that `shunt advise` predicted.
+  std::optional<sim::Interval> prediction;
 };
 
 std::string audit_text(const AuditReport& report);

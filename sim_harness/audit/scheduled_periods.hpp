@@ -4,8 +4,8 @@
 
 #include "sim_harness/audit/design.hpp"
 
-// Where a trial's periods lie, if their length and seed are known. These set neither washout nor
-// blocks.
+// Where a trial's periods lie, if their length and seed are known. These functions leave
+// Period::counted_from and Period::block unset.
 namespace shunt::audit {
 
 struct Schedule {

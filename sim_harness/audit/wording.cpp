@@ -182,7 +182,8 @@ void advise_on_gpus(const Audit& audit, std::vector<std::string>& advice) {
   advice.push_back(std::move(sentence));
 }
 
-/// A step that follows a slope of half its height may be just more of that slope.
+/// Warns if the waits had already moved half as far before the change, since the change may then
+/// only continue that trend.
 void advise_on_drift(const Audit& audit, std::vector<std::string>& advice) {
   if (audit.verdict != Conclusion::gain && audit.verdict != Conclusion::loss) return;
   const auto before = static_cast<std::size_t>(

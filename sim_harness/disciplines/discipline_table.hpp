@@ -6,7 +6,7 @@ namespace shunt::sim {
 
 inline constexpr std::string_view kSlurmDiscipline = "slurm";
 
-/// Those that a site may run come first, and then those of the papers.
+/// The schedulers that a site may run come first, and then those of the papers.
 std::span<const Discipline> disciplines();
 
 std::vector<std::string> discipline_names();

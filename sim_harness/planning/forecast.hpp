@@ -35,7 +35,7 @@ struct Forecast {
   double max_rate;  ///< What all partitions together can carry.
   std::vector<PolicyForecast> policies;
   Resource resource = Resource::cpus;  ///< What the jobs are counted in.
-  PartitionSet closed;                 ///< The partitions that take none of them.
+  PartitionSet closed;                 ///< The partitions that take none of these jobs.
   std::string misfit;  ///< Why its waits mean nothing for this cluster; empty if they may.
 
   double load() const { return arrival_rate / max_rate; }
@@ -50,7 +50,8 @@ Forecast forecast(const Config& config, const SizeMix& sizes, double arrival_rat
 /// Empty unless the models predict next to no wait, or far less than the log's `real_mean_wait`.
 std::string misfit_of(const Forecast& forecast, std::optional<double> real_mean_wait);
 
-/// Both take one forecast, or that for jobs without GPUs followed by that for GPU jobs.
+/// The text and the JSON take either one forecast, or two: first for jobs without GPUs, then for
+/// GPU jobs.
 std::string forecast_text(std::span<const Forecast> forecasts);
 std::string forecast_json(std::span<const Forecast> forecasts);
 

@@ -21,7 +21,7 @@ struct Question {
   /// The rate to choose settings for. Their effect is predicted at `arrival_rate`.
   double assumed_rate;
 
-  /// What the Router would have learned, at the assumed rate, but for the sizes.
+  /// What the Router would have learned at the assumed rate, except for the sizes.
   Workload workload() const {
     const JobClass& all = sizes.all();
     return {.arrival_rate = assumed_rate,
@@ -36,7 +36,7 @@ struct Prediction {
   std::vector<double> cutoffs;
   std::vector<double> activation_rates;
   std::vector<double> thresholds;
-  std::vector<QueueMetrics> partitions;  ///< One for each; the totals follow from these.
+  std::vector<QueueMetrics> partitions;  ///< One for each partition; the totals follow from these.
   std::string note;                      ///< Such as what is only approximate.
 };
 

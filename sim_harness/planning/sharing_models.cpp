@@ -88,7 +88,8 @@ std::string probing_note(const Question& question, const ProbingSystem& system, 
 }
 
 /// Each class's mean time in the queue. The model has so many nodes that they are never all busy at
-/// once, so for a few it can promise less than one common queue would give. That much is the least.
+/// once, so for a few it can promise less than one common queue would give. So the times are raised
+/// until their mean is that of the common queue.
 std::vector<double> queueing_times(const ProbingSystem& system, const ProbingSolution& solution) {
   std::vector<double> times;
   double rate = 0;
@@ -157,7 +158,8 @@ Prediction predict_probing(const Question& question) {
       continue;
     }
     const ClassFlows& flows = solution.classes[c];
-    // As for M/G/c, other run times scale the time in the queue.
+    // The model assumes exponential run times. For others, the time in the queue is scaled as for
+    // M/G/c.
     metrics =
         from_mean_wait(question, p, flows.throughput / question.arrival_rate,
                        flows.throughput * node.service_time / static_cast<double>(node.servers),

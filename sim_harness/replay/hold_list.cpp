@@ -39,7 +39,7 @@ void HoldList::split(std::vector<Block>::iterator block) {
 void HoldList::erase(double deadline, JobIndex job) {
   const auto block = block_for({deadline, job, 0});
   std::vector<Hold>& holds = block->holds;
-  // Closes the gap on the way to it.
+  // Searches from the back, and moves each hold that it passes down by one, so that no gap is left.
   Hold displaced = holds.back();
   holds.pop_back();
   for (std::size_t at = holds.size(); displaced.job != job;) std::swap(displaced, holds[--at]);

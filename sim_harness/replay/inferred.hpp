@@ -21,12 +21,13 @@ struct Ceiling {
   enum class Counts : std::uint8_t { cpus, jobs, gpus };
 
   std::uint32_t user = 0;  ///< A position in Trace::users.
-  /// It holds for the jobs that the log shows in this partition, or else for all of the user's.
+  /// The ceiling counts only the jobs that the log shows in this partition. Without a partition, it
+  /// counts all of the user's jobs.
   std::optional<std::string> partition;
   Counts counts = Counts::cpus;
   std::uint32_t most = 0;
 
-  /// How much the job counts against it: 0 for a job that it does not hold for.
+  /// How much the job counts against the ceiling; 0 if the ceiling does not apply to the job.
   std::uint32_t amount_of(const Trace& trace, const TraceJob& job) const;
 };
 
@@ -35,7 +36,7 @@ struct Inferred {
   std::vector<Outage> outages;
   std::vector<Ceiling> ceilings;  ///< No two hold for the same job.
   PriorityWeights weights;
-  std::vector<std::string> sentences;  ///< What these are, for the reader.
+  std::vector<std::string> sentences;  ///< One sentence on each finding, for the output.
 };
 
 }  // namespace shunt::sim

@@ -77,7 +77,7 @@ Naming naming_of(const Scenario& scenario, const JobProfile& profile, PartitionI
                  bool knows_default, bool has_note) {
   const std::vector<Partition>& partitions = scenario.machine.partitions;
   Naming naming{.home = ran};
-  // Users name partitions, not the tiers of one.
+  // A partition may be listed several times, each with a QOS, but a user can only name it whole.
   ran = find_partition(scenario.machine, partitions[ran].name).value_or(ran);
   const std::string_view names = names_of(scenario, profile, ran, knows_default);
   PartitionSet named;
@@ -89,7 +89,8 @@ Naming naming_of(const Scenario& scenario, const JobProfile& profile, PartitionI
   if (has_note && named.size() == 1) {
     naming.home = *named.begin();
   } else if (!names.empty() && !named.contains(ran)) {
-    // A script or an administrator moved it, and would do so again.
+    // The job ran in a partition that it did not name, so a script or an administrator moved it.
+    // That would happen again.
     named = {ran};
     naming.asked_other = false;
   }

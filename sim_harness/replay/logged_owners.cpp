@@ -62,7 +62,7 @@ class OwnerFinder {
   }
 
  private:
-  /// Null if the owner makes no difference.
+  /// Null if the job's user, account and QOS have no bearing on where it may run.
   const Submitter* owner_of(const TraceJob& job) {
     const JobNeeds& needs = trace_.profiles[job.profile].needs;
     const auto [entry, is_new] = found_.try_emplace({job.user, needs.account, needs.qos});

@@ -46,7 +46,8 @@ class Machine {
   }
 
   void occupy(const RunningJob& running);
-  /// For a scheduler that picks the nodes itself, for all its jobs. It cannot use reserve().
+  /// Takes the given CPUs. A scheduler that picks the nodes itself must call this for all its jobs,
+  /// and cannot use reserve().
   void occupy(const RunningJob& running, std::span<const Portion> portions);
   void release(const RunningJob& running);
 

@@ -13,7 +13,8 @@ class PollClock {
  public:
   PollClock(double origin, double interval) : origin_(origin), interval_(interval) {}
 
-  /// Then a poll comes before every submission, and after every instant at which jobs wait.
+  /// With an interval of 0, a poll comes before every submission, and after every instant at which
+  /// jobs wait.
   bool continuous() const { return interval_ == 0; }
 
   void note_change(double now) {
@@ -30,8 +31,9 @@ class PollClock {
   }
   void suspend_until(double time) { not_before_ = time; }
 
-  /// The first that would show a change or that the Router asks for, or else the last before the
-  /// next submission, since running work shrinks with time.
+  /// The time of the next poll: the first that would show a change or that the Router asks for.
+  /// Otherwise it is the last poll before the next submission, because running jobs have less work
+  /// left by then.
   double next(double next_submit) const {
     if (continuous()) return quiet_until_ > last_ ? quiet_until_ : kNever;
     double due = std::min(after(changed_at_), at_or_after(std::max(quiet_until_, origin_)));
@@ -41,7 +43,8 @@ class PollClock {
   }
 
  private:
-  /// Keeps an instant of the grid on it, whatever the rounding.
+  /// A tolerance, so that rounding cannot move a time that is a whole number of intervals to the
+  /// neighbouring poll.
   static constexpr double kHair = 1e-9;
   /// This long after the last change every nudge has reached its maximum, and the Router would only
   /// plan again for jobs that do not come. The poll before the next submission does that.

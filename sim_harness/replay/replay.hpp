@@ -20,7 +20,7 @@ inline constexpr std::string_view kRecordedPolicy = "recorded";
 
 struct ReplayOptions {
   bool backfill = true;          ///< EASY, or else FCFS.
-  SchedulerFactory scheduler;    ///< If set, it takes the place of both.
+  SchedulerFactory scheduler;    ///< If set, it is used in place of EASY and FCFS.
   std::size_t plan_samples = 0;  ///< How many times to record the plan along the way.
   /// Called now and then with the number of jobs started. It may throw to abandon the replay.
   std::function<void(std::size_t)> progress;
@@ -35,7 +35,7 @@ struct JobOutcome {
   std::uint32_t list = 0;    ///< A position in ReplayResult::lists.
   std::uint16_t reason = 0;  ///< A position in ReplayResult::reasons.
   std::uint8_t partition = 0;
-  Outcome outcome = Outcome::routed;  ///< Of its submission.
+  Outcome outcome = Outcome::routed;  ///< What the Router said when the job was submitted.
 };
 
 struct PlanSample {
@@ -49,7 +49,7 @@ struct LostRun {
   PartitionIndex partition;
   double start;
   double end;
-  bool requeued;  ///< Or else the job was cancelled, and this is the run of its JobOutcome.
+  bool requeued;  ///< False if the job was cancelled. Then this is the run of its JobOutcome.
 };
 
 struct ReplayResult {
@@ -63,13 +63,14 @@ struct ReplayResult {
   std::optional<Plan> final_gpu_plan;  ///< See RouterStatus::gpu_plan.
   /// Revisions, each of which is one update in Slurm, also for an array.
   std::size_t moves = 0;
-  std::size_t nudges = 0;       ///< Those that change only the nudge.
-  std::size_t shortenings = 0;  ///< Those that change only the limit.
+  std::size_t nudges = 0;       ///< Revisions that change only the nudge.
+  std::size_t shortenings = 0;  ///< Revisions that change only the time limit.
   std::size_t overlong = 0;     ///< Jobs that started with a longer limit than they need.
   std::vector<LostRun> lost_runs;
 };
 
-/// So that the nudge, like the scheduler, goes by the weights that were assumed from the log.
+/// Adds the priority weights that were inferred from the log, so that the nudge uses the same
+/// weights as the scheduler.
 inline Config with_inferred_weights(Config config, const Scenario& scenario) {
   if (!config.cluster.priority && scenario.inferred.weights != PriorityWeights{}) {
     config.cluster.priority = scenario.inferred.weights;

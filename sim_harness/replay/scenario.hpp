@@ -16,7 +16,8 @@ using JobIndex = std::uint32_t;
 struct Naming {
   PartitionSet asked;
   bool asked_other = false;
-  /// Where they would be without Shunt. Only its note can show that they ran elsewhere.
+  /// Where the jobs would run without Shunt. That is where they ran, unless a note from Shunt shows
+  /// that it moved them.
   PartitionIndex home = 0;
   std::uint32_t home_cpus = 0;  ///< A wider job has to be routed. Zero if there is no home.
 };
@@ -42,7 +43,7 @@ struct Scenario {
   std::vector<PartitionSize> sizes;  ///< For each partition of `machine`.
   Inferred inferred;
   bool route_all = false;  ///< As if no job had named one of the configured partitions.
-  /// What the needs of Trace::profiles point to.
+  /// Keeps alive the submitters that the needs of Trace::profiles point to.
   std::vector<std::shared_ptr<const Submitter>> owners;
 
   /// The job as its user submitted it.
@@ -88,7 +89,8 @@ struct Scenario {
   }
 };
 
-/// Applies replay rules 1 and 4. Throws InputError if a partition has no CPUs or no job is left.
+/// Gives the jobs their limits and scales the log to `load`, by rules 1 and 4 of docs/replay.md.
+/// Throws InputError if a partition has no CPUs or no job is left.
 Scenario prepare_scenario(Trace trace, const Config& config, std::optional<double> load = {});
 
 }  // namespace shunt::sim

@@ -32,8 +32,8 @@ class Scheduler {
   /// Simulation::nudge() has changed for a waiting job.
   virtual void nudged(JobIndex /*job*/) {}
 
-  /// Whether it will call Simulation::update_cluster(), waits_for() or preempt(), which only polls
-  /// can show.
+  /// Whether the scheduler will call Simulation::update_cluster(), waits_for() or preempt(). The
+  /// Router learns of those only through polls.
   virtual bool reports_trouble() const { return false; }
   /// See Poll::free_nodes. Asked at every poll.
   virtual std::span<const FreeNode> free_nodes() { return {}; }

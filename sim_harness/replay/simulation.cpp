@@ -10,7 +10,7 @@ namespace shunt::sim {
 namespace {
 
 constexpr std::size_t kJobsPerProgressCall = 1U << 13U;
-/// With nothing running or to come, no revision takes this long to start a job.
+/// If nothing runs and nothing is to come, a job that waits this long will never start.
 constexpr double kHopelessWait = 30 * 86400;
 
 /// The order in which Slurm tries a list.

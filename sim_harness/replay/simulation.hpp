@@ -18,7 +18,7 @@ class Simulation {
  public:
   Simulation(const Scenario& scenario, const Config& config, const ReplayOptions& options);
 
-  /// Once only.
+  /// Runs the whole replay. It may be called only once.
   ReplayResult run(Scheduler& scheduler);
 
   // For schedulers.
@@ -39,9 +39,9 @@ class Simulation {
   /// enqueued again a little later.
   void preempt(const WaitingJob& victim, bool requeues);
 
-  /// The next poll shows these two.
+  /// Records why a job waits, which the next poll shows.
   void waits_for(JobIndex job, Pending pending);
-  /// With the partitions of Config::cluster.
+  /// The next poll shows this cluster, which must have the partitions of Config::cluster.
   void update_cluster(Cluster cluster);
   /// No poll is made before `time`, as when the controller is too busy.
   void delay_polls(double time) { clock_.suspend_until(time); }
@@ -71,7 +71,7 @@ class Simulation {
   Decision ask_router(JobIndex job, std::uint32_t tasks);
   PartitionList on_machine(PartitionList list, bool with_default) const;
   JobRequest request(JobIndex job) const;
-  /// The limit that the job needs there.
+  /// The time limit that the job needs in the partition.
   double limit_in(JobIndex job, PartitionIndex partition) const;
   void record_list(JobIndex job, const PartitionList& list, std::string_view reason);
   void enqueue(JobIndex job, double limit, bool by_transit);
@@ -103,7 +103,8 @@ class Simulation {
   std::optional<PartitionIndex> other_default_;
   std::vector<RunningJob> running_;                     ///< A heap by EndsLater.
   std::deque<std::pair<double, WaitingJob>> requeued_;  ///< Each with when it may start again.
-  /// What the limit of a job that names no partition is written for, if that is slower than 1.
+  /// The speed for which a job that names no partition states its time limit, if that speed is
+  /// below 1.
   double unnamed_speed_ = 1;
   std::unordered_map<JobIndex, double> requeued_at_;  ///< Slurm shows that as the submit time.
   ReplayResult result_;

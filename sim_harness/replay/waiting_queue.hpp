@@ -12,14 +12,15 @@ namespace shunt::sim {
 struct WaitingJob {
   JobIndex job;
   std::uint32_t cpus;
-  double limit;  ///< After any stretch.
+  double limit;  ///< The time limit, stretched if the partition is slower.
 };
 
 /// One partition's waiting jobs, oldest first, searchable without reading them all.
 ///
-/// Whatever room takes a job also takes any that is no wider and no longer. So each run of jobs is
-/// summarised by those that no other in it beats on both counts, and a search skips the runs whose
-/// summary does not fit. Summaries form a tree, and are made or mended only when a search fails.
+/// Where a job fits, so does any job that is no wider and no longer. So each range of the queue is
+/// summarised by the jobs that no other job in it beats on both counts, and a search skips the
+/// ranges whose summary does not fit. Summaries form a tree, and are made or mended only when a
+/// search fails.
 class WaitingQueue {
  public:
   void insert(const WaitingJob& waiting);

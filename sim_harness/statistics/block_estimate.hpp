@@ -15,17 +15,17 @@ namespace shunt::sim {
 class BlockEstimate {
  public:
   static constexpr std::size_t kBlocks = 10;
-  static constexpr std::size_t kFewestValues = 100;  ///< For a bounded interval.
+  static constexpr std::size_t kFewestValues = 100;  ///< With fewer, the interval is unbounded.
 
   /// `values` is never empty.
   static BlockEstimate mean(std::span<const double> values);
   static BlockEstimate percentile(std::span<const double> values, double fraction);
-  /// It rests on one job, and so has no interval.
+  /// A maximum rests on one job, and so has no interval.
   static BlockEstimate maximum(std::span<const double> values);
 
   double value() const { return whole_; }
   Interval interval() const;
-  /// Both are of the same jobs, so a busy week that they share adds no noise.
+  /// Both estimates must be of the same jobs, so a busy week that they share adds no noise.
   Interval ratio_to(const BlockEstimate& reference) const;
 
  private:

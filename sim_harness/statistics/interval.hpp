@@ -12,7 +12,8 @@ struct Interval {
   double high = HUGE_VAL;
 
   bool bounded() const { return std::isfinite(high); }
-  /// For a ratio. A change that rounds to 0% is none, however sure.
+  /// Whether a ratio is below 1 beyond doubt. A change that rounds to 0% counts as none, however
+  /// sure it is.
   bool surely_lower() const { return high < 1 && value < 0.995; }
   bool surely_higher() const { return low > 1 && value > 1.005; }
 };

@@ -15,8 +15,9 @@
 namespace shunt::tuning {
 namespace {
 
-/// Of all waiting. A share can bring a gain several times its size, since each job that leaves a
-/// queue moves the others up. Below this, even that is too small to recommend.
+/// The least share of all waiting that an overflow must address. The gain can be several times that
+/// share, since each job that leaves a queue moves the others up. Below this share, even such a
+/// gain is too small to recommend.
 constexpr double kLeastShare = 0.003;
 constexpr std::size_t kMostCandidates = 24;
 /// Of a larger log, an even sample of so many jobs shows where jobs are eligible.
@@ -130,7 +131,8 @@ std::vector<Candidate> shortlist_overflows(const waiting::Waiting& waiting, cons
   };
   std::vector<waiting::IdlePair> pairs = waiting.pairs;
   std::ranges::stable_sort(pairs, std::greater{}, &waiting::IdlePair::seconds_with_room);
-  // One partition's second target gains less than its first, so other partitions get their turn.
+  // A second overflow from one partition gains less than its first, so other partitions get their
+  // turn.
   std::map<std::string, double> targets;
   std::multimap<double, Candidate, std::greater<>> by_promise;
   for (const waiting::IdlePair& pair : pairs) {

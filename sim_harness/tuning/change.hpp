@@ -22,7 +22,7 @@ struct Change {
   std::string from;
   std::string to;
   std::vector<std::string> stands_in_for;  ///< The GPU models of `from` that `to` lacks.
-  std::vector<Term> allow;                 ///< In which `to` is worse than `from`.
+  std::vector<Term> allow;                 ///< The terms in which `to` is worse than `from`.
   /// For an overflow, a limit that would admit about half of the guests; zero if there is none.
   Seconds guest_time{};
   std::vector<std::string> opens;
@@ -49,14 +49,14 @@ struct KeyEdit {
   std::string remark;
 };
 
-/// What makes the change in a file. `routing` has none: it is what a file does unless it is told
-/// otherwise.
+/// The edits that make the change in a file. `routing` has none: it is what a file does unless it
+/// is told otherwise.
 std::vector<KeyEdit> edits_for(const Change& change);
 
 /// Such as "letting a100 jobs also start on h100".
 std::string describe(const Change& change);
 
-/// Those edits as lines of YAML.
+/// The change's edits as lines of YAML.
 std::string yaml_lines(const Change& change);
 
 }  // namespace shunt::tuning

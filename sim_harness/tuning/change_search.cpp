@@ -10,12 +10,14 @@ constexpr std::size_t kMostChanges = 5;
 /// without them. Later rounds therefore try only those that gained most when they were last tried.
 constexpr std::size_t kRetriedEachRound = 4;
 constexpr std::size_t kMostRounds = kMostChanges + 1;
-/// One replay differs from the next by about this much through chance alone.
+/// A change must bring the cost below this ratio, because replays differ by about as much through
+/// chance alone.
 constexpr double kCostToBeat = 0.98;
 
 struct Prospect {
   Change change;
-  double cost = 0;  ///< When it was last tried; one that never was is tried next.
+  /// Its cost when it was last tried. With 0, a change that was never tried comes first.
+  double cost = 0;
   std::optional<Score> score;
 };
 

@@ -25,7 +25,8 @@ constexpr std::string_view kRemark = "change ";
 constexpr std::string_view kPrefaceStart = "# ---- From `shunt advise`";
 constexpr std::string_view kPrefaceEnd = "# ----";
 
-/// A value that is the same before and after the edits, unless they touch something else.
+/// The settings without the edited keys, as one line. It must be the same before and after the
+/// edits.
 std::string all_but(std::span<const KeyEdit> edits, std::string_view yaml,
                     const std::string& file) {
   const auto strip = [&](Setting& mapping, const std::string& partition) {

@@ -16,12 +16,13 @@ class ConfigText {
 
   /// The result is loaded again, to check that it has this policy and that nothing else changed.
   ConfigText with_policy(const PolicyChoice& policy) const;
-  /// The same for other keys. Comments that earlier edits left for the administrator are dropped.
+  /// Edits keys other than the policy, with the same check. Comments that earlier edits left for
+  /// the administrator are dropped.
   ConfigText with_edits(std::vector<KeyEdit> edits) const;
   /// With these comment lines above all else, in place of any that were put there before.
   ConfigText with_preface(std::string_view comments) const;
   ConfigText naming_inventory(const std::string& name) const;
-  /// As it must read at another path, so that it still finds its inventory.
+  /// The text as it must read at another path, so that it still finds its inventory.
   ConfigText moved_to(const std::string& path) const;
 
   /// The path of the file that `inventory` names; empty if there is none.
@@ -31,7 +32,7 @@ class ConfigText {
 
   /// In the original encoding, with the original byte-order mark.
   std::string bytes() const;
-  /// Without the mark, and in UTF-8 if the file is in UTF-16.
+  /// The text without its byte-order mark, and in UTF-8 if the file is in UTF-16.
   const std::string& text() const { return text_; }
 
  private:

@@ -14,8 +14,9 @@ constexpr std::size_t kParents = 6;
 constexpr std::size_t kParentsPerRival = 2;
 /// Another policy than the leading one is refined only while its cost is within this factor.
 constexpr double kRivalWithin = 1.3;
-/// The best settings press against the guards, and may all break them at another load. So the best
-/// that uses only this part of the allowances is a finalist too.
+/// The best settings come close to breaking the guards, and may all break them at another load. So
+/// for each of these parts of the allowances, the best setting that stays within it is a finalist
+/// too.
 constexpr std::array kAllowanceParts{1.0, 0.5, 0.0};
 constexpr std::array kFinalGapScales{0.96, 1.04};
 /// A small space runs out of new settings; this is how often to look for one.
@@ -174,7 +175,8 @@ class Searcher {
 
   double cost(const Finding& finding) const { return options_.goal.cost(finding.ratios); }
 
-  /// Of equals the earlier stays ahead, which prefers the current settings and then defaults.
+  /// Among findings of equal cost the earlier stays ahead, which prefers the current settings and
+  /// then defaults.
   void sort_by_cost(std::vector<Finding>& findings) const {
     std::ranges::stable_sort(findings, {}, [&](const Finding& finding) { return cost(finding); });
   }

@@ -30,7 +30,7 @@ struct SearchOptions {
 
 struct Finding {
   PolicyChoice policy;
-  Score ratios;  ///< To the current settings.
+  Score ratios;  ///< Each metric divided by its value under the current settings.
 };
 
 struct SearchResult {

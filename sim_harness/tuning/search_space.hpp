@@ -10,7 +10,7 @@ namespace shunt::tuning {
 /// Proposes parameters for any policy, from what its PolicyInfo says about them.
 class SearchSpace {
  public:
-  /// Both must outlive it.
+  /// The scenario and the configuration must outlive this object.
   SearchSpace(const sim::Scenario& scenario, const Config& config);
 
   static bool has_parameters(const PolicyInfo& policy);
@@ -18,8 +18,9 @@ class SearchSpace {
   /// Whether a file with this choice would load.
   bool accepts(const PolicyChoice& choice) const;
 
-  /// As configured, or else by default. Parameters that have no default get neutral values, such as
-  /// cutoffs that balance the work. A policy that can borrow does, unless the file says otherwise.
+  /// The policy's configured parameters, or else its defaults. Parameters that have no default get
+  /// neutral values, such as cutoffs that balance the work. A policy that can borrow does, unless
+  /// the file says otherwise.
   PolicyChoice starting_point(const PolicyInfo& policy);
 
   /// Draws some of the parameters anew. The result may not be accepted.

@@ -5,16 +5,17 @@
 
 namespace shunt::tuning {
 
+/// How a candidate did on the later part of the log, which the search did not see.
 enum class HoldoutResult : std::uint8_t {
   improved,
-  nothing_better,  ///< On the earlier part.
+  nothing_better,  ///< No setting won on the earlier part of the log.
   within_noise,
   worse,
   guard_broken,
   far_from_real,  ///< The replay of the site as it runs misses its waits more than twofold.
 };
 
-/// As in JSON.
+/// The word that stands for the result in JSON.
 std::string_view name_of(HoldoutResult verdict);
 
 /// How one setting did on the later part.
@@ -22,7 +23,7 @@ struct Contender {
   PolicyChoice policy;
   sim::Estimates estimates;
   sim::PolicyEffect effect;
-  // The rest is over the whole log.
+  // The members below are over the whole log.
   sim::PolicyEffect whole;
   /// The waits of the jobs whose home each partition of the scenario is. Nothing if it has none.
   std::vector<std::optional<sim::BlockEstimate>> waits_at_home;
@@ -32,7 +33,7 @@ struct Contender {
 /// Replays the whole log, so that the queue and the learner are warm, and counts the later jobs.
 class LaterPart {
  public:
-  /// Both must outlive it. `first` is the first of the later jobs.
+  /// The scenario and the options must outlive this object. `first` is the first of the later jobs.
   LaterPart(const sim::Scenario& scenario, sim::JobIndex first, const RunnerOptions& options)
       : scenario_(scenario), first_(first), options_(options) {}
 
@@ -76,7 +77,7 @@ struct Step {
 /// A gain in the mean wait must also be beyond noise over the whole log, for which it is quoted.
 Step step_between(Change change, const Contender& before, const Contender& after, const Goal& goal);
 
-/// One step for each change, but for a limit on guests whose overflow did not hold. The first is
+/// One step for each change, except for a limit on guests whose overflow did not hold. The first is
 /// judged against `start`.
 std::vector<Step> judge_steps(const LaterPart& later, const Config& config, Contender start,
                               std::vector<Change> changes, const Goal& goal);

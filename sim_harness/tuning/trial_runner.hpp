@@ -31,10 +31,10 @@ struct RunnerOptions {
 /// Scores trials by replay, on several threads.
 class TrialRunner {
  public:
-  /// All three must outlive it.
+  /// All three arguments must outlive this object.
   TrialRunner(const sim::Scenario& scenario, const Config& config, const RunnerOptions& options);
 
-  /// A ScoreRound.
+  /// Scores a round of trials, as ScoreRound describes.
   std::vector<std::optional<Score>> score(std::span<const Trial> trials, bool required);
 
   std::size_t replayed() const { return replayed_; }

@@ -26,8 +26,8 @@ struct Assessment {
   Contender all_partitions;
   std::optional<Contender> candidate;
   std::optional<Guard> broken_guard;
-  sim::Verdict against_site;    ///< Of the settings that are written.
-  std::vector<Step> overflows;  ///< On top of the policy that is written.
+  sim::Verdict against_site;    ///< Compares the settings that are written with today's.
+  std::vector<Step> overflows;  ///< Judged on top of the policy that is written.
 };
 
 /// The jobs that a search may see.

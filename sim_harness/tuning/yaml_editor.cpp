@@ -270,7 +270,7 @@ class YamlEditor {
     add_entry(mapping, first_entry(mapping), key_text(key) + text);
   }
 
-  /// The one after which new keys go.
+  /// The entry of a mapping after which new keys go.
   static Entry first_entry(const YamlSpan& mapping) {
     const auto version = find_entry(mapping, "version");
     return version ? *version : find_entry(mapping, "name").value_or(entries_of(mapping).front());

@@ -43,7 +43,7 @@ struct Claim {
   std::optional<double> paper_value;
   Estimate ours;
   Agreement verdict = Agreement::unexplained;
-  /// It differs, and not by an amount that is known.
+  /// Our value differs from the paper, and not by an amount that is already known.
   bool regression = true;
   std::string note;
 
@@ -58,8 +58,9 @@ struct Claim {
     return verdict == Agreement::paper_errs || verdict == Agreement::unexplained;
   }
   Claim noting(std::string text) const;
-  /// These two sort a difference, if there is one. It stays a regression unless our interval meets
-  /// the range, which is known from an independent calculation or from long runs.
+  /// paper_errs() and unexplained() classify a difference from the paper, if there is one. It stays
+  /// a regression unless our interval meets the range, which is known from an independent
+  /// calculation or from long runs.
   Claim paper_errs(std::string why, double lowest, double highest) const;
   Claim unexplained(std::string what_is_known, double lowest, double highest) const;
   /// For runs that are too short for the effect to appear: then they cannot refute it.

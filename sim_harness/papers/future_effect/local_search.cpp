@@ -57,7 +57,8 @@ class HostQueues {
     return std::max(free_at, scenario_.trace.jobs[job].submit) + scenario_.run_time(job, host);
   }
 
-  // These three return the change in the sum of all ends, and make it only if `apply`.
+  // The next three functions return the change in the sum of all end times, and make the change
+  // only if `apply`.
 
   double shift(sim::JobIndex first, PartitionIndex host, double free_at, bool apply) {
     double change = 0;
@@ -94,7 +95,7 @@ class HostQueues {
   sim::JobIndex jobs_;
   /// For each host, its last job before the one that is being offered a move.
   std::vector<sim::JobIndex> previous_;
-  /// These two have an entry for each job, and then one for the head of each host's list.
+  /// next_ and end_ have an entry for each job, and then one for the head of each host's list.
   std::vector<sim::JobIndex> next_;
   std::vector<double> end_;
 };

@@ -19,7 +19,8 @@ double peak(const Pair& pair, double (Pair::*measure)(double) const) {
   return highest;
 }
 
-/// The same over the rates that the authors evidently tried: fortieths of the saturation rate.
+/// The largest value over the rates that the authors evidently tried: fortieths of the saturation
+/// rate.
 double peak_on_grid(const Pair& pair, double (Pair::*measure)(double) const) {
   constexpr int kSteps = 40;
   double highest = 0;

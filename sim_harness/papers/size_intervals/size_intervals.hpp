@@ -11,11 +11,11 @@ struct System {
   std::size_t hosts = 8;
   double load = 0.8;
 
-  /// That of Table 1: mean 3000, largest size 1e10.
+  /// The distribution of Table 1: mean 3000, largest size 1e10.
   static System with_alpha(double alpha);
 
   double arrival_rate() const;
-  /// Theorem 3's, from the smallest size to the largest.
+  /// Theorem 3's cutoffs, from the smallest size to the largest.
   std::vector<double> cutoffs() const;
   /// The jobs that SITA-E sends to a host.
   JobClass jobs_of(std::size_t host) const;

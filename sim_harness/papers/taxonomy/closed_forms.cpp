@@ -13,7 +13,8 @@ double pooled_wait(std::size_t servers, double load) {
   return Station{count}.mean_wait(count * load);
 }
 
-/// That no arrival of an Erlang stream falls in a window that holds `phases_due` phases on average.
+/// The probability that no arrival of an Erlang stream falls in a window that holds `phases_due`
+/// phases on average.
 double erlang_gap_survival(std::size_t phases, double phases_due) {
   double poisson = std::exp(-phases_due);
   double survival = 0;

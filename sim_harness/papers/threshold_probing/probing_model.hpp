@@ -35,12 +35,12 @@ struct ClassFlows {
   double sent = 0;
   double received = 0;
   double mean_response = 0;  ///< Of the jobs that run here, with their transfer.
-  double mean_transfer = 0;  ///< That part of it.
+  double mean_transfer = 0;  ///< The part of mean_response that is transfer.
 };
 
 struct ProbingSolution {
   double mean_response = 0;         ///< Infinite if some class is saturated.
-  std::vector<ClassFlows> classes;  ///< Empty in that case.
+  std::vector<ClassFlows> classes;  ///< Empty if some class is saturated.
   std::size_t iterations = 0;
 };
 
@@ -54,8 +54,8 @@ ProbingSystem with_optimal_thresholds(ProbingSystem system, std::size_t max_solu
 /// The mean response if no job moves: M/M/1 at each node, or M/M/c.
 double unshared_response(const std::vector<NodeClass>& classes);
 
-/// The least possible: one queue, with jobs always on the fastest servers and moving at no cost.
-/// With equal speeds that is M/M/K.
+/// The least possible mean response: one queue, with jobs always on the fastest servers and moving
+/// at no cost. With equal speeds that is M/M/K.
 double pooled_response(std::vector<NodeClass> classes);
 
 }  // namespace shunt

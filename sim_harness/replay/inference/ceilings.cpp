@@ -36,8 +36,9 @@ struct Candidate {
   double changed_at = 0;
   TimeHolding time_holding;
   double last_end = -HUGE_VAL;
-  bool passed = false;   ///< Since the user's last start.
-  bool reached = false;  ///< A job has waited at it until another of the user's ended.
+  bool passed = false;  ///< Another user's job has overtaken since this user's last start.
+  /// A job has waited at the ceiling until another of the user's jobs ended.
+  bool reached = false;
   std::size_t proofs = 0;
 
   void hold(std::int64_t more, double now) {
@@ -83,7 +84,8 @@ class CeilingFinder {
     std::set<JobIndex> waiting;
     std::vector<std::size_t> candidates;
   };
-  /// A partition together with those that share its nodes. The last stands for the whole cluster.
+  /// A partition together with those that share its nodes. The last Place in the list stands for
+  /// the whole cluster.
   struct Place {
     double last_end = -HUGE_VAL;
     std::size_t waiting = 0;
@@ -209,7 +211,7 @@ std::size_t proofs_of(const Peers& peers) {
   return proofs;
 }
 
-/// The best proved come first.
+/// Groups the candidates by their ceiling. The group with the most proofs comes first.
 std::vector<Peers> peers_among(const std::vector<Candidate>& candidates) {
   std::map<std::tuple<std::optional<std::string>, Ceiling::Counts, std::uint32_t>, Peers> alike;
   for (const Candidate& candidate : candidates) {

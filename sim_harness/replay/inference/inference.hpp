@@ -12,7 +12,8 @@ namespace shunt::sim {
 /// held back by something.
 inline constexpr double kUnexplainedWait = 1800;
 
-/// Nothing for a log whose times have been rescaled.
+/// Infers users' ceilings, outages and fair share. Finds nothing if --load has rescaled the log's
+/// times.
 Inferred infer_from_log(const Scenario& scenario, const Config& config);
 
 /// The users' ceilings alone, whatever the configuration says of limits.

@@ -13,8 +13,8 @@ constexpr PriorityWeights kUsualWeights{.fairshare = 10000, .age = 1000};
 
 }  // namespace
 
-/// Backfill passes a job only with one that is smaller or shorter. Any other has a higher priority,
-/// unless a ceiling holds the first job back.
+/// Backfill lets only a smaller or shorter job overtake another. Any other job that overtakes must
+/// have a higher priority, unless a ceiling holds the older job back.
 void infer_order(const Scenario& scenario, std::span<const LoggedEvent> events, Inferred& found) {
   const Trace& trace = scenario.trace;
   std::map<std::string_view, std::set<JobIndex>> queues;

@@ -9,7 +9,7 @@
 namespace shunt::sim {
 namespace {
 
-/// One user's jobs may all be on hold.
+/// Jobs of this many users must wait, because a single user's jobs may all be on hold.
 constexpr std::size_t kUsersOfAnOutage = 2;
 
 }  // namespace

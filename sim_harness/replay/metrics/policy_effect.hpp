@@ -15,10 +15,10 @@ struct Reach {
   /// Revisions per job, over the whole replay: each costs Slurm one update.
   double moves = 0;
   double nudges = 0;
-  double updates = 0;  ///< Those two, and limits that were lowered.
+  double updates = 0;  ///< Per job: moves, nudges, and updates that only lower a time limit.
   std::size_t all_updates = 0;
   double overlong = 0;             ///< The share that started with a longer limit than they need.
-  std::size_t given_a_choice = 0;  ///< Routed jobs whose list was more than, or not, their home.
+  std::size_t given_a_choice = 0;  ///< Routed jobs whose list was anything but their home alone.
 
   std::size_t count(Outcome outcome) const {
     return outcomes.contains(outcome) ? outcomes.at(outcome) : 0;
@@ -53,7 +53,7 @@ PolicyEffect effect_of(const Scenario& scenario, const ReplayResult& result, Job
 /// The 1% of the jobs from `first` on that use the most CPU time, in submit order.
 std::vector<JobIndex> largest_jobs(const Scenario& scenario, JobIndex first);
 
-/// Zero for no jobs.
+/// The mean wait of the given jobs; zero if there are none.
 double mean_wait_of(const Scenario& scenario, const ReplayResult& result,
                     std::span<const JobIndex> jobs);
 

@@ -33,12 +33,12 @@ std::vector<ResourceTime> use_by_partition(const Scenario& scenario, const Repla
                                            JobIndex first, JobIndex last);
 
 struct GpuSummary {
-  std::size_t jobs = 0;  ///< Those that have GPUs.
+  std::size_t jobs = 0;  ///< The jobs that have GPUs.
   double mean_wait = 0;
   std::optional<double> other_jobs_mean_wait;
   double gpu_hours = 0;
-  /// Of all models, at the times when one of the GPU jobs waited. Nothing if the configuration
-  /// describes no GPUs.
+  /// The GPU-hours of all models that stood idle while a GPU job waited. Nothing if the
+  /// configuration describes no GPUs.
   std::optional<double> idle_gpu_hours_while_waiting;
 };
 
@@ -48,7 +48,7 @@ std::optional<GpuSummary> summarise_gpus(const Scenario& scenario, const ReplayR
 
 /// What preemption threw away. A job is taken to keep no checkpoints.
 struct LostWork {
-  std::size_t jobs = 0;      ///< Those that were preempted at least once.
+  std::size_t jobs = 0;      ///< The jobs that were preempted at least once.
   std::size_t requeued = 0;  ///< A job counts each time.
   std::size_t cancelled = 0;
   double cpu_hours = 0;

@@ -31,8 +31,10 @@ inline JobTimes times_of(const Scenario& scenario, const ReplayResult& result, J
 
 struct PartitionSummary {
   double job_share = 0;
-  double utilisation = 0;  ///< Of its CPUs, by its own jobs, from first submission to last end.
-  std::optional<double> gpu_utilisation;  ///< The same of its GPUs, if it has any.
+  /// The share of the partition's CPUs that its own jobs used, from the first submission to the
+  /// last end.
+  double utilisation = 0;
+  std::optional<double> gpu_utilisation;  ///< The share of its GPUs, if it has any.
 };
 
 /// A user or an account, and what its jobs went through.
@@ -83,7 +85,7 @@ struct Summary {
   double mean_response = 0;
   double mean_bounded_slowdown = 0;
   std::vector<PartitionSummary> partitions;  ///< Parallel to Scenario::machine's.
-  /// Those with the highest mean bounded slowdown, if the log names any.
+  /// The user and the account with the highest mean bounded slowdown, if the log names any.
   std::optional<Service> worst_user;
   std::optional<Service> worst_account;
   std::optional<RealityCheck> reality;  ///< Under the recorded policy.

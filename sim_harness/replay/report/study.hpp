@@ -14,8 +14,8 @@ struct ReportInput {
   const Config& config;
   std::span<const sim::ReplayResult> results;  ///< Among them, kSlurmPolicy and the baseline.
   const sim::Verdict& verdict;
-  /// On the same policy, with Scenario::route_all the other way. Only if some job named a
-  /// partition.
+  /// The verdict on the same policy with Scenario::route_all reversed. It is set only if some job
+  /// named a partition.
   std::optional<sim::Verdict> other_view;
   std::string_view scheduler = "easy";  ///< Its name on the command line.
   sim::JobIndex warm_up = 0;            ///< How many of the first jobs are not counted.
@@ -38,7 +38,7 @@ class Study : public ReportInput {
   Study& operator=(const Study&) = delete;
 
   const PolicyRow& baseline() const { return *baseline_; }
-  /// What the verdict is on.
+  /// The policy that the verdict is on.
   const PolicyRow& subject() const { return *charted_.front(); }
   bool compares() const { return verdict.change.has_value(); }
   bool far_off() const { return verdict.fidelity == sim::Fidelity::far; }

@@ -85,7 +85,7 @@ std::string cell_with_change(const sim::Interval& ratio) {
   return sim::format_change(ratio.value) + charts::kAside + sim::format_change_range(ratio);
 }
 
-/// What the verdict rests on.
+/// Tiles with the share of jobs touched, and with the real wait beside the replayed one.
 std::string evidence_tiles(const sim::Verdict& verdict) {
   const sim::Reach& reach = verdict.reach;
   std::string html;

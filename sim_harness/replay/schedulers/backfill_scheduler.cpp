@@ -184,7 +184,8 @@ void BackfillScheduler::start(const WaitingJob& waiting, PartitionIndex partitio
 
 void BackfillScheduler::hold(const WaitingJob& waiting, PartitionIndex partition) {
   if (waiting.cpus <= machine_.idle(partition)) {
-    // Only a reservation on shared CPUs stands in its way, so its own comes after that one.
+    // The job fits, and waits only for another partition's reservation on shared CPUs. So its own
+    // reservation comes after that one.
     double not_before = simulation_.now();
     for (const PartitionIndex other : machine_.overlapping(partition)) {
       if (lanes_[other].holder) not_before = std::max(not_before, reservation(other).time);

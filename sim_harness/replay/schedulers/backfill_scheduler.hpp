@@ -9,7 +9,8 @@ namespace shunt::sim {
 
 class Simulation;
 
-/// Replay rule 6: oldest first, with one reservation per partition, under FCFS or EASY.
+/// Starts jobs by rule 6 of docs/replay.md: oldest first, with one reservation per partition, under
+/// FCFS or EASY.
 ///
 /// A pass gives the result of trying every waiting job, but visits only those that can start or
 /// take a reservation, and only in partitions where something has changed.
@@ -50,7 +51,8 @@ class BackfillScheduler : public Scheduler {
   std::vector<Lane> lanes_;
   PartitionSet open_;     ///< Partitions that this or the next pass has to look at.
   PartitionSet sharing_;  ///< Partitions that share CPUs with another.
-  /// Younger than all in the queues, and in order. Those that start at once never enter a queue.
+  /// New jobs, in order, and younger than all in the queues. Jobs that start at once never enter a
+  /// queue.
   std::vector<WaitingJob> arrivals_;
   JobIndex newest_ = 0;
 };

@@ -54,7 +54,8 @@ BaselineChoice choose_baseline(const Scenario& scenario, const Config& config) {
       scenario.time_scale == 1 && std::ranges::any_of(scenario.trace.jobs, [](const TraceJob& job) {
         return job.recorded_wait >= 0;
       });
-  // The two then differ only in the nudge, which the site does not have today.
+  // The log names no known partition, so `recorded` differs from `all-partitions` only in having no
+  // nudge, like the site today.
   return {config.nudge.enabled ? kRecordedPolicy : kSlurmPolicy, has_waits};
 }
 

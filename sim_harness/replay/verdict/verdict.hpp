@@ -35,10 +35,11 @@ struct Change {
   Interval wait;
   std::vector<GroupChange> users;  ///< The most helped first.
   std::vector<GroupChange> sizes;  ///< The smallest first; none is empty.
-  LostWork lost_before;            ///< To preemption.
+  LostWork lost_before;            ///< The work that preemption threw away under the baseline.
   LostWork lost_after;
 
-  /// The mean wait, which is what people feel. Only if that is within noise, the slowdown.
+  /// The change that decides between gain and loss: the mean wait, which is what people feel, or
+  /// the slowdown if the change in the wait is within noise.
   const Interval& deciding() const {
     return wait.surely_lower() || wait.surely_higher() ? wait : slowdown;
   }

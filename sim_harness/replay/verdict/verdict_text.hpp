@@ -41,7 +41,7 @@ std::string describe_finding(const Verdict& verdict);
 /// What preemption throws away beyond what it did before; empty if no more jobs are preempted.
 std::string describe_lost_work(const LostWork& before, const LostWork& after);
 
-/// All of these for a terminal, with what to supply and who loses.
+/// The whole verdict for a terminal, with what to supply and who loses.
 std::string verdict_text(const Verdict& verdict);
 nlohmann::ordered_json verdict_json(const Verdict& verdict);
 nlohmann::ordered_json groups_json(std::span<const GroupChange> groups);

@@ -38,7 +38,8 @@ class BackfillDepth {
   }
 
   void count_start() { ++starts_; }
-  /// Returns whether the partition has a promise left for the job.
+  /// Counts a test. Returns whether backfill may still reserve nodes in the partition
+  /// (bf_job_part_count_reserve).
   bool count_test(const Owners::Owner& owner, PartitionIndex partition) {
     ++tests_;
     if (by_owner_) {

@@ -30,7 +30,8 @@ inline std::uint32_t closable_nodes(const NodeGroup& group) {
   return std::max({group.nodes, static_cast<std::uint32_t>(group.hosts.size()), 1U});
 }
 
-/// Those that end after the first submission. None if the log's times are not dates.
+/// The closures that end after the first submission. There are none if the log's times are not
+/// dates.
 std::vector<Closure> closures_of(const Scenario& scenario, const SchedulerModel& model);
 
 }  // namespace shunt::sim

@@ -17,8 +17,9 @@ namespace shunt::sim {
 struct ControllerSettings {
   PriorityWeights weights;
   std::shared_ptr<const SchedulerModel> model;
-  bool on_nodes = true;          ///< Wherever they are known.
-  bool tiers_come_first = true;  ///< Otherwise they order only each job's own list.
+  bool on_nodes = true;  ///< Jobs are placed node by node wherever the nodes are known.
+  /// Tiers order the whole queue. If false, they order only each job's own list.
+  bool tiers_come_first = true;
 };
 
 /// Joins priority, limits and resources in Slurm's two passes, which are in passes.cpp. A pass that
@@ -50,7 +51,8 @@ class Controller : public Scheduler {
   struct Island {
     PartitionSet partitions;
     std::unique_ptr<Resources> resources;
-    /// Promises are costly to place, so only as many are as it takes to refuse a job.
+    /// The jobs that backfill owes a promise of a later start. Placing a promise is costly, so only
+    /// as many are placed as it takes to refuse a job.
     std::vector<std::pair<JobIndex, PartitionIndex>> owed;
     std::size_t placed = 0;
   };
@@ -68,7 +70,7 @@ class Controller : public Scheduler {
   void cross_boundaries();
   /// The partitions where some waiting job is narrow enough to start.
   PartitionSet with_narrow_jobs() const;
-  /// All the partitions of their islands.
+  /// All the partitions of each island in which some waiting job is narrow enough to start.
   PartitionSet hopeful() const;
   void plan_wakeup();
   RunningJob as_held(JobIndex job, const Need& need) const;
@@ -100,7 +102,8 @@ class Controller : public Scheduler {
 
   // These are in preempting.cpp.
   bool start_by_preempting(JobIndex job, const Claim& claim);
-  /// Puts the lifted jobs back, and preempts those whose place has been taken.
+  /// Gives back their resources to the running jobs that were freed on trial (Resources::lift), and
+  /// preempts those whose place has been taken.
   void settle_lifted(PartitionIndex partition);
   void note_preemptible(JobIndex job, const Need& need);
 
@@ -140,10 +143,11 @@ class Controller : public Scheduler {
   // For the pass under way.
   std::vector<JobIndex> started_;
   std::vector<JobIndex> lifted_;
-  std::vector<std::uint32_t> refusals_;  ///< By owner: of jobs too large for what a limit leaves.
+  /// By owner: how many jobs were too large for what a limit leaves.
+  std::vector<std::uint32_t> refusals_;
   std::vector<Owners::Id> refused_owners_;
   std::uint32_t patience_ = 0;
-  std::size_t promises_placed_ = 0;  ///< Rises whenever some are.
+  std::size_t promises_placed_ = 0;  ///< Rises whenever promises are placed.
 };
 
 }  // namespace shunt::sim

@@ -7,7 +7,8 @@
 namespace shunt::sim {
 namespace {
 
-/// In mean lives. The units are set back before they could overflow.
+/// After this many mean lives of decay, the units of usage are scaled back, before they could
+/// overflow.
 constexpr double kOldestOrigin = 100;
 
 double level_of(const FairShare::Member& member) {
@@ -41,7 +42,8 @@ FairShare::FairShare(std::span<const Member> members, double half_life, double s
   }
 }
 
-/// The usage that a rate of 1 adds between two times is the difference of their clocks.
+/// A clock that speeds up as old usage decays. Billing at a rate of 1 from one time to another adds
+/// the difference of their clocks to the usage.
 double FairShare::clock_at(double now) {
   if (mean_life_ == 0) return now - origin_;
   const double age = (now - origin_) / mean_life_;

@@ -8,8 +8,8 @@ namespace shunt::sim {
 
 /// The fair-share factors of a tree of accounts and users, from usage that decays.
 ///
-/// Usage is kept in units that grow as old usage decays. So only those who run jobs change, and
-/// they only ever move back among their siblings.
+/// Usage is kept in units that grow as old usage decays. So only the members that run jobs need
+/// updating, and their rank among their siblings can only fall.
 class FairShare {
  public:
   using Id = std::uint32_t;
@@ -37,12 +37,12 @@ class FairShare {
     Member member;
     double rate = 0;
     std::uint32_t jobs = 0;
-    double clock = 0;  ///< Up to which the usage is counted.
+    double clock = 0;  ///< The clock_at() up to which its usage is counted.
     double level = 0;  ///< Usage for each share, as of the last recalculation.
     bool active = false;
     std::uint32_t position = 0;
     std::uint32_t users = 0;
-    std::uint32_t users_ahead = 0;  ///< Under the siblings before it.
+    std::uint32_t users_ahead = 0;  ///< How many users are under the siblings that rank before it.
     double child_shares = 0;
     double ranked_usage = 0;
     std::vector<Id> children;  ///< By rising level.

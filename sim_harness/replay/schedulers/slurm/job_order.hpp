@@ -37,9 +37,10 @@ class JobOrder {
   JobOrder(std::size_t jobs, std::vector<PartitionRank> ranks)
       : places_(jobs), ranks_(std::move(ranks)) {}
 
-  /// A job's priority is its own points and those of its line, which count only if it is empty.
+  /// A job's priority is its own `points` plus those of its line. `line_points` is used only if the
+  /// line has no jobs yet.
   void insert(JobIndex job, double points, const LineKey& key, double line_points);
-  /// Returns its own points.
+  /// Returns the job's own points, without those of its line.
   double erase(JobIndex job);
   bool contains(JobIndex job) const { return places_[job].line != nullptr; }
   const LineKey& line_of(JobIndex job) const { return places_[job].line->key; }

@@ -8,7 +8,7 @@ namespace {
 /// Shares of nodes are fractions, whose sums are not exact.
 constexpr double kRoundingSlack = 1e-6;
 
-/// The caps that nothing before them has set.
+/// Keeps only those `caps` that no limit of higher precedence, in `earlier`, has set.
 Tres unless_set(Tres caps, const Tres& earlier) {
   for (std::size_t kind = 0; kind < Tres::kKinds; ++kind) {
     if (earlier[kind] != kNoCap) caps[kind] = kNoCap;

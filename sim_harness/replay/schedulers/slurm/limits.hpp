@@ -25,7 +25,7 @@ class Limits {
   struct Binding {
     Scope scope;
     const ScheduledQos* qos;
-    Owners::Id association;  ///< Only without a QOS.
+    Owners::Id association;  ///< The limit's association, if it is not that of a QOS.
     Tres::Kind kind;
     double most;
 

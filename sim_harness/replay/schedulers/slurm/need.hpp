@@ -33,7 +33,7 @@ struct Need {
   bool whole_nodes = false;
   /// Which of Cluster::groups have its features and its type of GPU; null if all.
   const std::vector<bool>* groups = nullptr;
-  Tres counted;  ///< Against limits, and for billing.
+  Tres counted;  ///< What the job counts against limits, and is billed for.
 
   /// How many units fit into what is free of a node.
   std::uint32_t units_in(const NodeAmounts& free, const NodeAmounts& node,

@@ -3,7 +3,7 @@
 namespace shunt::sim {
 namespace {
 
-/// A step is one look at one node. These place a few hundred jobs on fifty nodes.
+/// A step is one look at one node. This many steps place a few hundred jobs on fifty nodes.
 constexpr std::size_t kMostStepsOfAPlan = 20'000;
 
 }  // namespace

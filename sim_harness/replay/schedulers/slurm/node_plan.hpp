@@ -39,8 +39,8 @@ class NodePlan {
   struct FutureNode {
     NodeAmounts free;
     std::uint32_t units = 0;
-    std::uint32_t bookings = 0;  ///< That the job would run into.
-    std::uint64_t search = 0;    ///< Which the rest is valid for.
+    std::uint32_t bookings = 0;  ///< How many promises and closures the job would run into.
+    std::uint64_t search = 0;    ///< The search for which the other members are valid.
   };
 
   double search(const Claim& claim);

@@ -53,7 +53,8 @@ std::uint32_t NodeTable::choose_among(std::span<const std::uint32_t> nodes, cons
   return placed;
 }
 
-/// Like Slurm, which looks for the best fit only among neighbours.
+/// The node with the fewest free CPUs that can hold the whole job. As in Slurm, only neighbouring
+/// nodes are compared.
 std::optional<std::uint32_t> NodeTable::tightest_node(const Claim& claim, double end) {
   const Need& need = claim.need;
   const NodeAmounts all{need.cpus, need.unit.gpus, need.unit.memory_mb * need.units};

@@ -37,7 +37,7 @@ class NodeTable {
   /// Fills `shares` for a job that runs until `end`: on one node if one will do, or else on the
   /// first that have room. Returns how many of its units found a place.
   std::uint32_t choose(const Claim& claim, double end, std::vector<NodeShare>& shares);
-  /// The same on the given nodes, whether they are open or not.
+  /// As choose(), but among the given nodes, whether they are open or not.
   std::uint32_t choose_among(std::span<const std::uint32_t> nodes, const Claim& claim,
                              std::vector<NodeShare>& shares) const;
   void take(const NodeShare& share);

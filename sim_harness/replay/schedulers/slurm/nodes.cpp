@@ -53,7 +53,8 @@ bool Nodes::fits(const Claim& claim) {
   return false;
 }
 
-/// Within a pass there is ever less to be had, so what asks for more than a refused job is refused.
+/// Free resources only shrink during a pass, so a job that asks for more than an already refused
+/// job is refused without a search.
 bool Nodes::refused_before(const Claim& claim) const {
   const Need& need = claim.need;
   return std::ranges::any_of(refused_, [&](const Claim& refused) {

@@ -23,7 +23,8 @@ void Controller::serve_reservations() {
       if (!over && start_in_reservation(*job)) {
         ++reserved.running;
       } else if (over || reserved.running == 0) {
-        // The log shows that it ran, so it does, among the ordinary jobs.
+        // The job cannot start in its reservation, but the log shows that it ran. So it joins the
+        // ordinary queue.
         jobs_[*job].reservation.reset();
         queue(*job);
       } else {
@@ -108,7 +109,8 @@ void Controller::backfill_pass() {
         if (depth.count_test(owner, p) && depth.may_promise(job)) {
           Island& island = *island_of_[p];
           island.owed.emplace_back(job, p);
-          // The first promise mostly leaves no gap, and then the pass is over.
+          // The first promise usually leaves no gap for another job, which ends the pass early. So
+          // it is placed at once.
           if (island.owed.size() == 1 && useful.contains(p)) place_promises(island, 1);
         }
         if (depth.spent_in(p)) open.erase(p);
@@ -117,7 +119,8 @@ void Controller::backfill_pass() {
     if (std::exchange(placed, promises_placed_) != promises_placed_) useful = with_gaps(useful);
     return depth.spent() || (useful & open).empty() ? JobOrder::Next::stop : next;
   });
-  // The next pass gets further, or is rid of a promise to a job that has started elsewhere.
+  // After a start, another pass is due: it may test more jobs, or drop a promise to a job that has
+  // started elsewhere.
   const double interval = model_.backfill.interval.count();
   if (!started_.empty() && interval > 0) backfill_at_ = simulation_.now() + interval;
   end_pass();
@@ -144,7 +147,8 @@ bool Controller::try_start(JobIndex job, const Claim& claim) {
 
 bool Controller::keeps_promises(const Claim& claim) {
   Island& island = *island_of_[claim.partition];
-  // Few promises mostly do to refuse a job. To start it takes all, so they go in ever more at once.
+  // A few promises are usually enough to refuse a job, but it may start only once all are placed.
+  // So they are placed in batches that double.
   for (std::size_t batch = 1; island.resources->fits(claim); batch *= 2) {
     if (island.placed == island.owed.size()) return true;
     place_promises(island, batch);

@@ -48,7 +48,7 @@ class Pools : public Resources {
   IdleTimeline::Span span_of(const Claim& claim) const {
     return {pools_of_[claim.partition], claim.need.cpus, claim.length};
   }
-  /// Of a job that has no Holder.
+  /// The one hold of a job that has no entry in holders_.
   Hold sole_hold(const RunningJob& running) const {
     return {horizon_.round_down(running.deadline), pools_of_[running.partition][0], running.cpus};
   }

@@ -36,7 +36,8 @@ bool Controller::start_by_preempting(JobIndex job, const Claim& claim) {
   return fits;
 }
 
-/// Those that were lifted last are the least expendable, so they get their places back first.
+/// The jobs that were lifted last are the last that Slurm would preempt, so they get their places
+/// back first.
 void Controller::settle_lifted(PartitionIndex partition) {
   for (; !lifted_.empty(); lifted_.pop_back()) {
     if (resources_of(partition).put_back()) continue;

@@ -33,7 +33,7 @@ std::vector<PartitionRank> ranks_of(std::span<const ScheduledPartition> partitio
   return ranks;
 }
 
-/// Nothing for a partition that bills CPUs.
+/// Each partition's TRESBillingWeights; nothing for a partition without any, which bills CPUs.
 std::vector<std::optional<Tres>> prices_of(const Cluster& cluster) {
   std::vector<std::optional<Tres>> all;
   for (const Partition& partition : cluster.partitions) {
@@ -138,8 +138,9 @@ void Priority::enqueue(JobIndex job, Owners::Id owner, const PartitionList& list
                   (owners_[owner].qos == nullptr || owners_[owner].qos->preemption_level == 0);
 }
 
-/// Points for age are counted from what a job submitted at the start would have without a maximum,
-/// so that those of young jobs stand still.
+/// The points that all jobs of a line share. Age is counted relative to a job that was submitted at
+/// the start and has no maximum age. So a job's points stay constant until it reaches
+/// PriorityMaxAge.
 double Priority::line_points(const JobOrder::LineKey& line) const {
   const Owners::Owner& owner = owners_[line.owner];
   double points = points_per_association_priority_ *

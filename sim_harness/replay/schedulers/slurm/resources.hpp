@@ -15,7 +15,7 @@ struct Claim {
   double length;
   /// The reservation that the job runs in, as a position among the closures.
   std::optional<std::size_t> reservation;
-  PartitionSet avoided;  ///< It may use nothing that one of these has.
+  PartitionSet avoided;  ///< The job may use no node or CPU of these partitions.
 };
 
 /// How far ahead and how finely backfill plans.
@@ -40,12 +40,15 @@ class Resources {
   virtual void closures_changed(double now) = 0;
   /// Whether the job could start now and break no promise or closure.
   virtual bool fits(const Claim& claim) = 0;
-  /// Promises it the earliest start that breaks none, if that lies within the window.
+  /// Promises the job the earliest start that breaks no other promise, if that lies within the
+  /// window.
   virtual void promise(const Claim& claim) = 0;
-  /// Directly after fits() has said yes. Returns the CPUs of each group, valid until the next call.
+  /// Takes the resources for a job, directly after fits() has said yes. Returns the CPUs of each
+  /// group, valid until the next call.
   virtual std::span<const Machine::Portion> take(JobIndex job, const Claim& claim) = 0;
   virtual void release(const RunningJob& running) = 0;
-  /// Frees what a running job holds, for a try. new_plan() must come before the next fits().
+  /// Frees what a running job holds, to try whether preempting it would make room. new_plan() must
+  /// come before the next fits().
   virtual void lift(const RunningJob& running) = 0;
   /// Undoes the latest lift() that is left, unless what the job held has been taken since. It then
   /// counts as released, and the result is false.

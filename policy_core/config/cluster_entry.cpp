@@ -113,7 +113,8 @@ constexpr std::array kChoiceKeys{
          "for `gpu:a100` may run here."}),
     key_for<DurationValue<1>, &Partition::max_guest_time>(
         {"max_guest_time", "unlimited",
-         "The longest time limit of a job that overflows into this partition."}),
+         "The longest time limit of a job that overflows into this partition. It is counted before "
+         "Shunt stretches the limit for a lower `speed`."}),
     key_for<FlagValue, &Partition::overflow_only>({"overflow_only", "`false`",
                                                    "With `true`, Shunt sends only overflowing jobs "
                                                    "here, and not those that name no partition."}),

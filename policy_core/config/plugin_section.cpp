@@ -50,7 +50,8 @@ constexpr std::array kPluginKeys{
         {"mode", "`enforce`",
          "`enforce` routes jobs. `shadow` only records each decision in the job's `AdminComment`. "
          "`fallback` routes only the jobs that their own partition could not run. `revert` routes "
-         "nothing, and gives every waiting job back what it asked for."}),
+         "nothing, and gives waiting jobs back what they asked for, where their own partition can "
+         "run them."}),
     key_for<DurationValue<1, 365>, &PluginSettings::trial>(
         {"trial", "none",
          "Under `enforce`, routing and shadow take turns in periods of this length, so that `shunt "

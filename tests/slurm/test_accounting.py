@@ -75,7 +75,7 @@ def test_a_partitions_limit_on_submissions_rejects_no_job(cluster):
 
 @pytest.mark.parametrize("page, command, phrases", [
     ("README.md", "shunt advise", ["wait", "advice.html"]),
-    ("docs/logs.md", "shunt init", ["recorded: real / simulated", "\nadaptive "])])
+    ("docs/logs.md", "shunt init", ["today: real / replayed", "\nadaptive "])])
 def test_the_documented_way_from_sacct_to_a_verdict(cluster, shunt, page, command, phrases):
     blocks = re.findall(r"```sh\n(.*?)```", (cluster.script.parents[1] / page).read_text(), re.S)
     commands = next(block for block in blocks if command in block)

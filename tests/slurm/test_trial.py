@@ -32,7 +32,7 @@ def test_the_audit_reads_a_trial_and_finds_its_gain(slurm, shunt, user):
     for commands in blocks:
         text = cluster.run("bash", "-eo", "pipefail", "-c",
                            f"PATH={shunt.path.parent}:$PATH\n{commands}").stdout
-        assert "periods in enforce" in text and "by the plugin's history" in text
+        assert "periods in enforce" in text and "according to the plugin's history" in text
     assert "<html" in (cluster.folder / "audit.html").read_text()
     answer = shunt.json("audit", "jobs.txt", "--config", "shunt.yaml", cwd=cluster.folder)
     assert (answer["method"], answer["comparison"]["periods_from"]) == ("trial", "configuration")

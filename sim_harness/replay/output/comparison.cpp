@@ -42,7 +42,7 @@ std::string waits_table(Rows rows) {
   if (std::ranges::count(rows, kRecordedPolicy, &PolicySummary::policy) == 0) return table.render();
   return table.render() +
          fmt::format(
-             "The row \"{}\" is the policy `{}`: each job stays in the partition where it ran.\n"
+             "The row \"{}\" is the policy `{}`: a replay of today's settings, without Shunt.\n"
              "Its waits are simulated too, and are not those in the log.\n",
              label_of_policy(kRecordedPolicy), kRecordedPolicy);
 }

@@ -164,7 +164,7 @@ def test_too_little_data_says_how_much_longer_to_run(shunt, audit):
 
     short = audit(after(8))
     assert (short["verdict"], slowdown(short)["interval"]) == ("too_little_data", None)
-    assert "Run at least 8 days longer" in shunt("audit", "-", input=dump(after(8))).stdout
+    assert "for at least 8 days more" in shunt("audit", "-", input=dump(after(8))).stdout
     assert audit(after(8 + round(short["run_longer"] / DAY)))["verdict"] == "gain"
 
 

@@ -109,7 +109,7 @@ def test_the_dates_of_a_trial_are_not_searched_for_a_gain(judge, write_config):
     jobs = overwritten(100, lambda time: time // (20 * DAY) == (4 if enforced(1, time) else 1))
     answer = judge(jobs, "--config", write_config("trial: 2d\n" + HALVES))
     assert outcome(answer) == ("no_clear_change", "configuration", 50, 1.0)
-    assert says(answer, "Nothing tells when the trial ran")
+    assert says(answer, "The dates of the trial are not known")
 
 
 def test_the_dump_whose_notes_an_epilog_replaced(shunt, shared):

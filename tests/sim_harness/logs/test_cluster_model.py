@@ -64,7 +64,7 @@ def test_jobs_of_other_partitions_stay_and_take_their_cpus(replay, policy):
 def test_a_job_that_has_outgrown_its_partition_is_routed_with_a_note(replay):
     read = replay(HEADER + job(1, "small", cpus=5), cluster=SHARED)
     assert read.column("partition") == {"1": "large"}
-    assert "1 jobs are wider than the partition where they ran" in read.notes
+    assert "1 jobs have more CPUs than the partition where they ran" in read.notes
 
 
 def test_the_log_of_another_cluster_is_routed_whole(replay):
@@ -132,7 +132,7 @@ def test_recorded_puts_simulated_waits_beside_the_real_ones(replay, run_replay):
     assert [(each["name"], each["jobs"], each["real"]["mean_wait"], each["simulated"]["mean_wait"])
             for each in check["partitions"]] == [("a", 3, 1670, 100), ("b", 1, 30, 0)]
     text = " ".join(run_replay(log, cluster=cluster).stdout.decode().split())
-    assert "real / simulated" in text and "all jobs 4 21m / 1.2m" in text
+    assert "real / replayed" in text and "all jobs 4 21m / 1.2m" in text
     assert "differ more than twofold" in text
 
 

@@ -36,7 +36,7 @@ partitions: [{name: batch, cpus: 1, max_time: 5h}, {name: open, cpus: 1}]""")
 def test_a_run_is_cut_to_its_limit(replay):
     read = replay(log({"Elapsed": "01:00:20", "End": NOON + 3620}))
     assert read.jobs[0].run == 3600
-    assert "1 jobs ran past their limit" in read.notes
+    assert "1 jobs ran past their time limit" in read.notes
 
 
 def test_width_is_the_allocated_cpus_or_else_the_requested(replay):

@@ -82,7 +82,7 @@ def test_an_unstable_load_is_named_with_the_rate_that_can_be_carried(shunt, writ
     for result in answer["results"]:
         assert not result["stable"] and result["mean_wait"] is None, result["policy"]
     text = shunt("plan", *arguments).stdout
-    assert "load is unstable" in text and "(0.15 per second)" in text
+    assert "queues grow without end" in text and "(0.15 per second)" in text
 
 
 def test_one_policy_may_be_unstable_where_the_cluster_is_not(plan):
@@ -110,7 +110,7 @@ def test_a_real_log(shunt, shared, write_config):
     done = shunt("plan", log, "--config", config, "--load", 0.7, "--policy", "sita-e,min-max")
     assert "cannot run in every partition" in done.stderr
     assert "Load 0.7;" in done.stdout and "sizes up to" in done.stdout
-    assert "used above" in done.stdout and "wrong arrival rate" in done.stdout
+    assert "used above" in done.stdout and "arrival rate that is wrong" in done.stdout
 
 
 @pytest.mark.parametrize("sizes", ["const:1e-6", "exp:1e9", "h2:100,50", "bpareto:1,1e15,0.01",

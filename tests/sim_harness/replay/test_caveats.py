@@ -25,7 +25,7 @@ def notes_with(word, answer):
 
 @pytest.mark.parametrize("settings, scheduler, cause", [
     ("", "easy", "weights are not known"), ("", "slurm", "weights are not known"),
-    ("priority: {age: 1}", "easy", "only --scheduler slurm"),
+    ("priority: {age: 1}", "easy", "only under --scheduler slurm"),
     ("priority: {fairshare: 1}", "slurm", "age has no weight")])
 def test_a_nudge_that_does_nothing_says_why(replay, settings, scheduler, cause):
     answer = replay([("ann", 0, 0, 600)], TWO % 8 + "nudge: true\n" + settings, "--scheduler",
@@ -42,7 +42,7 @@ def test_the_nudge_goes_by_weights_that_the_replay_assumed(replay):
     one = "partitions: [{name: a, cpus: 8}]\n"
     plain, nudged = (replay(jobs, one + nudge, "--scheduler", "slurm")
                      for nudge in ("", "nudge: true"))
-    assert notes_with("fair share is assumed", {"notes": nudged["inferences"]})
+    assert notes_with("10000 for fair share", {"notes": nudged["inferences"]})
     assert not notes_with("nudge", nudged)
     assert nudged["results"][0]["mean_wait"] < plain["results"][0]["mean_wait"] / 2
 
@@ -51,9 +51,9 @@ def test_an_overflow_that_no_job_can_take_says_why(replay):
     jobs = [("ann", 0, 0, 600)]
     assert not notes_with("overflow", replay(jobs, TWO % 8))
     [note] = notes_with("overflow", replay(jobs, TWO % 4))
-    assert "from 'a' to 'b'" in note and "(job 1: " in note
+    assert "from 'a' to 'b'" in note and "for example job 1: " in note
     [note] = notes_with("overflow", replay(jobs, TWO % 8, line="sbatch x"))
-    assert "no job of the log named only 'a'" in note
+    assert "no job in the log asked only for 'a'" in note
 
 
 def test_a_date_far_from_the_rest_is_named(replay):

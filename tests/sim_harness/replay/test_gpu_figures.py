@@ -23,7 +23,7 @@ def test_gpu_figures_of_a_small_log(shunt, write_config):
     assert result["gpus"] == {"jobs": 2, "mean_wait": 1800, "other_jobs_mean_wait": 0,
                               "gpu_hours": 4, "idle_gpu_hours_while_waiting": 4}
     text = shunt("replay", *arguments, input=LOG).stdout
-    assert "GPUs 100%, CPUs  25%" in text and "idle while GPU jobs waited" in text
+    assert "GPUs 100%, CPUs  25%" in text and "GPU-hours idle while they waited" in text
 
 
 def test_a_log_without_gpus_has_no_such_figures(shunt, write_config):

@@ -50,7 +50,7 @@ def test_a_ceiling_takes_jobs_that_wait_at_it_while_others_start_in_idle_room(re
     capped = [("ann", 0, number // 2 * HOUR, HOUR, 1) for number in range(6)]
     others = [("bo", 60 + number * 1200, 60 + number * 1200, 600, 2) for number in range(9)]
     [inference], wait = replay(capped + others)
-    assert inference.startswith("a ceiling of 2 CPUs for user 'ann'")
+    assert inference.startswith("a limit of 2 CPUs for user 'ann'")
     assert wait == pytest.approx(6 * HOUR / 15, rel=0.02)
     assert replay(capped + others, "scheduler: {infer_ceilings: false}") == ([], 0)
     assert replay(capped)[0] == []  # Nothing shows that a third job had room.
@@ -72,7 +72,7 @@ def test_the_ceiling_that_many_users_of_a_real_site_share_is_found(shunt, shared
     site = shared / "traces" / "slurm"
     answer = shunt.json("replay", site / "mason.psv.gz", "--config", site / "mason.yaml",
                         "--policy", "recorded", "--scheduler", "slurm")
-    assert answer["inferences"][0].startswith("a ceiling of 10 running jobs for each of the users")
+    assert answer["inferences"][0].startswith("a limit of 10 running jobs for each of the users")
     assert len(answer["inferences"]) <= 10
 
 
@@ -84,7 +84,7 @@ def test_fair_share_is_assumed_only_if_the_oldest_job_is_mostly_passed(replay):
 
     assert replay(jobs([*range(8)]))[0] == []
     passing = jobs([0, 4, 5, 6, 7, 1, 2, 3])
-    assert "fair share is assumed" in replay(passing)[0][0]
+    assert "10000 for fair share" in replay(passing)[0][0]
     assert replay(passing, "priority: {age: 1}")[0] == []
 
 

@@ -12,7 +12,8 @@ from made_up_site import Partition, Site
 
 MARKUP = "<i>R&D</i>"
 PARTITIONS = f'partitions: [{{name: "{MARKUP}", cpus: 8}}, {{name: b, cpus: 8}}]\n'
-SECTIONS = ["Policies side by side", "Slowdown by job size and width", "What the largest jobs pay",
+SECTIONS = ["Policies side by side", "Slowdown by job size and CPU count",
+            "What happens to the largest jobs",
             "How long jobs wait", "Backlog over time", "Job sizes and cutoffs",
             "The most and least helped users", "What the replay does not model",
             "How this was made"]
@@ -125,20 +126,21 @@ def test_a_site_with_gpus_sees_them(shunt, gpu_site, tmp_path):
 
 def test_the_verdict_agrees_with_the_figures(report):
     page, (recorded, routed) = report("recorded,least-work")
-    stated = re.fullmatch(r"least-work cuts the average wait from (.*) today to (.*)",
-                          headline(page))
+    stated = re.fullmatch(r"In this replay, least-work cuts the average wait from (.*) "
+                          r"under today's settings to (.*)", headline(page))
     for words, result in zip(stated.groups(), (recorded, routed)):
         number, unit = words.split()
         seconds = float(number) * {"s": 1, "m": 60, "h": 3600, "d": 86400}[unit[0]]
         assert seconds == pytest.approx(result["mean_wait"], rel=0.05)
-    assert "no real waits" in page and "Against all-partitions" in page
+    assert "no real waits" in page and "Compared with all-partitions" in page
+    assert "<td>today (replayed)" in page and "<td>recorded" not in page
 
 
 def test_a_loss_is_stated_as_plainly(report):
     page, results = report("fixed-cutoffs", ran_in="",
                            settings="policy: {name: fixed-cutoffs, cutoffs: [1m]}\n")
-    assert re.fullmatch("fixed-cutoffs raises the average wait from .* under all-partitions to .*",
-                        headline(page))
+    assert re.fullmatch("In this replay, fixed-cutoffs raises the average wait from .* "
+                        "under all-partitions to .*", headline(page))
     assert [result["policy"] for result in results] == ["fixed-cutoffs"]
 
 
@@ -151,7 +153,7 @@ def test_what_a_gain_costs_is_part_of_the_verdict(shunt, write_config, tmp_path)
           input=log)
     verdict = (tmp_path / "r.html").read_text().split("</section>")[0]
     assert "fixed-cutoffs cuts" in headline(verdict)
-    assert re.search(r"The gain has a price: .*the wait of the largest 1% rises", verdict)
+    assert re.search(r"The gain has a price: .*the wait of the largest 1% of jobs rises", verdict)
 
 
 def test_cutoffs_are_labelled_by_what_size_measures(report):
@@ -160,7 +162,7 @@ def test_cutoffs_are_labelled_by_what_size_measures(report):
 
 
 @pytest.mark.parametrize("jobs, policies, verdict", [
-    (1, "sita-e", "too short to compare"), (30, "all-partitions", "Under all-partitions"),
+    (1, "sita-e", "too short to compare"), (30, "all-partitions", "replay under all-partitions"),
 ])
 def test_a_tiny_log_gives_a_sound_page(report, jobs, policies, verdict):
     page, _ = report(policies, jobs, ran_in="")

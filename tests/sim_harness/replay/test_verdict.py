@@ -72,14 +72,21 @@ def test_the_gain_is_over_the_site_as_it_runs_whichever_policies_are_listed(site
     top = text.split("\n\n")[1]
     assert "touch 75% of the jobs (900 of 1200); 300 named their partition" in top
     assert "The real mean wait is" in top
-    assert "against today: a gain. Mean wait -" in top.splitlines()[0]
+    assert "against today's settings: a gain. Mean wait -" in top.splitlines()[0]
     assert mark == "verdict gain" and "jobs that Shunt would touch 75%" in opening
 
 
 @pytest.mark.parametrize("options", [[], ["--route-all"]])
 def test_the_report_shows_both_views(site_log, outputs, options):
     opening = outputs(site_log(), *options)[3]
-    assert re.search("keep it .*? 75% .* are routed too .*? 100%", opening)
+    assert re.search("keep that partition .*? 75% .* are routed too .*? 100%", opening)
+
+
+def test_the_baseline_cannot_pass_for_the_waits_in_the_log(site_log, outputs):
+    text, document, _, _ = outputs(site_log(), "--policy", "recorded,all-partitions")
+    assert re.search(r"^today \(replayed\) ", text, re.M) and "\nrecorded" not in text
+    assert "Its waits are simulated too" in text
+    assert document["results"][0]["policy"] == document["verdict"]["baseline"] == "recorded"
 
 
 def test_who_loses_is_who_waits_longer_job_by_job(site_log, outputs, tmp_path):
@@ -156,7 +163,7 @@ def test_a_log_without_users_speaks_of_none(site_log, outputs):
     log = site_log()
     log.write_text(re.sub(r"^(\w+)\|\w+", r"\1", log.read_text(), flags=re.M))
     text = outputs(log)[0]
-    assert "over 5% longer" in text and "user" not in text.split("\n", 1)[1]
+    assert "by more than 5%" in text and "user" not in text.split("\n", 1)[1]
 
 
 def test_one_partition_is_not_said_to_be_touched(site_log, outputs):

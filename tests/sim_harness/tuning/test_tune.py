@@ -165,7 +165,7 @@ def test_a_tiny_log_proves_nothing(shunt, write_config, tmp_path):
     config = write_config(POOR_TIERS.replace("64", "2"))
     done = shunt("tune", "-", "--config", config, "--output", tmp_path / "tuned.yaml", *QUICK,
                  input=tiny)
-    assert "with under 100 unseen jobs" in done.stdout
+    assert "fewer than 100 jobs are left to test on" in done.stdout
 
 
 @pytest.mark.parametrize("options, status, message", [

@@ -23,7 +23,10 @@ class Poller {
       : controller_(controller),
         problems_(problems),
         pace_(backs_off, kPollPausePerCost),
-        look_pace_(backs_off, kLookPausePerCost) {}
+        look_pace_(backs_off, kLookPausePerCost) {
+    // So that it takes two costly looks in a row to slow them, also at the start.
+    look_pace_.record(Seconds{0}, 0);
+  }
 
   /// Starts again for a new configuration and its router. `previous` may be null.
   void adopt(const Config& config, const Config* previous, Router& router);

@@ -166,6 +166,7 @@ void Session::poll() {
 
 void Session::look() {
   JobReading reading{.time = controller_.now(), .asked_for = waiting_.to_follow()};
+  if (waiting_.has_edited_large_array()) poller_.hasten();
   read_cluster();
   std::unordered_set<JobId> seen;
   for (const JobId id : *reading.asked_for) {

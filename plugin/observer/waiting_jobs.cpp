@@ -32,6 +32,7 @@ std::unordered_set<JobId> ids_of_large_arrays(std::span<const QueuedJob> jobs) {
 
 std::vector<JobId> WaitingJobs::to_follow() const {
   std::vector<JobId> ids = gate_.edits().ids(kMostFollowed / 2);
+  std::erase_if(ids, [&](JobId id) { return large_arrays_.contains(id); });
   std::vector<std::pair<Seconds, JobId>> newest_first;
   newest_first.reserve(followed_.size());
   for (const auto& [id, until] : followed_) newest_first.emplace_back(-until, id);
@@ -41,6 +42,11 @@ std::vector<JobId> WaitingJobs::to_follow() const {
     if (!large_arrays_.contains(id) && std::ranges::count(ids, id) == 0) ids.push_back(id);
   }
   return ids;
+}
+
+bool WaitingJobs::has_edited_large_array() const {
+  return std::ranges::any_of(gate_.edits().ids(kMostFollowed / 2),
+                             [&](JobId id) { return large_arrays_.contains(id); });
 }
 
 bool WaitingJobs::bring_back_note(QueuedJob& job, const Cluster& cluster) const {
@@ -88,9 +94,10 @@ std::unordered_set<JobId> WaitingJobs::take(JobReading& reading, const ClusterVi
     }
   } else {
     jobs_.clear();
-    large_arrays_ = ids_of_large_arrays(reading.jobs);
+    large_arrays_.clear();
     gate_.routed_jobs().replace(reading.jobs, reading.time);
   }
+  large_arrays_.merge(ids_of_large_arrays(reading.jobs));
   for (const QueuedJob& job : reading.jobs) {
     if (job.phase == JobPhase::waiting) jobs_.emplace(job.id, job);
   }

@@ -30,6 +30,8 @@ class WaitingJobs {
   /// The few that are worth reading between two polls of the whole queue: those that somebody has
   /// edited, and those that Shunt has changed lately.
   std::vector<JobId> to_follow() const;
+  /// Whether an edit awaits a poll, because its array is too large for to_follow().
+  bool has_edited_large_array() const;
 
   /// Begins a round. It brings the notes in `reading` up to date, and returns the jobs that the
   /// Router must not revise until they have been read again.

@@ -74,12 +74,14 @@ TEST_F(FakeSite, SlowPollsTakeLessThanAHundredthOfTheTime) {
   EXPECT_LE(polls * 0.1, 0.01 * 100);
 }
 
-TEST_F(FakeSite, EditsThatMakeShuntReadALargeArrayTakeLessThanAHundredthOfTheTime) {
+TEST_F(FakeSite, EditsOfALargeArrayCostUnderAHundredthOfTheTimeAndNodesAreStillWatched) {
   write_config("policy: least-work");
+  step_after(0);
   std::vector<QueuedJob> tasks = waiting_jobs(2000);
   for (QueuedJob& job : tasks) {
     job.submission = 1;
     job.task = job.id;
+    job.admin_comment.clear();
   }
   int readings = 0;
   controller->on_read_jobs = [&] {
@@ -91,9 +93,11 @@ TEST_F(FakeSite, EditsThatMakeShuntReadALargeArrayTakeLessThanAHundredthOfTheTim
     Request edit(NO_VAL);
     set_job_id(edit, 1);
     observer->gate().modify(edit, 1000);
+    controller->down = step % 2 == 0 ? "a" : "b";
     step_after(5);
+    ASSERT_EQ(submit(10), step % 2 == 0 ? "b" : "a") << step;
   }
-  EXPECT_GE(readings, 10);
+  EXPECT_GE(readings, 14) << "the ten regular polls, and some early ones";
   EXPECT_LE(readings * 0.2, 0.01 * 500);
 }
 

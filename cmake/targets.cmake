@@ -59,6 +59,17 @@ function(shunt_add_folders target)
   target_compile_definitions(${target} PRIVATE SHUNT_VERSION="${PROJECT_VERSION}")
 endfunction()
 
+# The demo is a new user's first build, so it parses the common headers once for a whole target.
+# Other builds do not, so that they notice a missing #include.
+function(shunt_precompile_for_demo target)
+  if(CMAKE_BUILD_TYPE STREQUAL "Demo")
+    target_precompile_headers(${target} PRIVATE
+      <algorithm> <array> <chrono> <cmath> <deque> <filesystem> <functional> <map> <memory> <mutex>
+      <numeric> <optional> <set> <span> <string> <unordered_map> <unordered_set> <variant> <vector>
+      <fmt/core.h>)
+  endif()
+endfunction()
+
 # The folders below the current one that hold .cpp files.
 function(shunt_folders_with_code result)
   file(GLOB_RECURSE folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.cpp)

@@ -12,6 +12,7 @@ find_package(Threads REQUIRED)
 # All that can run without a controller.
 add_library(shunt_plugin_logic STATIC)
 shunt_add_folders(shunt_plugin_logic callbacks notes observer translation)
+shunt_precompile_for_demo(shunt_plugin_logic)
 target_include_directories(shunt_plugin_logic SYSTEM PUBLIC ${SLURM_INCLUDE_DIR})
 target_link_libraries(shunt_plugin_logic
   PUBLIC shunt_status fmt::fmt Threads::Threads

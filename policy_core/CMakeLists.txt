@@ -8,6 +8,7 @@ pkg_check_modules(YAML REQUIRED yaml-0.1)
 add_library(shunt_policy_core STATIC)
 add_library(Shunt::policy_core ALIAS shunt_policy_core)
 shunt_add_folders(shunt_policy_core support eligibility slurm learning queueing policies routing)
+shunt_precompile_for_demo(shunt_policy_core)
 target_compile_features(shunt_policy_core PUBLIC cxx_std_20)
 target_include_directories(shunt_policy_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

@@ -45,7 +45,7 @@ if [[ ! -v SHUNT_BUILD ]]; then
   heading "Building (a few minutes the first time)"
   # Light optimisation, because compiling takes far longer than the demo.
   [[ -e $build/CMakeCache.txt ]] || cmake -S . -B "$build" -G Ninja -DCMAKE_UNITY_BUILD=ON \
-    -DCMAKE_BUILD_TYPE=Demo -DCMAKE_CXX_FLAGS_DEMO='-O1 -DNDEBUG' >/dev/null
+    -DCMAKE_BUILD_TYPE=Demo -DCMAKE_CXX_FLAGS_DEMO='-Og -DNDEBUG' >/dev/null
   cmake --build "$build" --target shunt job_submit_shunt
 fi
 

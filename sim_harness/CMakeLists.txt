@@ -13,6 +13,7 @@ add_library(shunt_harness STATIC)
 shunt_folders_with_code(folders)
 list(REMOVE_ITEM folders cli)
 shunt_add_folders(shunt_harness ${folders})
+shunt_precompile_for_demo(shunt_harness)
 target_link_libraries(shunt_harness
   PUBLIC shunt_status fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
   PRIVATE Boost::headers Eigen3::Eigen ${YAML_LINK_LIBRARIES} PkgConfig::ZSTD)

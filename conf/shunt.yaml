@@ -4,7 +4,7 @@
 version: 1
 
 # In shadow mode Shunt records each decision and routes nothing. Change it to enforce when you
-# like what you see. To go back, fallback routes only the jobs that Slurm would otherwise refuse.
+# like what you see. To go back, change it to revert: waiting jobs get back what they asked for.
 mode: shadow
 
 # The default policy. It learns from your jobs and needs no parameters.

@@ -9,6 +9,7 @@
 #include <nlohmann/json.hpp>
 #include <span>
 
+#include "policy_core/routing/offers.hpp"
 #include "policy_core/status/job_note.hpp"
 #include "policy_core/support/duration.hpp"
 #include "policy_core/support/input_error.hpp"
@@ -123,6 +124,17 @@ std::string routing_sentences(const JobNote& note) {
   return text;
 }
 
+/// Answers "why has it not been moved?" for a job that still waits.
+std::string outlook_sentence(const JobNote& note) {
+  if (note.reason == kAwaitsOfferReason || note.reason == kWithdrawalReason) {
+    return "Shunt adds another partition only while the job could start there at once, and no "
+           "other job waits for it.\n";
+  }
+  if (note.partitions != note.home) return {};
+  return "To see whether another partition could take it, repeat the job's options in: shunt "
+         "explain -- OPTIONS\n";
+}
+
 std::string terms_sentences(const JobNote& note) {
   const std::string_view did = note.shadow ? "It would have" : "Shunt has";
   std::string text;
@@ -171,7 +183,9 @@ std::string shunt_sentences(const JobStory& story, const ListedJob& job) {
                         note->shadow ? "It would have" : "Shunt has", why_left_alone(note->reason));
     return text + terms_sentences(*note);
   }
-  text += routing_sentences(*note) + terms_sentences(*note);
+  text += routing_sentences(*note);
+  if (job.is_pending() && !note->shadow) text += outlook_sentence(*note);
+  text += terms_sentences(*note);
   const std::vector<std::string_view> given = split(note->partitions, ',');
   const auto is_given = [&](std::string_view name) { return std::ranges::count(given, name) > 0; };
   if (!note->shadow && !std::ranges::all_of(split(job.partitions, ','), is_given)) {

@@ -77,6 +77,16 @@ def test_one_reason_is_given(slurm, user):
         assert f"Shunt has not touched it: {why}.\n" in cluster.shunt("explain", job).stdout
 
 
+def test_a_job_that_stays_at_home_is_told_why(slurm):
+    cluster = slurm("partitions: [{name: short, overflow: [long]}, {name: long}]\n", slurmd=False)
+    awaiting, barred = (cluster.submit("--hold", "-pshort", "-t5", "-J", name)
+                        for name in ("mine", "nf-task"))
+    offers, hint = "only while the job could start there at once", "shunt explain -- OPTIONS"
+    for job, told, untold in (awaiting, offers, hint), (barred, hint, offers):
+        text = cluster.shunt("explain", job).stdout
+        assert told in text and untold not in text
+
+
 @pytest.mark.parametrize("note, words", [
     ("shunt: fast by sita-e (small job; size 10m; no limit, given 60m)", "given it 1h"),
     ("ticket 5; shunt (shadow): slow by adaptive (x; size 1h)", "would have sent it to slow"),

@@ -55,6 +55,14 @@ def test_the_end_time_that_a_job_reads_as_it_starts_holds(cluster, policy):
     assert cluster.place(job) == ("fast", "1:00:00" if policy == "adaptive" else "2:00:00")
 
 
+def test_a_job_that_opts_out_while_it_waits_gets_back_what_it_asked_for(cluster):
+    cluster.reconfigure_shunt(f"policy: all-partitions\n{CONFIG}")
+    job = cluster.submit("--hold", "-t60")
+    assert cluster.place(job) == ("fast,slow", "2:00:00")
+    cluster.update(job, "Comment=shunt:off")
+    cluster.wait_for_place(job, "fast", "1:00:00")
+
+
 def test_a_requeued_job_gives_up_its_offer_and_its_stretch_together(cluster):
     cluster.fill("fast", 2)
     job = cluster.submit("-t60", command="sleep 900")

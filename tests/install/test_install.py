@@ -91,9 +91,15 @@ def test_the_configurations_man_page_has_exactly_the_keys_that_load(prefix, shun
         return set(error.split("expected one of: ")[1].strip().split(", "))
 
     partitions = "partitions: [{name: a}]\n"
+    scheduler = ["?: 1", "factors: {?: 1}", "backfill: {?: 1}", "preemption: {?: 1}",
+                 "qos: [{name: q, total: {?: 1}}]", "qos: [{name: q, per_job: {?: 1}}]",
+                 *(f"{name}: [{{?: 1}}]"
+                   for name in ("partitions", "qos", "accounts", "users", "downtime"))]
+    sections = ["learning: {?: 1}", "node_groups: [{?: 1}]", "priority: {?: 1}",
+                *(f"scheduler: {{{keys}}}" for keys in scheduler)]
     keys = set().union(*map(accepted, [
         "?: 1", "partitions: [{?: 1}]", "partitions: [{name: a, rules: {?: 1}}]",
-        partitions + "learning: {?: 1}", partitions + "node_groups: [{?: 1}]"]))
+        *(partitions + section for section in sections)]))
     source = (prefix / "share/man/man5/shunt.yaml.5").read_text().split(".SH POLICIES")[0]
     assert set(re.findall(r"^\\fB\\&(\w+)\\fR$", source, re.M)) == keys
 

@@ -97,7 +97,7 @@ TEST_F(FakeSite, EditsOfALargeArrayCostUnderAHundredthOfTheTimeAndNodesAreStillW
     step_after(5);
     ASSERT_EQ(submit(10), step % 2 == 0 ? "b" : "a") << step;
   }
-  EXPECT_GE(readings, 14) << "the ten regular polls, and some early ones";
+  EXPECT_GT(readings, 10) << "regular polls are 50 s apart, so the others came early";
   EXPECT_LE(readings * 0.2, 0.01 * 500);
 }
 

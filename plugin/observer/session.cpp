@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "policy_core/eligibility/job_amounts.hpp"
 #include "policy_core/routing/mode.hpp"
 #include "policy_core/support/input_error.hpp"
 
@@ -22,20 +21,6 @@ constexpr double kSavePausePerCost = 100;
 /// What the Router is told when the loads cannot be seen.
 Poll blind_poll(Seconds now, std::span<const JobReport> jobs = {}) {
   return {.time = now, .jobs = jobs, .trusted_for = Seconds{0}};
-}
-
-/// Whether a quarter of a partition has become idle although jobs were seen waiting for it. Those
-/// have probably started or gone, and would keep it from being offered.
-bool has_emptied(const Cluster& cluster, std::span<const PartitionLoad> before,
-                 std::span<const PartitionLoad> now) {
-  for (PartitionIndex p = 0; p < std::min(before.size(), now.size()); ++p) {
-    const auto gpus = static_cast<double>(gpus_of(cluster, cluster.partitions[p]));
-    const bool freed =
-        4 * (now[p].idle_cpus - before[p].idle_cpus) >= cpus_of(cluster, cluster.partitions[p]) ||
-        (gpus > 0 && 4 * (now[p].idle_gpus - before[p].idle_gpus) >= gpus);
-    if (freed && now[p].waiting_jobs > 0) return true;
-  }
-  return false;
 }
 
 bool teaches(const JobReport& report) {
@@ -202,12 +187,8 @@ void Session::show(JobReading& reading) {
                   .free_nodes = view.free_nodes,
                   .trusted_for = poller_.lifetime(),
                   .jobs_as_of = complete ? std::nullopt : poller_.polled()});
-  std::vector<PartitionLoad> loads = router.status(reading.time).loads;
-  if (complete) {
-    polled_loads_ = std::move(loads);
-  } else if (has_emptied(view.cluster, polled_loads_, loads)) {
-    poller_.hasten();
-  }
+  if (complete) idle_watch_ = {};
+  if (idle_watch_.has_emptied(view.cluster, router.status(reading.time).loads)) poller_.hasten();
   // Counted before the updates, so that only a poll can show that none is left.
   if (complete && config.plugin.mode == Mode::revert) {
     const std::uint64_t changed = waiting_.count_changed(view.cluster);

@@ -5,6 +5,7 @@
 #include "plugin/callbacks/gate.hpp"
 #include "plugin/observer/config_source.hpp"
 #include "plugin/observer/history_writer.hpp"
+#include "plugin/observer/idle_watch.hpp"
 #include "plugin/observer/poller.hpp"
 #include "plugin/observer/reporter.hpp"
 #include "plugin/observer/waiting_jobs.hpp"
@@ -61,8 +62,8 @@ class Session {
   WaitingJobs waiting_;
   HistoryWriter history_{problems_};
 
-  Routing routing_;                          ///< Empty until there is a good configuration.
-  std::vector<PartitionLoad> polled_loads_;  ///< As of the last reading of all jobs.
+  Routing routing_;       ///< Empty until there is a good configuration.
+  IdleWatch idle_watch_;  ///< Since the last reading of all jobs.
   bool unsaved_ = false;
   bool has_caught_up_ = false;
   Timer save_timer_, replan_timer_;

@@ -101,6 +101,21 @@ TEST_F(FakeSite, EditsOfALargeArrayCostUnderAHundredthOfTheTimeAndNodesAreStillW
   EXPECT_LE(readings * 0.2, 0.01 * 500);
 }
 
+TEST(IdleWatch, NoticesAPartitionThatFillsAndEmptiesBetweenTwoPolls) {
+  Cluster cluster;
+  add_partition(cluster, "a", 8, 1);
+  IdleWatch watch;
+  const auto has_emptied = [&](double idle_cpus, double waiting_jobs) {
+    const PartitionLoad load{.idle_cpus = idle_cpus, .waiting_jobs = waiting_jobs};
+    return watch.has_emptied(cluster, {&load, 1});
+  };
+  EXPECT_FALSE(has_emptied(8, 10)) << "the poll came just before Slurm started the next job";
+  EXPECT_FALSE(has_emptied(0, 10));
+  EXPECT_FALSE(has_emptied(1, 10));
+  EXPECT_FALSE(has_emptied(8, 0)) << "with nobody waiting, it is offered without a poll";
+  EXPECT_TRUE(has_emptied(2, 10));
+}
+
 TEST(PollPace, AllowsAFewEarlyPollsInARowButAddsAtMostHalfInTheLongRun) {
   PollPace pace(true, 250);
   pace.record(Seconds{0.4}, 20'000);

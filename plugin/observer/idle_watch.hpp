@@ -21,13 +21,14 @@ class IdleWatch {
     for (PartitionIndex p = 0; p < loads.size(); ++p) {
       const PartitionLoad& now = loads[p];
       PartitionLoad& fullest = fullest_[p];
+      // Room that nobody waits for is offered at once, and the jobs that get it are no news.
+      if (now.waiting_jobs == 0) fullest = now;
       fullest.idle_cpus = std::min(fullest.idle_cpus, now.idle_cpus);
       fullest.idle_gpus = std::min(fullest.idle_gpus, now.idle_gpus);
       const auto gpus = static_cast<double>(gpus_of(cluster, cluster.partitions[p]));
-      const bool freed =
+      emptied |=
           4 * (now.idle_cpus - fullest.idle_cpus) >= cpus_of(cluster, cluster.partitions[p]) ||
           (gpus > 0 && 4 * (now.idle_gpus - fullest.idle_gpus) >= gpus);
-      emptied |= freed && now.waiting_jobs > 0;
     }
     return emptied;
   }

@@ -147,7 +147,7 @@ def main() -> None:
     for action in (compare, record):
         command = commands.add_parser(action.__name__)
         command.set_defaults(action=action)
-        command.add_argument("folder", type=Path, help="of the recordings of one stretch")
+        command.add_argument("folder", type=Path, help="of the recordings of one part of a log")
         command.add_argument("--cpus", type=int, required=True, help="of the whole machine")
         command.add_argument("--build", type=lambda text: Path(text).resolve(),
                              default=ROOT / "build")

@@ -112,8 +112,9 @@ TEST(IdleWatch, NoticesAPartitionThatFillsAndEmptiesBetweenTwoPolls) {
   EXPECT_FALSE(has_emptied(8, 10)) << "the poll came just before Slurm started the next job";
   EXPECT_FALSE(has_emptied(0, 10));
   EXPECT_FALSE(has_emptied(1, 10));
-  EXPECT_FALSE(has_emptied(8, 0)) << "with nobody waiting, it is offered without a poll";
   EXPECT_TRUE(has_emptied(2, 10));
+  EXPECT_FALSE(has_emptied(8, 0)) << "with nobody waiting, it is offered without a poll";
+  EXPECT_FALSE(has_emptied(8, 4)) << "these are the jobs that were offered it";
 }
 
 TEST(PollPace, AllowsAFewEarlyPollsInARowButAddsAtMostHalfInTheLongRun) {

@@ -100,6 +100,7 @@ RoutedJob Submission::apply(const Config& config, const Decision& decision, char
     note.home = home_;
     note.named = !request_.asked.empty();
     note.qos = decision.qos;
+    note.came_with_home_qos = qos_from_home_;
     if (job_.time_min != 0 && job_.time_min < NO_VAL) {
       placement.least_minutes = stretch_least_minutes(job_.time_min, decision.stretch, note);
     }

@@ -28,6 +28,16 @@ void change_limit(const Revision& revision, const JobRequest& request, std::uint
     placement.least_minutes = stretch_least_minutes(least_minutes, revision.stretch, note);
 }
 
+/// The Router takes the job's own QOS to be its user's default. From here on it is the home's.
+void give_back_home_qos(const QueuedJob& job, const Cluster& cluster, JobNote& note,
+                        Placement& placement) {
+  const Partition* home = partition_named(cluster, note.home);
+  if (home == nullptr || home->qos.empty()) return;
+  placement.qos = home->qos;
+  note.qos = {};
+  if (note.was && job.qos == home->qos) note.was->qos = {};
+}
+
 /// The job's edits that Slurm has accepted, as far as its record tells. Oldest first.
 std::vector<const Edit*> accepted_edits(const Edits& edits, const QueuedJob& job) {
   const auto shows = [&](const Edit& edit) {
@@ -83,6 +93,8 @@ PlannedUpdate update_for(const Revision& revision, const QueuedJob& job, const J
     note.paused = revision.pauses;
     note.moves += revision.moves() ? 1 : 0;
     if (revision.qos) note.qos = placement.qos.emplace(*revision.qos);
+    if (revision.qos && revision.pauses && note.came_with_home_qos)
+      give_back_home_qos(job, cluster, note, placement);
     if (revision.time_limit)
       change_limit(revision, request, terms->asked_least_minutes(), note, placement);
     update.is_safe_in_part =

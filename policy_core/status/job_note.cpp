@@ -33,6 +33,7 @@ constexpr std::string_view kBeforeGpuType = "; gpu ";
 constexpr std::string_view kBeforeAvoided = "; avoids ";
 constexpr std::string_view kPaused = "; paused";
 constexpr std::string_view kBeganInShadow = "; submitted in shadow";
+constexpr std::string_view kCameWithHomeQos = "; submitted with its home's qos";
 constexpr std::string_view kBeforeWas = "; was in ";
 constexpr std::string_view kBeforeWasAsked = "; was limit ";
 constexpr std::string_view kBeforeWasLeast = "; was time-min ";
@@ -151,6 +152,8 @@ bool read_field(NoteCursor& cursor, JobNote& note) {
     note.paused = true;
   } else if (cursor.skip(kBeganInShadow)) {
     note.began_in_shadow = true;
+  } else if (cursor.skip(kCameWithHomeQos)) {
+    note.came_with_home_qos = true;
   } else if (cursor.skip(kBeforeWas)) {
     EarlierGrant& was = note.was.emplace(EarlierGrant{cursor.field()});
     while (read_earlier_grant(cursor, was)) continue;
@@ -206,6 +209,7 @@ void append_history(std::string& text, const JobNote& note) {
   if (!note.avoided.empty()) text.append(kBeforeAvoided).append(note.avoided);
   if (note.paused) text += kPaused;
   if (note.began_in_shadow) text += kBeganInShadow;
+  if (note.came_with_home_qos) text += kCameWithHomeQos;
   if (!note.was) return;
   const EarlierGrant& was = *note.was;
   text.append(kBeforeWas).append(was.partitions);

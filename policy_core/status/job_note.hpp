@@ -65,6 +65,8 @@ struct JobNote {
   std::string_view avoided;      ///< Partitions in which Slurm found the job stuck, with commas.
   bool paused = false;           ///< It has got back what it asked for, and may be routed again.
   bool began_in_shadow = false;  ///< It was submitted in a shadow period of a trial.
+  /// An earlier job-submit plugin had given it the `qos` of its home, which a revert restores.
+  bool came_with_home_qos = false;
   std::optional<EarlierGrant> was;
 
   /// Whether the job was given its partitions by Shunt.

@@ -43,6 +43,32 @@ def test_it_gives_back_partition_limit_qos_and_priority_and_says_when_it_is_done
     assert (*cluster.place(new), cluster.comment(new)) == ("fast", "30:00", "")
 
 
+SETS_A_QOS = """
+function slurm_job_submit(job, partitions, uid)
+  job.qos = job.qos or "scripted"
+  return slurm.SUCCESS
+end
+function slurm_job_modify(update, job, partitions, uid) return slurm.SUCCESS end
+"""
+
+
+def test_it_gives_back_the_qos_that_a_lua_script_had_set(slurm, user):
+    config = CONFIG.replace("{name: fast}", "{name: fast, qos: scripted}")
+    cluster = slurm(config, **SITE, slurmd=False, settings=["JobSubmitPlugins=lua,shunt"],
+                    accounting="add qos scripted\n" + ACCOUNTS.replace(",", ",scripted,"),
+                    files={"job_submit.lua": SETS_A_QOS})
+    moved, stayed = (cluster.submit("--hold", limit, user=user) for limit in ("-t30", "-t1"))
+    assert [cluster.field(job, "QOS") for job in (moved, stayed)] == ["paired", "scripted"]
+    cluster.reconfigure_shunt("mode: revert\n" + config)
+    cluster.wait_for_status(lambda now: now["jobs_to_revert"] == 0, "the revert")
+    cluster.wait_for_poll(3)
+    updates = cluster.log().count("_slurm_rpc_update_job")
+    cluster.wait_for_poll(5)
+    for job in moved, stayed:
+        assert (cluster.partitions(job), cluster.field(job, "QOS")) == (["fast"], "scripted")
+    assert cluster.log().count("_slurm_rpc_update_job") == updates > 0
+
+
 @pytest.mark.parametrize("mode", ["shadow", "fallback", "revert"])
 def test_every_mode_ends_the_routing_of_a_trial(slurm, mode):
     config = "trial: 1s\n" + slurm.PARTITIONS

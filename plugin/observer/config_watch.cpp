@@ -53,7 +53,7 @@ std::optional<Result<Config>> ConfigWatch::check(Seconds now) {
   // Only parsing shows which inventory the file names now.
   inventory_path_.clear();
   reported_->inventory.clear();
-  Result<Config> config = parse_config(reading.text, path_, [&](const std::string& path) {
+  const auto read_and_keep = [&](const std::string& path) {
     inventory_path_ = path;
     try {
       return reported_->inventory = read_inventory(path);
@@ -61,7 +61,8 @@ std::optional<Result<Config>> ConfigWatch::check(Seconds now) {
       reported_->inventory = refusal.what();
       throw;
     }
-  });
+  };
+  Result<Config> config = parse_config(reading.text, path_, read_and_keep, LimitsFrom::slurm);
   if (!config) return config;
   if (auto objection = plugin_objection(*config)) return std::move(*objection);
   return config;

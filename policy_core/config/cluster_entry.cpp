@@ -236,7 +236,8 @@ KeyGroup choice_keys() {
 KeyGroup stricter_keys() {
   return {"Limits of a partition",
           "The plugin asks Slurm for these too, and heeds whichever is stricter. So they can keep "
-          "Shunt from sending a partition all that Slurm would admit.",
+          "Shunt from sending a partition all that Slurm would admit. It does not heed an "
+          "inventory's copy of Slurm's limits, which may be out of date.",
           "In slurm.conf", help_of(kStricterKeys)};
 }
 

@@ -179,13 +179,17 @@ Result<Config> parse_config(std::string_view yaml, const std::string& file) {
 }
 
 Result<Config> parse_config(std::string_view yaml, const std::string& file,
-                            const InventoryReader& read) {
+                            const InventoryReader& read, LimitsFrom limits) {
   std::optional<LayeredSettings> layers;
   try {
     Setting own = parse_yaml(yaml, file);
     // First, because a later version's keys would otherwise be reported as misspelled.
     check_version(SettingReader(own, file));
     layers.emplace(std::move(own), file, read);
+    if (limits == LimitsFrom::slurm &&
+        read_plugin_section(SettingReader(layers->root(), file)).observe) {
+      layers->drop_copied_limits();
+    }
     Config config = read_config(SettingReader(layers->root(), file), file);
     if (LayeredSettings::is_of_inventory(config.policy.line)) config.policy.line = 0;
     return config;

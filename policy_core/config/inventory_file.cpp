@@ -169,6 +169,16 @@ LayeredSettings::LayeredSettings(Setting own, const std::string& file,
   lay_over(root_, std::move(own));
 }
 
+void LayeredSettings::drop_copied_limits() {
+  const auto is_copied = [](const Setting& key) {
+    return is_of_inventory(key.line) && (key.key == "max_time" || key.key == "default_time" ||
+                                         key.key == "min_nodes" || key.key == "max_nodes");
+  };
+  for (Setting& list : root_.children) {
+    for (Setting& entry : list.children) std::erase_if(entry.children, is_copied);
+  }
+}
+
 bool LayeredSettings::is_of_inventory(std::size_t line) { return line > kInventoryLineBase; }
 
 Error LayeredSettings::located(Error error) const {

@@ -68,6 +68,17 @@ def test_the_tree_of_accounts_is_read_from_its_indentation(cluster):
 def test_the_plugin_takes_up_an_edit_of_the_inventory(cluster):
     facts = cluster.folder / "facts.yaml"
     facts.write_text(facts.read_text().replace("  - name: narrow\n",
-                                               "  - name: narrow\n    max_time: 10m\n"))
+                                               "  - name: narrow\n    rules: {max_time: 10m}\n"))
     cluster.wait_for(lambda: "narrow" not in cluster.partitions(
         cluster.submit("--hold", "-t", 30, user="daemon")), "the edit to count")
+
+
+def test_an_inventory_that_is_out_of_date_takes_no_job_from_its_partition(slurm):
+    cluster = slurm("partitions: [{name: short}]", slurmd=False)
+    cluster.shunt("init", "--inventory", "facts.yaml")
+    cluster.reconfigure_shunt("inventory: facts.yaml\npolicy: all-partitions\n"
+                              "partitions: [{name: short, overflow: [long]}, {name: long}]")
+    assert cluster.partitions(cluster.submit("--hold", "-pshort", "-t120")) == ["long"]
+    cluster.scontrol("update PartitionName=short MaxTime=180")
+    cluster.wait_for(lambda: cluster.partitions(cluster.submit("--hold", "-pshort", "-t120"))
+                     == ["short", "long"], "the new MaxTime to count")

@@ -18,8 +18,8 @@ FEW_POLLS = 4
 FEWEST_JOBS = 3
 FIELDS = ("Name JobArrayID State Partition tres-alloc TimeLimit Reason admin_comment StartTime"
           " EndTime NodeList").split()
-#: Without it, Slurm 26.05 does not log the jobs that backfill starts.
-LOG_STARTS = "DebugFlags=Hetjob"
+#: Without both, Slurm 26.05 does not log the jobs that backfill starts.
+LOG_STARTS = ["DebugFlags=Hetjob", "SlurmctldDebug=verbose"]
 JOB_EVENTS = r"(Allocate|Started|Requeuing|setting time_limit to \d+ for)"
 ACTIVE = ("PENDING", "RUNNING", "COMPLETING", "CONFIGURING")
 
@@ -114,7 +114,7 @@ class Twins:
     def __init__(self, slurm, site):
         def start(config):
             return Twin(slurm(config, plugin=config is not None, nodes=site.nodes, files=site.files,
-                              partitions=site.partitions, settings=[*site.settings, LOG_STARTS],
+                              partitions=site.partitions, settings=site.settings + LOG_STARTS,
                               accounting=site.accounting))
 
         self.site = site
@@ -328,7 +328,7 @@ def test_no_job_is_worse_off(slurm, user, seed):
 
 
 def test_it_tells_an_edit_of_a_waiting_job_from_an_edit_of_a_running_one(slurm, user):
-    twin = Twin(slurm(plugin=False, settings=[LOG_STARTS]))
+    twin = Twin(slurm(plugin=False, settings=LOG_STARTS))
     twin.submit("job", ["-t10", "--hold"], user)
     job = twin.ids["job"]
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "shunt/seconds.hpp"
 
@@ -30,11 +31,11 @@ class PollPace {
   /// Whether a poll may come before its time, which it then counts. A few may come in a row, but in
   /// the long run they add at most half to the cost of the regular ones.
   bool take_early_poll(Seconds now) {
-    const Seconds price = 2 * interval(Seconds{0});
-    // The upper bound matters if the clock has been set back.
-    paid_until_ = std::clamp(paid_until_, now - kEarlyPollsInARow * price, now);
-    if (now - paid_until_ < price) return false;
-    paid_until_ += price;
+    // The clock may have been set back.
+    const Seconds passed = std::max(now - std::exchange(saved_as_of_, now), Seconds{0});
+    saved_polls_ = std::min(saved_polls_ + passed / (2 * interval(Seconds{0})), kEarlyPollsInARow);
+    if (saved_polls_ < 1) return false;
+    --saved_polls_;
     return true;
   }
 
@@ -51,7 +52,9 @@ class PollPace {
   bool backs_off_;
   double pause_per_cost_;
   Seconds cost_{};
-  Seconds paid_until_ = -kUnlimited;
+  /// Counted in polls and not in time, so that they last when the queue suddenly grows.
+  double saved_polls_ = 0;
+  Seconds saved_as_of_ = -kUnlimited;
   std::optional<Seconds> last_;
 };
 

@@ -130,7 +130,14 @@ TEST(PollPace, AllowsAFewEarlyPollsInARowButAddsAtMostHalfInTheLongRun) {
   };
   EXPECT_EQ(taken_between(0, 10), 3);
   EXPECT_EQ(taken_between(10, 10'010), 50);
-  EXPECT_EQ(taken_between(-5000, -4700), 1) << "after the clock has been set back";
+  EXPECT_EQ(taken_between(-5000, -4800), 1) << "after the clock has been set back";
+}
+
+TEST(PollPace, KeepsItsEarlyPollsWhenTheQueueSuddenlyGrows) {
+  PollPace pace(true, 250);
+  ASSERT_TRUE(pace.take_early_poll(Seconds{0}));
+  pace.record(Seconds{0.4}, 20'000);
+  EXPECT_TRUE(pace.take_early_poll(Seconds{1}));
 }
 
 TEST_F(FakeSite, PollsGoOnWhenTheClockIsSetBack) {

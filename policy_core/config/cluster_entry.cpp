@@ -68,17 +68,6 @@ struct TermsValue {
   }
 };
 
-struct PreemptionValue {
-  static constexpr std::array<std::string_view, 4> kModes{"off", "suspend", "requeue", "cancel"};
-
-  static Preemption read(const SettingReader& value) {
-    return static_cast<Preemption>(value.choice(kModes));
-  }
-  static KeyValue write(Preemption mode) {
-    return {{std::string(kModes.at(static_cast<std::size_t>(mode)))}};
-  }
-};
-
 struct BillingValue {
   static std::vector<BillingWeight> read(const SettingReader& value) {
     auto weights = parse_billing_weights(value.text());

@@ -75,7 +75,7 @@ constexpr std::array kQosKeys{
          "`PartitionMaxNodes`."}),
     key_for<QosListValue, &ScheduledQos::preempts>(
         {"preempts", "none", "A YAML list of the QOS whose jobs its own may preempt (`Preempt`)."}),
-    key_for<PreemptModeValue, &ScheduledQos::preempt_mode>(
+    key_for<PreemptionValue, &ScheduledQos::preempt_mode>(
         {"preempt_mode", "the `mode` under Preemption",
          "What becomes of its own jobs when they are preempted (`PreemptMode`)."}),
 };

@@ -78,9 +78,6 @@ KeyGroup association_keys();
 KeyGroup running_limit_keys();
 
 // scheduler_preemption.cpp
-struct PreemptModeValue {
-  static Preemption read(const SettingReader& value);
-};
 void read_preemption(const SettingReader& section, SchedulerModel& model);
 /// Refuses a circle of `preempts`, as Slurm does: its jobs would preempt each other for ever.
 void set_preemption_levels(std::vector<ScheduledQos>& all, const SettingReader& list);

@@ -17,7 +17,7 @@ constexpr std::array kPreemptionKeys{
         {"by", "`tier`",
          "What lets one job preempt another: its partition's `tier`, its `qos`, or `nothing` "
          "(`PreemptType`)."}),
-    key_for<PreemptModeValue, &PreemptionSettings::mode>(
+    key_for<PreemptionValue, &PreemptionSettings::mode>(
         {"mode", "`requeue`",
          "What becomes of a preempted job whose QOS has no `preempt_mode`: `requeue`, `cancel`, "
          "`suspend` or `off` (`PreemptMode`)."}),
@@ -31,10 +31,6 @@ constexpr std::array kPreemptionKeys{
 };
 
 }  // namespace
-
-Preemption PreemptModeValue::read(const SettingReader& value) {
-  return static_cast<Preemption>(value.choice({"off", "suspend", "requeue", "cancel"}));
-}
 
 void read_preemption(const SettingReader& section, SchedulerModel& model) {
   model.preemption = read_mapping(kPreemptionKeys, section);

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <array>
+
 #include "policy_core/config/key_table.hpp"
+#include "shunt/cluster.hpp"
 
 // The kinds of value that several keys have; see key_for(). Each read() throws InputError.
 namespace shunt {
@@ -49,6 +52,17 @@ struct NamesValue {
 /// Slurm keeps accounts and QOS in lower case.
 struct LowerNamesValue : NamesValue {
   static std::vector<std::string> read(const SettingReader& value);
+};
+
+struct PreemptionValue {
+  static constexpr std::array<std::string_view, 4> kModes{"off", "suspend", "requeue", "cancel"};
+
+  static Preemption read(const SettingReader& value) {
+    return static_cast<Preemption>(value.choice(kModes));
+  }
+  static KeyValue write(std::optional<Preemption> mode) {
+    return {{std::string(kModes.at(static_cast<std::size_t>(mode.value_or(Preemption{}))))}};
+  }
 };
 
 /// Empty if the key is missing.
